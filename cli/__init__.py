@@ -1,0 +1,1 @@
+"""The `dynatile` command, which is also the add-on's worker process."""

@@ -1,0 +1,61 @@
+"""How the command shows progress and remarks: to a person, or as JSON lines to a program."""
+
+import json
+import sys
+import time
+
+from ..core.report import Listener
+
+BAR_WIDTH = 24
+REDRAW_SECONDS = 0.1
+
+
+class Terminal(Listener):
+    """Progress bars on standard error. A log file gets one finished bar for each stage."""
+
+    def __init__(self) -> None:
+        self._drawn_at = 0.0
+        self._open = False
+
+    def progress(self, stage: str, done: int, total: int) -> None:
+        finished = 0 < total <= done
+        if not finished and (not sys.stderr.isatty() or time.monotonic() - self._drawn_at < REDRAW_SECONDS):
+            return
+        filled = BAR_WIDTH * done // max(total, 1)
+        self._write(f"{stage:<28} [{'#' * filled:<{BAR_WIDTH}}] {done}/{total}", stays=finished)
+        self._drawn_at = time.monotonic()
+
+    def note(self, text: str) -> None:
+        self._write(text)
+
+    def warning(self, text: str) -> None:
+        self._write(f"warning: {text}")
+
+    def error(self, text: str) -> None:
+        self._write(f"dynatile: {text}")
+
+    def _write(self, line: str, stays: bool = True) -> None:
+        shown = "".join(mark if mark.isprintable() else ascii(mark)[1:-1] for mark in line)
+        start = "\r" + " " * 78 + "\r" if self._open else ""
+        print(start + shown, end="\n" if stays else "", file=sys.stderr, flush=True)
+        self._open = not stays
+
+
+class JsonLines(Listener):
+    """One JSON object a line on standard output, with a key `progress`, `note`, `warning` or `error`."""
+
+    def progress(self, stage: str, done: int, total: int) -> None:
+        self._write(progress=stage, done=done, total=total)
+
+    def note(self, text: str) -> None:
+        self._write(note=text)
+
+    def warning(self, text: str) -> None:
+        self._write(warning=text)
+
+    def error(self, text: str) -> None:
+        self._write(error=text)
+
+    def _write(self, **message: object) -> None:
+        sys.stdout.write(json.dumps(message) + "\n")
+        sys.stdout.flush()

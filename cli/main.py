@@ -1,0 +1,65 @@
+"""Parse the command line, run one command, and turn bad input into one message and exit status 2."""
+
+import argparse
+import pkgutil
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from ..core.errors import DynatileError
+from ..core.report import listening
+from . import commands
+from .display import JsonLines, Terminal
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise DynatileError(f"{message}. See `{self.prog} --help`.")
+
+
+def build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """The parser for every command, or for `only` that one, which spares importing the rest."""
+    parser = _Parser(prog="dynatile", description="Endless, seamless Blender materials from footage.")
+    chooser = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in [only] if only in names else names:
+        module = import_module(f"{commands.__name__}.{name}")
+        text = module.__doc__ or ""
+        command = chooser.add_parser(str(name), help=text.splitlines()[0], description=text)
+        module.arguments(command)
+        command.add_argument("--json-progress", action="store_true", help="Report progress as JSON lines")
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `dynatile` with these arguments and return its exit status."""
+    words = [str(word) for word in (sys.argv[1:] if argv is None else argv)]
+    display = JsonLines() if "--json-progress" in words else Terminal()
+    if argv is None and threading.current_thread() is threading.main_thread():
+        # Unwind on a polite kill as on Ctrl-C, so that temporary files are removed.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        args = build_parser(words[0] if words else None).parse_args(words)
+        with listening(display):
+            args.run(args)
+    except DynatileError as error:
+        display.error(str(error))
+        return BAD_INPUT
+    except MemoryError:
+        display.error("Out of memory. Use a smaller --scale or --size, or a shorter --trim.")
+        return BAD_INPUT
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        display.error(f"{where}{error.strerror or error}. Check the path, its permissions and the free space.")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        display.error("Cancelled.")
+        return INTERRUPTED
+    return 0

@@ -1,0 +1,1 @@
+"""Analysis and synthesis. Nothing here imports bpy."""

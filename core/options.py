@@ -1,0 +1,121 @@
+"""Each option is declared once, as a field of a settings class.
+
+The command's flags, the add-on's properties and the checks on range all derive from that declaration:
+
+    @dataclass(frozen=True)
+    class Example(Settings):
+        seed: int = option(0, "Picks one of many equally good results", low=0)
+        size: tuple[int, int] | None = option(None, "Output size", kind=int, form="WxH", low=1)
+"""
+
+import math
+import re
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from .errors import DynatileError
+
+
+@dataclass(frozen=True)
+class Option:
+    """One setting. A default of None means automatic, or off."""
+
+    default: Any
+    help: str
+    kind: type
+    """bool, int, float, str or Path; for a tuple, the type of its parts."""
+    low: float | None = None
+    high: float | None = None
+    choices: tuple[str, ...] = ()
+    form: str = ""
+    """How a tuple is typed, such as `X,Y,W,H`, `WxH` or `A:B`. Empty for a single value."""
+
+    @property
+    def separator(self) -> str:
+        return next((mark for mark in ",:x" if mark in self.form), "")
+
+    @property
+    def parts(self) -> int:
+        """How many numbers a tuple has; 0 for a single value."""
+        return len(self.form.split(self.separator)) if self.form else 0
+
+    def parse(self, name: str, text: str) -> Any:
+        """The value that `text` spells."""
+        try:
+            if not self.form:
+                return self.kind(text)
+            pieces = re.split(rf"\s*{self.separator}\s*|\s+", text.strip().lower())
+            return tuple(self.kind(piece) for piece in pieces)
+        except ValueError:
+            raise self._refusal(name, text) from None
+
+    def spell(self, value: Any) -> str:
+        """The text that `parse` reads back as `value`."""
+        return self.separator.join(map(str, value)) if self.form else str(value)
+
+    def check(self, name: str, value: Any) -> None:
+        """Refuse a value of the wrong form or out of range."""
+        if value is None and self.default is None:
+            return
+        if self.form and not isinstance(value, tuple | list):
+            raise self._refusal(name, str(value))
+        if (self.choices and value not in self.choices) or (self.form and len(value) != self.parts):
+            raise self._refusal(name, self.spell(value))
+        if self.kind in (int, float):
+            low = -math.inf if self.low is None else self.low
+            high = math.inf if self.high is None else self.high
+            for number in value if self.form else [value]:
+                if not (low <= number <= high and abs(number) < 2**63 and self.kind(number) == number):
+                    raise self._refusal(name, self.spell(value))
+
+    def _refusal(self, name: str, text: str) -> DynatileError:
+        number = "whole number" if self.kind is int else "number"
+        wanted = f"{self.form}, each a {number}" if self.form else f"a {number}"
+        if self.choices:
+            wanted = "one of " + ", ".join(self.choices)
+        elif self.low is not None:
+            low = f"{self.low:.10g}"
+            wanted += f" of {low} or more" if self.high is None else f" from {low} to {self.high:.10g}"
+        return DynatileError(f"{flag(name)} {text} cannot be used: give {wanted}.")
+
+
+def option(default: Any, help: str, *, kind: type | None = None, **limits: Any) -> Any:
+    """Declare a field of a `Settings` class. `limits` are the other fields of `Option`."""
+    return field(default=default, metadata={"option": Option(default, help, kind or type(default), **limits)})
+
+
+def flag(name: str) -> str:
+    """The command-line spelling of a field's name."""
+    return "--" + name.replace("_", "-")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A group of options, checked when it is made."""
+
+    def __post_init__(self) -> None:
+        for name, declared in self.options().items():
+            declared.check(name, getattr(self, name))
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        return {item.name: item.metadata["option"] for item in fields(cls)}
+
+    def record(self) -> dict[str, Any]:
+        """The values, ready for JSON."""
+        values = {name: getattr(self, name) for name in self.options()}
+        return {name: str(value) if isinstance(value, Path) else value for name, value in values.items()}
+
+    def flags(self) -> list[str]:
+        """The command-line arguments that give these settings."""
+        words = []
+        for name, declared in self.options().items():
+            value = getattr(self, name)
+            if value == declared.default:
+                continue
+            if declared.kind is bool:
+                words.append(flag(name if value else f"no_{name}"))
+            else:
+                words.append(f"{flag(name)}={declared.spell(value)}")
+        return words

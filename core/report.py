@@ -1,0 +1,77 @@
+"""Progress and remarks from long work, sent to whoever listens: a terminal, the add-on or nobody."""
+
+from collections.abc import Iterable, Iterator, Sized
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+class Listener:
+    """Hears progress and remarks. Subclasses override what they need."""
+
+    def progress(self, stage: str, done: int, total: int) -> None:
+        """`done` of `total` steps of a stage are finished."""
+
+    def note(self, text: str) -> None:
+        """A choice was made on the user's behalf."""
+
+    def warning(self, text: str) -> None:
+        """The result may disappoint."""
+
+
+@dataclass
+class Remarks(Listener):
+    """Keeps notes and warnings, so that a texture can store them."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def warning(self, text: str) -> None:
+        self.warnings.append(text)
+
+
+L = TypeVar("L", bound=Listener)
+_listeners: list[Listener] = []
+
+
+@contextmanager
+def listening(listener: L) -> Iterator[L]:
+    """Send everything reported inside the block to `listener` too."""
+    _listeners.append(listener)
+    try:
+        yield listener
+    finally:
+        _listeners[:] = [other for other in _listeners if other is not listener]
+
+
+def note(text: str) -> None:
+    """Tell the user of a choice made on their behalf."""
+    for listener in _listeners:
+        listener.note(text)
+
+
+def warn(text: str) -> None:
+    """Tell the user why the result may disappoint, and what to try."""
+    for listener in _listeners:
+        listener.warning(text)
+
+
+def progress(stage: str, done: int, total: int) -> None:
+    """Report that `done` of `total` steps of `stage` are finished."""
+    for listener in _listeners:
+        listener.progress(stage, done, total)
+
+
+def track(items: Iterable[T], stage: str, total: int | None = None) -> Iterator[T]:
+    """Iterate over `items`, reporting progress. `total` is needed where they have no length."""
+    if total is None:
+        total = len(items) if isinstance(items, Sized) else 0
+    progress(stage, 0, total)
+    for done, item in enumerate(items, 1):
+        yield item
+        progress(stage, done, max(total, done))

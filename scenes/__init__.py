@@ -1,0 +1,1 @@
+"""Preview scenes and headless rendering."""
