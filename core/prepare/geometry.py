@@ -1,0 +1,133 @@
+"""The window: which part of the source frame is kept, and how it is resampled."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..clip import Clip
+from ..colour import from_float, to_float
+from ..errors import DynatileError
+
+Box = tuple[int, int, int, int]
+"""x, y, width, height."""
+
+# OpenCV's warps index pixels with 16 bits.
+LONGEST_SIDE = 32766
+# A quad whose corners turn by less than this (as a sine) is a triangle or a line.
+LEAST_TURN = 0.02
+
+
+@dataclass(frozen=True)
+class Window:
+    """A quadrilateral of the source, seen as a rectangle of `size` (width, height) before scaling."""
+
+    corners: np.ndarray
+    """[4, (x, y)] from the top left. Pixel edges are whole numbers: a frame spans 0 to its width."""
+    size: tuple[int, int]
+
+    @classmethod
+    def of_box(cls, box: Box) -> "Window":
+        x, y, w, h = box
+        return cls(np.array([[x, y], [x + w, y], [x + w, y + h], [x, y + h]], float), (w, h))
+
+    @property
+    def box(self) -> Box:
+        """The bounding box."""
+        low, high = np.floor(self.corners.min(0) + 1e-6), np.ceil(self.corners.max(0) - 1e-6)
+        return int(low[0]), int(low[1]), int(high[0] - low[0]), int(high[1] - low[1])
+
+    @property
+    def plain(self) -> bool:
+        """Whether it is a crop, which needs no resampling."""
+        return self.size == self.box[2:] and np.allclose(self.corners, Window.of_box(self.box).corners)
+
+    def homography(self, size: tuple[int, int]) -> np.ndarray:
+        """From the pixel centres of an output of `size` to those of the source."""
+        output = Window.of_box((0, 0, *size)).corners
+        return cv2.getPerspectiveTransform(
+            (output - 0.5).astype(np.float32), (self.corners - 0.5).astype(np.float32)
+        )
+
+    def scaled_size(self, scale: float) -> tuple[int, int]:
+        return round(self.size[0] * scale), round(self.size[1] * scale)
+
+
+def crop_window(clip: Clip, crop: Box) -> Window:
+    """The window of `--crop`."""
+    x, y, w, h = map(int, crop)
+    if w < 1 or h < 1 or x + w > clip.width or y + h > clip.height:
+        fault = "is empty" if w < 1 or h < 1 else f"reaches outside the {clip.width}x{clip.height} frame"
+        raise DynatileError(
+            f"{clip.name}: --crop {x},{y},{w},{h} {fault}. "
+            f"Give X,Y,W,H of a rectangle within 0,0,{clip.width},{clip.height}."
+        )
+    return Window.of_box((x, y, w, h))
+
+
+def quad_window(clip: Clip, quad: tuple[float, ...]) -> Window:
+    """The window of `--quad`. Corners listed anticlockwise or row by row give the same, unmirrored, view."""
+    given = np.array(quad, float).reshape(4, 2)
+    spelt = f"{clip.name}: --quad " + ",".join(f"{number:g}" for number in quad)
+    if (given < 0).any() or (given > (clip.width, clip.height)).any():
+        raise DynatileError(
+            f"{spelt} has a corner outside the {clip.width}x{clip.height} frame. Move it into the frame."
+        )
+    away = given - given.mean(0)
+    order = np.argsort(np.arctan2(away[:, 1], away[:, 0]))
+    corners = given[np.roll(order, -int(np.argmin(order)))]
+    sides = np.roll(corners, -1, 0) - corners
+    lengths = np.hypot(*sides.T)
+    following = np.roll(sides, -1, 0)
+    turns = sides[:, 0] * following[:, 1] - sides[:, 1] * following[:, 0]
+    if lengths.min() < 2 or (turns < LEAST_TURN * lengths * np.roll(lengths, -1)).any():
+        raise DynatileError(
+            f"{spelt} is not a convex four-sided shape. "
+            "Give four separate corners, clockwise from the top left, with no three in a line."
+        )
+    return Window(corners, _rectified_size(corners, lengths, (clip.width, clip.height)))
+
+
+def _rectified_size(corners: np.ndarray, lengths: np.ndarray, frame: tuple[int, int]) -> tuple[int, int]:
+    return round(max(lengths[0], lengths[2])), round(max(lengths[1], lengths[3]))
+
+
+def resample(frame: np.ndarray, change: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """`change(frame)`, with colour weighted by alpha so that hidden colour leaves no fringe."""
+    if frame.shape[2] == 3:
+        changed = change(frame)
+        return np.maximum(changed, 0) if changed.dtype.kind == "f" else changed
+    weighted = to_float(frame)
+    weighted[..., :3] *= weighted[..., 3:]
+    changed = change(weighted)
+    changed[..., :3] /= np.maximum(changed[..., 3:], 1e-6)
+    np.clip(changed[..., 3], 0, 1, out=changed[..., 3])
+    return from_float(changed, frame.dtype)
+
+
+def cut(frame: np.ndarray, window: Window, scale: float, camera: np.ndarray | None = None) -> np.ndarray:
+    """The window's content at `scale`. `camera` (3x3) takes steadied source pixels to this frame's."""
+    if camera is None and window.plain:
+        x, y, w, h = window.box
+        part = frame[y : y + h, x : x + w]
+        if scale == 1:
+            return np.ascontiguousarray(part)
+        return resample(part, lambda image: _resize(image, scale))
+    size = window.size
+    matrix = window.homography(size) if camera is None else camera @ window.homography(size)
+
+    def warp(image: np.ndarray) -> np.ndarray:
+        flags = cv2.WARP_INVERSE_MAP | (cv2.INTER_LINEAR if scale <= 0.5 else cv2.INTER_CUBIC)
+        if np.abs(matrix[2, :2]).max() < 1e-12:
+            image = cv2.warpAffine(image, matrix[:2], size, flags=flags, borderMode=cv2.BORDER_REFLECT)
+        else:
+            image = cv2.warpPerspective(image, matrix, size, flags=flags, borderMode=cv2.BORDER_REFLECT)
+        return image if scale == 1 else _resize(image, scale)
+
+    return resample(frame, warp)
+
+
+def _resize(image: np.ndarray, scale: float) -> np.ndarray:
+    method = cv2.INTER_AREA if scale < 1 else cv2.INTER_CUBIC
+    return cv2.resize(image, None, fx=scale, fy=scale, interpolation=method)

@@ -1,0 +1,54 @@
+"""What the user can ask of preparation."""
+
+from dataclasses import dataclass, field
+
+from ..options import Option, Settings, option
+
+# Stands for an omitted end of `--trim`; it fits a Blender integer property.
+END = 2**31 - 1
+
+
+class _FrameRange(Option):
+    """A:B, where either end may be left out."""
+
+    def parse(self, name: str, text: str) -> tuple[int, ...]:
+        start, colon, stop = (part.strip() for part in text.partition(":"))
+        if not colon:
+            return super().parse(name, text)
+        try:
+            return int(start or 0), int(stop or END)
+        except ValueError:
+            raise self._refusal(name, text) from None
+
+    def spell(self, value: tuple[int, ...]) -> str:
+        return ":".join("" if part == END else str(part) for part in value)
+
+
+_TRIM = _FrameRange(
+    None,
+    "Use frames A up to, but not including, B, counted from 0; either may be left out",
+    int,
+    0,
+    form="A:B",
+)
+
+
+@dataclass(frozen=True)
+class PrepareSettings(Settings):
+    """The part of a clip to use, and how to correct it."""
+
+    crop: tuple[int, int, int, int] | None = option(
+        None, "Use this rectangle, in source pixels from the top left", kind=int, form="X,Y,W,H", low=0
+    )
+    scale: float = option(1.0, "Resize by this factor, after cropping", low=0.001, high=8)
+    trim: tuple[int, int] | None = field(default=None, metadata={"option": _TRIM})
+    quad: tuple[float, ...] | None = option(
+        None,
+        "Remove perspective: the corners of a rectangle on the surface, clockwise from the top left",
+        kind=float,
+        form="X1,Y1,X2,Y2,X3,Y3,X4,Y4",
+    )
+    stabilize: bool | None = option(None, "Remove camera shake (analysis does so where needed)", kind=bool)
+    even_exposure: bool | None = option(
+        None, "Remove drift of exposure and colour (analysis does so where needed)", kind=bool
+    )
