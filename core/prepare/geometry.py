@@ -17,6 +17,8 @@ Box = tuple[int, int, int, int]
 LONGEST_SIDE = 32766
 # A quad whose corners turn by less than this (as a sine) is a triangle or a line.
 LEAST_TURN = 0.02
+# Foreshortening beyond this is only partly undone: there is no detail left to stretch.
+MOST_STRETCH = 6.0
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,22 @@ def quad_window(clip: Clip, quad: tuple[float, ...]) -> Window:
 
 
 def _rectified_size(corners: np.ndarray, lengths: np.ndarray, frame: tuple[int, int]) -> tuple[int, int]:
-    return round(max(lengths[0], lengths[2])), round(max(lengths[1], lengths[3]))
+    """A size with the surface's own proportions (Zhang and He 2007) and about the quad's pixel count.
+
+    The focal length follows from the sides being at right angles. Where a pair of sides is parallel in the
+    picture it cannot, and a normal lens is assumed.
+    """
+    square = Window.of_box((0, 0, 1, 1)).corners.astype(np.float32)
+    centred = (corners - np.array(frame) / 2) / max(frame)
+    across, down = cv2.getPerspectiveTransform(square, centred.astype(np.float32)).T[:2]
+    focal = 1.0
+    if min(abs(across[2]), abs(down[2])) > 0.03:
+        squared = -(across[:2] @ down[:2]) / (across[2] * down[2])
+        focal = squared**0.5 if 0.3**2 < squared < 5**2 else focal
+    width, height = max(lengths[0], lengths[2]), max(lengths[1], lengths[3])
+    aspect = np.linalg.norm(across * (1, 1, focal)) / np.linalg.norm(down * (1, 1, focal))
+    stretch = float(np.clip(aspect * height / width, 1 / MOST_STRETCH, MOST_STRETCH)) ** 0.5
+    return max(1, round(width * stretch)), max(1, round(height / stretch))
 
 
 def resample(frame: np.ndarray, change: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ..errors import DynatileError
 from ..options import Option, Settings, option
 
 # Stands for an omitted end of `--trim`; it fits a Blender integer property.
@@ -52,3 +53,16 @@ class PrepareSettings(Settings):
     even_exposure: bool | None = option(
         None, "Remove drift of exposure and colour (analysis does so where needed)", kind=bool
     )
+    find_region: bool | None = option(
+        None, "Keep the largest region of one moving material (analysis does so with no crop)", kind=bool
+    )
+    longest_shot: bool | None = option(
+        None, "Split at scene cuts and keep the longest shot (analysis does so)", kind=bool
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        choices = {"--crop": self.crop, "--quad": self.quad, "--find-region": self.find_region}
+        given = [name for name, value in choices.items() if value]
+        if len(given) > 1:
+            raise DynatileError(f"{' and '.join(given)} each choose the region. Give only one of them.")

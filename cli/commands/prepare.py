@@ -1,0 +1,22 @@
+"""Crop, scale, trim, rectify, steady or even out a clip.
+
+With no flags, the frames are written just as they were read.
+"""
+
+import argparse
+from pathlib import Path
+
+from ...core.media import read_clip, write_clip
+from ...core.prepare import PrepareSettings, prepare
+from ..flags import add_flags, add_output, read_flags
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("clip", type=Path, metavar="CLIP", help="A video, an image or a folder of frames")
+    add_output(parser)
+    add_flags(parser, PrepareSettings)
+
+
+def run(args: argparse.Namespace) -> None:
+    settings = read_flags(args, PrepareSettings)
+    write_clip(prepare(read_clip(args.clip), settings), args.output, inputs=[args.clip])

@@ -1,0 +1,54 @@
+"""Find black bars and the spoilt lines that capture leaves at the edge of a frame."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..colour import grey
+from .geometry import Box
+
+# A line of a bar varies by less than this along its length and over time (white is 1).
+FLAT = 0.012
+# The picture starts abruptly along most of a bar's edge; a flame on black does not.
+LEAST_STEP = 0.015
+# Spoilt lines lie within this many pixels of the edge, and differ this many times more than others do.
+FRINGE = 6
+FRINGE_STEP = 2.5
+
+
+def line_profiles(frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For the columns and for the rows, up to 128 luma samples of each: [line, sample]."""
+
+    def samples(lines: np.ndarray) -> np.ndarray:
+        picked = lines[:, :: -(-lines.shape[1] // 128)]
+        luma = np.nan_to_num(grey(picked), posinf=1)
+        return luma * (picked[..., 3] > 0) if picked.shape[2] == 4 else luma
+
+    return samples(frame.transpose(1, 0, 2)), samples(frame)
+
+
+def _margin(lines: np.ndarray) -> int:
+    """How many leading lines of [line, frame, sample] are not picture."""
+    lines = lines.reshape(len(lines), -1)
+    most = int(0.45 * len(lines))
+    if most < 2 * FRINGE:
+        return 0
+    # A caption may cover a small part of a bar.
+    flat = (np.abs(lines[:most] - np.median(lines[0])) < 2 * FLAT).mean(1) > 0.9
+    bar = int(np.argmin(flat))
+    if bar and np.percentile(np.abs(lines[bar + 3] - lines[0]), 55) < LEAST_STEP + FLAT:
+        bar = 0
+    change = np.diff(lines[bar : bar + 4 * FRINGE], axis=0)
+    steps = np.abs(change.mean(1))
+    usual = max(float(np.median(np.abs(change[FRINGE:]).mean(1))) / 2, float(steps[FRINGE:].max()), 0.006)
+    spoilt = np.flatnonzero(steps[:FRINGE] > FRINGE_STEP * usual)
+    return bar + (int(spoilt[-1]) + 1 if len(spoilt) else 0)
+
+
+def picture_box(profiles: Sequence[tuple[np.ndarray, np.ndarray]], size: tuple[int, int]) -> Box:
+    """The part of the frame inside any bars and borders, from `line_profiles` of a few frames."""
+    if not profiles:
+        return 0, 0, *size
+    columns, rows = (np.stack(lines, 1) for lines in zip(*profiles, strict=True))
+    left, right, top, bottom = map(_margin, (columns, columns[::-1], rows, rows[::-1]))
+    return left, top, size[0] - left - right, size[1] - top - bottom

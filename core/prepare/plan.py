@@ -1,0 +1,75 @@
+"""A plan is everything that preparation does to a clip; carrying it out is lazy."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from ..clip import Clip
+from ..errors import DynatileError
+from ..parallel import parallel_map
+from .exposure import Exposure
+from .geometry import LONGEST_SIDE, Window, cut
+from .survey import rescaling
+
+# 16384 x 16384, the largest image that graphics cards commonly take.
+MOST_PIXELS = 2**28
+
+
+@dataclass
+class Plan:
+    """The frames of `source` from `start` to `stop`: steadied, cut to `window`, scaled and evened out."""
+
+    source: Clip
+    start: int
+    stop: int
+    window: Window
+    scale: float
+    camera: np.ndarray | None = None
+    """[time, 3, 3], from steadied source pixels to those of each frame."""
+    exposure: Exposure | None = None
+
+    def size(self) -> tuple[int, int]:
+        """The width and height of the result."""
+        width, height = self.window.scaled_size(self.scale)
+        enlarged = self.scale > 1 and (max(width, height) > LONGEST_SIDE or width * height > MOST_PIXELS)
+        if min(width, height) < 1 or enlarged:
+            raise DynatileError(
+                f"{self.source.name}: --scale {self.scale:g} would make the picture {width}x{height}. "
+                f"Use a {'smaller' if enlarged else 'larger'} scale."
+            )
+        return width, height
+
+    def clip(self) -> Clip:
+        """The result. Frames that need no change are passed on as they were read."""
+        source = self.source.trim(self.start, self.stop)
+        window, scale, camera, exposure = self.window, self.scale, self.camera, self.exposure
+        width, height = self.size()
+        only_crop = window.plain and scale == 1 and camera is None and exposure is None
+        if only_crop and (width, height) == (source.width, source.height):
+            return source
+
+        def change(item: tuple[int, np.ndarray]) -> np.ndarray:
+            index, frame = item
+            frame = cut(frame, window, scale, None if camera is None else camera[index])
+            return exposure.apply(index, frame) if exposure else frame
+
+        def read(start: int, stop: int) -> Iterator[np.ndarray]:
+            frames = enumerate(source.read(start, stop), start)
+            return map(change, frames) if only_crop else parallel_map(change, frames)
+
+        return replace(source, read=read, width=width, height=height)
+
+    def view(self, index: int, proxy: np.ndarray) -> np.ndarray:
+        """The steadied window in `proxy`, which is frame `index` of the plan at any size."""
+        shrink = rescaling((self.source.width, self.source.height), proxy.shape[1::-1])
+        width, height = np.maximum(1, np.round(self.window.size * shrink.diagonal()[:2])).astype(int).tolist()
+        if self.camera is None and self.window.plain:
+            x, y = np.round(self.window.corners[0] * shrink.diagonal()[:2]).astype(int)
+            x, y = min(x, proxy.shape[1] - width), min(y, proxy.shape[0] - height)
+            return proxy[y : y + height, x : x + width]
+        camera = np.eye(3) if self.camera is None else self.camera[index]
+        matrix = shrink @ camera @ self.window.homography((width, height))
+        flags = cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR
+        return cv2.warpPerspective(proxy, matrix, (width, height), flags=flags, borderMode=cv2.BORDER_REFLECT)

@@ -1,0 +1,236 @@
+"""Choose the region to tile and the axes along which it tiles. Boxes here are in squares of the grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from .geometry import Box
+from .squares import Squares
+
+# For each entry of `Squares.look`: the least scatter that a material is allowed, and how far it may
+# change smoothly either side of its middle (the tiler flattens that).
+LEAST_SCATTER = np.array([0.03, 0.005, 0.007, 0.07, 0.07])
+MOST_TREND = np.array([0.3, 0.025, 0.045, 0.55, 0.55])
+# In scatters: a square this far off is foreign, and so are those that touch it and are `DOUBTFUL`.
+FOREIGN = 6.0
+DOUBTFUL = 3.5
+# A passing object changes a square by this many times what the material itself often does.
+PASSING = 3.2
+LEAST_PASSING = np.array([0.04, 0.008, 0.01])
+# A region must be this share of the picture to be a texture rather than a part of some object.
+LEAST_AREA = 0.1
+# A band that tiles on one axis must span this share of it, and hold this share of all motion.
+BAND_SPAN = 0.6
+BAND_MOTION = 0.45
+MOVING = 0.25
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A region and how it tiles."""
+
+    box: Box
+    axes: str
+    reason: str = ""
+    """Why it does not tile on both axes, or tiles poorly."""
+
+
+def _area(box: Box) -> int:
+    return box[2] * box[3]
+
+
+def _part(values: np.ndarray, box: Box) -> np.ndarray:
+    return values[box[1] : box[1] + box[3], box[0] : box[0] + box[2]]
+
+
+def _worth(width: np.ndarray | int, height: int) -> np.ndarray:
+    """Area, less for a strip, which has room for few different patches."""
+    return width * height * np.minimum(1, 3 * np.minimum(width, height) / np.maximum(width, height)) ** 0.5
+
+
+def largest_box(free: np.ndarray) -> Box:
+    """The rectangle of most worth that lies within the true part of `free`; empty if there is none."""
+    best, most = (0, 0, 0, 0), 0.0
+    columns = np.arange(free.shape[1])
+    tall = free
+    for height in range(1, len(free) + 1):
+        if not tall.any():
+            break
+        runs = columns - np.maximum.accumulate(np.where(tall, -1, columns), 1)
+        y, x = divmod(int(runs.argmax()), free.shape[1])
+        width = int(runs[y, x])
+        if (worth := float(_worth(width, height))) > most:
+            best, most = (x + 1 - width, y, width, height), worth
+        tall = tall[:-1] & tall[1:]
+    return best
+
+
+def _scatter(look: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """The material's own scatter, from nearby pairs of squares, which a boundary hardly affects."""
+    pairs = [
+        np.abs(a[2:] - a[:-2])[m[2:] & m[:-2]] for a, m in ((look, members), (look.swapaxes(0, 1), members.T))
+    ]
+    steps = np.concatenate(pairs)
+    return np.maximum(LEAST_SCATTER, 1.05 * np.median(steps, 0)) if len(steps) else LEAST_SCATTER
+
+
+def _trend(look: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """A gentle quadratic through the members' looks."""
+    y, x = np.indices(members.shape) / max(members.shape)
+    x, y = x - x[members].mean(), y - y[members].mean()
+    terms = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], -1)
+    middle = np.median(look[members], 0)
+    known = terms[members]
+    stiffness = np.diag([0, 1, 1, 1, 1, 1]) * 5e-4 * len(known)
+    fitted = terms @ np.linalg.solve(known.T @ known + stiffness, known.T @ (look[members] - middle))
+    return middle + np.clip(fitted, -MOST_TREND, MOST_TREND)
+
+
+def _grow(strong: np.ndarray, weak: np.ndarray) -> np.ndarray:
+    return ndimage.binary_propagation(strong, np.ones((3, 3)), weak | strong)
+
+
+def _foreign(distance: np.ndarray) -> np.ndarray:
+    """Squares that are far off, or moderately off over an area."""
+    broad = ndimage.binary_erosion(distance > DOUBTFUL, np.ones((2, 3)))
+    return _grow((distance > FOREIGN) | broad, distance > DOUBTFUL)
+
+
+def _passed_over(squares: Squares, members: np.ndarray) -> np.ndarray:
+    """Squares that something unlike the material covers for a while. A glint or a flake is too brief."""
+    if len(squares.colours) < 8:
+        return np.zeros_like(members)
+    change = np.abs(squares.colours - np.median(squares.colours, 0))
+    usual = np.maximum(LEAST_PASSING, np.percentile(change[::2, members], 95, axis=(0, 1)))
+    distance = (change / usual).max(-1)
+    near = np.ones((3, 3, 3), bool)
+    strong = distance > PASSING
+    labels, _ = ndimage.label(ndimage.binary_propagation(strong, near, distance > 0.65 * PASSING), near)
+    passed = np.zeros_like(members)
+    for label, where in enumerate(ndimage.find_objects(labels), 1):
+        blob = labels[where] == label
+        if (blob & strong[where]).any((1, 2)).sum() >= 4 and blob.sum() >= 8:
+            passed[where[1:]] |= blob.any(0)
+    return passed
+
+
+def _material(squares: Squares, seed: np.ndarray) -> np.ndarray:
+    """The squares of the material that fills most of `seed`."""
+    look, members = squares.look, seed
+    expected = np.median(look[seed], 0)
+    for _ in range(5):
+        distance = (np.abs(look - expected) / _scatter(look, members)).max(-1)
+        alike = ndimage.binary_opening(distance < DOUBTFUL, np.ones((2, 2)))
+        members = ndimage.binary_propagation(alike & members, mask=alike)
+        if not members.any():
+            return members
+        expected = _trend(look, members)
+    return ~_foreign((np.abs(look - expected) / _scatter(look, members)).max(-1))
+
+
+def _clear_of(blocked: np.ndarray) -> Box:
+    """The best box with a square to spare, as an object's rim is too faint to be found."""
+    return largest_box(~ndimage.binary_dilation(blocked, np.ones((3, 3))))
+
+
+def _even_box(squares: Squares, avoid: np.ndarray, moving: bool) -> Box:
+    """The best box of one material."""
+    rows, columns = avoid.shape
+    best, most = (0, 0, 0, 0), 0.0
+    tried: list[np.ndarray] = []
+    seeds = [(0, 0, columns, rows)]
+    seeds += [
+        (x * columns // 5, y * rows // 5, -(-columns // 5), -(-rows // 5)) for y in range(5) for x in range(5)
+    ]
+    for box in seeds:
+        seed = np.zeros_like(avoid)
+        _part(seed, box)[:] = True
+        seed &= ~avoid
+        if not seed.any() or (moving and squares.motion[seed].mean() < MOVING):
+            continue
+        members = _material(squares, seed)
+        if not members.any() or any((members == other).mean() > 0.99 for other in tried):
+            continue
+        tried.append(members)
+        box = _clear_of(~members | avoid)
+        if not _area(box) or _value(squares, box, moving) <= most:
+            continue
+        inside = np.zeros_like(avoid)
+        _part(inside, box)[:] = True
+        box = _clear_of(~members | avoid | _passed_over(squares, inside))
+        if _area(box) and (value := _value(squares, box, moving)) > most:
+            best, most = box, value
+    return best
+
+
+def _value(squares: Squares, box: Box, moving: bool) -> float:
+    """Size, discounted where little moves or, in a still, where there is little to see."""
+    if moving:
+        motion = float(_part(squares.motion, box).mean())
+        return float(_worth(*box[2:])) * motion * (motion >= MOVING)
+    return float(_worth(*box[2:])) * min(1, 0.02 + float(np.median(_part(squares.detail, box))) / 2)
+
+
+def _band(squares: Squares, avoid: np.ndarray, axes: str) -> Box:
+    """The best box in which each row (for xt) or column (for yt) is alike along its length."""
+    look, motion, passed = (
+        squares.look,
+        squares.motion,
+        _passed_over(squares, squares.motion >= squares.motion.mean()),
+    )
+    if axes == "yt":
+        look, motion, avoid, passed = look.swapaxes(0, 1), motion.T, avoid.T, passed.T
+    activity = motion.mean(0)
+    active = activity >= 0.5 * activity.max()
+    members = np.broadcast_to(active, motion.shape)
+    steps = np.abs(look[:, 2:] - look[:, :-2])[members[:, 2:]]
+    scatter = np.maximum(1.5 * LEAST_SCATTER, np.median(steps, 0) if len(steps) else 0)
+    off = look - np.median(look[:, active], 1, keepdims=True)
+    off -= _trend(off, members)
+    blocked = _foreign((np.abs(off) / scatter).max(-1)) | avoid | passed | ~members
+    x, y, w, h = largest_box(~blocked)
+    return (y, x, h, w) if axes == "yt" else (x, y, w, h)
+
+
+def is_subject(squares: Squares) -> bool:
+    """Whether the picture is something that moves in front of an empty backdrop, such as a flame."""
+    bare = ndimage.binary_opening(squares.backdrop > 0.9, np.ones((2, 2)))
+    labels, _ = ndimage.label(bare)
+    rim = np.concatenate([labels[0], labels[-1], labels[:, 0], labels[:, -1]])
+    bare &= np.isin(labels, rim)
+    # Its outline wavers, where the outline of a window onto a texture would stand still.
+    wavering = (squares.backdrop > 0.15) & (squares.backdrop < 0.85) & (squares.motion > 0.5)
+    return bool(bare.mean() > 0.12 and wavering.sum() > 0.12 * (~bare).sum())
+
+
+def moves(squares: Squares) -> bool:
+    return bool((squares.motion > MOVING).mean() > 0.01)
+
+
+def choose(squares: Squares, axes: str | None, avoid: np.ndarray) -> Choice:
+    """The region for `axes` (xyt, xt or yt), or with None the axes too. `avoid` marks squares to leave out."""
+    rows, columns = avoid.shape
+    whole, moving = (0, 0, columns, rows), moves(squares)
+    if min(rows, columns) < 10 or (not moving and squares.detail.max() < 0.2):
+        return Choice(largest_box(~avoid), axes or "xyt")
+    subject = is_subject(squares)
+    mixed = (
+        "it shows a subject on an empty background" if subject else "no large part of it is one even material"
+    )
+    if axes in ("xt", "yt"):
+        band = _band(squares, avoid, axes)
+        if _area(band) >= LEAST_AREA / 2 * avoid.size:
+            return Choice(band, axes)
+        return Choice(largest_box(~avoid), axes, mixed)
+    box = _even_box(squares, avoid, moving)
+    if _area(box) >= LEAST_AREA * avoid.size and not subject:
+        return Choice(box, "xyt")
+    if axes or not moving:
+        return Choice(box if min(box[2:]) >= 4 else largest_box(~avoid), "xyt", mixed)
+    for along, side in (("xt", 2), ("yt", 3)):
+        band = _band(squares, avoid, along)
+        held = _part(squares.motion, band).sum() / squares.motion.sum()
+        if band[side] >= BAND_SPAN * whole[side] and held >= BAND_MOTION:
+            return Choice(band, along, mixed)
+    return Choice(whole, "t", mixed)
