@@ -1,0 +1,14 @@
+"""The built-in sample clips. `python -m tools.samples` makes them."""
+
+from pathlib import Path
+
+from ..core.errors import DynatileError
+
+SAMPLES = ("water", "grass", "fire")
+
+
+def sample_path(name: str) -> Path:
+    """The video file of the built-in sample `name`, one of `SAMPLES`."""
+    if name not in SAMPLES:
+        raise DynatileError(f"There is no sample called {name!r}. Choose one of {', '.join(SAMPLES)}.")
+    return Path(__file__).with_name(f"{name}.mp4")

@@ -1,0 +1,1 @@
+"""Scripts for developing Dynatile. They are not installed with it."""

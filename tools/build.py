@@ -1,0 +1,123 @@
+"""Build the extension zips, one for each platform and Python, and pass each through Blender's validator."""
+
+import argparse
+import hashlib
+import json
+import sys
+import tempfile
+import tomllib
+import zipfile
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+from .environment import LIBRARIES, ROOT, ToolError, run
+
+# Blender's name for each platform, and the wheel tags that it accepts. Blender itself needs glibc 2.28.
+# PyAV has no wheel for a macOS older than 14.
+PLATFORMS = {
+    "linux-x64": ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in range(17, 29))],
+    "windows-x64": ["win_amd64"],
+    "macos-arm64": ["macosx_14_0_arm64"],
+}
+# The oldest numpy that a Blender has under each Python: that of 4.2, and that of Debian's 4.3.
+OLDEST_NUMPY = {"3.11": "1.24.3", "3.13": "2.2.4"}
+SIZE_LIMIT = 200_000_000  # Of Blender's extension platform, in bytes.
+
+
+def shipped_files(root: Path = ROOT) -> list[Path]:
+    """The files of the product, which are the same in the wheel and in the zips."""
+    project = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))
+    patterns = ["*.py", *project["tool"]["setuptools"]["package-data"]["dynatile"]]
+    found = {path for pattern in patterns for path in root.glob(pattern)}
+    return sorted(p for p in found if p.is_file() and p.suffix != ".pyc" and not p.name.startswith("."))
+
+
+def fetch_wheels(python: str, platform: str) -> list[Path]:
+    """Download the libraries into wheels/, once. pip refuses any that would not run on Blender's numpy."""
+    wanted = [*LIBRARIES[python], f"numpy=={OLDEST_NUMPY[python]}"]
+    tags = [f"--platform={tag}" for tag in PLATFORMS[platform]]
+    key = hashlib.sha256(str(wanted + tags).encode()).hexdigest()[:8]
+    folder = ROOT / "wheels" / f"{platform}-{python}-{key}"
+    if not folder.is_dir():
+        partial = folder.with_name(f"{folder.name}.partial")
+        pip = [sys.executable, "-m", "pip", "download", "--only-binary=:all:", f"--python-version={python}"]
+        run([*pip, *tags, "--dest", partial, *wanted])
+        partial.rename(folder)
+    return sorted(wheel for wheel in folder.glob("*.whl") if not wheel.name.startswith("numpy-"))
+
+
+def wheel_name(name: str, python: str) -> str:
+    """A wheel's name in the zip, where a stable-ABI wheel is tagged for the zip's own Python.
+
+    Blender skips in silence a wheel whose tags it does not accept, and its releases read them differently.
+    All of them accept an exact match.
+    """
+    *head, _, abi, platform = name.split("-")
+    return "-".join([*head, f"cp{python.replace('.', '')}", abi, platform]) if abi == "abi3" else name
+
+
+def manifest(python: str, platform: str, wheels: Sequence[str], root: Path = ROOT) -> str:
+    """The text of one zip's manifest."""
+    added: dict[str, object] = {"platforms": [platform], "wheels": [f"./{wheel}" for wheel in wheels]}
+    if python == "3.11":
+        added["blender_version_max"] = "5.1.0"  # Exclusive; this is where Blender moved to Python 3.13.
+    lines = "".join(f"{key} = {json.dumps(value, indent=4)}\n" for key, value in added.items())
+    return f"{lines}\n{(root / 'blender_manifest.toml').read_text('utf-8')}"
+
+
+def validate(archive: Path) -> None:
+    """Run the validator that comes with bpy."""
+    spec = find_spec("bpy")
+    found = (
+        list(Path(spec.origin).parent.glob("*/scripts/*/bl_pkg/cli/blender_ext.py"))
+        if spec and spec.origin
+        else []
+    )
+    if not found:
+        raise ToolError("Blender's validator comes with bpy, which is missing. Use `tools/dev.py build`.")
+    run([sys.executable, found[0], "validate", archive])
+
+
+def build(python: str, platform: str, wheels: Sequence[Path], output: Path, root: Path = ROOT) -> Path:
+    """Write one zip into the folder `output`. The same files give the same bytes."""
+    names = {f"wheels/{wheel_name(wheel.name, python)}": wheel for wheel in wheels}
+    text = manifest(python, platform, list(names), root)
+    files = {path.relative_to(root).as_posix(): path for path in [*shipped_files(root), root / "LICENSE"]}
+    target = output / f"dynatile-{tomllib.loads(text)['version']}-py{python}-{platform}.zip"
+    output.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=output) as folder:
+        staged = Path(folder, target.name)
+        with zipfile.ZipFile(staged, "w") as archive:
+            contents = {name: path.read_bytes() for name, path in (files | names).items()}
+            for name, data in {"blender_manifest.toml": text.encode(), **contents}.items():
+                entry = zipfile.ZipInfo(name)
+                entry.external_attr = 0o100644 << 16
+                archive.writestr(entry, data, zipfile.ZIP_STORED if name in names else zipfile.ZIP_DEFLATED)
+        if (size := staged.stat().st_size) >= SIZE_LIMIT:
+            raise ToolError(
+                f"{target.name} would be {size / 1e6:.0f} MB; the limit is {SIZE_LIMIT / 1e6:.0f} MB."
+            )
+        validate(staged)
+        staged.replace(target)
+    return target
+
+
+def main() -> None:
+    """Build the zips that the command line asks for."""
+    parser = argparse.ArgumentParser(prog="tools/dev.py build", description=__doc__)
+    parser.add_argument("--platform", action="append", choices=list(PLATFORMS), help="Default: all")
+    parser.add_argument("--for-python", action="append", choices=list(LIBRARIES), help="Default: both")
+    parser.add_argument("-o", "--output", type=Path, default=ROOT / "dist", help="Default: dist/")
+    args = parser.parse_args()
+    for python in args.for_python or LIBRARIES:
+        for platform in args.platform or PLATFORMS:
+            archive = build(python, platform, fetch_wheels(python, platform), args.output)
+            print(f"{archive}: {archive.stat().st_size / 1e6:.0f} MB, valid", flush=True)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except ToolError as error:
+        sys.exit(str(error))

@@ -1,0 +1,54 @@
+"""Run ruff, mypy and pytest under this Python: `python -m tools.checks [--lint] [PYTEST ARGUMENTS]`."""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from .build import shipped_files
+from .environment import ROOT
+
+
+def _passes(*words: str, cwd: Path = ROOT) -> bool:
+    print(f"--- {' '.join(words)}", flush=True)
+    # -P keeps the checkout's folders from being importable as top-level packages.
+    return subprocess.call([sys.executable, "-P", "-m", *words], cwd=cwd) == 0
+
+
+def check_types(root: Path = ROOT) -> bool:
+    """Run mypy on a copy of the source, since it names a package after its folder, which may be anything."""
+    sources = [*shipped_files(root), *root.glob("tools/**/*.py"), *root.glob("benchmarks/**/*.py")]
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(root / "pyproject.toml", folder)
+        for source in sources:
+            if source.suffix == ".py":
+                copy = Path(folder, "dynatile", source.relative_to(root))
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy2(source, copy)
+        cache = root / ".mypy_cache"
+        return _passes(
+            "mypy", f"--cache-dir={cache}", "--explicit-package-bases", "dynatile", cwd=Path(folder)
+        )
+
+
+def main() -> int:
+    """Run every check, even after one has failed, and return the exit status."""
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--lint", action="store_true", help="Leave out pytest")
+    args, rest = parser.parse_known_args()
+    results = {
+        "ruff check": _passes("ruff", "check", "."),
+        "ruff format": _passes("ruff", "format", "--check", "."),
+        "mypy": check_types(),
+    }
+    if not args.lint:
+        results["pytest"] = _passes("pytest", "-q", "--durations=5", *rest)
+    if failed := [name for name, passed in results.items() if not passed]:
+        print(f"FAILED under Python {sys.version_info[0]}.{sys.version_info[1]}: {', '.join(failed)}")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,1 @@
+"""Seeded simulations that make the built-in sample clips."""

@@ -1,0 +1,54 @@
+"""Make the built-in samples: `python -m tools.samples [water grass fire] [-o FOLDER]`."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+
+import av
+import numpy as np
+
+from . import fire, grass, water
+from .common import FPS, HEIGHT, WIDTH
+
+# Each sample's simulation, seed, and H.264 rate factor, chosen to keep the three under 6 MB.
+RECIPES = {"water": (water.frames, 1, 25), "grass": (grass.frames, 2, 27), "fire": (fire.frames, 3, 25)}
+BT709 = 1
+
+
+def encode(frames: Iterable[np.ndarray], path: Path, rate_factor: int) -> None:
+    """Write H.264 that any player shows. With no B-frames and one key frame, sharpness does not pulse."""
+    with av.open(str(path), "w", format="mp4", options={"movflags": "+faststart"}) as container:
+        tuning = {"crf": str(rate_factor), "preset": "slow", "x264-params": "bframes=0:scenecut=0:threads=1"}
+        stream = container.add_stream("libx264", FPS, tuning)
+        assert isinstance(stream, av.VideoStream)
+        stream.width, stream.height, stream.pix_fmt = WIDTH, HEIGHT, "yuv420p"
+        codec = stream.codec_context
+        codec.colorspace = codec.color_primaries = codec.color_trc = BT709
+        for pixels in frames:
+            frame = av.VideoFrame.from_ndarray(pixels, "rgb24")
+            container.mux(stream.encode(frame.reformat(format="yuv420p", dst_colorspace="ITU709")))
+        container.mux(stream.encode())
+
+
+def main() -> None:
+    """Make the samples named on the command line, or all of them."""
+    parser = argparse.ArgumentParser(prog="python -m tools.samples", description="Make the built-in samples.")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(RECIPES)} (default: all)")
+    parser.add_argument("-o", "--output", type=Path, default=Path(__file__).resolve().parents[2] / "assets")
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(RECIPES):
+        parser.error(f"no sample is called {', '.join(sorted(unknown))}")
+    args.output.mkdir(parents=True, exist_ok=True)
+    for name in args.names or RECIPES:
+        simulate, seed, rate_factor = RECIPES[name]
+        path, partial = args.output / f"{name}.mp4", args.output / f"{name}.partial"
+        try:
+            encode(simulate(np.random.default_rng(seed)), partial, rate_factor)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+        print(f"{path}: {path.stat().st_size / 1e6:.2f} MB")
+
+
+if __name__ == "__main__":
+    main()
