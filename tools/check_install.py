@@ -47,7 +47,7 @@ def build_wheel(folder: Path, root: Path = ROOT) -> Path:
 
 def check_pip(python: Path, folder: Path, source: str, install_only: bool) -> None:
     """Install a wheel or URL with pip, run the demo, and remove the package again."""
-    pip_install(python, f"dynatile[blender] @ {source}")
+    pip_install(python, source)
     command, env = program(python.parents[1], "dynatile"), clean_profile(folder)
     run([command, "--help"], folder, env)
     print(f"ok: {source} installs")
@@ -86,7 +86,7 @@ def main() -> None:
             if route == "zip":
                 check_zip(python, folder, args.zip, args.install_only)
             else:
-                source = build_wheel(folder).as_uri() if route == "wheel" else f"git+{ROOT.as_uri()}"
+                source = str(build_wheel(folder)) if route == "wheel" else f"git+{ROOT.as_uri()}"
                 check_pip(python, folder, source, args.install_only)
 
 
