@@ -1,0 +1,44 @@
+"""Send any path to the reader for its kind, which is known from the file's content."""
+
+import math
+
+from ..clip import Clip
+from ..errors import DynatileError
+from ..output import PathLike
+from .image import inspect, is_picture
+from .sequence import read_folder, read_frame
+from .source import first_bytes, local_path, refuse_playlist
+from .video import read_video
+from .webp import read_webp
+
+# FFmpeg and OpenCV would give one tile or the thumbnail of these, as if it were the picture.
+_TILED_BRANDS = (b"ftypheic", b"ftypheix", b"ftypmif1", b"ftypavif", b"ftypcrx ")
+_CAMERA_RAW = (".dng", ".cr2", ".nef", ".arw", ".pef", ".srw")
+
+
+def read_clip(path: PathLike, fps: float | None = None) -> Clip:
+    """A video, an animated or single picture, or a sequence given by its folder or any one frame.
+
+    Frames are decoded as they are read. `fps` replaces the file's timing: each stored frame is then one frame.
+    """
+    file = local_path(path)
+    if fps is not None and not (math.isfinite(fps) and fps >= 0):
+        raise DynatileError(f"{path}: a frame rate of {fps} is not possible. Give one above zero.")
+    if file.is_dir():
+        return read_folder(file, fps)
+    head = first_bytes(file, 512)
+    refuse_playlist(file, head)
+    if head[4:12] in _TILED_BRANDS or file.suffix.lower() in _CAMERA_RAW:
+        raise DynatileError(
+            f"{path}: HEIC, AVIF and camera raw pictures are not read. Export it as JPEG, PNG or TIFF."
+        )
+    if (
+        head.startswith(b"GIF8")
+        or file.suffix.lower() in (".mjpeg", ".mjpg")
+        or not is_picture(head, file.name)
+    ):
+        return read_video(file, fps)
+    header = inspect(file)
+    if header.animated:
+        return read_webp(file, header, fps) if header.kind == "webp" else read_video(file, fps)
+    return read_frame(file, header, fps)
