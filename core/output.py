@@ -254,7 +254,7 @@ def _exchange(first: Path, second: Path) -> bool:
 
 
 def _lock(file: BinaryIO) -> bool | None:
-    """Take a lock that lasts until the file is closed. False if another holds it; None if the disk has none."""
+    """Lock a file until it is closed. False if another holds it; None if the disk has no locks."""
     try:
         if sys.platform == "win32":
             import msvcrt

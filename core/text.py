@@ -46,7 +46,8 @@ def read_text(path: PathLike) -> str:
         raise DynatileError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
     if len(data) > MOST_TEXT_BYTES:
         raise DynatileError(
-            f"{path}: is over the limit of {MOST_TEXT_BYTES >> 20} MB for a typed file. Check that it is the right file."
+            f"{path}: is over the limit of {MOST_TEXT_BYTES >> 20} MB for a typed file. "
+            "Check that it is the right file."
         )
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0", b"{\\rtf")):
         raise DynatileError(f"{path}: is a workbook or document, not text. Save it as CSV or plain text.")
@@ -128,6 +129,10 @@ def read_table(path: PathLike, required: Sequence[str], optional: Sequence[str] 
                 f"{path}, line {line}: has more cells than the header's {len(header)}. "
                 f"Put quotes round any value that holds {delimiter!r}, or use decimal points."
             )
+        if any(cell.count("\n") and cell.count(delimiter) >= max(len(header) - 1, 1) for cell in cells):
+            raise DynatileError(
+                f"{path}, line {line}: a quote runs on over the rows below. Close or remove it."
+            )
         cells += [""] * len(header)
         found.append((line, {name: "" if at is None else cells[at] for name, at in columns.items()}))
     if not found:
@@ -167,6 +172,8 @@ def _find_header(path: PathLike, text: str, required: Sequence[str]) -> tuple[st
                 header = [_column(cell) for cell in cells]
                 absent = [name for name in required if _column(name) not in header]
                 if not absent:
+                    while len(cells) > 1 and not cells[-1]:
+                        del cells[-1], header[-1]
                     return delimiter, line, header
                 missing = min(missing, absent, key=len)
     cause = f"has no column {', '.join(missing)}" if text.strip() else "is empty"

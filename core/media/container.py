@@ -112,13 +112,13 @@ def no_frames(path: Path) -> DynatileError:
             "Copy or download it again."
         )
     return DynatileError(
-        f"{path}: is not a video or picture that can be read: it is damaged, of an unknown kind, or over the limit "
-        f"of {MOST_VIDEO_PIXELS >> 20} megapixels. Export it as MP4, MOV or PNG frames."
+        f"{path}: is not a video or picture that can be read: it is damaged, of an unknown kind, "
+        f"or over the limit of {MOST_VIDEO_PIXELS >> 20} megapixels. Export it as MP4 or PNG frames."
     )
 
 
 def list_packets(source: Source, path: Path) -> tuple[np.ndarray | None, np.ndarray, int]:
-    """Rising time stamps of the frames and of the key frames, and the last frame's duration, in ticks.
+    """Rising time stamps of all frames and of key frames, and the last frame's duration, in ticks.
 
     The first is None where stamps are absent, repeat or jump back, and so cannot name frames.
     """

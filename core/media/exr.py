@@ -33,7 +33,7 @@ def _extent(window: Any) -> tuple[int, int, int, int]:
 
 
 def _main_layer(headers: list[dict[str, Any]], name: object) -> tuple[int, str, list[str]]:
-    """The part, layer and channels that hold the picture: colour before grey, the beauty pass before others."""
+    """The picture's part, layer and channels: colour before grey, the beauty pass before others."""
     choices = []
     for part, header in enumerate(headers):
         if header.get("type") in (OpenEXR.deepscanline, OpenEXR.deeptile):

@@ -18,9 +18,7 @@ from .pixels import Converter, orient
 from .png import write_png
 from .source import Data, first_bytes, mapped
 
-SUFFIXES = frozenset(
-    ".png .apng .jpg .jpeg .jpe .jfif .tif .tiff .exr .webp .bmp .tga .dpx .hdr .ppm .pgm .gif".split()
-)
+SUFFIX = re.compile(r"\.(a?png|jpe?g|jpe|jfif|tiff?|exr|webp|bmp|tga|dpx|hdr|p[pg]m|gif)$", re.IGNORECASE)
 # Formats that FFmpeg decodes for us, by their first bytes. Targa has none, and goes by its suffix.
 _SIGNATURES = {rb"BM": "bmp", rb"SDPX|XPDS": "dpx", rb"P[2356]\s": "ppm", rb"GIF8": "gif"}
 
@@ -224,7 +222,7 @@ def _ffmpeg(data: bytes, name: str, codec: str, **options: str) -> np.ndarray:
     options["max_pixels"] = str(MOST_PIXELS)
     try:
         if codec == "gif":
-            with av.open(io.BytesIO(data), format="gif", options=options) as file:
+            with av.open(io.BytesIO(data), "r", format="gif", options=options) as file:
                 frame = next(file.decode(video=0))
         else:
             decoder = av.VideoCodecContext.create(codec, "r")

@@ -94,7 +94,7 @@ def to_standard(pixels: np.ndarray, transfer: int, primaries: Sequence[float]) -
     decoding, encoding = _decoding_table(transfer, 256**pixels.itemsize), _encoding_table(pixels.dtype)
     matrix, result = to_rec709(primaries), pixels.copy()
     for top in range(0, len(pixels), 32):  # strips stay in the cache
-        light = decoding.take(pixels[top : top + 32, :, :3])
+        light: np.ndarray = decoding.take(pixels[top : top + 32, :, :3])
         gain: np.ndarray | float = 1.0
         if transfer == HLG:
             gain = cv2.transform(light, to_xyz(primaries)[1:2]) ** 0.2 * np.float32(1000 / WHITE_NITS)

@@ -6,8 +6,10 @@ import threading
 import av
 import cv2
 import numpy as np
+from av.sidedata.sidedata import Type as SideData
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
+from .. import colour
 from . import light
 
 # By the matrix codes of ITU-T H.273: FFmpeg's name, and the weights of red and blue in luma.
@@ -48,7 +50,7 @@ def orient(pixels: np.ndarray, orientation: int) -> np.ndarray:
 
 def orientation_of(frame: av.VideoFrame) -> int:
     """A frame's display matrix as the nearest EXIF orientation."""
-    matrix = frame.side_data.get(av.sidedata.sidedata.Type.DISPLAYMATRIX)
+    matrix = frame.side_data.get(SideData.DISPLAYMATRIX)
     if matrix is None:
         return 1
     a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
@@ -101,16 +103,19 @@ class Converter:
                 "dst_color_range": ColorRange.JPEG,
             }
         return np.require(
-            self._local.scaler.reformat(frame, format=form, threads=1, **options).to_ndarray(), None, "CW"
+            self._local.scaler.reformat(frame, format=form, threads=1, **options).to_ndarray(),
+            None,
+            ["C", "W"],
         )
 
     def _from_planes(self, frame: av.VideoFrame, red: float, blue: float, full: bool) -> np.ndarray:
         """Exact where swscale is not: it darkens deep video by a level, and shifts chroma at odd sizes."""
         bits = frame.format.components[0].bits
         stored = np.dtype(np.uint16 if bits > 8 else np.uint8)
-        planes = []
+        planes: list[np.ndarray] = []
         for plane in frame.planes[: self.channels]:
-            values = np.frombuffer(memoryview(plane), stored).reshape(plane.height, -1)[:, : plane.width]  # type: ignore[arg-type]
+            values: np.ndarray = np.frombuffer(memoryview(plane), stored)  # type: ignore[arg-type]
+            values = values.reshape(plane.height, -1)[:, : plane.width]
             across, down = round(frame.width / plane.width), round(frame.height / plane.height)
             if across * down > 1:
                 values = cv2.resize(values, None, fx=across, fy=down)[: frame.height, : frame.width]
@@ -126,5 +131,5 @@ class Converter:
         if self.channels == 4:
             matrix[3, 3] = 1 / top if len(planes) == 4 else 1
         return cv2.transform(
-            cv2.merge(planes).astype(self.dtype, copy=False), matrix * np.iinfo(self.dtype).max
+            cv2.merge(planes).astype(self.dtype, copy=False), matrix * colour.white(self.dtype)
         )

@@ -19,7 +19,7 @@ _CAMERA_RAW = (".dng", ".cr2", ".nef", ".arw", ".pef", ".srw")
 def read_clip(path: PathLike, fps: float | None = None) -> Clip:
     """A video, an animated or single picture, or a sequence given by its folder or any one frame.
 
-    Frames are decoded as they are read. `fps` replaces the file's timing: each stored frame is then one frame.
+    Frames are decoded as they are read. With `fps`, each stored frame is shown once, at that rate.
     """
     file = local_path(path)
     if fps is not None and not (math.isfinite(fps) and fps >= 0):

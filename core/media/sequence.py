@@ -16,7 +16,7 @@ from ..errors import DynatileError
 from ..limits import check_length, need_memory
 from ..parallel import parallel_map
 from .headers import Header, damaged
-from .image import SUFFIXES, Once, decode, inspect
+from .image import SUFFIX, Once, decode, inspect
 from .source import first_bytes, unreadable
 
 _DTYPES = {8: np.uint8, 16: np.uint16, 32: np.float32}
@@ -45,12 +45,13 @@ def read_folder(folder: Path, fps: float | None) -> Clip:
             )
     elif len(families) > 1 and len(families[1]) == len(chosen):
         raise DynatileError(
-            f"{folder}: holds more than one sequence ({chosen[0]}, {families[1][0]}). Give a frame of the one you want."
+            f"{folder}: holds more than one sequence ({chosen[0]}, {families[1][0]}). "
+            "Give a frame of the one you want."
         )
     elif len(families) > 1:
         report.warn(
-            f"{folder}: read {chosen[0]} to {chosen[-1]}, and left out {len(names) - len(chosen)} named otherwise, "
-            f"such as {families[1][0]}. For another sequence, give one of its frames."
+            f"{folder}: read {chosen[0]} to {chosen[-1]}, and left out {len(names) - len(chosen)} "
+            f"named otherwise, such as {families[1][0]}. For another sequence, give one of its frames."
         )
     check_length(folder, len(chosen))
     files = [folder / name for name in chosen]
@@ -88,9 +89,7 @@ def _pictures(folder: Path) -> list[str]:
         names = [entry.name for entry in os.scandir(folder) if not entry.is_dir()]
     except OSError as error:
         raise unreadable(folder, error) from error
-    names = [
-        name for name in names if not name.startswith(".") and os.path.splitext(name)[1].lower() in SUFFIXES
-    ]
+    names = [name for name in names if not name.startswith(".") and SUFFIX.search(name)]
     return sorted(names, key=lambda name: (_split(name), name))
 
 
@@ -181,7 +180,8 @@ def _sequence(files: list[Path], headers: list[Header], fps: float | None, name:
     for index, (file, header) in enumerate(zip(files, headers, strict=True)):
         if header.size != size:
             raise DynatileError(
-                f"{file}: is {header.size[0]}x{header.size[1]}, and the other frames are {size[0]}x{size[1]}. "
+                f"{file}: is {header.size[0]}x{header.size[1]}, "
+                f"and the other frames are {size[0]}x{size[1]}. "
                 "Give all frames one size, or move this one away."
             )
         if not header.whole:

@@ -19,7 +19,7 @@ def steady(
     """The rate, and for each frame at that rate the index of the stored frame to show.
 
     `times` are rising start times and `last` the final frame's duration, in seconds. The file's `nominal`
-    rate is taken if the clip's span agrees with it within `slack` seconds. A given `fps` overrides all timing.
+    rate is taken if the clip's span agrees with it within `slack` seconds. `fps` overrides all timing.
     """
     count = len(times)
     each = np.arange(count)
@@ -39,7 +39,8 @@ def steady(
     length = max(round(duration * rate), 1)
     check_length(name, length)
     report.note(
-        f"{name}: the frame rate varies, so its {count} frames were retimed to {length} at {rate:.4g} a second."
+        f"{name}: the frame rate varies, so its {count} frames "
+        f"were retimed to {length} at {rate:.4g} a second."
     )
     return float(rate), np.searchsorted(times, (np.arange(length) + 0.499) / rate, "right") - 1
 

@@ -120,6 +120,8 @@ class _Video:
             if source_format != "gif":
                 self.last, self.slack = 0.0, 1.5 / self.nominal
         if self.cut:
+            if source_format == "mpegts":  # its last frame decodes with no sign that part is missing
+                self.times = self.times[: max(len(self.times) - 4, 1)]
             self._end_at_cut(promised or round(seconds * self.nominal))
 
     def _end_at_cut(self, promised: int) -> None:
@@ -150,7 +152,7 @@ class _Video:
                     pixels = fresh
         except av.FFmpegError as error:
             raise DynatileError(
-                f"{self.path}: cannot be decoded at frame {at} ({error.strerror}). Export it again, or smaller."
+                f"{self.path}: cannot be decoded at frame {at} ({error.strerror}). Export it again."
             ) from error
         if at < stop:
             if pixels is None and start == 0:
@@ -214,7 +216,7 @@ class _Video:
                     if source.errors > errors and index > 0 and not self.cut:
                         self._damaged(index)
                     if (frame.width, frame.height) != self.stored:
-                        text = f"{self.path}: changes size at frame {index}; such frames are resized to match the first."
+                        text = f"{self.path}: changes size at frame {index}; it is resized to match frame 0."
                         self.once.say({}, {"size": text})
                     yield index, frame
                 errors = source.errors

@@ -39,7 +39,8 @@ def write_clip(
         raise DynatileError(f"{path}: there are no frames to write. Ask for at least one.")
     if suffix == ".png" and clip.length > 1:
         raise DynatileError(
-            f"{path}: a PNG holds one frame, and there are {clip.length}. Leave out the suffix for a folder of frames."
+            f"{path}: a PNG holds one frame, and there are {clip.length}. "
+            "Leave out the suffix for a folder of frames."
         )
     exr = suffix == ".exr" or (exr and not suffix)
     if clip.dtype.kind == "f" and not exr:
@@ -72,7 +73,8 @@ def _suffix(path: PathLike) -> str:
         return suffix
     if re.fullmatch(r"\.(?!v\d+$)[a-z][a-z0-9]{1,3}", suffix) and not os.path.isdir(path):
         raise DynatileError(
-            f"{path}: {suffix} cannot be written. Use .mp4, .webm, .mov, .gif or .exr, or no suffix for PNG frames."
+            f"{path}: {suffix} cannot be written. "
+            "Use .mp4, .webm, .mov, .gif or .exr, or no suffix for PNG frames."
         )
     return ""
 
