@@ -15,6 +15,7 @@ from functools import lru_cache
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from . import report
 from .errors import DynatileError
 from .limits import MOST_TEXT_BYTES
 from .output import PathLike
@@ -58,6 +59,9 @@ def read_text(path: PathLike) -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError:
         text = codecs.charmap_decode(data.removeprefix(codecs.BOM_UTF8), "strict", _WESTERN)[0]
+        report.note(
+            f"{path}: is not UTF-8, and was read as Windows-1252. If letters look wrong, save it as UTF-8."
+        )
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if re.search("[\0-\x08]", text):
         raise DynatileError(f"{path}: is not text, or is damaged. Save it again as UTF-8 text.")

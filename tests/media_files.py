@@ -51,7 +51,8 @@ def encode(
     quiet = {"x265-params": "log-level=none"} if codec == "libx265" else {}
     with av.open(str(path), "w", container_options=muxer or {}) as file:
         stream = file.add_stream(codec, 25, options=quiet | (options or {}))
-        stream.width, stream.height, stream.pix_fmt = frames[0].width, frames[0].height, form
+        encoder = stream.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = frames[0].width, frames[0].height, form
         tick = stream.codec_context.time_base = Fraction(1, 1000 if stamps else 25)
         for tag, value in tags.items():
             setattr(stream.codec_context, tag, value)

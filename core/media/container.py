@@ -99,9 +99,13 @@ def open_video(path: Path) -> Iterator[Source]:
         streams = [stream for stream in streams if stream.codec_context is not None]
         if not streams:
             raise DynatileError(f"{path}: its video codec is not supported. Export it as H.264 or ProRes.")
-        stream = max(streams, key=lambda stream: (stream.frames != 1, stream.width * stream.height))
-        check_size(path, stream.width, stream.height, MOST_VIDEO_PIXELS)
+        stream = max(streams, key=lambda stream: (stream.frames != 1, _area(stream)))
+        check_size(path, stream.codec_context.width, stream.codec_context.height, MOST_VIDEO_PIXELS)
         yield Source(container, stream)
+
+
+def _area(stream: Any) -> int:
+    return stream.codec_context.width * stream.codec_context.height
 
 
 def no_frames(path: Path) -> DynatileError:

@@ -43,7 +43,7 @@ def write_video(clip: Clip, file: Path, name: object, stage: str) -> None:
                 stream, frames = _gif_stream(container, clip), _gif_frames(clip, file.parent, stage)
             else:
                 stream = _yuv_stream(container, clip, suffix, name)
-                frames = report.track(_yuv_frames(clip, stream.pix_fmt), stage, clip.length)
+                frames = report.track(_yuv_frames(clip, stream.codec_context.pix_fmt), stage, clip.length)
             for frame in frames:
                 container.mux(stream.encode(frame))
             container.mux(stream.encode())
@@ -81,8 +81,8 @@ def _yuv_stream(container: Any, clip: Clip, suffix: str, name: object) -> Any:
         if odd:  # the quicker encoder takes even widths only
             codec = "prores_ks"
     stream = container.add_stream(codec, _rate(clip), options=options)
-    stream.width, stream.height, stream.pix_fmt = clip.width, clip.height, form
     encoder = stream.codec_context
+    encoder.width, encoder.height, encoder.pix_fmt = clip.width, clip.height, form
     encoder.colorspace = encoder.color_primaries = _REC709
     encoder.color_trc, encoder.color_range = _SRGB_CURVE, ColorRange.MPEG
     encoder.thread_type, encoder.thread_count = "AUTO", workers() + 1
@@ -134,7 +134,8 @@ def _ten_bit_frame(pixels: np.ndarray, form: str) -> av.VideoFrame:
 
 def _gif_stream(container: Any, clip: Clip) -> Any:
     stream = container.add_stream("gif", min(_rate(clip), Fraction(_GIF_MOST_FPS)))
-    stream.width, stream.height, stream.pix_fmt = clip.width, clip.height, "pal8"
+    encoder = stream.codec_context
+    encoder.width, encoder.height, encoder.pix_fmt = clip.width, clip.height, "pal8"
     return stream
 
 

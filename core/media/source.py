@@ -14,6 +14,8 @@ from ..output import PathLike
 Data = bytes | mmap.mmap
 
 _PLAYLISTS = (b"#extm3u", b"ffconcat", b"[playlist]", b"<mpd", b"<asx", b"<playlist", b"[internetshortcut]")
+_PACK = b"\0\0\1\xba"
+_PACKET = re.compile(rb"\0\0\x01[\xbb-\xff](..)", re.DOTALL)
 
 
 def local_path(path: PathLike) -> Path:
@@ -98,6 +100,11 @@ def is_cut_short(path: Path) -> bool:
         return not tail.rstrip(b"\0\r\n").endswith(b";")
     if head.startswith(b"\x89PNG"):
         return b"IEND" not in tail
+    if head.startswith(_PACK) and (at := tail.rfind(_PACK)) >= 0:
+        # An MPEG program stream has no overall length, but each of its packets has one.
+        while found := _PACKET.search(tail, at):
+            at = found.end() + int.from_bytes(found[1])
+        return at != len(tail) and bool(tail[at:].strip(b"\0\1\xb9\xff") or at > len(tail))
     if head[:1] == head[188:189] == b"G":
         return size % 188 != 0
     return head[4:5] == head[196:197] == b"G" and size % 192 != 0

@@ -53,8 +53,7 @@ class _Video:
         self.path, self.place, self.once = path, path.absolute(), Once()
         self.cut = is_cut_short(path)
         with open_video(path) as source:
-            stream = source.stream
-            pixels = stream.width * stream.height
+            pixels = source.stream.codec_context.width * source.stream.codec_context.height
             need_memory(pixels * 12 * (workers() + 3), f"{path}: decoding it", "Export it at a smaller size")
             probed = list(islice(source.frames(threads=False, drop_partial=True), _PROBED))
             if not probed:
@@ -120,7 +119,7 @@ class _Video:
             if source_format != "gif":
                 self.last, self.slack = 0.0, 1.5 / self.nominal
         if self.cut:
-            if source_format == "mpegts":  # its last frame decodes with no sign that part is missing
+            if source_format in ("mpeg", "mpegts"):  # a last frame decodes with no sign that part is missing
                 self.times = self.times[: max(len(self.times) - 4, 1)]
             self._end_at_cut(promised or round(seconds * self.nominal))
 

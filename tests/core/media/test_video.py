@@ -41,6 +41,11 @@ def test_untagged_colour_goes_by_size(tmp_path, size, matrix):
     assert np.abs(centres(heard(path)[1]) - COLOURS[0]).max() < 3.01
 
 
+def test_dv(tmp_path):
+    path = encode(tmp_path / "a.dv", [yuv_frame(c / 255, (720, 576)) for c in COLOURS], "dvvideo")
+    assert np.abs(centres(heard(path)[1]) - COLOURS).max() < 3.01
+
+
 def test_ten_bits_are_kept(tmp_path):
     frames = [yuv_frame([(400 + step) / 876] * 3, bits=10) for step in range(4)]
     levels = heard(encode(tmp_path / "a.mkv", frames, "ffv1", "yuv420p10le"))[1][:, 0, 0, 1]
@@ -194,7 +199,7 @@ def test_sound_and_cover_art_are_passed_over(tmp_path, video):
     path = tmp_path / "a.mp4"
     with av.open(str(path), "w") as file:
         sound, cover = file.add_stream("aac", 8000), file.add_stream("png", 25, width=128, height=128)
-        cover.pix_fmt, cover.disposition = "rgb24", av.stream.Disposition.attached_pic.value
+        cover.codec_context.pix_fmt, cover.disposition = "rgb24", av.stream.Disposition.attached_pic.value
         stream = file.add_stream("libx264", 25, width=64, height=48) if video else None
         silence = av.AudioFrame.from_ndarray(np.zeros((2, 16000), np.float32), "fltp", "stereo")
         silence.sample_rate = 8000
@@ -229,6 +234,7 @@ def test_tiny_black_clips(tmp_path, count):
         ("a.mp4", "libx264", "yuv420p"),
         ("a.mkv", "libx264", "yuv420p"),
         ("a.ts", "libx264", "yuv420p"),
+        ("a.mpg", "mpeg2video", "yuv420p"),
         ("a.avi", "mjpeg", "yuvj420p"),
         ("a.gif", "gif", "gray"),
         ("a.apng", "apng", "rgb24"),
@@ -242,7 +248,9 @@ def test_truncation_is_reported_with_what_was_read(tmp_path, name, codec, form, 
     )
     path.write_bytes(path.read_bytes()[: int(path.stat().st_size * share) // 2 * 2 + 1])
     clip, frames, remarks = heard(path)
-    assert 40 * share - 10 < len(clip) < 40
+    with av.open(str(path)) as file:
+        packets = sum(1 for packet in file.demux() if packet.size)
+    assert packets - 8 <= len(clip) <= packets < 40
     assert numbers(frames) == list(range(len(clip)))
     (warning,) = remarks.warnings
     assert "cut short" in warning
