@@ -59,6 +59,7 @@ class Source:
         decoder.options = dict(_DECODING)
         decoder.thread_type = "AUTO" if threads else "SLICE"
         decoder.thread_count = workers() + 1 if threads else workers()
+        drop_partial &= self.format != "mpeg"  # which marks whole frames too, when they share a packet
         for packet in _then_none(self.packets()):
             if drop_partial and packet is not None and packet.is_corrupt:
                 continue
@@ -112,8 +113,8 @@ def no_frames(path: Path) -> DynatileError:
     """The error for a file of which nothing can be decoded."""
     if path.is_file() and is_cut_short(path):
         return DynatileError(
-            f"{path}: is cut short after {path.stat().st_size:,} bytes, and none of its frames could be read. "
-            "Copy or download it again."
+            f"{path}: is cut short after {path.stat().st_size:,} bytes, "
+            "and none of its frames could be read. Copy or download it again."
         )
     return DynatileError(
         f"{path}: is not a video or picture that can be read: it is damaged, of an unknown kind, "

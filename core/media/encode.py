@@ -156,8 +156,8 @@ def _gif_frames(clip: Clip, scratch: Path, stage: str) -> Iterator[av.VideoFrame
     graph.configure()
 
     def wrapped(pixels: np.ndarray, index: int) -> av.VideoFrame:
-        pixels = cv2.cvtColor(pixels, cv2.COLOR_RGBA2BGRA if clip.alpha else cv2.COLOR_RGB2BGRA)
-        frame = av.VideoFrame.from_ndarray(pixels, "bgra")
+        bgra = cv2.cvtColor(pixels, cv2.COLOR_RGBA2BGRA if clip.alpha else cv2.COLOR_RGB2BGRA)
+        frame = av.VideoFrame.from_ndarray(np.asarray(bgra, np.uint8), "bgra")
         frame.pts, frame.time_base = index, 1 / rate
         return frame
 

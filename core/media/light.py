@@ -103,7 +103,7 @@ def to_standard(pixels: np.ndarray, transfer: int, primaries: Sequence[float]) -
             peak = np.maximum(np.maximum(light[..., 0], light[..., 1]), light[..., 2]) * gain
             over = np.maximum(peak - KNEE, 0)
             gain = gain * (KNEE + over / (1 + over / (1 - KNEE))) / (KNEE + over)
-            light *= cv2.merge([np.asarray(gain, np.float32)] * 3)
+            np.multiply(light, cv2.merge([np.asarray(gain, np.float32)] * 3), out=light)
         np.sqrt(np.clip(light, 0, 1, out=light), out=light)
         result[top : top + 32, :, :3] = encoding.take((light * 65535 + 0.5).astype(np.uint16))
     return result
