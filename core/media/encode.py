@@ -10,6 +10,7 @@ from typing import Any
 import av
 import cv2
 import numpy as np
+from av.filter import Graph
 from av.video.reformatter import ColorRange, Colorspace, Interpolation
 
 from .. import colour, report
@@ -143,7 +144,7 @@ def _gif_frames(clip: Clip, scratch: Path, stage: str) -> Iterator[av.VideoFrame
     """Frames on one palette, as a palette for each flickers. They wait on disk while it is made."""
     rate = min(_rate(clip), Fraction(_GIF_MOST_FPS))
     shape = clip.height, clip.width, clip.channels
-    graph = av.filter.Graph()
+    graph = Graph()
     samples, pictures = (
         graph.add("buffer", video_size=f"{clip.width}x{clip.height}", pix_fmt="bgra", time_base=str(1 / rate))
         for _ in range(2)

@@ -3,6 +3,7 @@
 import io
 import re
 from pathlib import Path
+from typing import Any
 
 import av
 import cv2
@@ -225,9 +226,9 @@ def _ffmpeg(data: bytes, name: str, codec: str, **options: str) -> np.ndarray:
             with av.open(io.BytesIO(data), "r", format="gif", options=options) as file:
                 frame = next(file.decode(video=0))
         else:
-            decoder = av.VideoCodecContext.create(codec, "r")
+            decoder: Any = av.CodecContext.create(codec, "r")
             decoder.options = {**options}
-            frame = decoder.decode(av.Packet(data))[0]  # type: ignore[attr-defined]
+            frame = decoder.decode(av.Packet(data))[0]
         return Converter(frame)(frame)
     except (av.FFmpegError, IndexError, StopIteration) as error:
         raise damaged(name, "is damaged, too large or of an unusual kind") from error

@@ -9,6 +9,7 @@ from pathlib import Path
 import av
 import cv2
 import numpy as np
+from av.filter import Graph
 
 from .. import report
 from ..clip import DEFAULT_FPS, Clip
@@ -241,7 +242,7 @@ def _deinterlaced(frames: Iterator[tuple[int, av.VideoFrame]]) -> Iterator[tuple
     for index, frame in frames:
         if form != (frame.width, frame.height, frame.format.name):
             yield from push(None)
-            form, graph = (frame.width, frame.height, frame.format.name), av.filter.Graph()
+            form, graph = (frame.width, frame.height, frame.format.name), Graph()
             source = graph.add(
                 "buffer",
                 video_size=f"{frame.width}x{frame.height}",
