@@ -18,6 +18,11 @@ def add_output(parser: argparse.ArgumentParser, metavar: str = "OUT") -> None:
     parser.add_argument("-o", "--output", type=Path, required=True, metavar=metavar, help=helps[metavar])
 
 
+def add_texture(parser: argparse.ArgumentParser) -> None:
+    """Add the texture folder to read."""
+    parser.add_argument("texture", type=Path, metavar="TEXTURE", help="A texture folder")
+
+
 def add_flags(parser: argparse.ArgumentParser, *classes: type[Settings]) -> None:
     """Add one flag for each option of each class."""
     for settings in classes:
@@ -34,7 +39,9 @@ def add_flags(parser: argparse.ArgumentParser, *classes: type[Settings]) -> None
                 continue
             if declared.default is not None:
                 text += f" (default: {declared.spell(declared.default)})"
-            metavar = declared.form or "|".join(declared.choices) or ("FILE" if declared.kind is Path else "N")
+            metavar = (
+                declared.form or "|".join(declared.choices) or ("FILE" if declared.kind is Path else "N")
+            )
             parser.add_argument(flag(name), metavar=metavar, help=text)
 
 

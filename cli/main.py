@@ -57,7 +57,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BAD_INPUT
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        display.error(f"{where}{error.strerror or error}. Check the path, its permissions and the free space.")
+        display.error(
+            f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
+        )
         return BAD_INPUT
     except KeyboardInterrupt:
         display.error("Cancelled.")

@@ -1,0 +1,19 @@
+"""Draw a texture at any size and length, without Blender."""
+
+import argparse
+
+from ...core.media import write_clip
+from ...core.store import load_texture
+from ...core.texture import SynthesisSettings
+from ..flags import add_flags, add_output, add_texture, read_flags
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    add_texture(parser)
+    add_output(parser)
+    add_flags(parser, SynthesisSettings)
+
+
+def run(args: argparse.Namespace) -> None:
+    settings = read_flags(args, SynthesisSettings)
+    write_clip(load_texture(args.texture).synthesize(settings), args.output, [args.texture])

@@ -1,0 +1,92 @@
+"""The seam solver: a smooth surface of least error through a cost volume.
+
+One solver serves every cut. A spatial seam is a position across the overlap for each frame and each
+point along it (thesis 3.56-3.62); a temporal cut is a switch time for each pixel (3.72).
+"""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+# The cost of moving one label between neighbours, in units of the mean cost.
+STEP_COST = 0.08
+# How much of its evidence a line hands on to the next. Nearer 1, the surface is stiffer.
+MEMORY = 0.8
+# The cost of straying from the first solution by a quarter of the labels, in units of the mean cost.
+PULL = 0.6
+
+
+def min_surface(
+    cost: np.ndarray, cyclic: bool = False, smooth: tuple[float, float] = (1.0, 0.7)
+) -> np.ndarray:
+    """The label of least cost at each point of a grid, changing smoothly over it.
+
+    `cost` is [first, second, label, batch]; the result is float32 [first, second, batch]. With `cyclic`
+    the surface closes over the first axis. `smooth` is the final blur along both axes, in grid steps.
+
+    The method is semi-global: evidence is swept both ways along the first axis, then exact dynamic
+    programming runs along the second. Neighbouring lines can still settle in different valleys, so
+    a second run is pulled towards the smoothed first.
+    """
+    labels = cost.shape[2]
+    edges = ("wrap" if cyclic else "nearest", "nearest", "nearest")
+    cost = (cost / (cost.mean((0, 1, 2)) + 1e-12)).astype(np.float32, copy=False)
+    offsets = np.arange(labels, dtype=np.float32)[:, None]
+    support = _sweep(cost, cyclic)
+    support += _sweep(cost[::-1], cyclic)[::-1]
+    support -= cost
+    support *= (1 - MEMORY) / (1 + MEMORY)
+    support += 1e-4 * np.abs(offsets - (labels - 1) / 2)  # where nothing tells, stay in the middle
+    guide = gaussian_filter(_best_paths(support), (2 * smooth[0], 0, 0), mode=edges)
+    pull = offsets - guide[:, :, None]
+    pull *= pull
+    pull *= PULL * 16 / labels**2
+    support += pull
+    return gaussian_filter(_best_paths(support), (*smooth, 0), mode=edges)
+
+
+def along_surface(volume: np.ndarray, surface: np.ndarray) -> np.ndarray:
+    """The values of `volume` [first, second, label, batch] on `surface` [first, second, batch]."""
+    return np.take_along_axis(volume, np.rint(surface).astype(np.intp)[:, :, None], axis=2)[:, :, 0]
+
+
+def _relax(total: np.ndarray) -> np.ndarray:
+    """The least cost of arriving at each label [..., label, batch] from it or from one beside it."""
+    best = total.copy()
+    moved = total + np.float32(STEP_COST)
+    np.minimum(best[..., 1:, :], moved[..., :-1, :], out=best[..., 1:, :])
+    np.minimum(best[..., :-1, :], moved[..., 1:, :], out=best[..., :-1, :])
+    return best
+
+
+def _sweep(cost: np.ndarray, cyclic: bool) -> np.ndarray:
+    """Cost accumulated along the first axis, fading with distance."""
+    count = len(cost)
+    totals = np.empty(cost.shape, np.float32)
+    run_up = min(count, round(2 / (1 - MEMORY))) if cyclic else 0
+    total = cost[-run_up]
+    totals[0] = total
+    for index in range(1 - run_up, count):
+        total = _relax(total)
+        total *= MEMORY
+        total += cost[index]
+        totals[index] = total
+    return totals
+
+
+def _best_paths(cost: np.ndarray) -> np.ndarray:
+    """The exact cheapest path along the second axis, moving at most one label a step (3.36)."""
+    first, second, labels, batch = cost.shape
+    totals = np.empty((second, first, labels, batch), np.float32)
+    totals[0] = cost[:, 0]
+    for index in range(1, second):
+        np.add(_relax(totals[index - 1]), cost[:, index], out=totals[index])
+    path = np.empty((first, second, batch), np.float32)
+    label = totals[-1].argmin(1)[:, None]
+    moves = np.array([0, -1, 1])[:, None]
+    for index in range(second - 1, -1, -1):
+        path[:, index] = label[:, 0]
+        if index:
+            reachable = np.clip(label + moves, 0, labels - 1)
+            arrival = np.take_along_axis(totals[index - 1], reachable, 1) + STEP_COST * np.abs(moves)
+            label = np.take_along_axis(reachable, arrival.argmin(1)[:, None], 1)
+    return path

@@ -1,0 +1,212 @@
+"""Make a clip loop: choose the frames (thesis 3.69), then a switch time for each pixel (3.4.1, 3.4.2)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import cv2
+import numpy as np
+from scipy.ndimage import gaussian_filter, uniform_filter1d
+
+from ..blend import blend, restoring_gain
+from ..clip import Clip
+from ..colour import from_float, to_float
+from ..flow import features, fit_size, flow, shrink, warp
+from ..parallel import parallel_map
+from ..surface import along_surface, min_surface
+
+# Pixels in a frame while searching for the loop, and while cutting it.
+SEARCH_PIXELS = 64 * 48
+CUT_PIXELS = 160 * 100
+# The overlap is this long, or a fifth of a short clip.
+OVERLAP_SECONDS = 1.2
+# What halving the loop costs, beside a cost of 1 for joining unrelated frames.
+SHORTNESS_COST = 0.2
+# Half a change-over lasts this many times as long as the footage takes to change as much by itself.
+FEATHER = 1.3
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Frames `start + length + k` change over to frames `start + k`, for k below `overlap`."""
+
+    start: int
+    length: int
+    overlap: int
+    error: float = 0.0
+    """How unlike the joined frames are: 0 for the same, about 1 for unrelated."""
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.length + self.overlap
+
+
+def similarity_matrix(frames: np.ndarray) -> np.ndarray:
+    """Mean squared distance in colour and flow between all pairs of float32 [time, row, column, channel]."""
+    size = fit_size(frames.shape[2], frames.shape[1], SEARCH_PIXELS)
+    rows = np.stack([_shrink_features(frame, size).ravel() for frame in features(frames)])
+    rows -= rows.mean(0)
+    products = rows @ rows.T
+    norms = np.diag(products)
+    return np.maximum(norms[:, None] + norms - 2 * products, 0) / rows.shape[1]
+
+
+def _shrink_features(frame: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """OpenCV averages at most four channels at once."""
+    return np.concatenate([shrink(frame[..., :-2], size), shrink(frame[..., -2:], size)], axis=2)
+
+
+def find_loop(
+    frames: np.ndarray, fps: float, longest: int, length_cost: Callable[[int], float] = lambda _: 0.0
+) -> Loop:
+    """The best loop of at most `longest` frames in a small copy of a clip, float32 [time, row, column, c].
+
+    It favours ends that look and move alike, long loops, and stretches that are as lively as the whole.
+    """
+    count = len(frames)
+    if count < 4:
+        return Loop(0, min(count, longest), 0)
+    distance = similarity_matrix(frames)
+    steps = np.diagonal(distance, 1)
+    if count <= longest and distance[-1, 0] <= 1.2 * np.median(steps) and not length_cost(count):
+        return Loop(0, count, 0)  # it loops already
+    overlap = int(np.clip(round(OVERLAP_SECONDS * fps), 1, max(1, min(count // 5, longest // 3))))
+    longest = min(longest, count - overlap)
+    unrelated = distance[np.triu_indices(count, max(1, longest // 2))].mean() + 1e-9
+    change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + 1e-5
+    liveliness = uniform_filter1d(np.append(change, change[-1]) / change.mean(), overlap, mode="nearest")
+    best = (np.inf, Loop(0, longest, overlap))
+    for length in range(longest, (longest - 1) // 2, -1):
+        error = _running_mean(np.diagonal(distance, length), overlap) / unrelated
+        untypical = np.abs(np.log(_running_mean(liveliness, length + overlap)))
+        uneven = _running_mean(np.abs(np.log(liveliness)), length + overlap)
+        cost = (
+            error + untypical + uneven / 2 + SHORTNESS_COST * np.log2(longest / length) + length_cost(length)
+        )
+        start = int(cost.argmin())
+        if cost[start] < best[0]:
+            best = (cost[start], Loop(start, length, overlap, float(error[start])))
+    return best[1]
+
+
+def _running_mean(values: np.ndarray, count: int) -> np.ndarray:
+    return np.convolve(values, np.full(count, 1 / count), "valid")
+
+
+@dataclass(frozen=True)
+class Cut:
+    """How one run of frames changes over to another. Its arrays are at a reduced size."""
+
+    weight: np.ndarray
+    """[time, row, column]: the share of the incoming frame."""
+    morph: np.ndarray
+    """[time, row, column, 2]: where an outgoing pixel is in the incoming frame, in reduced pixels."""
+    gain: float
+    even: bool
+    """Whether the picture is one even texture, so that contrast can be restored at every scale."""
+
+    def join(self, index: int, outgoing: np.ndarray, incoming: np.ndarray, mean: np.ndarray) -> np.ndarray:
+        """Frame `index` of the change-over. `mean` is what stands still in both: float32, at full size."""
+        size = outgoing.shape[1::-1]
+        weight = cv2.resize(self.weight[index], size, interpolation=cv2.INTER_LINEAR)
+        first, second = to_float(outgoing), to_float(incoming)
+        if self.morph[index].any():
+            scale = np.divide(size, self.morph.shape[2:0:-1], dtype=np.float32)
+            morph, share = self.morph[index] * scale, self.weight[index][..., None]
+            first = warp(first, cv2.resize(-share * morph, size), cv2.INTER_CUBIC)
+            second = warp(second, cv2.resize((1 - share) * morph, size), cv2.INTER_CUBIC)
+        if not self.even:
+            # A flame's mean is a glow, and scaling away from it would draw a dark halo.
+            mean = mean + cv2.GaussianBlur(blend(first, second, weight) - mean, (0, 0), 3)
+        joined = blend(first, second, weight, self.gain, mean)
+        if joined.shape[2] == 4:
+            joined[..., 3] = np.clip(blend(first, second, weight)[..., 3], 0, 1)
+        return from_float(joined, outgoing.dtype)
+
+
+def find_cut(outgoing: np.ndarray, incoming: np.ndarray, even: bool = True) -> Cut:
+    """The least visible change-over between two small runs of frames, float32 [time, row, column, c].
+
+    Each pixel switches when the two agree best around it. Where the footage changes fast, as fire does,
+    the switch is quick and its time varies steeply over the frame: the thesis's set-of-cuts. Where it
+    is slow, as grass is, the switch is long and its surface gentle: the thesis's fitted plane.
+    """
+    count, height, width = outgoing.shape[:3]
+    if count < 3:
+        ramp = np.arange(1, count + 1, dtype=np.float32)[:, None, None] / (count + 1)
+        return Cut(
+            np.tile(ramp, (1, height, width)), np.zeros((count, height, width, 2), np.float32), 0, even
+        )
+    blur = max(1.0, np.sqrt(height * width) / 50)
+    both = features(np.concatenate([outgoing, incoming]), _following(outgoing, incoming))
+    error = np.square(both[:count] - both[count:]).sum(3)
+    own = sum(np.square(np.diff(run, axis=0)).sum(3).mean(0) for run in (outgoing, incoming)) / 2
+    own = gaussian_filter(own, 3 * blur) + 0.1 * np.mean(own) + 1e-9
+    typical = float(np.clip(FEATHER * np.sqrt(error.mean() / own.mean()), 1, count / 2))
+    cost = gaussian_filter(error, (typical / 2, blur, blur), mode="nearest").transpose(1, 2, 0)[..., None]
+    margin = min(int(typical), (count - 1) // 2)
+    gentle = blur * np.sqrt(typical)
+    switch = min_surface(cost[:, :, margin : count - margin], smooth=(gentle, gentle)) + margin
+    left_over = gaussian_filter(along_surface(cost, switch)[..., 0], 3 * blur)
+    centre = switch[..., 0] + 1
+    half = np.clip(FEATHER * np.sqrt(left_over / own), typical / 2 + 0.5, None)
+    half = np.minimum(half, np.minimum(centre, count + 1 - centre))
+    times = np.arange(1, count + 1, dtype=np.float32)[:, None, None]
+    weight = np.clip((times - centre) / (2 * half) + 0.5, 0, 1).astype(np.float32)
+    morph = _find_morph(outgoing, incoming, blur)
+    return Cut(weight, morph, _gain(outgoing, incoming, morph, weight), even)
+
+
+def _following(*runs: np.ndarray) -> np.ndarray:
+    """The frame after each frame; the last of a run stands still."""
+    return np.concatenate([np.concatenate([run[1:], run[-1:]]) for run in runs])
+
+
+def _find_morph(outgoing: np.ndarray, incoming: np.ndarray, blur: float) -> np.ndarray:
+    """Flow from each outgoing frame to its incoming one, kept where the two show the same things."""
+    pairs = list(zip(outgoing, incoming, strict=True))
+    morph = np.stack(list(parallel_map(lambda pair: flow(*pair, fine=True), pairs)))
+    morph = gaussian_filter(morph, (1.5, 1, 1, 0), mode="nearest")
+    before = np.square(outgoing - incoming).sum(3).mean(0)
+    after = np.mean([np.square(a - warp(b, m)).sum(2) for (a, b), m in zip(pairs, morph, strict=True)], 0)
+    # Flow can halve the error even between unrelated frames, so trust starts beyond that.
+    kept = (gaussian_filter(after, 4 * blur) + 1e-5) / (gaussian_filter(before, 4 * blur) + 1e-5)
+    return (morph * np.clip((0.5 - kept) / 0.15, 0, 1)[..., None]).astype(np.float32)
+
+
+def _gain(outgoing: np.ndarray, incoming: np.ndarray, morph: np.ndarray, weight: np.ndarray) -> float:
+    """The gain that restores the fine detail which moves, where the two runs are blended."""
+    mean = (outgoing.mean(0) + incoming.mean(0)) / 2
+    shared = total = 1e-12
+    for a, b, offset, share in zip(outgoing, incoming, morph, weight, strict=True):
+        a, b = (frame - cv2.blur(frame, (3, 3)) for frame in (a - mean, warp(b, offset) - mean))
+        blended = (share * (1 - share))[..., None]
+        shared += float((blended * a * b).sum())
+        total += float((blended * (a * a + b * b)).sum()) / 2
+    return restoring_gain(shared / total)
+
+
+def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool = True) -> Clip:
+    """The frames that lead from one run of full-size frames to another of the same length."""
+    size = fit_size(*outgoing[0].shape[1::-1], CUT_PIXELS)
+    small = np.stack(list(parallel_map(lambda frame: shrink(frame, size), outgoing + incoming)))
+    cut = find_cut(small[: len(outgoing)], small[len(outgoing) :], even)
+    some = (outgoing + incoming)[:: max(1, len(outgoing) // 8)]
+    mean = sum(map(to_float, some[1:]), to_float(some[0])) / np.float32(len(some))
+    return Clip.from_function(lambda k: cut.join(k, outgoing[k], incoming[k], mean), len(outgoing))
+
+
+def close_loop(clip: Clip, loop: Loop, even: bool = True) -> Clip:
+    """One period of the loop. It starts at frame `start + overlap` and ends with the change-over."""
+    plain = loop.length - loop.overlap
+
+    def read(start: int, stop: int) -> Iterator[np.ndarray]:
+        if stop <= plain:
+            yield from clip.read(loop.start + loop.overlap + start, loop.start + loop.overlap + stop)
+            return
+        frames = clip.read(loop.start, loop.stop)
+        incoming = list(islice(frames, loop.overlap))
+        yield from (frame for index, frame in enumerate(islice(frames, plain)) if index >= start)
+        yield from change_over(list(frames), incoming, even).read(max(0, start - plain), stop - plain)
+
+    return replace(clip, read=read, length=loop.length)

@@ -1,0 +1,99 @@
+"""Choose patches that are typical of the clip, fit one another at the edges and differ inside."""
+
+from collections.abc import Sequence
+
+import cv2
+import numpy as np
+
+from ..colour import grey
+from .lattice import Lattice
+
+CANDIDATES = 240
+# Weights beside the edge error, which is 1 between unrelated patches. Least error alone would pick
+# the dullest patches, so the error is relative to contrast, and oddness counts dullness too.
+ODDNESS_WEIGHT = 1.0
+NEARNESS_WEIGHT = 1.0
+
+
+def scatter(
+    lattice: Lattice, sheets: Sequence[range], height: int, random: np.random.Generator
+) -> np.ndarray:
+    """Random origins [n, (x, y)] of patches that lie whole in one of the ranges of columns."""
+    width, tall = lattice.patch
+    count = CANDIDATES // len(sheets)
+    x = np.concatenate([random.integers(sheet.start, sheet.stop - width + 1, count) for sheet in sheets])
+    return np.unique(np.stack([x, random.integers(0, height - tall + 1, len(x))], axis=1), axis=0)
+
+
+def choose_patches(
+    small: np.ndarray, size: tuple[int, int], lattice: Lattice, candidates: np.ndarray, count: int
+) -> np.ndarray:
+    """The best `count` of `candidates` [n, (x, y)], which are origins in a page of `size`.
+
+    `small` is the page's colour and flow, reduced: float32 [time, row, column, channel].
+    """
+    scale = np.divide(small.shape[2:0:-1], size)
+    width, height = np.maximum(1, np.floor(np.multiply(lattice.patch, scale))).astype(int)
+    corners = np.minimum(
+        np.rint(candidates * scale).astype(int), (small.shape[2] - width, small.shape[1] - height)
+    )
+    windows = [(slice(y, y + height), slice(x, x + width)) for x, y in corners]
+    odd = _oddness(small, lattice.axes, max(1.0, np.sqrt(width * height) / 10))
+    oddness = np.array([odd[window].mean() + np.percentile(odd[window], 95) / 2 for window in windows])
+    over = (0, *(axis + 1 for axis, name in enumerate("yx") if name in lattice.axes))
+    pattern = small - small.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
+    pattern = pattern[:: max(1, len(small) // 12)]
+    patches = [pattern[:, rows, columns] for rows, columns in windows]
+    errors = [
+        _edge_errors(
+            [np.moveaxis(patch, 2 - axis, 0) for patch in patches], max(1, round(overlap * scale[axis]))
+        )
+        for axis, overlap in enumerate(lattice.overlap)
+        if overlap
+    ]
+    error = np.mean([e + e.T for e in errors], 0) / 2
+    reach = np.maximum(np.ptp(candidates, axis=0), 1)
+    apart = np.square((candidates[:, None] - candidates) / reach).sum(2)
+    nearness = np.exp(-apart * count / 0.7) + 1e3 * np.eye(len(candidates))
+
+    def best_beside(others: list[int]) -> int:
+        cost = ODDNESS_WEIGHT * oddness
+        if others:
+            cost = cost + error[:, others].mean(1) + NEARNESS_WEIGHT * nearness[:, others].sum(1)
+        return int(cost.argmin())
+
+    chosen: list[int] = []
+    for _ in range(count):
+        chosen.append(best_beside(chosen))
+    for _ in range(2 * count):
+        chosen = [*chosen[1:], best_beside(chosen[1:])]
+    return candidates[chosen]
+
+
+def _oddness(small: np.ndarray, axes: str, blur: float) -> np.ndarray:
+    """How unlike the rest each place is in colour, contrast, detail and motion: 0 where it is typical."""
+    colour = small[..., :-2]
+    luma = grey(colour)
+    spread = float(luma.std()) + 1e-3
+    over = tuple(axis for axis, name in enumerate("yx") if name in axes)
+
+    def off(field: np.ndarray) -> np.ndarray:
+        field = cv2.GaussianBlur(field, (0, 0), blur)
+        return field - np.median(field, over, keepdims=True)
+
+    odd = np.square(off(colour.mean(0)) / spread).mean(2)
+    for energy in (
+        np.abs(luma - luma.mean()).mean(0),
+        np.mean([np.abs(frame - cv2.blur(frame, (3, 3))) for frame in luma], 0),
+        np.abs(luma - np.roll(luma, 1, 0)).mean(0),
+    ):
+        odd += np.square(off(energy) / (energy.mean() + 1e-4))
+    return odd / max(1.0, 4 * float(np.median(odd)))
+
+
+def _edge_errors(patches: list[np.ndarray], overlap: int) -> np.ndarray:
+    """[before, after]: 1 minus the correlation of one patch's far edge with another's near edge."""
+    far = np.stack([patch[-overlap:].ravel() for patch in patches])
+    near = np.stack([patch[:overlap].ravel() for patch in patches])
+    energy = np.square(far).sum(1)[:, None] + np.square(near).sum(1)
+    return 1 - 2 * (far @ near.T) / (energy + 1e-9)

@@ -1,0 +1,70 @@
+"""Preview scenes: a texture flat, or lit on a plane, a cylinder or a sphere."""
+
+import math
+
+import bpy
+from mathutils import Vector
+
+from ..core.texture import SynthesisSettings, Texture
+from ..shaders.material import flat_material, group_node, surface_material
+from . import shapes, stage
+from .settings import RenderSettings
+
+LIT_SIZE = (960, 540)
+# The sun and the sky together light a surface about as brightly as the footage shows it.
+SUN = 2.9
+SKY = (0.26, 0.3, 0.36)
+
+
+def build_scene(
+    scene: bpy.types.Scene, texture: Texture, picture: SynthesisSettings, how: RenderSettings
+) -> None:
+    """Fill an empty scene, ready to render. The texture's first frame is scene frame 1."""
+    size = texture.picture_size(picture) if how.flat else picture.size or LIT_SIZE
+    stage.set_up(
+        scene, size, picture.frames or texture.frames, texture.fps, how.engine, 1 if how.flat else how.samples
+    )
+    material = _flat(scene, texture, size) if how.flat else _lit(scene, texture, picture, how.shape)
+    node = group_node(material)
+    assert node is not None
+    node.inputs["Seed"].default_value = picture.seed
+
+
+def _flat(scene: bpy.types.Scene, texture: Texture, size: tuple[int, int]) -> bpy.types.Material:
+    width, height, top = size[0] / texture.unit, size[1] / texture.unit, texture.size[1] / texture.unit
+    material = flat_material(texture)
+    # The plane reaches beyond the view, so that EEVEE has neighbours to take derivatives from.
+    mesh = shapes.plane(3 * width, 3 * height, (-width, top - 2 * height, 2 * width, top + height))
+    stage.add_object(scene, mesh, material)
+    camera = stage.add_camera(scene, Vector((0, 0, 1))).data
+    camera.type, camera.ortho_scale = "ORTHO", max(width, height)
+    scene.render.film_transparent = texture.alpha
+    scene.render.image_settings.color_mode = "RGBA" if texture.alpha else "RGB"
+    scene.render.filter_size = 0
+    scene.cycles.pixel_filter_type, scene.cycles.filter_width = "GAUSSIAN", 0.01
+    return material
+
+
+def _lit(
+    scene: bpy.types.Scene, texture: Texture, picture: SynthesisSettings, shape: str
+) -> bpy.types.Material:
+    material = surface_material(texture)
+    width, height = (side / texture.unit for side in texture.size)
+    across, up = "x" in texture.axes, "y" in texture.axes
+    if shape == "plane":
+        u, v = (60 if across else width), (60 if up else height)
+        mesh = shapes.plane(u, v, (0, 0, u, v))
+        view, distance = ((52, -90), 3.6) if across and up else ((0, 0), 1.3 * max(width, 16 / 9 * height))
+        light = (40.0, -30.0)
+    else:
+        around = (math.pi if up else math.pi * height * 1.2) if across else width
+        tall = (around / 2 if shape == "sphere" else around / 2.6) if up else height
+        uv = (0, 0, around, tall)
+        mesh = shapes.sphere(0.6, uv) if shape == "sphere" else shapes.cylinder(0.5, 1.2, uv)
+        view, distance, light = (82, -90), 3.2, (62.0, -55.0)
+    stage.add_object(scene, mesh, material)
+    stage.add_camera(scene, stage.direction(*(picture.view or view)) * distance).data.lens = 42
+    stage.add_sun(scene, stage.direction(*(picture.light or light)), SUN)
+    stage.add_sky(scene, SKY)
+    scene.render.image_settings.color_mode = "RGB"
+    return material

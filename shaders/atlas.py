@@ -1,0 +1,83 @@
+"""Read pages from an atlas. `core.atlas` describes the layout.
+
+Positions here are in units of the image, with y running down: negating y reaches the right row,
+because the image wraps.
+"""
+
+from dataclasses import dataclass
+
+import bpy
+
+from ..core.atlas import Atlas, Layout
+from .clock import clock, drive_by_time, frames_around, frames_expression, scene_frames
+from .graph import Graph, Operand, Outputs, Value
+from .images import file_image
+
+
+@dataclass(frozen=True)
+class Moment:
+    """The pages on either side of a time, and the second one's share."""
+
+    first: Value
+    second: Value
+    share: Value
+
+
+class AtlasNodes:
+    """One atlas in a node group. `label` tells several apart."""
+
+    def __init__(self, atlas: Atlas, name: str, fps: float, label: str = "") -> None:
+        self.layout: Layout = atlas.layout
+        self.fps, self.label = fps, label
+        self.image = file_image(atlas.paths[0], f"{name} atlas{label}", self.layout.sequence)
+        self.texel = (1 / self.layout.size[0], -1 / self.layout.size[1])
+        """The size of one pixel, x right and y down."""
+
+    def time(self, graph: Graph, speed: Value, offset: Value) -> Value:
+        """The time in frames. Blender, not the shader, picks a sequence's file, so sockets cannot move it."""
+        if self.layout.sequence:
+            return scene_frames(graph, self._whole_frames)
+        return clock(graph, self.fps, speed, offset)
+
+    @property
+    def _whole_frames(self) -> str:
+        return f"floor({frames_expression(self.fps)} + 0.5)"
+
+    def moment(self, graph: Graph, time: Value, bank: Operand = 0.0) -> Moment:
+        """Where the top left of the pages around `time` are."""
+        layout = self.layout
+
+        def page(frame: Value, bank: Value) -> Value:
+            phase = frame // layout.span
+            slot = bank if layout.sequence else bank.mad(layout.span, phase.mad(-layout.span, frame))
+            row = slot // layout.grid[0]
+            column = row.mad(-layout.grid[0], slot)
+            place = frame.graph.combine(column, (phase % layout.phases).mad(layout.grid[1], row))
+            pitch = tuple(side * texel for side, texel in zip(layout.pitch, self.texel, strict=True))
+            return place.mad(pitch, tuple(layout.gutter * texel for texel in self.texel))
+
+        def build(inner: Graph, time: Value, bank: Value) -> Outputs:
+            even, odd, share = frames_around(time)
+            return {"first": page(even, bank), "second": page(odd, bank), "share": share}
+
+        return Moment(**graph.call(f"Pages{self.label}", build, time=time, bank=bank))
+
+    def read(self, graph: Graph, at: Value, moment: Moment) -> tuple[Value, Value]:
+        """The stored colour and the alpha at `at` from the page's top left, blended between two frames."""
+
+        def build(inner: Graph, at: Value, first: Value, second: Value, share: Value) -> Outputs:
+            if self.layout.sequence:
+                colour, alpha = inner.lookup(self.image, at + inner.mix(first, second, share))
+                self._play(colour.socket.node.image_user)
+                return {"color": colour, "alpha": alpha}
+            (a, alpha_a), (b, alpha_b) = (inner.lookup(self.image, at + page) for page in (first, second))
+            return {"color": inner.mix(a, b, share), "alpha": inner.mix(alpha_a, alpha_b, share)}
+
+        found = graph.call(f"Read Atlas{self.label}", build, at=at, **vars(moment))
+        return found["color"], found["alpha"]
+
+    def _play(self, user: bpy.types.ImageUser) -> None:
+        # A cyclic run of one frame is always file 1, and the offset is added after that wrap.
+        user.frame_duration, user.frame_start, user.use_cyclic, user.use_auto_refresh = 1, 1, True, True
+        files = self.layout.files
+        drive_by_time(user, "frame_offset", f"fmod(fmod({self._whole_frames}, {files}) + {files}, {files})")

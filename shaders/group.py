@@ -1,0 +1,33 @@
+"""The node group of a texture: stock nodes only, so that it renders with the add-on absent."""
+
+from importlib import import_module
+
+import bpy
+
+from ..core.texture import Texture
+from .graph import Graph
+from .inputs import add_inputs
+
+REVISION = 1
+"""Stored in each group, so that a later release can tell which nodes it holds."""
+
+
+def build_group(texture: Texture) -> bpy.types.NodeTree:
+    """A new node group that draws a stored texture. It shares nothing with any other."""
+    tree = bpy.data.node_groups.new(texture.name, "ShaderNodeTree")
+    tree.color_tag = "TEXTURE"
+    tree.description = "An endless, seamless moving texture"
+    tree["dynatile"] = {"revision": REVISION, "kind": texture.kind}
+    tree.interface.new_socket("Color", in_out="OUTPUT", socket_type="NodeSocketColor")
+    alpha = tree.interface.new_socket("Alpha", in_out="OUTPUT", socket_type="NodeSocketFloat")
+    alpha.default_value = 1.0
+    graph = Graph(tree)
+    package = type(texture).__module__.split(".")[-2]
+    kind = import_module(f".kinds.{package}", __package__)
+    graph.finish(kind.build(graph, texture, add_inputs(graph, texture)))
+    return tree
+
+
+def is_dynatile(tree: bpy.types.NodeTree | None) -> bool:
+    """Whether `build_group` made this tree."""
+    return tree is not None and "dynatile" in tree

@@ -1,0 +1,73 @@
+"""Image datablocks for a texture. All hold plain data: the shader, not Blender, undoes the sRGB curve."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import bpy
+import numpy as np
+
+from ..core.media import write_raw
+
+
+def file_image(path: Path, name: str, sequence: bool = False) -> bpy.types.Image:
+    """An image that stays a file until it is packed. For a sequence, `path` is its first file."""
+    image = bpy.data.images.new(name, 1, 1)
+    image.source = "SEQUENCE" if sequence else "FILE"
+    image.filepath = str(path)
+    return _as_data(image)
+
+
+def table_image(values: np.ndarray, name: str) -> bpy.types.Image:
+    """A packed image of [row, column, RGB(A)], top row first: uint8, or float32 kept at full precision."""
+    image = bpy.data.images.new(name, 1, 1)
+    set_table(image, values)
+    return image
+
+
+def set_table(image: bpy.types.Image, values: np.ndarray) -> None:
+    """Replace what a `table_image` holds."""
+    suffix = ".png" if values.dtype == np.uint8 else ".exr"
+    with TemporaryDirectory() as folder:
+        write_raw(Path(folder, "table" + suffix), values)
+        data = Path(folder, "table" + suffix).read_bytes()
+    if not image.packed_file:
+        image.filepath_raw = f"//textures/{bpy.path.clean_name(image.name)}{suffix}"
+    image.pack(data=data, data_len=len(data))
+    image.source = "FILE"
+    _as_data(image).use_half_precision = False
+    image.buffers_free()
+    image.update_tag()
+
+
+def _as_data(image: bpy.types.Image) -> bpy.types.Image:
+    image.colorspace_settings.is_data = True
+    image.alpha_mode = "CHANNEL_PACKED"
+    return image
+
+
+def trees_in(tree: bpy.types.NodeTree) -> list[bpy.types.NodeTree]:
+    """`tree` and every group inside it, each once."""
+
+    def walk(parent: bpy.types.NodeTree) -> Iterator[bpy.types.NodeTree]:
+        yield parent
+        for node in parent.nodes:
+            if node.type == "GROUP" and node.node_tree:
+                yield from walk(node.node_tree)
+
+    return list(dict.fromkeys(walk(tree)))
+
+
+def images_in(tree: bpy.types.NodeTree) -> list[bpy.types.Image]:
+    """Every image that a tree or a group inside it reads, each once."""
+    nodes = (node for inner in trees_in(tree) for node in inner.nodes if node.type == "TEX_IMAGE")
+    return list(dict.fromkeys(node.image for node in nodes if node.image))
+
+
+def pack_images(tree: bpy.types.NodeTree) -> bool:
+    """Pack a tree's images into the .blend. False if one is a sequence, which Blender cannot pack."""
+    images = images_in(tree)
+    for image in images:
+        if image.source == "FILE" and not image.packed_file:
+            image.pack()
+    return all(image.packed_file for image in images)
