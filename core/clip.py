@@ -27,7 +27,7 @@ class Clip:
     height: int
     fps: float = DEFAULT_FPS
     channels: int = 3
-    dtype: np.dtype = np.dtype(np.uint8)  # noqa: RUF009 (a dtype is immutable)
+    dtype: np.dtype = np.dtype(np.uint8)
     name: str = "clip"
     """What messages call it: the file's name."""
 

@@ -20,6 +20,7 @@ LARGEST_RECORD = 64 * 2**20
 
 KINDS = {
     "toroid": (".toroid.texture", "ToroidTexture"),
+    "dbtf": (".dbtf.texture", "DbtfTexture"),
 }
 """The module and class that read each kind."""
 

@@ -22,6 +22,8 @@ def empty_scene() -> bpy.types.Scene:
     """Discard the open file, and return the scene of a new, empty one."""
     with quiet():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    # Software OpenGL's anisotropic filter blurs, and makes EEVEE some twenty times slower.
+    bpy.context.preferences.system.anisotropic_filter = "FILTER_0"
     return bpy.context.scene
 
 
@@ -60,9 +62,7 @@ def save_blend(path: Path) -> None:
             filepath=str(path.absolute()), copy=True, relative_remap=False, compress=False
         )
     if not all(packed):
-        warn(
-            f"{path.name} reads an image sequence, which cannot be packed. Keep the texture folder where it is."
-        )
+        warn(f"{path.name} reads an image sequence, which cannot be packed. Keep the texture folder too.")
 
 
 @contextmanager

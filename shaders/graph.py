@@ -63,7 +63,7 @@ class Value:
         return self.op("FLOORED_MODULO", other)
 
     def __floordiv__(self, other: float) -> Value:
-        """Whole division of a whole number. Adding a half keeps a GPU's inexact division on the right side."""
+        """Whole division of a whole number. Adding a half guards against a GPU's inexact division."""
         return self.mad(1 / other, 0.5 / other).floor()
 
     def mad(self, factor: Operand, addend: Operand) -> Value:

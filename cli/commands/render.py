@@ -4,8 +4,8 @@ import argparse
 from contextlib import ExitStack
 
 from ...core.errors import DynatileError
-from ...core.media import write_clip
-from ...core.output import check_output, staged_file
+from ...core.media import check_clip_output, write_clip
+from ...core.output import staged_file
 from ...core.store import load_texture
 from ...core.texture import SynthesisSettings
 from ...scenes.settings import RenderSettings
@@ -22,8 +22,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     picture, how = read_flags(args, SynthesisSettings), read_flags(args, RenderSettings)
     texture = load_texture(args.texture)
-    for path in filter(None, (args.output, how.blend)):
-        check_output(path, [args.texture])
+    check_clip_output(args.output, [args.texture])
     if how.blend and how.blend.suffix.lower() != ".blend":
         raise DynatileError(f"{how.blend}: Blender opens only names that end in .blend. Add that to --blend.")
     need_blender()

@@ -11,6 +11,7 @@ from ..clip import Clip
 from ..errors import DynatileError
 from ..prepare import PrepareSettings, prepare
 from ..report import note
+from .blocks import deblock
 from .lattice import SMALLEST_SIDE, find_lattice
 from .loop import Loop, close_loop, find_loop
 from .settings import ToroidSettings
@@ -48,6 +49,8 @@ def analyze_toroid(clip: Clip, axes: str, settings: ToroidSettings) -> ToroidTex
     if clip.alpha:
         clip = clip.map(lambda _, frame: spread_colour(frame))
     seen = survey(clip)
+    if axes != "t" and any(strength.any() for strength in seen.blocks):
+        clip = clip.map(lambda _, frame: deblock(frame, seen.blocks))
     longest = _longest_loop(clip.width * clip.height, clip.fps, settings)
     velocity = mean_velocity(seen.frames, axes) * (clip.width, clip.height) / seen.frames.shape[2:0:-1]
     journey = plan_journey(clip, velocity, longest // 2, STILL_VARIETY[1]) if axes != "t" else None

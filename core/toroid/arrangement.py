@@ -10,18 +10,20 @@ SWEEPS = 5
 # How strongly a pair that fits is favoured: log odds for each unit of misfit. More than this, and the
 # same few pairs recur.
 FIT = 14.0
-# Log odds against the same variant, and the same patch at another phase, within two cells.
-SAME_VARIANT = 6.0
-SAME_PATCH = 0.7
+# Log odds against the very same picture in the next cell. They fall with distance, up to two cells.
+REPEAT = 7.0
 FORBIDDEN = 1e4
+# How many columns and rows each step of the Seed moves. Both are prime to the side.
+SEED_STEPS = (97, 41)
 
 
 def arrange(
-    misfit: np.ndarray, axes: str, seed: int, allowed: Collection[int] | None = None, side: int = SIDE
+    misfit: np.ndarray, alike: np.ndarray, axes: str, seed: int, allowed: Collection[int] | None = None
 ) -> np.ndarray:
     """Variants as uint16 [row, column], drawn at random from the `allowed` patches.
 
-    No patch lies beside itself, given two or more. Pairs that fit are favoured, and copies keep apart.
+    No patch lies beside itself, given two or more. Pairs that fit are favoured, and variants keep apart
+    as far as they are `alike` [variant, variant], from 0 to 1.
     The draw is Gibbs sampling from a chessboard, so every step keeps the first rule.
     """
     _, patches, variants = misfit.shape
@@ -30,26 +32,27 @@ def arrange(
     patch = usable % patches
     same_patch = (patch[:, None] == patch).astype(np.float32)
     beside = FORBIDDEN * same_patch * (1 - same_patch.min())
-    near = SAME_PATCH * same_patch + SAME_VARIANT * np.eye(len(usable), dtype=np.float32)
-    costs = {(dy, dx): near for dy in range(-2, 3) for dx in range(-2, 3) if dy or dx}
+    near = (REPEAT * alike[np.ix_(usable, usable)]).astype(np.float32)
+    reach = [(dy, dx) for dy in range(-2, 3) for dx in range(-2, 3) if 0 < abs(dy) + abs(dx) <= 2]
+    costs = {(dy, dx): near / np.float32(np.hypot(dy, dx)) for dy, dx in reach}
     for axis, step in enumerate([(0, 1), (1, 0)]):
         if "xy"[axis] in axes:
             pair = misfit[axis][patch[:, None], (usable - usable[:, None]) % variants]
-            cost = (_balanced(FIT * pair + beside) + near).astype(np.float32)
+            cost = _balanced(FIT * pair + beside + near).astype(np.float32)
             costs[step], costs[-step[0], -step[1]] = np.ascontiguousarray(cost.T), cost
     costs = {
         at: cost for at, cost in costs.items() if ("y" in axes or not at[0]) and ("x" in axes or not at[1])
     }
-    cells = np.indices((side, side)).sum(0) % 2 * int(np.argmax(patch != patch[0]))
+    cells = np.indices((SIDE, SIDE)).sum(0) % 2 * int(np.argmax(patch != patch[0]))
     # With few patches each cell has little choice, and the chessboard takes longer to melt.
     for _ in range(SWEEPS if len(set(patch)) > 4 else 3 * SWEEPS):
         for row, column in np.ndindex(3, 3):
-            rows, columns = np.arange(row, side, 3), np.arange(column, side, 3)
+            rows, columns = np.arange(row, SIDE, 3), np.arange(column, SIDE, 3)
             energy = np.log(
                 random.standard_exponential((len(rows), len(columns), len(usable)), np.float32) + 1e-20
             )
             for (dy, dx), cost in costs.items():
-                energy += cost[cells[np.ix_((rows + dy) % side, (columns + dx) % side)]]
+                energy += cost[cells[np.ix_((rows + dy) % SIDE, (columns + dx) % SIDE)]]
             cells[row::3, column::3] = energy.argmin(2)
     return usable[cells].astype(np.uint16)
 
@@ -66,6 +69,3 @@ def _balanced(cost: np.ndarray) -> np.ndarray:
 def seed_offset(seed: int, side: int = SIDE) -> tuple[int, int]:
     """Where in the arrangement, as (column, row), the material's Seed puts the first cell."""
     return seed % side * SEED_STEPS[0] % side, (seed % side * SEED_STEPS[1] + seed // side) % side
-
-
-SEED_STEPS = (97, 41)

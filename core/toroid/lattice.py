@@ -1,4 +1,4 @@
-"""The size of a cell: from the dominant Fourier period (thesis 3.63-3.68), refined by overlap error (3.14)."""
+"""Cell size: from the dominant Fourier period (thesis 3.63-3.68), refined by overlap error (3.14)."""
 
 from dataclasses import dataclass
 

@@ -9,6 +9,8 @@ from ..colour import grey
 from .lattice import Lattice
 
 CANDIDATES = 240
+# Oddness below this, about a quarter off in one respect, is hardly seen.
+TOLERANCE = 0.06
 # Weights beside the edge error, which is 1 between unrelated patches. Least error alone would pick
 # the dullest patches, so the error is relative to contrast, and oddness counts dullness too.
 ODDNESS_WEIGHT = 1.0
@@ -26,11 +28,17 @@ def scatter(
 
 
 def choose_patches(
-    small: np.ndarray, size: tuple[int, int], lattice: Lattice, candidates: np.ndarray, count: int
+    small: np.ndarray,
+    sharpness: np.ndarray,
+    size: tuple[int, int],
+    lattice: Lattice,
+    candidates: np.ndarray,
+    count: int,
 ) -> np.ndarray:
     """The best `count` of `candidates` [n, (x, y)], which are origins in a page of `size`.
 
     `small` is the page's colour and flow, reduced: float32 [time, row, column, channel].
+    `sharpness` [row, column] is the size of the page's finest detail, reduced likewise.
     """
     scale = np.divide(small.shape[2:0:-1], size)
     width, height = np.maximum(1, np.floor(np.multiply(lattice.patch, scale))).astype(int)
@@ -38,7 +46,7 @@ def choose_patches(
         np.rint(candidates * scale).astype(int), (small.shape[2] - width, small.shape[1] - height)
     )
     windows = [(slice(y, y + height), slice(x, x + width)) for x, y in corners]
-    odd = _oddness(small, lattice.axes, max(1.0, np.sqrt(width * height) / 10))
+    odd = _oddness(small, sharpness, lattice.axes, max(1.0, np.sqrt(width * height) / 10))
     oddness = np.array([odd[window].mean() + np.percentile(odd[window], 95) / 2 for window in windows])
     over = (0, *(axis + 1 for axis, name in enumerate("yx") if name in lattice.axes))
     pattern = small - small.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
@@ -70,7 +78,7 @@ def choose_patches(
     return candidates[chosen]
 
 
-def _oddness(small: np.ndarray, axes: str, blur: float) -> np.ndarray:
+def _oddness(small: np.ndarray, sharpness: np.ndarray, axes: str, blur: float) -> np.ndarray:
     """How unlike the rest each place is in colour, contrast, detail and motion: 0 where it is typical."""
     colour = small[..., :-2]
     luma = grey(colour)
@@ -83,12 +91,13 @@ def _oddness(small: np.ndarray, axes: str, blur: float) -> np.ndarray:
 
     odd = np.square(off(colour.mean(0)) / spread).mean(2)
     for energy in (
+        sharpness,
         np.abs(luma - luma.mean()).mean(0),
         np.mean([np.abs(frame - cv2.blur(frame, (3, 3))) for frame in luma], 0),
         np.abs(luma - np.roll(luma, 1, 0)).mean(0),
     ):
         odd += np.square(off(energy) / (energy.mean() + 1e-4))
-    return odd / max(1.0, 4 * float(np.median(odd)))
+    return odd / (float(np.median(odd)) + TOLERANCE)
 
 
 def _edge_errors(patches: list[np.ndarray], overlap: int) -> np.ndarray:

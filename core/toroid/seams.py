@@ -12,7 +12,6 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from ..blend import restoring_gain
-from ..colour import grey
 from ..flow import shrink
 from ..parallel import parallel_map
 from ..report import track
@@ -73,25 +72,31 @@ def knot_frames(length: int, phases: int) -> np.ndarray:
 
 
 def cut_seams(
-    frames: list[np.ndarray], motion: np.ndarray, lattice: Lattice, origins: np.ndarray, phases: int
+    banks: list[list[np.ndarray]],
+    motion: np.ndarray,
+    lattice: Lattice,
+    origins: np.ndarray,
+    phases: int,
+    still: float,
 ) -> tuple[Seams, float]:
     """The seams, and the gain that keeps contrast where they blend.
 
-    `frames` are the full-size pages at `knot_frames`, and `motion` their weighted flow at a reduced size.
+    Each bank holds the full-size pages at `knot_frames`, and `motion` is their weighted flow at a reduced
+    size. `still` is the share of the pattern that never moves.
     """
-    patches, times = len(origins), len(frames)
+    patches, times = len(origins), len(motion)
     variants = patches * phases
     knots = int(np.clip(min(max(lattice.patch) // 2, LARGEST_TABLE // (2 * variants)), 2, MOST_KNOTS))
     table = np.empty((phases, patches, times // phases + 1, variants, 2, knots, 3), np.uint8)
     table[...] = (255, 128, 255)
     misfit = np.ones((2, patches, variants), np.float32)
     edges = {
-        axis: _Edges.of(frames, motion, lattice, origins, phases, axis, knots)
+        axis: _Edges.of(banks, motion, lattice, origins, phases, axis, knots)
         for axis in (0, 1)
         if lattice.overlap[axis]
     }
     jobs = [(axis, patch) for axis in edges for patch in range(patches)]
-    results = parallel_map(lambda job: edges[job[0]].cut(job[1]), jobs)
+    results = parallel_map(lambda job: edges[job[0]].cut(job[1], still), jobs)
     rows = (np.arange(phases)[:, None] * (times // phases) + np.arange(times // phases + 1)) % times
     for (ramps, errors), (axis, patch) in zip(track(results, "Cutting seams", len(jobs)), jobs, strict=True):
         table[:, patch, :, :, axis, :, :2] = np.roll(ramps, -patch, axis=1)[rows]
@@ -117,7 +122,7 @@ class _Edges:
     @classmethod
     def of(
         cls,
-        frames: list[np.ndarray],
+        banks: list[list[np.ndarray]],
         motion: np.ndarray,
         lattice: Lattice,
         origins: np.ndarray,
@@ -128,25 +133,26 @@ class _Edges:
         overlap, length = lattice.overlap[axis], lattice.patch[1 - axis]
         positions = min(MOST_POSITIONS, overlap)
         order = (1, 0, 2) if axis else (0, 1, 2)
-        scale = np.divide(motion.shape[2:0:-1], frames[0].shape[1::-1])
+        scale = np.divide(motion.shape[2:0:-1], banks[0][0].shape[1::-1])
 
         def strip(time: int, corner: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             size = (length, overlap) if axis else (overlap, length)
             small = (knots, positions) if axis else (positions, knots)
             (x, y), (right, bottom) = corner, corner + size
-            colour = shrink(frames[time][y:bottom, x:right], (2 * small[0], 2 * small[1])).transpose(order)
+            parts = [shrink(bank[time][y:bottom, x:right], (2 * small[0], 2 * small[1])) for bank in banks]
+            colour = np.concatenate(parts, axis=2).transpose(order) / np.float32(len(banks) ** 0.5)
             (x, y), (right, bottom) = (
                 (corner * scale).astype(int),
                 np.ceil((corner + size) * scale).astype(int),
             )
             moving = cv2.resize(motion[time, y:bottom, x:right], small).transpose(order)
             blocks = colour.reshape(knots, 2, positions, 2, -1).transpose(0, 2, 1, 3, 4)
-            slope = np.square(np.gradient(grey(colour), axis=1)).reshape(knots, 2, positions, 2).mean((1, 3))
-            return np.concatenate([blocks.reshape(knots, positions, -1) / 2, moving], axis=2), 12 * slope
+            slope = np.square(blocks[:, :, :, 1] - blocks[:, :, :, 0]).reshape(knots, positions, -1).sum(2)
+            return np.concatenate([blocks.reshape(knots, positions, -1) / 2, moving], axis=2), 2 * slope
 
         def side(offset: int) -> list[np.ndarray]:
             corners = origins + offset * np.eye(2, dtype=int)[axis]
-            strips = list(parallel_map(lambda t: [strip(t, c) for c in corners], range(len(frames))))
+            strips = list(parallel_map(lambda t: [strip(t, c) for c in corners], range(len(motion))))
             return [np.stack([np.stack([s[part] for s in row], axis=2) for row in strips]) for part in (0, 1)]
 
         (far, far_slope), (near, near_slope) = side(lattice.cell[axis]), side(0)
@@ -156,11 +162,11 @@ class _Edges:
         spread = float(np.square(far).mean() + np.square(near).mean()) * far.shape[-1] + 1e-9
 
         def phased(values: np.ndarray) -> np.ndarray:
-            return np.concatenate([np.roll(values, -p * len(frames) // phases, 0) for p in range(phases)], 3)
+            return np.concatenate([np.roll(values, -p * len(motion) // phases, 0) for p in range(phases)], 3)
 
         return cls(far, phased(near), far_slope, phased(near_slope), spread)
 
-    def cut(self, patch: int) -> tuple[np.ndarray, np.ndarray]:
+    def cut(self, patch: int, still: float) -> tuple[np.ndarray, np.ndarray]:
         """From one patch to every variant: uint8 ramps [time, variant, knot, 2], and the error left."""
         difference = self.near - self.far[:, :, :, patch, None]
         error = np.einsum("...f,...f->...", difference, difference)
@@ -170,6 +176,10 @@ class _Edges:
             np.clip(FEATHER * np.sqrt(error.mean() / 2 / (slope.mean() + 1e-9)), 0.5, positions / 3)
         )
         spreading = gaussian_filter(np.eye(positions, dtype=np.float32), (0, typical / 2), mode="nearest")
+        # A seam that moves over a still pattern is itself seen as motion, so there it is held still.
+        hold = np.float32(np.clip(2 * still - 0.4, 0, 1))
+        error += hold * (error.mean(0) - error)
+        slope += hold * (slope.mean(0) - slope)
         cost = spreading @ error
         margin = min(int(typical), (positions - 1) // 2)
         seam = min_surface(cost[:, :, margin : positions - margin], cyclic=True) + margin

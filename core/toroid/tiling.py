@@ -1,7 +1,7 @@
 """The Tiling: all that turns a loop of pages into an endless surface, and how it is found and stored."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,10 @@ from .arrangement import arrange
 from .lattice import Lattice, regular_origins
 from .patches import CANDIDATES, choose_patches, scatter
 from .seams import Seams, cut_seams, knot_frames
-from .survey import SURVEY_PIXELS
+from .survey import SURVEY_PIXELS, fine_detail, see_through, still_share
+
+# Only the very finest detail tells what is in focus from what flattening has sharpened.
+SHARPNESS_SIGMA = 0.7
 
 Pages = Callable[[int], np.ndarray]
 """Gives the page at a frame of the loop. Frames wrap."""
@@ -35,6 +38,8 @@ class Tiling:
     """The mean RGB, with white at 1."""
     gain: float
     """How much contrast about the mean is restored in a seam: see `blend.blend`."""
+    still: float = 0.0
+    """The share of the pattern that never moves, and so looks the same at every phase."""
 
     @property
     def patches(self) -> int:
@@ -43,6 +48,13 @@ class Tiling:
     @property
     def variants(self) -> int:
         return self.patches * self.phases
+
+    def rearranged(self, seed: int, allowed: Collection[int] | None = None) -> "Tiling":
+        """The same tiling with a new arrangement, of all patches or of those `allowed`."""
+        apart = np.abs(self.origins[:, None] - self.origins) / self.lattice.patch
+        shared = np.prod(np.maximum(1 - apart, 0), axis=2) ** 2
+        alike = np.kron(np.maximum(np.eye(self.phases), max(self.still, 0.1)), shared)
+        return replace(self, arrangement=arrange(self.seams.misfit, alike, self.lattice.axes, seed, allowed))
 
     def write(self, folder: Path, suffix: str = "") -> dict[str, Any]:
         """Write the tables, with `suffix` in their names; return the entry for texture.json."""
@@ -63,6 +75,7 @@ class Tiling:
             "phases": self.phases,
             "mean": [round(value, 6) for value in self.mean],
             "gain": round(self.gain, 4),
+            "still": round(self.still, 4),
             **files,
         }
 
@@ -100,6 +113,7 @@ class Tiling:
             cells[..., 1].astype(np.uint16) * patches + cells[..., 0],
             (red, green, blue),
             real(record["gain"], "gain", 0, 4),
+            real(record["still"], "still", 0, 1),
         )
 
 
@@ -112,39 +126,47 @@ def find_tiling(
     seed: int,
     sheets: Sequence[range] | None = None,
     origins: np.ndarray | None = None,
+    others: Sequence[Pages] = (),
 ) -> Tiling:
     """Choose patches in a loop of pages, cut the seams between them and arrange them.
 
     `sheets` are the ranges of columns that a patch must lie within, where a page is several pictures
-    side by side. With `origins` the patches are those, and none is chosen.
+    side by side. With `origins` the patches are those, and none is chosen. With `others`, which are more
+    loops of the same size, patches and seams are a compromise over all.
     """
-    times = knot_frames(frames, phases)
-    knots = [pages(int(time)) for time in times]
-    height, width = knots[0].shape[:2]
+    times = knot_frames(frames, phases).tolist()
+    banks = [[bank(time) for time in times] for bank in (pages, *others)]
+    height, width = banks[0][0].shape[:2]
     sheets = sheets or [range(width)]
     size = fit_size(width, height, SURVEY_PIXELS * len(sheets))
-    now, following = (
-        np.stack(list(parallel_map(lambda time: shrink(pages(int(time)), size), times + step)))
-        for step in (0, 1)
-    )
-    small = features(now, following)
+
+    def shrunk(bank: Pages, step: int) -> np.ndarray:
+        return np.stack(list(parallel_map(lambda time: shrink(bank(time + step), size), times)))
+
+    smalls = [features(shrunk(bank, 0), shrunk(bank, 1)) for bank in (pages, *others)]
+    colour, motion = smalls[0][..., :-2], np.mean([small[..., -2:] for small in smalls], 0)
+    still = still_share(colour)
     if origins is None and lattice.axes == "t":
         origins = np.zeros((1, 2), int)
     elif origins is None:
-        candidates = _candidates(knots[0], lattice, sheets, patches, np.random.default_rng(seed))
-        origins = choose_patches(small, (width, height), lattice, candidates, patches)
-    seams, gain = cut_seams(knots, small[..., -2:], lattice, origins, phases)
-    see_through = now.shape[3] == 4 and now[..., 3].min() < 0.99
-    return Tiling(
+        candidates = _candidates(banks[0][0], lattice, sheets, patches, np.random.default_rng(seed))
+        small = np.concatenate([*(small[..., :-2] for small in smalls), motion], axis=3)
+        some = banks[0][:: -(-len(times) // 6)]
+        sharpness = np.mean([shrink(fine_detail(page, SHARPNESS_SIGMA), size) for page in some], 0)
+        origins = choose_patches(small, sharpness, (width, height), lattice, candidates, patches)
+    seams, gain = cut_seams(banks, motion, lattice, origins, phases, still)
+    unarranged = Tiling(
         lattice,
         origins,
         phases,
         seams,
-        arrange(seams.misfit, lattice.axes, seed),
-        tuple(now[..., :3].mean((0, 1, 2), dtype=np.float64).tolist()),
+        np.zeros((1, 1), np.uint16),
+        tuple(colour[..., :3].mean((0, 1, 2), dtype=np.float64).tolist()),
         # One mean holds only where the picture is even in both directions and solid.
-        gain if lattice.axes == "xyt" and not see_through else 0.0,
+        gain if lattice.axes == "xyt" and not see_through(colour) else 0.0,
+        still,
     )
+    return unarranged.rearranged(seed)
 
 
 def _candidates(

@@ -14,12 +14,14 @@ from .survey import DETAIL_SIGMA, Survey, still_share
 # out over time, so a narrow blur will do; one that stands still needs a wide blur, or it is erased too.
 MOVING_BLUR = 0.03
 STILL_BLUR = 0.09
+# Sharpness can be evened out more closely than light, as doing so changes no shape.
+DETAIL_BLUR = 0.5
 # Changes over time are removed only where they are this wide and this slow, which waves are not.
 DRIFT_BLUR = 0.25
 DRIFT_SECONDS = 1.0
 # Beyond these factors a correction shows noise, not texture.
 MOST_GAIN = 1.8
-MOST_SHARPENING = 1.8
+MOST_SHARPENING = 2.0
 
 
 @dataclass(frozen=True)
@@ -78,9 +80,7 @@ def find_tone(seen: Survey, fps: float, axes: str, like: Survey | None = None) -
         return Tone(np.ones(light.shape[:2], np.float32), gain, np.zeros_like(frames))
     contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), 1.5 * blur)
     gain = factor(level(contrast), contrast, MOST_GAIN)
-    detail = _smooth(seen.detail, blur)
-    # Fine detail matters as much as contrast, and a gain brings up no noise of its own.
-    gain = np.sqrt(gain * factor(level(goal.detail), detail, MOST_GAIN))
+    detail = _smooth(seen.detail, DETAIL_BLUR * blur)
     sharpen = factor(level(goal.detail), detail * gain, MOST_SHARPENING)
     gain = np.repeat(gain[..., None], 3, axis=2)
     drift = np.stack([_smooth(frame, side * DRIFT_BLUR) for frame in frames - frames.mean(0)])

@@ -103,7 +103,7 @@ class Journey:
 
 
 def plan_journey(clip: Clip, velocity: np.ndarray, longest: int, phases: int) -> Journey | None:
-    """The journey for a loop of at most `longest` frames; None if the clip is still, or too fast to follow."""
+    """The journey for a loop of at most `longest` frames; None if the clip is still or too fast."""
     speed = float(np.abs(velocity / (clip.width, clip.height)).max())
     if not speed:
         return None
