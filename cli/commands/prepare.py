@@ -7,6 +7,7 @@ import argparse
 from pathlib import Path
 
 from ...core.media import read_clip, write_clip
+from ...core.output import check_output
 from ...core.prepare import PrepareSettings, prepare
 from ..flags import add_flags, add_output, read_flags
 
@@ -19,4 +20,5 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     settings = read_flags(args, PrepareSettings)
+    check_output(args.output, [args.clip])
     write_clip(prepare(read_clip(args.clip), settings), args.output, inputs=[args.clip])

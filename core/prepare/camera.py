@@ -34,6 +34,8 @@ UNNOTICED = 0.7
 CREEP = 0.025
 # Without anchors, motion slower than this (seconds, a Gaussian's sigma) counts as the texture's flow.
 FLOW_TIME = 0.6
+# A texture that travels as one piece does so steadily, so slower wander can be removed from it.
+TRAVEL_TIME = 2.0
 # Shake is told from swaying by what is quicker than this (seconds). It must reach `LEAST_SHAKE` (proxy
 # pixels a frame) and be `AGREEMENT` times the difference between opposite halves of the frame.
 SHAKE_TIME = 0.12
@@ -150,14 +152,15 @@ class _Anchors:
     """Whether something else plainly moves against them. If not, they may be the texture, travelling."""
 
 
-def _anchors(frames: np.ndarray) -> _Anchors | None:
-    """The rigid group that travels least: river banks, not the river."""
+def _rigid_groups(frames: np.ndarray) -> list[_Anchors]:
+    """The rigid groups of the first of `frames`, from the one that travels least."""
     points = _corners(frames[0])
     if len(points) < FEWEST_ANCHORS:
-        return None
+        return []
     tracks, errors = _tracks(frames[spread(len(frames), 5)], points)
     lasting = errors.max(0) < KEEPS_LOOK * _contrast(frames[0], points)
-    free, groups = lasting.copy(), []
+    free = lasting.copy()
+    groups: list[_Anchors] = []
     random = np.random.default_rng(0)
     while free.sum() >= FEWEST_ANCHORS and len(groups) < 3:
         trials = np.zeros((48, 1, len(points))) + 1e-9
@@ -177,7 +180,19 @@ def _anchors(frames: np.ndarray) -> _Anchors | None:
             others = (seen & (miss > 4 * RIGID)).sum() > 0.12 * seen.sum()
             groups.append(_Anchors(points[members], path, bool(sharp and others)))
         free &= ~(near | members)
-    return min(groups, key=lambda group: _reach(group.path[-1:], group.points), default=None)
+    return sorted(groups, key=lambda group: _reach(group.path[-1:], group.points))
+
+
+def _anchors(spans: list[np.ndarray]) -> list[_Anchors | None]:
+    """For each span, the group that lies where the stillest usually does: river banks, not the river."""
+    groups = list(parallel_map(_rigid_groups, spans))
+    usual = [found[0].points for found in groups if found]
+    usual = [usual[index] for index in spread(len(usual), 16)]
+
+    def strangeness(group: _Anchors) -> float:
+        return sum(float(np.abs(group.points[:, None] - points).min(1).mean()) for points in usual)
+
+    return [min(found, key=strangeness, default=None) for found in groups]
 
 
 def _reach(path: np.ndarray, points: np.ndarray) -> float:
@@ -235,7 +250,7 @@ def _steps(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def _repeats(frames: np.ndarray) -> np.ndarray:
     """Which steps only show a frame again, as a change of frame rate does."""
     change = np.array([cv2.norm(a, b, cv2.NORM_L1) for a, b in pairwise(frames)])
-    return change < 0.2 * np.percentile(change, 75)
+    return change < 0.06 * np.percentile(change, 75)
 
 
 def _shakes(frames: np.ndarray, fps: float) -> bool:
@@ -254,12 +269,14 @@ def _shakes(frames: np.ndarray, fps: float) -> bool:
     return bool(votes) and 2 * sum(votes) >= len(votes)
 
 
-def _jitter(frames: np.ndarray, fps: float) -> np.ndarray:
+def _jitter(frames: np.ndarray, sigma: float) -> np.ndarray:
     """The path less its smooth part, which is the texture's flow or a deliberate pan."""
     fresh = ~_repeats(frames)
     steps = _steps(frames)[0][fresh] - [1, 0]
     travel = np.concatenate([np.zeros((1, 2)), np.cumsum(steps, 0)])
-    jitter = travel - smooth(travel, FLOW_TIME * fps)
+    jitter = travel - smooth(travel, sigma)
+    # A hand turns and shifts a camera but does not zoom it; waves that approach do.
+    jitter[:, 0] = 1j * jitter[:, 0].imag
     return jitter[np.append(0, np.cumsum(fresh))] + np.array([1, 0])
 
 
@@ -281,11 +298,13 @@ def find_camera(survey: Survey, picture: Box, asked: bool = False) -> Camera | N
     frames = survey.grey[:, y : y + h, x : x + w]
     if len(frames) < 3 or min(frames.shape[1:]) < 3 * WINDOW:
         return None
-    spans = [frames[start : start + KEY_INTERVAL + 1] for start in range(0, len(frames) - 1, KEY_INTERVAL)]
-    anchors = list(parallel_map(_anchors, spans))
+    keys = spread(len(frames), 1 - (1 - len(frames)) // KEY_INTERVAL)
+    spans = [frames[start : stop + 1] for start, stop in pairwise(keys)]
+    anchors = _anchors(spans)
     found = [group for group in anchors if group]
     path, locked = None, False
-    if len(found) >= 0.7 * len(spans):
+    rigid = len(found) >= 0.7 * len(spans)
+    if rigid:
         course = _chain([group.path for group in found])
         if _reach(course, found[0].points) < STILL:
             return None
@@ -298,7 +317,7 @@ def find_camera(survey: Survey, picture: Box, asked: bool = False) -> Camera | N
     if path is None or not locked:
         if not _shakes(frames, survey.fps):
             return None
-        path = _jitter(frames, survey.fps)
+        path = _jitter(frames, (TRAVEL_TIME if rigid else FLOW_TIME) * survey.fps)
     if not asked and not _noticeable(path, frames.shape[1:], survey.fps):
         return None
     a, b = path.T

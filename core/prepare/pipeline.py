@@ -105,7 +105,7 @@ def _asked_plan(clip: Clip, settings: PrepareSettings) -> Plan:
     if start >= min(stop, len(clip)):
         spelt = settings.options()["trim"].spell((start, stop))
         raise DynatileError(
-            f"{clip.name}: --trim {spelt} leaves no frames. Give A:B with A less than B, within 0:{len(clip)}."
+            f"{clip.name}: --trim {spelt} leaves no frames. Give A:B with A below B, within 0:{len(clip)}."
         )
     if settings.quad:
         window = quad_window(clip, settings.quad)
@@ -205,18 +205,15 @@ def _describe(plan: Plan, seen: Survey) -> Squares:
         lambda t: light.apply(t, colours[t]),
         len(seen),
         seen.fps,
+        fixed=plan.camera is None,
     )
 
 
 def _warn_if_still(plan: Plan, seen: Survey, squares: Squares) -> None:
     if squares.detail.max() < 0.2 and np.ptp(squares.look[..., 0]) < 0.02 and not region.moves(squares):
-        warn(
-            f"{plan.source.name} is one flat colour here, and so will the material be. Check --crop and --trim."
-        )
+        warn(f"{plan.source.name} is one flat colour, so the material will be too. Check --crop and --trim.")
     elif len(seen) > 1 and not region.moves(squares):
-        warn(
-            f"Almost nothing moves in {plan.source.name}, so the material will look still. Check --crop and --trim."
-        )
+        warn(f"Almost nothing moves in {plan.source.name}, so it will look still. Check --crop and --trim.")
 
 
 def _check(plan: Plan, seen: Survey, axes: str | None) -> str:
@@ -236,9 +233,7 @@ def _check(plan: Plan, seen: Survey, axes: str | None) -> str:
 def _say_axes(plan: Plan, axes: str, reason: str) -> None:
     name = plan.source.name
     if axes in DIRECTIONS:
-        note(
-            f"{name} tiles only {DIRECTIONS[axes]}, as {reason}; using --axes {axes}. Give --axes to override."
-        )
+        note(f"{name} tiles only {DIRECTIONS[axes]}, as {reason}; using --axes {axes}. --axes overrides it.")
     elif axes == "t":
         warn(
             f"{name} will not tile, as {reason}; using --axes t, which loops the whole frame. "
@@ -250,7 +245,8 @@ def _masked(plan: Plan, avoid: Clip, shape: tuple[int, ...]) -> np.ndarray:
     """The squares of the window that the mask ever touches."""
     start = min(plan.start, len(avoid) - 1)
     frames = iter(avoid.trim(start, plan.stop))
-    ever = mask = np.zeros(0, np.uint8)
+    mask: np.ndarray = np.zeros(0, np.uint8)
+    ever = mask
     for index in range(plan.stop - plan.start):
         if (frame := next(frames, None)) is not None:
             mask = (grey(frame) > 0.5).astype(np.uint8) * 255
@@ -292,6 +288,6 @@ def _pick(plan: Plan, seen: Survey, axes: str | None, avoid: Clip | None) -> str
         warn(
             f"{name} may tile badly, as {choice.reason}. Try --crop X,Y,W,H around one material, or --axes t."
         )
-    else:
+    elif not axes:
         _say_axes(plan, choice.axes, choice.reason)
     return choice.axes

@@ -10,19 +10,29 @@ from .squares import Squares
 
 # For each entry of `Squares.look`: the least scatter that a material is allowed, and how far it may
 # change smoothly either side of its middle (the tiler flattens that).
-LEAST_SCATTER = np.array([0.03, 0.005, 0.007, 0.07, 0.07])
-MOST_TREND = np.array([0.3, 0.025, 0.045, 0.55, 0.55])
+LEAST_SCATTER = np.array([0.03, 0.007, 0.009, 0.09, 0.16])
+# Unless it fills the picture, what scatters more than this is a jumble of things, not a material.
+MOST_SCATTER = np.array([0.14, 0.014, 0.02, 0.22, 0.2])
+FILLS = 0.75
+MOST_TREND = np.array([0.3, 0.025, 0.045, 0.55, 0.2])
 # In scatters: a square this far off is foreign, and so are those that touch it and are `DOUBTFUL`.
 FOREIGN = 6.0
 DOUBTFUL = 3.5
+# Some materials are strewn with odd spots, as a forest is with gaps. Where one fills the picture and
+# this many spots stand higher than chance would have them, the limits widen, by up to `LENIENCE`.
+STREWN = 7
+USUAL_PEAK = 2.7
+LENIENCE = 2.6
 # A passing object changes a square by this many times what the material itself often does.
 PASSING = 3.2
 LEAST_PASSING = np.array([0.04, 0.008, 0.01])
 # A region must be this share of the picture to be a texture rather than a part of some object.
-LEAST_AREA = 0.1
+LEAST_AREA = 0.06
 # A band that tiles on one axis must span this share of it, and hold this share of all motion.
 BAND_SPAN = 0.6
 BAND_MOTION = 0.45
+# A band that held less of a subject would slice its outline.
+SUBJECT_MOTION = 0.9
 MOVING = 0.25
 
 
@@ -66,13 +76,17 @@ def largest_box(free: np.ndarray) -> Box:
     return best
 
 
-def _scatter(look: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """The material's own scatter, from nearby pairs of squares, which a boundary hardly affects."""
-    pairs = [
-        np.abs(a[2:] - a[:-2])[m[2:] & m[:-2]] for a, m in ((look, members), (look.swapaxes(0, 1), members.T))
-    ]
-    steps = np.concatenate(pairs)
-    return np.maximum(LEAST_SCATTER, 1.05 * np.median(steps, 0)) if len(steps) else LEAST_SCATTER
+def _scatter(squares: Squares, members: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The material's own scatter, from nearby pairs of squares, which a boundary hardly affects.
+
+    Also the least that it may be taken for: large waves leave their mark on a mean of a few seconds.
+    """
+    views = (squares.look, members), (squares.look.swapaxes(0, 1), members.T)
+    steps = np.concatenate([np.abs(a[2:] - a[:-2])[m[2:] & m[:-2]] for a, m in views])
+    least = np.maximum(LEAST_SCATTER, np.append(0.25 * np.median(squares.sway[members], 0), (0, 0)))
+    scatter = np.maximum(least, 1.05 * np.median(steps, 0)) if len(steps) else least
+    most = MOST_SCATTER if members.mean() < FILLS else np.inf
+    return np.minimum(scatter, most), np.minimum(least, most)
 
 
 def _trend(look: np.ndarray, members: np.ndarray) -> np.ndarray:
@@ -101,16 +115,26 @@ def _passed_over(squares: Squares, members: np.ndarray) -> np.ndarray:
     """Squares that something unlike the material covers for a while. A glint or a flake is too brief."""
     if len(squares.colours) < 8:
         return np.zeros_like(members)
-    change = np.abs(squares.colours - np.median(squares.colours, 0))
-    usual = np.maximum(LEAST_PASSING, np.percentile(change[::2, members], 95, axis=(0, 1)))
-    distance = (change / usual).max(-1)
+    # It must be unlike both the square's usual colour and the material's: a swaying stalk is only the first.
+    distance = np.full(squares.colours.shape[:3], np.inf)
+    for expected in (squares.usual, _trend(squares.look, members)[..., :3]):
+        change = np.abs(squares.colours - expected.astype(np.float32))
+        often = np.percentile(change[:: 1 + len(change) // 40, members], 95, axis=(0, 1))
+        change /= np.maximum(LEAST_PASSING, often)
+        distance = np.minimum(
+            distance, np.maximum(np.maximum(change[..., 0], change[..., 1]), change[..., 2])
+        )
     near = np.ones((3, 3, 3), bool)
     strong = distance > PASSING
-    labels, _ = ndimage.label(ndimage.binary_propagation(strong, near, distance > 0.65 * PASSING), near)
+    if not strong.any():
+        return np.zeros_like(members)
+    labels, _ = ndimage.label(distance > 0.65 * PASSING, near)
     passed = np.zeros_like(members)
-    for label, where in enumerate(ndimage.find_objects(labels), 1):
+    places = ndimage.find_objects(labels)
+    for label in np.unique(labels[strong]):
+        where = places[label - 1]
         blob = labels[where] == label
-        if (blob & strong[where]).any((1, 2)).sum() >= 4 and blob.sum() >= 8:
+        if blob.sum() >= 8 and (blob & strong[where]).any((1, 2)).sum() >= 4:
             passed[where[1:]] |= blob.any(0)
     return passed
 
@@ -119,14 +143,22 @@ def _material(squares: Squares, seed: np.ndarray) -> np.ndarray:
     """The squares of the material that fills most of `seed`."""
     look, members = squares.look, seed
     expected = np.median(look[seed], 0)
-    for _ in range(5):
-        distance = (np.abs(look - expected) / _scatter(look, members)).max(-1)
+    for _ in range(4):
+        distance = (np.abs(look - expected) / _scatter(squares, members)[0]).max(-1)
         alike = ndimage.binary_opening(distance < DOUBTFUL, np.ones((2, 2)))
         members = ndimage.binary_propagation(alike & members, mask=alike)
         if not members.any():
             return members
         expected = _trend(look, members)
-    return ~_foreign((np.abs(look - expected) / _scatter(look, members)).max(-1))
+    off, (scatter, least) = look - expected, _scatter(squares, members)
+    # Scatter averages out over a neighbourhood, and another material does not.
+    broad = np.abs(ndimage.median_filter(off, (3, 3, 1))) / np.maximum(least, 0.75 * scatter)
+    distance = np.maximum(np.abs(off) / scatter, broad).max(-1)
+    largest = np.bincount(ndimage.label(distance > DOUBTFUL)[0].ravel())[1:].max(initial=0)
+    if largest < 0.15 * distance.size and (distance < DOUBTFUL * LENIENCE).mean() > 0.9:
+        peaks = np.sort(distance[distance == ndimage.maximum_filter(distance, 5)])
+        distance /= np.clip(peaks[-STREWN:][0] / USUAL_PEAK, 1, LENIENCE)
+    return ~_foreign(distance)
 
 
 def _clear_of(blocked: np.ndarray) -> Box:
@@ -150,7 +182,7 @@ def _even_box(squares: Squares, avoid: np.ndarray, moving: bool) -> Box:
         if not seed.any() or (moving and squares.motion[seed].mean() < MOVING):
             continue
         members = _material(squares, seed)
-        if not members.any() or any((members == other).mean() > 0.99 for other in tried):
+        if not members.any() or any((members == other).mean() > 0.98 for other in tried):
             continue
         tried.append(members)
         box = _clear_of(~members | avoid)
@@ -174,22 +206,28 @@ def _value(squares: Squares, box: Box, moving: bool) -> float:
 
 def _band(squares: Squares, avoid: np.ndarray, axes: str) -> Box:
     """The best box in which each row (for xt) or column (for yt) is alike along its length."""
-    look, motion, passed = (
-        squares.look,
-        squares.motion,
-        _passed_over(squares, squares.motion >= squares.motion.mean()),
-    )
+    # In a flame's fringe, a lick of fire would count as a passing object.
+    if not is_subject(squares):
+        avoid = avoid | _passed_over(squares, squares.motion >= np.median(squares.motion))
+    look, motion, sway = squares.look, squares.motion, np.pad(squares.sway, ((0, 0), (0, 0), (0, 2)))
     if axes == "yt":
-        look, motion, avoid, passed = look.swapaxes(0, 1), motion.T, avoid.T, passed.T
+        look, motion, sway, avoid = (values.swapaxes(0, 1) for values in (look, motion, sway, avoid))
     activity = motion.mean(0)
-    active = activity >= 0.5 * activity.max()
-    members = np.broadcast_to(active, motion.shape)
-    steps = np.abs(look[:, 2:] - look[:, :-2])[members[:, 2:]]
-    scatter = np.maximum(1.5 * LEAST_SCATTER, np.median(steps, 0) if len(steps) else 0)
-    off = look - np.median(look[:, active], 1, keepdims=True)
-    off -= _trend(off, members)
-    blocked = _foreign((np.abs(off) / scatter).max(-1)) | avoid | passed | ~members
-    x, y, w, h = largest_box(~blocked)
+    active = np.flatnonzero(activity >= 0.5 * activity.max())
+    steps = np.median(np.abs(look[:, active] - look[:, np.maximum(active - 2, 0)]), 1)
+    scatter = np.maximum(np.maximum(steps, 0.3 * np.median(sway[:, active], 1)), 1.5 * LEAST_SCATTER)
+    # The edge of a band wanders by a row or so.
+    scatter = np.maximum(scatter, 0.3 * np.abs(np.gradient(np.median(look[:, active], 1), axis=0)))[:, None]
+    avoid = avoid | ~np.isin(np.arange(len(activity)), active)
+    boxes = []
+    for seed in (active, *np.array_split(active, min(3, len(active)))):
+        off = look - np.median(look[:, seed], 1, keepdims=True)
+        alike = (np.abs(off) / scatter).max(-1) < DOUBTFUL
+        if alike.any():
+            boxes.append(
+                largest_box(~(_foreign((np.abs(off - _trend(off, alike)) / scatter).max(-1)) | avoid))
+            )
+    x, y, w, h = max(boxes, key=lambda box: (_part(motion, box).sum(), _area(box)), default=(0, 0, 0, 0))
     return (y, x, h, w) if axes == "yt" else (x, y, w, h)
 
 
@@ -209,15 +247,13 @@ def moves(squares: Squares) -> bool:
 
 
 def choose(squares: Squares, axes: str | None, avoid: np.ndarray) -> Choice:
-    """The region for `axes` (xyt, xt or yt), or with None the axes too. `avoid` marks squares to leave out."""
+    """The region for `axes` (xyt, xt or yt), or with None the axes too. `avoid` marks banned squares."""
     rows, columns = avoid.shape
     whole, moving = (0, 0, columns, rows), moves(squares)
     if min(rows, columns) < 10 or (not moving and squares.detail.max() < 0.2):
         return Choice(largest_box(~avoid), axes or "xyt")
     subject = is_subject(squares)
-    mixed = (
-        "it shows a subject on an empty background" if subject else "no large part of it is one even material"
-    )
+    mixed = "it shows a subject on an empty background" if subject else "no large part is one even material"
     if axes in ("xt", "yt"):
         band = _band(squares, avoid, axes)
         if _area(band) >= LEAST_AREA / 2 * avoid.size:
@@ -231,6 +267,6 @@ def choose(squares: Squares, axes: str | None, avoid: np.ndarray) -> Choice:
     for along, side in (("xt", 2), ("yt", 3)):
         band = _band(squares, avoid, along)
         held = _part(squares.motion, band).sum() / squares.motion.sum()
-        if band[side] >= BAND_SPAN * whole[side] and held >= BAND_MOTION:
+        if band[side] >= BAND_SPAN * whole[side] and held >= (SUBJECT_MOTION if subject else BAND_MOTION):
             return Choice(band, along, mixed)
     return Choice(whole, "t", mixed)

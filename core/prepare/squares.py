@@ -11,12 +11,16 @@ from .survey import spread
 
 SQUARES = 1000
 SMALLEST_SQUARE = 8
+NEIGHBOURS = np.ones((3, 3), np.uint8)
 PAIRS = 32
 COLOUR_SAMPLES = 150
 # Motion is the change over this time, in seconds.
 LAG = 0.12
+STEADIED_LAG = 0.6
 # Levels of 255 below which detail and change are noise.
 NOISE = 0.5
+# Beside strong motion, a codec stirs what is still by up to this share of it.
+NOISE_SHARE = 0.06
 # A backdrop is darker and flatter than this, in levels of 255.
 BACKDROP_LEVEL = 28
 BACKDROP_DETAIL = 1.0
@@ -27,11 +31,15 @@ class Squares:
     """Maps over the grid, each [row, column, ...]."""
 
     look: np.ndarray
-    """Means over time: log brightness, two of hue, log detail, and log of change over detail."""
+    """Means over time: log brightness, two of hue, log detail, and motion."""
     motion: np.ndarray
     """From 0 for still to 1 for plainly moving."""
     colours: np.ndarray
     """[time, row, column, 3]: the first three of `look`, in many frames."""
+    usual: np.ndarray
+    """The median of `colours` over time."""
+    sway: np.ndarray
+    """Their standard deviation over time."""
     backdrop: np.ndarray
     """The share of the time in which the square is empty: black or transparent."""
     detail: np.ndarray
@@ -51,28 +59,43 @@ def _tone(rgb: np.ndarray) -> np.ndarray:
 
 
 def describe(
-    grey: Callable[[int], np.ndarray], colour: Callable[[int], np.ndarray], length: int, fps: float
+    grey: Callable[[int], np.ndarray],
+    colour: Callable[[int], np.ndarray],
+    length: int,
+    fps: float,
+    fixed: bool,
 ) -> Squares:
-    """The maps of a steadied, evenly exposed proxy, whose frames `grey` and `colour` give by index."""
+    """The maps of a steadied, evenly exposed proxy, whose frames `grey` and `colour` give by index.
+
+    `fixed` says that the camera did not move.
+    """
     size = grid_size(*grey(0).shape[::-1])
 
     def pool(image: np.ndarray) -> np.ndarray:
         return cv2.resize(image.astype(np.float32, copy=False), size, interpolation=cv2.INTER_AREA)
 
-    lag = min(length - 1, max(1, round(LAG * fps)))
+    lag = min(length // 2, max(1, round((LAG if fixed else STEADIED_LAG) * fps)))
     details, changes, levels, soft = [], [], [], []
     for index in spread(length - lag, PAIRS):
         now, later = (grey(t).astype(np.float32) for t in (index, index + lag))
         details.append(pool(cv2.absdiff(now, cv2.blur(now, (5, 5)))))
+        if not fixed:
+            # Steadying leaves up to a pixel of error, and mist and shadows pass over rock.
+            later += cv2.blur(now - later, (21, 21))
+            later += now - np.clip(later, cv2.erode(now, NEIGHBOURS), cv2.dilate(now, NEIGHBOURS))
         changes.append(pool(cv2.absdiff(now, later)))
         levels.append(pool(now))
         soft.append(cv2.pyrDown(now))
     detail, change = np.mean(details, 0), np.mean(changes, 0)
-    # Slow things such as clouds show only over the whole clip. Sharp edges shimmer even when still.
-    wander = pool(np.std(soft, 0))
-    motion = np.clip((np.maximum(change, wander) - NOISE) / (0.5 * detail + 1.5) - 0.3, 0, 1)
+    # Slow things such as clouds show only over the whole clip; after steadying, so would parallax.
+    stir = np.maximum(change, pool(np.std(soft, 0))) if fixed else 2 * change
+    noise = max(NOISE, NOISE_SHARE * float(np.percentile(stir, 95)))
+    pace = (stir - noise) / (0.5 * detail + 1 + noise)
+    motion = np.clip(pace - 0.3, 0, 1)
+    frozen = stir < 0.4 * noise
     rgb = np.array([pool(colour(t)) for t in spread(length, COLOUR_SAMPLES)])
-    pace = np.log((change + NOISE) / (detail + NOISE))
-    look = np.dstack([_tone(rgb.mean(0)), np.log(detail + NOISE), pace])
+    look = np.dstack([_tone(rgb.mean(0)), np.log(detail + NOISE), np.clip(1.5 * pace, 0, 1) - frozen])
     empty = (np.array(levels) < BACKDROP_LEVEL) & (np.array(details) < BACKDROP_DETAIL)
-    return Squares(look, ndimage.median_filter(motion, 3), _tone(rgb), empty.mean(0), detail)
+    colours = _tone(rgb)
+    usual, sway = np.median(colours, 0), colours.std(0)
+    return Squares(look, ndimage.median_filter(motion, 3), colours, usual, sway, empty.mean(0), detail)

@@ -1,0 +1,64 @@
+"""Generated footage with known answers, as uint8 [time, row, column, RGB]."""
+
+import cv2
+import numpy as np
+from scipy.ndimage import gaussian_filter
+
+WATER, GRASS, ROCK = (70, 110, 150), (90, 130, 50), (130, 110, 95)
+
+
+def paint(field, colour, contrast=0.2):
+    return np.clip((1 + contrast * field[..., None]) * np.float32(colour), 0, 255).astype(np.uint8)
+
+
+def noise(shape, sigma, seed):
+    field = np.random.default_rng(seed).standard_normal(shape, np.float32)
+    field = gaussian_filter(field, sigma, mode="wrap")
+    return field / field.std()
+
+
+def ripples(length=40, height=144, width=192, colour=WATER, seed=0, pace=1.5, grain=1.5):
+    """A texture that changes in place."""
+    return paint(noise((length, height, width), (pace, grain, grain), seed), colour)
+
+
+def ground(height=144, width=192, colour=ROCK, seed=1):
+    """One frame of a rigid texture."""
+    return paint(noise((height, width), 1.5, seed), colour)
+
+
+def moved(frames, shifts):
+    """Each frame moved by its (dx, dy), wrapping round."""
+    size = frames[0].shape[1::-1]
+    return np.array(
+        [
+            cv2.warpAffine(
+                frame,
+                np.float32([[1, 0, x], [0, 1, y]]),
+                size,
+                flags=cv2.INTER_CUBIC,
+                borderMode=cv2.BORDER_WRAP,
+            )
+            for frame, (x, y) in zip(frames, shifts, strict=True)
+        ]
+    )
+
+
+def river(length=50, speed=(1.5, 0.0), height=144, width=192):
+    """A texture that travels at `speed` pixels a frame."""
+    return moved([ground(height, width, WATER, 2)] * length, np.arange(length)[:, None] * speed)
+
+
+def shake(length, size=2.0, seed=3):
+    return np.random.default_rng(seed).normal(0, size, (length, 2))
+
+
+def steps(frames):
+    """The shift from each frame to the next, by phase correlation."""
+    # OpenCV is half a pixel out where its transform has an odd size.
+    height, width = (side // 32 * 32 for side in frames.shape[1:3])
+    grey = frames[:, :height, :width].mean(-1, dtype=np.float32)
+    window = cv2.createHanningWindow(grey.shape[:0:-1], cv2.CV_32F)
+    return np.array(
+        [cv2.phaseCorrelate(grey[t] * window, grey[t + 1] * window)[0] for t in range(len(grey) - 1)]
+    )
