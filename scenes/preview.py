@@ -5,15 +5,18 @@ import math
 import bpy
 from mathutils import Vector
 
+from ..core.dbtf.texture import DbtfTexture
 from ..core.texture import SynthesisSettings, Texture
+from ..shaders.kinds.dbtf import applied
 from ..shaders.material import flat_material, group_node, surface_material
-from . import shapes, stage
+from . import shapes, stage, travelling_light
 from .settings import RenderSettings
 
 LIT_SIZE = (960, 540)
 # The sun and the sky together light a surface about as brightly as the footage shows it.
 SUN = 2.9
 SKY = (0.26, 0.3, 0.36)
+BACKDROP = (0.03, 0.033, 0.038)
 
 
 def build_scene(
@@ -21,13 +24,17 @@ def build_scene(
 ) -> None:
     """Fill an empty scene, ready to render. The texture's first frame is scene frame 1."""
     size = texture.picture_size(picture) if how.flat else picture.size or LIT_SIZE
-    stage.set_up(
-        scene, size, picture.frames or texture.frames, texture.fps, how.engine, 1 if how.flat else how.samples
-    )
-    material = _flat(scene, texture, size) if how.flat else _lit(scene, texture, picture, how.shape)
+    sweep = isinstance(texture, DbtfTexture) and how.shape == "cylinder" and not (how.flat or picture.light)
+    frames = picture.frames or (travelling_light.sweep_frames(texture) if sweep else texture.frames)
+    stage.set_up(scene, size, frames, texture.fps, how.engine, 1 if how.flat else how.samples)
+    material = _flat(scene, texture, size) if how.flat else _lit(scene, texture, picture, how.shape, sweep)
     node = group_node(material)
     assert node is not None
     node.inputs["Seed"].default_value = picture.seed
+    if isinstance(texture, DbtfTexture):
+        light, view = texture.directions(picture)
+        if how.flat:
+            node.inputs["Light"].default_value, node.inputs["View"].default_value = light, view
 
 
 def _flat(scene: bpy.types.Scene, texture: Texture, size: tuple[int, int]) -> bpy.types.Material:
@@ -46,7 +53,7 @@ def _flat(scene: bpy.types.Scene, texture: Texture, size: tuple[int, int]) -> bp
 
 
 def _lit(
-    scene: bpy.types.Scene, texture: Texture, picture: SynthesisSettings, shape: str
+    scene: bpy.types.Scene, texture: Texture, picture: SynthesisSettings, shape: str, sweep: bool
 ) -> bpy.types.Material:
     material = surface_material(texture)
     width, height = (side / texture.unit for side in texture.size)
@@ -64,7 +71,15 @@ def _lit(
         view, distance, light = (82, -90), 3.2, (62.0, -55.0)
     stage.add_object(scene, mesh, material)
     stage.add_camera(scene, stage.direction(*(picture.view or view)) * distance).data.lens = 42
-    stage.add_sun(scene, stage.direction(*(picture.light or light)), SUN)
-    stage.add_sky(scene, SKY)
+    measured = isinstance(texture, DbtfTexture)
+    if sweep:
+        travelling_light.add_travelling_sun(scene)
+    else:
+        stage.add_sun(
+            scene, stage.direction(*(picture.light or light)), travelling_light.SUN if measured else SUN
+        )
+    stage.add_sky(scene, BACKDROP if measured else SKY, lights=not measured)
+    if measured:
+        applied(material, scene)
     scene.render.image_settings.color_mode = "RGB"
     return material

@@ -70,9 +70,11 @@ def add_sun(scene: bpy.types.Scene, towards: Vector, strength: float) -> bpy.typ
     return sun
 
 
-def add_sky(scene: bpy.types.Scene, colour: tuple[float, float, float]) -> None:
-    """An even world of this linear colour."""
+def add_sky(scene: bpy.types.Scene, colour: tuple[float, float, float], lights: bool = True) -> None:
+    """An even world of this linear colour. Without `lights`, only the camera sees it."""
     scene.world = bpy.data.worlds.new("Sky")
     graph = Graph(compat.empty_tree(scene.world))
-    graph.add("ShaderNodeOutputWorld", {"Surface": graph.one("ShaderNodeBackground", {"Color": colour})})
+    strength = 1.0 if lights else graph.node("ShaderNodeLightPath")["Is Camera Ray"]
+    sky = graph.one("ShaderNodeBackground", {"Color": colour, "Strength": strength})
+    graph.add("ShaderNodeOutputWorld", {"Surface": sky})
     graph.finish()

@@ -1,0 +1,28 @@
+"""Import clips or stills taken under many lights and views, as a texture that follows a lamp."""
+
+import argparse
+from pathlib import Path
+
+from ...core.dbtf.analysis import import_set
+from ...core.dbtf.settings import DbtfSettings
+from ...core.dbtf.texture import PLOT
+from ...core.report import note
+from ..flags import add_flags, add_output, read_flags
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "samples",
+        type=Path,
+        metavar="SAMPLES",
+        help="samples.csv, an RTI .lp file, or a folder or zip that holds one or has Bonn's or UTIA's names",
+    )
+    add_output(parser, "TEXTURE")
+    add_flags(parser, DbtfSettings)
+
+
+def run(args: argparse.Namespace) -> None:
+    texture = import_set(args.samples, args.output, read_flags(args, DbtfSettings))
+    facts = texture.describe()
+    counts = (f"{facts[name]} {name[: -1 if facts[name] == 1 else None]}" for name in ("lights", "views"))
+    note(f"Wrote {args.output}: {' and '.join(counts)}, axes {texture.axes}. {PLOT} in it plots them.")

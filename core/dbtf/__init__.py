@@ -1,0 +1,1 @@
+"""Dynamic bidirectional texture functions: footage under many lights and views (thesis chapter 7)."""

@@ -1,0 +1,40 @@
+"""Give every sample one loop. Samples that are aligned also share its cut, and so stay aligned."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from ..clip import Clip
+from ..colour import to_float
+from ..flow import fit_size, shrink
+from ..toroid.loop import CUT_PIXELS, Cut, Loop, find_cut
+
+
+class Looper:
+    """`leaders[n]` is the sample whose cut sample n takes."""
+
+    def __init__(self, clips: Sequence[Clip], loop: Loop, leaders: np.ndarray, even: bool) -> None:
+        self.clips, self.loop, self.leaders, self.even = clips, loop, leaders, even
+        self._shared_cut = cache(lambda leader: self._cut(self._frames(leader)))
+
+    def __call__(self, index: int) -> np.ndarray:
+        """One period of a sample, [time, row, column, channel], laid out as `toroid.loop.close_loop` does."""
+        frames, (length, overlap) = self._frames(index), (self.loop.length, self.loop.overlap)
+        if not overlap:
+            return frames
+        leader = int(self.leaders[index])
+        cut = self._shared_cut(leader) if (self.leaders == leader).sum() > 1 else self._cut(frames)
+        mean = to_float(np.concatenate([frames[:overlap:2], frames[length::2]])).mean(0)
+        for step in range(overlap):
+            frames[length + step] = cut.join(step, frames[length + step], frames[step], mean)
+        return frames[overlap:]
+
+    def _frames(self, index: int) -> np.ndarray:
+        return np.stack(list(self.clips[index].read(self.loop.start, self.loop.stop)))
+
+    def _cut(self, frames: np.ndarray) -> Cut:
+        size = fit_size(frames.shape[2], frames.shape[1], CUT_PIXELS)
+        runs = frames[self.loop.length :], frames[: self.loop.overlap]
+        outgoing, incoming = (np.stack([shrink(frame, size) for frame in run]) for run in runs)
+        return find_cut(outgoing, incoming, self.even)

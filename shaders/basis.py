@@ -1,0 +1,45 @@
+"""A mean image plus weighted basis images, in nodes: the twin of `core.basis.weighted_sum`."""
+
+from collections.abc import Sequence
+
+from ..core.basis import ZERO, bank_steps
+from .atlas import AtlasNodes, Moment
+from .graph import Graph, Operand, Outputs, Value
+
+# Added to a position, this much of a colour changes nothing, but makes one lookup wait for another.
+NOTHING = 1e-20
+
+
+def after(value: Value, earlier: Value) -> Value:
+    """`value`, computed only once `earlier` is.
+
+    Cycles may run every lookup before it adds any up, and then overflows its stack and renders black.
+    """
+    return earlier.mad(NOTHING, value)
+
+
+def weighted_sums(
+    graph: Graph, atlas: AtlasNodes, places: Sequence[Value], moment: Moment, weights: Sequence[Operand]
+) -> list[tuple[Value, Value]]:
+    """The stored colour and the alpha at each of `places`, which are as `AtlasNodes.read` takes them."""
+    steps = bank_steps(atlas.layout)[1:] * atlas.texel
+
+    def term(inner: Graph, total: Value, weight: Value, at: Value, step: Value, **moment: Value) -> Outputs:
+        colour = atlas.read(inner, after(at, total) + step, Moment(**moment))[0]
+        return {"total": (colour - ZERO).op("SCALE", weight) + total}
+
+    def build(inner: Graph, at: Value, first: Value, second: Value, share: Value, **named: Value) -> Outputs:
+        moment = Moment(first, second, share)
+        total, alpha = atlas.read(inner, at, moment)
+        for step, weight in zip(steps.tolist(), named.values(), strict=True):
+            inputs = {"total": total, "weight": weight, "at": at, "step": tuple(step), **vars(moment)}
+            total = inner.call(f"Add Basis Image{atlas.label}", term, **inputs)["total"]
+        return {"color": total, "alpha": alpha}
+
+    named = {f"weight_{number}": weight for number, weight in enumerate(weights, 1)}
+    sums: list[tuple[Value, Value]] = []
+    for place in places:
+        at = after(place, sums[-1][0]) if sums else place
+        found = graph.call(f"Sum Basis{atlas.label}", build, at=at, **vars(moment), **named)
+        sums.append((found["color"], found["alpha"]))
+    return sums
