@@ -1,26 +1,41 @@
-"""Materials around a texture's node group."""
+"""Materials and worlds around a texture's node group."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from typing import Any
 
 import bpy
+import numpy as np
 
+from ..core.colour import to_linear
 from ..core.texture import Texture
 from . import compat
-from .graph import Graph, Outputs
-from .group import build_group, is_dynatile
+from .controls import ROLE, with_role
+from .graph import Graph, Outputs, Value
+from .group import is_dynatile
+from .mapping import mapped, sky
+from .presets import clouds, guess_preset, shade
+from .record import discard_group, facts, recorded_group, thumbnail, update_facts
+
+PRESET, MAPPING = "dynatile_preset", "dynatile_mapping"
+"""The custom properties in which a material names its preset and its mapping."""
 
 
 def group_node(material: bpy.types.Material) -> bpy.types.Node | None:
-    """The node that holds a material's texture."""
+    """The node that holds the texture of a material or a world."""
     nodes = material.node_tree.nodes if material.node_tree else []
     return next((node for node in nodes if node.type == "GROUP" and is_dynatile(node.node_tree)), None)
 
 
 def surface_material(texture: Texture) -> bpy.types.Material:
-    """A lit material, mapped by UV."""
+    """A plain lit material, mapped by UV."""
     material, graph, found = _start(texture)
     inputs = {"Base Color": found["Color"], "Roughness": 0.6} | (
         {"Alpha": found["Alpha"]} if texture.alpha else {}
     )
-    graph.add("ShaderNodeOutputMaterial", {"Surface": graph.one("ShaderNodeBsdfPrincipled", inputs)})
+    shader = found.get("Shader") or graph.one("ShaderNodeBsdfPrincipled", inputs)
+    graph.add("ShaderNodeOutputMaterial", {"Surface": shader})
     graph.finish()
     return material
 
@@ -40,12 +55,165 @@ def flat_material(texture: Texture) -> bpy.types.Material:
     return material
 
 
+def preset_material(
+    texture: Texture, preset: str = "AUTO", mapping: str = "UV", size: float = 2.0
+) -> bpy.types.Material:
+    """A material of one of `PRESETS` and `MAPPINGS`, on which the footage is about `size` metres wide.
+
+    A group with an output called Shader is its own preset.
+    """
+    material, graph, found = _start(texture)
+    tree = found["Color"].socket.node.node_tree
+    material.diffuse_color = (*_mean_colour(tree), 1)
+    graph.add("ShaderNodeOutputMaterial", {"Surface": found["Shader"]} if "Shader" in found else {})
+    set_mapping(material, mapping, size)
+    if "Shader" not in found:
+        set_preset(material, guess_preset(thumbnail(tree)) if preset == "AUTO" else preset, size)
+    graph.finish()
+    return material
+
+
+def sky_world(texture: Texture) -> bpy.types.World:
+    """A world with the texture as a layer of cloud."""
+    tree = recorded_group(texture)
+    world = bpy.data.worlds.new(texture.name)
+    graph = Graph(compat.empty_tree(world))
+    with _role(graph, "mapping"):
+        vector = sky(graph)
+    colour = graph.node("ShaderNodeGroup", {"Vector": vector}, node_tree=tree, width=200)["Color"]
+    with _role(graph, "preset"):
+        shader = clouds(graph, colour, _mean_colour(tree))
+    graph.add("ShaderNodeOutputWorld", {"Surface": shader})
+    graph.finish()
+    # Cycles would draw a large importance map of the sky again on every frame.
+    world.cycles.sampling_method, world.cycles.sample_map_resolution = "MANUAL", 128
+    return world
+
+
+def set_mapping(material: bpy.types.Material, mapping: str, size: float) -> None:
+    """Change how the texture is laid on the surface. Nodes that the artist put after the mapping stay."""
+    graph, node = Graph(material.node_tree), group_node(material)
+    assert node
+    known = facts(node.node_tree)
+    width, height = (side / known.get("unit", 1) for side in known.get("size", (1, 1)))
+    with _replacing(graph, "mapping", (node.location.x - 260, node.location.y)) as readers:
+        vector = mapped(graph, mapping, size, (width / 2, height / 2))
+    for socket in readers or [node.inputs["Vector"]]:
+        graph.feed(socket, vector)
+    material[MAPPING] = mapping
+
+
+def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
+    """Change the preset. Nodes that the artist put before or after it stay."""
+    graph, node = Graph(material.node_tree), group_node(material)
+    assert node
+    found = graph.outputs(node)
+    colour, alpha = found["Color"], found["Alpha"] if facts(node.node_tree).get("alpha") else None
+    old = with_role(graph.tree, "preset")
+    for link in graph.tree.links:
+        if link.to_node in old and link.from_node not in old:
+            if link.to_socket.name in ("Color", "Base Color"):
+                colour = Value(graph, link.from_socket)
+            elif link.to_socket.name == "Alpha":
+                alpha = Value(graph, link.from_socket)
+    with _replacing(graph, "preset", (node.location.x + 260, node.location.y)) as readers:
+        shader = shade(graph, preset, colour, alpha, size)
+    output = graph.tree.get_output_node("ALL") or graph.add("ShaderNodeOutputMaterial")
+    for socket in [socket for socket in readers if socket.type == "SHADER"] or [output.inputs["Surface"]]:
+        graph.feed(socket, shader)
+    output.location.x = max(output.location.x, shader.socket.node.location.x + 300)
+    material.surface_render_method = "BLENDED" if preset in ("FIRE", "SMOKE") else "DITHERED"
+    material[PRESET] = preset
+
+
+def swap_texture(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
+    """Put another texture into a material or world. Its links, values and keyframes are kept.
+
+    Other materials that use the old group, such as duplicates, keep it.
+    """
+    first = group_node(owner)
+    assert first
+    old, new = first.node_tree, recorded_group(texture)
+    footage = facts(old).get("footage")
+    for node in [node for node in owner.node_tree.nodes if node.type == "GROUP" and node.node_tree == old]:
+        _retree(node, new)
+    if footage and facts(old).get("source") == facts(new).get("source"):
+        update_facts(new, footage=footage)
+    discard_group(old)
+    if "Shader" in first.outputs and not first.outputs["Shader"].is_linked:
+        if output := owner.node_tree.get_output_node("ALL"):
+            owner.node_tree.links.new(first.outputs["Shader"], output.inputs["Surface"])
+    elif isinstance(owner, bpy.types.Material) and not any(socket.is_linked for socket in first.outputs):
+        set_preset(owner, "SURFACE", 2.0)
+    announce(owner, texture, scene)
+
+
+def _retree(node: bpy.types.Node, tree: bpy.types.NodeTree) -> None:
+    """Give a group node another tree, matching sockets by name where Blender would go by their order."""
+    links = node.id_data.links
+    values = {s.name: s.default_value for s in node.inputs if hasattr(s, "default_value")}
+    values = {name: tuple(v) if hasattr(v, "__len__") else v for name, v in values.items()}
+    incoming = [(link.from_socket, link.to_socket.name) for link in links if link.to_node == node]
+    outgoing = [(link.from_socket.name, link.to_socket) for link in links if link.from_node == node]
+    for link in [link for link in links if node in (link.from_node, link.to_node)]:
+        links.remove(link)
+    node.node_tree = tree
+    for item in tree.interface.items_tree:
+        if getattr(item, "in_out", "") == "INPUT" and hasattr(item, "default_value"):
+            with suppress(TypeError, ValueError):  # the same name, now of another type
+                node.inputs[item.name].default_value = values.get(item.name, item.default_value)
+    for source, name in incoming:
+        if name in node.inputs:
+            links.new(source, node.inputs[name])
+    for name, reader in outgoing:
+        if name in node.outputs:
+            links.new(node.outputs[name], reader)
+
+
+def announce(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
+    """Call `applied(material, scene)` in the module of the texture's kind, if it has one."""
+    kind = import_module(f".kinds.{type(texture).__module__.split('.')[-2]}", __package__)
+    if hasattr(kind, "applied"):
+        kind.applied(owner, scene)
+
+
 def _start(texture: Texture) -> tuple[bpy.types.Material, Graph, Outputs]:
+    tree = recorded_group(texture)
     material = bpy.data.materials.new(texture.name)
     graph = Graph(compat.empty_tree(material))
-    uv = graph.node("ShaderNodeTexCoord")["UV"]
-    return (
-        material,
-        graph,
-        graph.node("ShaderNodeGroup", {"Vector": uv}, node_tree=build_group(texture), width=200),
-    )
+    with _role(graph, "mapping"):
+        uv = graph.node("ShaderNodeTexCoord")["UV"]
+    return material, graph, graph.node("ShaderNodeGroup", {"Vector": uv}, node_tree=tree, width=200)
+
+
+def _mean_colour(tree: bpy.types.NodeTree) -> tuple[float, ...]:
+    pixels = thumbnail(tree)
+    return (0.5,) * 3 if pixels is None else tuple(to_linear(pixels)[..., :3].mean((0, 1), np.float64))
+
+
+@contextmanager
+def _role(graph: Graph, role: str) -> Iterator[None]:
+    """Mark the nodes that the block adds."""
+    before = set(graph.tree.nodes)
+    yield
+    for node in set(graph.tree.nodes) - before:
+        node[ROLE], node.select = role, False
+
+
+@contextmanager
+def _replacing(graph: Graph, role: str, place: tuple[float, float]) -> Iterator[list[bpy.types.NodeSocket]]:
+    """Remove the nodes of a role, and put those that the block adds in their place. Yields what they fed."""
+    old = with_role(graph.tree, role)
+    readers = [
+        link.to_socket for link in graph.tree.links if link.from_node in old and link.to_node not in old
+    ]
+    x, y = min((tuple(node.location) for node in old), default=place)
+    for node in old:
+        inner = getattr(node, "node_tree", None)
+        graph.tree.nodes.remove(node)
+        if inner:
+            discard_group(inner)
+    with _role(graph, role):
+        yield readers
+    for index, node in enumerate(with_role(graph.tree, role)):
+        node.location = x + 260 * index, y

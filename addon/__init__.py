@@ -1,0 +1,1 @@
+"""The add-on: registration, preferences, menus and panels."""

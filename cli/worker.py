@@ -1,0 +1,57 @@
+"""The add-on's worker process: `python -P worker.py COMMAND ...` runs `dynatile COMMAND ...`.
+
+It stops when its standard input closes. That is how Blender cancels it, and it also happens when Blender
+dies, so no worker outlives its Blender.
+"""
+
+import _thread
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from importlib import import_module, util
+from pathlib import Path
+
+# How long a cancelled command may take to remove its temporary files.
+GRACE_SECONDS = 5.0
+
+
+def _watch(lifeline: int) -> None:
+    os.read(lifeline, 1)
+    _thread.interrupt_main()
+    time.sleep(GRACE_SECONDS)
+    os._exit(130)
+
+
+def _run() -> int:
+    # On Windows, loading a library blocks while a thread reads standard input itself; so read a copy.
+    lifeline = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=_watch, args=(lifeline,), daemon=True).start()
+    if sys.platform == "win32":
+        # OpenCV needs python3.dll, which Blender keeps beside one of its programs.
+        for folder in (Path(sys.executable).parent, os.environ["DYNATILE_BLENDER"]):
+            with suppress(OSError):
+                os.add_dll_directory(str(folder))
+    else:
+        os.nice(5)  # Blender's own drawing comes first.
+    # An installed extension is on no import path, and its folder may have any name.
+    spec = util.spec_from_file_location("dynatile", Path(__file__).parents[1] / "__init__.py")
+    assert spec and spec.loader
+    sys.modules["dynatile"] = util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules["dynatile"])
+    return import_module("dynatile.cli.main").main()
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(_run())
+    except KeyboardInterrupt:
+        sys.exit(130)
+    finally:
+        # The folder that Blender reserved for the result goes if nothing came of it.
+        with suppress(KeyError, OSError):
+            os.rmdir(os.environ["DYNATILE_RESERVED"])

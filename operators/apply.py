@@ -1,0 +1,36 @@
+"""Put an existing material on the selected objects."""
+
+import bpy
+
+from ..core.errors import DynatileError
+from ..shaders.material import group_node
+from .base import Operator, active_owner, properties
+from .base.targets import selected_objects
+from .base.wearing import assign
+
+
+@properties(
+    material=bpy.props.StringProperty(
+        name="Material",
+        description="The material's name. By default the active Dynatile material, or else the newest",
+        options={"HIDDEN", "SKIP_SAVE"},
+    )
+)
+class DYNATILE_OT_apply(Operator):
+    """Give this material to all the selected objects"""
+
+    bl_idname = "dynatile.apply"
+    bl_label = "Apply to Selected"
+
+    def run(self, context: bpy.types.Context) -> None:
+        ours = [material for material in bpy.data.materials if group_node(material)]
+        newest = max(ours, key=lambda material: material.session_uid, default=None)
+        material = bpy.data.materials.get(self.material) if self.material else active_owner(context) or newest
+        if material not in ours:
+            raise DynatileError(
+                f"{self.material or 'This file'}: no such Dynatile material. Analyse a clip or load a texture."
+            )
+        objects = selected_objects(context)
+        if not objects:
+            raise DynatileError("Nothing that takes a material is selected. Select a mesh, curve or text.")
+        assign(material, objects)

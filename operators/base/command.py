@@ -1,0 +1,137 @@
+"""Operators that run the command in the worker, with progress and Cancel, and then finish in Blender."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...core.errors import DynatileError
+from ...core.store import load_texture
+from ...core.texture import Texture
+from ...shaders.material import group_node, swap_texture
+from . import job, places
+from .operator import Operator, Outcome, in_blender_words
+from .properties import properties
+from .targets import active_owner, by_uid, selected_objects
+from .wearing import LOOK, wear
+
+POLL_SECONDS = 0.1
+
+
+def redraw() -> None:
+    """Redraw the places that show progress."""
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if area.type == "PROPERTIES":
+                area.tag_redraw()
+    # The status bar is in no screen's areas. Setting its text is the one way to have it redrawn.
+    if bpy.context.workspace:
+        bpy.context.workspace.status_text_set_internal(None)
+
+
+class CommandOperator(Operator):
+    """Subclasses define `command` and `output`, and may define `finish`.
+
+    Called from a script it runs to completion. Started by hand it leaves Blender free meanwhile, so keep
+    no datablock from `command` for `finish`: an undo may have replaced it. Keep its `session_uid`.
+    """
+
+    # Without REGISTER there is no Adjust Last Operation panel, each change in which would run it again.
+    bl_options = {"UNDO"}  # noqa: RUF012
+    reserves_output = False
+
+    def command(self, context: bpy.types.Context) -> Sequence[object]:
+        """The words after `dynatile`, without `-o`."""
+        raise NotImplementedError
+
+    def output(self, context: bpy.types.Context) -> Path:
+        """What `-o` names."""
+        raise NotImplementedError
+
+    def finish(self, context: bpy.types.Context, output: Path) -> None:
+        """Use the output, on the main thread."""
+        self.report({"INFO"}, f"Wrote {output}")
+
+    def run(self, context: bpy.types.Context) -> Outcome | None:
+        words = self.command(context)
+        self._job = job.Job(self.bl_label, words, self.output(context), self.reserves_output)
+        if not self.by_hand:
+            return self._collect(context)
+        self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        cancelled = self._job not in job.running
+        if not cancelled and (not self._job.poll() or _busy(context)):
+            redraw()
+            return {"PASS_THROUGH"}
+        context.window_manager.event_timer_remove(self._timer)
+        outcome = {"CANCELLED"} if cancelled else self.guarded(self._collect, context)
+        redraw()
+        return outcome
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        """Blender calls this when the window closes or a file loads, and when a dialog is dismissed."""
+        if hasattr(self, "_timer"):
+            context.window_manager.event_timer_remove(self._timer)
+            self._job.cancel()
+
+    def _collect(self, context: bpy.types.Context) -> Outcome:
+        self.finish(context, self._job.result())
+        for warning in self._job.warnings:
+            self.report({"WARNING"}, in_blender_words(warning))
+        return {"FINISHED"}
+
+
+def _busy(context: bpy.types.Context) -> bool:
+    """Whether data must not change now: during a render, or a drag such as a move or a brush stroke."""
+    dragging = any(other and "BLOCKING" in other.bl_options for other in context.window.modal_operators)
+    return dragging or bpy.app.is_job_running("RENDER")
+
+
+@properties(
+    replace=bpy.props.BoolProperty(
+        name="Replace",
+        description="Put the texture into the active material, keeping its other nodes and its values",
+        options={"HIDDEN", "SKIP_SAVE"},
+    ),
+    **LOOK,
+)
+class TextureOperator(CommandOperator):
+    """A command that writes a texture. Subclasses define `command` and `texture_name`.
+
+    The texture gets a new folder, and then a new material on the objects that were selected at the start.
+    With `replace`, it is swapped into the material that was active.
+    """
+
+    reserves_output = True
+
+    def texture_name(self, context: bpy.types.Context) -> str:
+        """What to call the folder and the material. A number is added if the name is taken."""
+        raise NotImplementedError
+
+    def finished(self, context: bpy.types.Context, owner: Any, texture: Texture) -> None:
+        """Called last, with the material or world that now holds the texture."""
+
+    def output(self, context: bpy.types.Context) -> Path:
+        owner = active_owner(context) if self.replace else None
+        if self.replace and (owner is None or owner.library):
+            raise DynatileError("There is no texture to replace. Make a Dynatile material the active one.")
+        self._owner = owner.session_uid if owner else None
+        self._objects = [item.session_uid for item in selected_objects(context)]
+        return places.reserve_folder(self.texture_name(context))
+
+    def finish(self, context: bpy.types.Context, output: Path) -> None:
+        texture = load_texture(output)
+        owners = by_uid([*bpy.data.materials, *bpy.data.worlds], [self._owner])
+        if owners and group_node(owners[0]):
+            owner = owners[0]
+            swap_texture(owner, texture, context.scene)
+        else:
+            owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects))
+        self.finished(context, owner, texture)
+        self.report({"INFO"}, f"{owner.name} is ready. Play the animation to see it move")

@@ -1,0 +1,54 @@
+"""The base of every operator: undo, and one plain message for bad input."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+
+from ...core.errors import DynatileError
+from .targets import active_owner
+
+Outcome = set[str]
+
+
+def in_blender_words(text: str) -> str:
+    """A message of the command's, with each flag called by its control's label."""
+    return re.sub(r"(?<![\w/\\-])--([a-z][a-z-]*)", lambda flag: flag[1].replace("-", " ").title(), text)
+
+
+class Operator(bpy.types.Operator):
+    """Subclasses define `run`, which raises DynatileError for bad input."""
+
+    bl_options = {"REGISTER", "UNDO"}  # noqa: RUF012
+
+    def run(self, context: bpy.types.Context) -> Outcome | None:
+        raise NotImplementedError
+
+    def execute(self, context: bpy.types.Context) -> Outcome:
+        return self.guarded(self.run, context)
+
+    def guarded(self, step: Callable[..., Outcome | None], *arguments: Any) -> Outcome:
+        """The outcome of a step, with bad input reported. A script gets it as a RuntimeError."""
+        try:
+            return step(*arguments) or {"FINISHED"}
+        except DynatileError as error:
+            self.report({"ERROR"}, in_blender_words(str(error)))
+        except OSError as error:
+            self.report({"ERROR"}, f"{error}. Check the path, its permissions and the free space.")
+        return {"CANCELLED"}
+
+    @property
+    def by_hand(self) -> bool:
+        """Whether a person started this in a window, and not a script."""
+        return self.options.is_invoke and not bpy.app.background
+
+
+class MaterialOperator(Operator):
+    """An operator that needs `active_owner(context)`: a material or world that holds a texture."""
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        owner = active_owner(context)
+        cls.poll_message_set("Needs a Dynatile material of this file's own, not a linked one")
+        return owner is not None and owner.library is None

@@ -1,0 +1,158 @@
+"""Blender properties from `Settings` classes, and back.
+
+An option whose default is None (automatic) becomes an enum with an AUTO item where it has choices or is a
+switch, an empty string where it is a path or text, and otherwise a value with a checkbox `use_<name>`.
+A script may give the value alone.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import bpy
+from bpy import props
+
+from ...core.options import Option, Settings
+from ...shaders.graph import title
+
+S = TypeVar("S", bound=Settings)
+C = TypeVar("C", bound=type)
+
+LARGEST = 2**31 - 1
+_SWITCH = {"AUTO": None, "ON": True, "OFF": False}
+# Operators have attributes of these names already.
+_TAKEN = ("layout", "name", "options", "properties", "report")
+_CHOICE_LABELS = {"xyt": "Tile Both Ways", "xt": "Tile Sideways", "yt": "Tile Upwards", "t": "Loop Only"}
+
+
+def properties(**declared: Any) -> Callable[[C], C]:
+    """A class decorator that gives an operator or a property group these properties. Subclasses inherit."""
+
+    def decorate(cls: C) -> C:
+        inherited = {name: prop for base in cls.__mro__[::-1] for name, prop in _declared(base).items()}
+        cls.__annotations__ = inherited | declared
+        return cls
+
+    return decorate
+
+
+def _declared(cls: type) -> dict[str, Any]:
+    return {
+        name: prop for name, prop in vars(cls).get("__annotations__", {}).items() if hasattr(prop, "keywords")
+    }
+
+
+def property_name(name: str) -> str:
+    """The name of an option's property: its own, except that `layout` is `texture_layout` and so on."""
+    return f"texture_{name}" if name in _TAKEN else name
+
+
+def settings_properties(*classes: type[Settings], **defaults: Any) -> dict[str, Any]:
+    """The properties for all options of these classes. `defaults` replace the command's own."""
+    found = {}
+    for settings in classes:
+        for name, declared in settings.options().items():
+            # Operators would otherwise carry one clip's crop over to the next.
+            shared = {"name": title(name), "description": declared.help, "options": {"SKIP_SAVE"}}
+            found[property_name(name)] = _property(declared, defaults.get(name, declared.default), shared)
+            if _has_checkbox(declared):
+                shared["description"] = f"Set this yourself. {declared.help}"
+                found[f"use_{name}"] = props.BoolProperty(**shared)
+    return found
+
+
+def _has_checkbox(declared: Option) -> bool:
+    return declared.default is None and declared.kind in (int, float) and not declared.choices
+
+
+def _property(declared: Option, default: Any, shared: dict[str, Any]) -> Any:
+    if declared.choices:
+        items = [(choice, _CHOICE_LABELS.get(choice, title(choice)), "") for choice in declared.choices]
+        automatic = [("AUTO", "Auto", "")] * (declared.default is None)
+        return props.EnumProperty(items=automatic + items, default=default or "AUTO", **shared)
+    if declared.kind is bool:
+        if declared.default is None:
+            return props.EnumProperty(items=[(key, key.title(), "") for key in _SWITCH], **shared)
+        return props.BoolProperty(default=default, **shared)
+    if declared.kind not in (int, float):
+        subtype = "FILE_PATH" if declared.kind is Path else "NONE"
+        return props.StringProperty(default=str(default or ""), subtype=subtype, **shared)
+    low = declared.kind(-LARGEST if declared.low is None else declared.low)
+    high = declared.kind(LARGEST if declared.high is None else min(declared.high, LARGEST))
+    if default is None:
+        start = min(max(declared.kind(0), low), high)
+        default = (start,) * declared.parts if declared.form else start
+    if declared.form:
+        make = props.IntVectorProperty if declared.kind is int else props.FloatVectorProperty
+        return make(size=declared.parts, default=default, min=low, max=high, **shared)
+    make = props.IntProperty if declared.kind is int else props.FloatProperty
+    return make(default=default, min=low, max=high, **shared)
+
+
+def read_settings(holder: Any, settings: type[S]) -> S:
+    """The settings that an operator's or a property group's properties spell."""
+    return settings(**{name: _value(holder, name, declared) for name, declared in settings.options().items()})
+
+
+def _value(holder: Any, name: str, declared: Option) -> Any:
+    value = getattr(holder, property_name(name))
+    if _has_checkbox(declared) and not _in_use(holder, name):
+        return None
+    if declared.choices:
+        return None if value == "AUTO" else value
+    if declared.kind is bool:
+        return _SWITCH.get(value, value)
+    if declared.kind is Path:
+        return Path(bpy.path.abspath(value)) if value else None
+    if declared.kind is str:
+        return value or declared.default
+    # Blender keeps single precision, in which 0.1 is 0.10000000149.
+    plain = int if declared.kind is int else lambda number: float(f"{number:.7g}")
+    return tuple(map(plain, value)) if declared.form else plain(value)
+
+
+def _in_use(holder: Any, name: str) -> bool:
+    stored = getattr(holder, "properties", holder)
+    if stored.is_property_set(f"use_{name}"):
+        return getattr(holder, f"use_{name}")
+    return stored.is_property_set(property_name(name))
+
+
+def write_settings(holder: Any, settings: type[Settings], values: Mapping[str, Any]) -> None:
+    """Set the properties from `values`, as `Settings.record` gives them. Other entries are ignored."""
+    for name, declared in settings.options().items():
+        if name not in values:
+            continue
+        value = values[name]
+        if _has_checkbox(declared):
+            setattr(holder, f"use_{name}", value is not None)
+            if value is None:
+                continue
+        elif declared.choices:
+            value = value or "AUTO"
+        elif declared.kind is bool and declared.default is None:
+            value = next(key for key, meaning in _SWITCH.items() if meaning is value)
+        elif declared.kind in (str, Path):
+            value = str(value or "")
+        setattr(holder, property_name(name), value)
+
+
+def draw_settings(
+    layout: bpy.types.UILayout, holder: Any, settings: type[Settings], skip: Collection[str] = ()
+) -> None:
+    """One control for each option."""
+    layout.use_property_split, layout.use_property_decorate = True, False
+    for name, declared in settings.options().items():
+        if name in skip:
+            continue
+        if not _has_checkbox(declared):
+            layout.prop(holder, property_name(name))
+            continue
+        column = layout.column(align=True)
+        column.prop(holder, f"use_{name}")
+        if not _in_use(holder, name):
+            continue
+        if not declared.form:
+            column.prop(holder, property_name(name), text=" ")
+        for index, part in enumerate(declared.form.split(declared.separator) if declared.form else []):
+            column.prop(holder, property_name(name), index=index, text=part.title())

@@ -1,0 +1,54 @@
+"""What an operator acts on: the selected objects, and the material or world in view."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import bpy
+
+from ...core.errors import DynatileError
+from ...core.store import load_texture
+from ...core.texture import Texture
+from ...shaders.material import group_node
+from ...shaders.record import texture_folder
+
+
+def active_owner(context: bpy.types.Context) -> Any:
+    """The material or world in view, if it holds a texture. A script may override `material` or `world`."""
+    space = context.space_data
+    owner = getattr(context, "material", None)
+    if owner is None and space and space.type == "NODE_EDITOR":
+        owner = space.id
+    elif owner is None and (not space or getattr(space, "context", "") == "WORLD"):
+        owner = getattr(context, "world", None)
+    if owner is None:
+        owner = getattr(getattr(context, "object", None), "active_material", None)
+    return owner if isinstance(owner, bpy.types.Material | bpy.types.World) and group_node(owner) else None
+
+
+def active_texture(context: bpy.types.Context) -> Texture:
+    """The stored texture of `active_owner`."""
+    owner = active_owner(context)
+    node = owner and group_node(owner)
+    if not node:
+        raise DynatileError("There is no Dynatile material here. Select an object that has one.")
+    folder = texture_folder(node.node_tree)
+    if folder is None:
+        raise DynatileError(
+            f"{owner.name}: its texture folder is missing. Use File > External Data > Find Missing Files, "
+            "or analyse the clip again."
+        )
+    return load_texture(folder)
+
+
+def selected_objects(context: bpy.types.Context) -> list[bpy.types.Object]:
+    """The selected objects that can take a material."""
+    return [
+        item
+        for item in context.view_layer.objects.selected
+        if item and item.type in ("MESH", "CURVE", "SURFACE", "META", "FONT") and not item.library
+    ]
+
+
+def by_uid(blocks: Iterable[Any], uids: Collection[int | None]) -> list[Any]:
+    """The datablocks that have these `session_uid`s, which last through renaming and undo."""
+    return [block for block in blocks if block.session_uid in uids]

@@ -1,0 +1,105 @@
+"""Make a texture's material and put it on objects."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import bpy
+
+from ...core.texture import Texture
+from ...shaders.mapping import MAPPINGS
+from ...shaders.material import announce, preset_material, sky_world
+from ...shaders.presets import PRESETS
+from .places import ADDON
+
+PRESET_ITEMS = [(key, key.title(), text) for key, text in PRESETS.items()]
+MAPPING_ITEMS = [(key, "UV" if key == "UV" else key.title(), text) for key, text in MAPPINGS.items()]
+
+LOOK = {
+    "preset": bpy.props.EnumProperty(
+        name="Preset",
+        description="The kind of material to build around the texture",
+        items=[
+            ("AUTO", "Auto", "Fire for flames on black, otherwise Surface"),
+            *PRESET_ITEMS,
+            ("CLOUDS", "Clouds (World)", "A layer of cloud across the sky, as the scene's World"),
+        ],
+        options={"SKIP_SAVE"},
+    ),
+    "mapping": bpy.props.EnumProperty(
+        name="Mapping",
+        description="How the texture is laid on the surface",
+        items=[("AUTO", "Auto", "UV where every object has a UV map, otherwise Box"), *MAPPING_ITEMS],
+        options={"SKIP_SAVE"},
+    ),
+}
+"""The properties that `wear` reads from its operator."""
+
+
+def draw_look(layout: bpy.types.UILayout, operator: Any) -> None:
+    """The controls for `LOOK`."""
+    layout.use_property_split, layout.use_property_decorate = True, False
+    layout.prop(operator, "preset")
+    if operator.preset != "CLOUDS":
+        layout.prop(operator, "mapping")
+
+
+def wear(
+    operator: Any, context: bpy.types.Context, texture: Texture, objects: Sequence[bpy.types.Object]
+) -> Any:
+    """A new material on these objects, or a new world on the scene, as the operator's `LOOK` asks."""
+    if operator.preset == "CLOUDS":
+        if context.scene.world:
+            context.scene.world.use_fake_user = True  # or the artist's own would be lost on saving
+        owner = context.scene.world = sky_world(texture)
+    else:
+        if not objects and operator.by_hand:
+            objects = [_plane(context)]
+        mapping = operator.mapping
+        if mapping == "AUTO":
+            mapping = "UV" if all(item.type != "MESH" or item.data.uv_layers for item in objects) else "BOX"
+        owner = preset_material(texture, operator.preset, mapping, breadth(objects))
+        owner.use_fake_user = not objects
+        assign(owner, objects)
+    announce(owner, texture, context.scene)
+    if operator.by_hand:
+        _show(context, world=operator.preset == "CLOUDS")
+    return owner
+
+
+def breadth(objects: Sequence[bpy.types.Object]) -> float:
+    """The size of the largest object, in metres."""
+    return max((max(item.dimensions) for item in objects), default=0.0) or 2.0
+
+
+def assign(material: bpy.types.Material, objects: Sequence[bpy.types.Object]) -> None:
+    """Put a material in each object's active slot."""
+    for item in objects:
+        if item.data.library and item.material_slots:
+            item.material_slots[item.active_material_index].link = "OBJECT"
+        item.active_material = material
+
+
+def _plane(context: bpy.types.Context) -> bpy.types.Object:
+    mesh = bpy.data.meshes.new("Plane")
+    mesh.from_pydata([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], [], [(0, 1, 2, 3)])
+    mesh.uv_layers.new()
+    plane = bpy.data.objects.new("Plane", mesh)
+    plane.location = context.scene.cursor.location
+    context.scene.collection.objects.link(plane)
+    if context.mode == "OBJECT":
+        plane.select_set(True)
+        context.view_layer.objects.active = plane
+    return plane
+
+
+def _show(context: bpy.types.Context, world: bool) -> None:
+    """Solid shading shows no material, and a new user would think that nothing had happened."""
+    addon = context.preferences.addons.get(ADDON)
+    if addon and not addon.preferences.show_result:
+        return
+    views = [area for area in context.screen.areas if area.type == "VIEW_3D"]
+    if views:
+        shading = max(views, key=lambda area: area.width * area.height).spaces.active.shading
+        if shading.type == "SOLID" and context.scene.render.engine != "BLENDER_WORKBENCH":
+            shading.type = "MATERIAL"
+        shading.use_scene_world |= world

@@ -1,0 +1,55 @@
+"""Make a material from a stored texture."""
+
+import bpy
+
+from ..core.errors import DynatileError
+from ..core.store import RECORD, load_texture
+from ..shaders.material import swap_texture
+from .base import Operator, active_owner, properties
+from .base.places import absolute
+from .base.targets import selected_objects
+from .base.wearing import LOOK, draw_look, wear
+
+
+@properties(
+    filepath=bpy.props.StringProperty(
+        description=f"A texture folder, or the {RECORD} in it",
+        subtype="FILE_PATH",
+        options={"HIDDEN", "SKIP_SAVE"},
+    ),
+    filter_glob=bpy.props.StringProperty(default=RECORD, options={"HIDDEN"}),
+    replace=bpy.props.BoolProperty(
+        name="Replace in Active Material",
+        description="Put the texture into the active material, keeping its other nodes and its values",
+        options={"SKIP_SAVE"},
+    ),
+    **LOOK,
+)
+class DYNATILE_OT_load(Operator):
+    """Give the selected objects a material from a texture folder that was analysed earlier"""
+
+    bl_idname = "dynatile.load"
+    bl_label = "Load Texture"
+    bl_options = {"UNDO"}  # noqa: RUF012
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if self.filepath:
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.prop(self, "replace")
+        if not self.replace:
+            draw_look(self.layout, self)
+
+    def run(self, context: bpy.types.Context) -> None:
+        if not self.filepath:
+            raise DynatileError(f"No texture is chosen. Give its folder, or the {RECORD} in it.")
+        texture = load_texture(absolute(self.filepath))
+        if not self.replace:
+            wear(self, context, texture, selected_objects(context))
+        elif (owner := active_owner(context)) and not owner.library:
+            swap_texture(owner, texture, context.scene)
+        else:
+            raise DynatileError("There is no texture to replace. Make a Dynatile material the active one.")

@@ -1,0 +1,29 @@
+"""Analyse a material's footage again."""
+
+import bpy
+
+from ..core.errors import DynatileError
+from .base import MaterialOperator
+from .base.analysis import AnalysisOperator
+from .base.sources import source_name
+
+
+class DYNATILE_OT_reanalyze(AnalysisOperator, MaterialOperator):
+    """Analyse the footage again with new settings. The material's other nodes and its values are kept"""
+
+    bl_idname = "dynatile.reanalyze"
+    bl_label = "Analyse Again"
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        self.recall(context)
+        if source_name(self):
+            return context.window_manager.invoke_props_dialog(self, width=340, confirm_text="Analyse")
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def command(self, context: bpy.types.Context) -> list[object]:
+        if not self.by_hand:
+            self.recall(context)
+        if not source_name(self):
+            raise DynatileError("This material's footage is not where it was. Give its file path.")
+        return super().command(context)

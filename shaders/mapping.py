@@ -1,0 +1,67 @@
+"""Where on the texture a shading point is: by UV, in metres, by box projection, or across the sky."""
+
+from .controls import amount, control_node, share
+from .graph import Graph, Outputs, Value
+
+MAPPINGS = {
+    "UV": "By the UV map: one width of footage in the UV square",
+    "OBJECT": "Flat along the object's X and Y, at a size in metres. For ground and water",
+    "BOX": "From the nearest of the object's six sides, at a size in metres. Needs no UV map",
+}
+Extent = tuple[float, float]
+
+
+def mapped(graph: Graph, mapping: str, size: float, middle: Extent) -> Value:
+    """The Vector of a texture whose footage has its centre at `middle`, and is `size` metres wide."""
+    if mapping == "UV":
+        uv = graph.node("ShaderNodeTexCoord")["UV"]
+        for socket in uv.socket.node.outputs:
+            socket.hide = socket != uv.socket
+        return uv
+
+    def build(inner: Graph) -> Outputs:
+        wide = amount(inner, "Size", "How wide the footage is on the surface", 2.0, "DISTANCE")
+        coordinates = inner.node("ShaderNodeTexCoord")
+        stretch = _object_scale(inner)
+        point = coordinates["Object"] * stretch / wide
+        if mapping == "BOX":
+            point = _boxed(inner, point, (coordinates["Normal"] / stretch).op("NORMALIZE"))
+        # A Z of 1 keeps the vector from ever being zero, which the texture takes for an unlinked socket.
+        return {"Vector": point.mad((1, 1, 0), (*middle, 1))}
+
+    node = control_node(graph, f"{mapping.title()} Mapping", build, {"Size": size})
+    return graph.outputs(node)["Vector"]
+
+
+def _object_scale(graph: Graph) -> Value:
+    """The length of each of the object's axes in the world, so that scaling it does not stretch the texture."""
+    axes = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+    turned = (
+        graph.one("ShaderNodeVectorTransform", {0: a}, convert_from="OBJECT", convert_to="WORLD")
+        for a in axes
+    )
+    return graph.combine(*(axis.op("LENGTH") for axis in turned))
+
+
+def _boxed(graph: Graph, point: Value, normal: Value) -> Value:
+    """The point as seen from the side that it faces most, upright and unmirrored."""
+    ragged = share(graph, "Ragged Edges", "Hides where two sides meet on a curved surface", 0.5)
+    noise = graph.node("ShaderNodeTexNoise", {"Vector": point, "Scale": 14.0, "Detail": 3.0})["Color"]
+    facing = abs(normal) * (noise - 0.5).mad(ragged * 2, 1)
+    sign = normal.op("SIGN")
+    across = graph.combine(point[1] * sign[0], point[2])
+    along = graph.combine(-point[0] * sign[1], point[2])
+    above = graph.combine(point[0] * sign[2], point[1])
+    side = (along - across).mad(facing[1].op("GREATER_THAN", facing[0]), across)
+    return (above - side).mad(facing[2].op("GREATER_THAN", facing[0].max(facing[1])), side)
+
+
+def sky(graph: Graph) -> Value:
+    """The Vector at which a view ray meets a layer of cloud that curves down to the horizon."""
+
+    def build(inner: Graph) -> Outputs:
+        curve = share(inner, "Curvature", "How far the layer of cloud bends down towards the horizon", 0.2)
+        ray = inner.node("ShaderNodeTexCoord")["Generated"]
+        return {"Vector": (ray / (abs(ray[2]) + curve.max(0.001))).mad((0.5, -0.5, 0), (0.5, 0.5, 1))}
+
+    return graph.outputs(control_node(graph, "Sky Mapping", build, {}))["Vector"]

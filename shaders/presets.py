@@ -1,0 +1,107 @@
+"""The shaders that presets build from a texture's colour and alpha."""
+
+import numpy as np
+
+from .controls import amount, control_node, lightness, picture, ramp, share
+from .graph import Graph, Operand, Outputs, Value
+from .inputs import add_input
+from .relief import relief
+
+PRESETS = {
+    "SURFACE": "A lit, matt surface with slight relief",
+    "WATER": "A glossy surface whose ripples catch the light",
+    "FOLIAGE": "Grass and leaves, with light shining through them",
+    "FIRE": "Gives off light, and is transparent where the footage is dark",
+    "SMOKE": "Lit smoke or steam, transparent where the footage is dark",
+}
+# Depth as a share of the footage's width, roughness, and its variation.
+_RELIEF = {"SURFACE": (0.004, 0.65, 0.3), "WATER": (0.006, 0.12, 0.1), "FOLIAGE": (0.006, 0.7, 0.3)}
+
+
+def guess_preset(pixels: np.ndarray | None) -> str:
+    """Fire for sRGB floats that are much black and otherwise warm; else Surface."""
+    if pixels is None:
+        return "SURFACE"
+    colours = pixels[..., :3].reshape(-1, 3)
+    red, green, blue = colours.mean(0)
+    return "FIRE" if (colours.max(1) < 0.1).mean() > 0.15 and red > 1.15 * green > 1.5 * blue else "SURFACE"
+
+
+def shade(graph: Graph, preset: str, colour: Value, alpha: Value | None, size: float) -> Value:
+    """The preset's shader, for footage that is `size` metres wide."""
+    given: dict[str, Operand] = {"Alpha": alpha} if alpha else {}
+    if preset not in _RELIEF:
+        build = _fire if preset == "FIRE" else _smoke
+        return graph.outputs(control_node(graph, preset.title(), build, {"Color": colour, **given}))["Shader"]
+    depth, roughness, variation = _RELIEF[preset]
+    estimated = relief(graph, colour, depth * size, roughness, variation)
+    given |= {name: estimated[name] for name in ("Roughness", "Normal")}
+    if preset == "FOLIAGE":
+        return graph.outputs(control_node(graph, "Foliage", _foliage, {"Color": colour, **given}))["Shader"]
+    given |= {"IOR": 1.333} if preset == "WATER" else {"Specular IOR Level": 0.3}
+    return graph.one("ShaderNodeBsdfPrincipled", {"Base Color": colour, **given})
+
+
+def _alpha(graph: Graph) -> Value:
+    return add_input(graph, "Alpha", "Float", "The texture's alpha", default_value=1.0, hide_value=True)
+
+
+def _cut_out(graph: Graph, shader: Value, cover: Value) -> Value:
+    return graph.one("ShaderNodeMixShader", {0: cover, 1: graph.one("ShaderNodeBsdfTransparent"), 2: shader})
+
+
+def _foliage(graph: Graph) -> Outputs:
+    colour, alpha = picture(graph), _alpha(graph)
+    roughness = share(graph, "Roughness", "How matt the leaves are", 0.7)
+    normal = add_input(graph, "Normal", "Vector", "The estimated normal", hide_value=True)
+    through = share(graph, "Translucency", "How much light shines through from behind", 0.35)
+    inputs: dict[str, Operand] = {"Roughness": roughness, "Normal": normal, "Specular IOR Level": 0.15}
+    front = graph.one("ShaderNodeBsdfPrincipled", {"Base Color": colour, **inputs})
+    # Added, not mixed: on opaque ground, a mix would only darken the footage.
+    back = graph.one("ShaderNodeBsdfTranslucent", {"Color": (colour * through).min(1 - colour).max(0)})
+    return {"Shader": _cut_out(graph, graph.one("ShaderNodeAddShader", {0: front, 1: back}), alpha)}
+
+
+def _fire(graph: Graph) -> Outputs:
+    colour, alpha = picture(graph), _alpha(graph)
+    strength = amount(graph, "Strength", "How brightly the flames glow", 3.0)
+    cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
+    opacity = share(graph, "Opacity", "How much the brightest flames hide what is behind them", 0.9)
+    peak = colour[0].max(colour[1]).max(colour[2]).max(0).op("POWER", 1 / 2.2)
+    present = ramp(peak, cutoff, cutoff + 0.12) * alpha
+    glow = graph.one("ShaderNodeEmission", {"Color": colour, "Strength": strength * present})
+    clear = graph.one("ShaderNodeBsdfTransparent", {"Color": 1 - peak.min(1) * present * opacity})
+    return {"Shader": graph.one("ShaderNodeAddShader", {0: glow, 1: clear})}
+
+
+def _smoke(graph: Graph) -> Outputs:
+    colour, alpha = picture(graph), _alpha(graph)
+    tint = add_input(graph, "Tint", "Color", "The smoke's own colour", default_value=(0.8, 0.8, 0.8, 1))
+    density = amount(graph, "Density", "How thick the smoke is", 1.2)
+    cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
+    invert = share(graph, "Invert", "1 for dark smoke on a light background", 0.0)
+    light = lightness(colour)
+    cover = ((graph.mix(light, 1 - light, invert) - cutoff) * density).clamp() * alpha
+    # Smoke is lit from either side.
+    sides = [
+        graph.one(kind, {"Color": tint}) for kind in ("ShaderNodeBsdfDiffuse", "ShaderNodeBsdfTranslucent")
+    ]
+    return {
+        "Shader": _cut_out(graph, graph.one("ShaderNodeMixShader", {0: 0.5, 1: sides[0], 2: sides[1]}), cover)
+    }
+
+
+def clouds(graph: Graph, colour: Value, haze: tuple[float, ...]) -> Value:
+    """A World's shader, which fades to the colour `haze` at the horizon."""
+
+    def build(inner: Graph) -> Outputs:
+        seen = picture(inner)
+        strength = amount(inner, "Strength", "How brightly the sky lights the scene", 1.0)
+        horizon = add_input(inner, "Horizon", "Color", "The colour at and below the horizon")
+        height = share(inner, "Haze", "How far up the sky the horizon's colour reaches", 0.25)
+        clear = ramp(inner.node("ShaderNodeTexCoord")["Generated"][2], 0.0, height.max(0.001))
+        return {
+            "Shader": inner.one("ShaderNodeBackground", {0: inner.mix(horizon, seen, clear), 1: strength})
+        }
+
+    return graph.outputs(control_node(graph, "Clouds", build, {"Color": colour, "Horizon": haze}))["Shader"]

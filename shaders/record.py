@@ -1,0 +1,111 @@
+"""What a node group remembers of its texture, so that the panel needs no files."""
+
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import bpy
+import cv2
+import numpy as np
+
+from ..core.colour import to_float
+from ..core.errors import DynatileError
+from ..core.media import read_image
+from ..core.store import PREVIEW, RECORD
+from ..core.texture import Texture
+from .group import build_group, is_dynatile
+from .images import images_in, trees_in
+
+THUMBNAIL = 256
+_KEY = "dynatile_facts"
+
+
+def recorded_group(texture: Texture) -> bpy.types.NodeTree:
+    """A new node group, with its facts and its thumbnail, and with relative paths where they can be."""
+    tree = build_group(texture)
+    described = texture.describe()
+    update_facts(
+        tree,
+        **{name: getattr(texture, name) for name in ("size", "unit", "frames", "fps", "axes", "alpha")},
+        **{name: described[name] for name in ("memory", "layout", "patches") if name in described},
+        **texture.about,
+    )
+    update_facts(tree, folder=str(texture.folder))
+    if (picture := _thumbnail(texture)) is not None:
+        set_thumbnail(tree, picture)
+    for image in images_in(tree):
+        if bpy.data.filepath and not image.packed_file:
+            with suppress(ValueError):  # on another drive
+                image.filepath_raw = bpy.path.relpath(image.filepath_raw, start=_real_home())
+    return tree
+
+
+def _real_home() -> str:
+    # A texture's folder has its links followed, so the .blend's must too.
+    return os.path.realpath(os.path.dirname(bpy.data.filepath))
+
+
+def facts(tree: bpy.types.NodeTree) -> dict[str, Any]:
+    """The texture's kind, and what else is recorded: size, frames, fps, axes, memory and its `about`."""
+    return json.loads(tree.get(_KEY, "{}")) | {"kind": tree["dynatile"]["kind"]}
+
+
+def update_facts(tree: bpy.types.NodeTree, **more: Any) -> None:
+    """Record more plain JSON values."""
+    tree[_KEY] = json.dumps(facts(tree) | more)
+
+
+def texture_folder(tree: bpy.types.NodeTree) -> Path | None:
+    """Where a group's texture is stored. Its images know best: Blender keeps their paths up to date."""
+    paths = (bpy.path.abspath(image.filepath_raw, library=image.library) for image in images_in(tree))
+    folders = [*map(os.path.dirname, paths), facts(tree).get("folder")]
+    return next((Path(os.path.abspath(f)) for f in folders if f and Path(f, RECORD).is_file()), None)
+
+
+def texture_groups() -> list[bpy.types.NodeTree]:
+    """The node group of every texture in the file."""
+    return [tree for tree in bpy.data.node_groups if is_dynatile(tree)]
+
+
+def discard_group(tree: bpy.types.NodeTree) -> None:
+    """Remove a group that nothing uses, with the sub-groups and images that only it used."""
+    blocks = [*trees_in(tree), *images_in(tree)]
+    while unused := [block for block in blocks if not block.users and not block.library]:
+        blocks = [block for block in blocks if block not in unused]
+        bpy.data.batch_remove(unused)
+
+
+def _thumbnail(texture: Texture) -> np.ndarray | None:
+    try:
+        picture = to_float(read_image((texture.folder or Path()) / PREVIEW))
+    except (DynatileError, OSError):
+        return None
+    height, width = picture.shape[:2]
+    side = min(height, width)
+    square = picture[(height - side) // 2 :, (width - side) // 2 :][:side, :side]
+    small = cv2.resize(square, (THUMBNAIL, THUMBNAIL), interpolation=cv2.INTER_AREA)
+    return np.dstack([small, np.ones_like(small[..., 0])])[..., :4]
+
+
+def thumbnail(block: Any) -> np.ndarray | None:
+    """A datablock's preview, as sRGB floats [row, column, RGBA], top row first."""
+    if not block.preview or not all(block.preview.image_size):
+        return None
+    width, height = block.preview.image_size
+    packed = np.empty(width * height, np.int32)
+    block.preview.image_pixels.foreach_get(packed)
+    return to_float(packed.view(np.uint8).reshape(height, width, 4)[::-1].copy())
+
+
+def set_thumbnail(block: Any, picture: np.ndarray) -> None:
+    """Undo `thumbnail`."""
+    preview = block.preview_ensure()
+    for name, shown in (
+        ("image", picture),
+        ("icon", cv2.resize(picture, (32, 32), interpolation=cv2.INTER_AREA)),
+    ):
+        setattr(preview, f"{name}_size", shown.shape[1::-1])
+        packed = np.rint(shown[::-1].clip(0, 1) * 255).astype(np.uint8, order="C").view(np.int32)
+        getattr(preview, f"{name}_pixels").foreach_set(packed.ravel())

@@ -1,0 +1,26 @@
+"""Height, normal and roughness, estimated from lightness: light is taken to be high.
+
+They are computed from the colour after the patches are joined, so they move with it and have no seams of
+their own.
+"""
+
+from .controls import amount, control_node, lightness, picture, share
+from .graph import Graph, Outputs, Value
+
+
+def relief(graph: Graph, colour: Value, depth: float, roughness: float, variation: float) -> Outputs:
+    """Height, Normal and Roughness. `depth` is the height of white above black, in metres."""
+
+    def build(inner: Graph) -> Outputs:
+        height = lightness(picture(inner))
+        deep = amount(inner, "Depth", "How far white stands above black. An estimate", 0.01, "DISTANCE")
+        rough = share(inner, "Roughness", "The roughness of mid grey", 0.5)
+        varied = share(inner, "Roughness Variation", "How much rougher the dark parts are. An estimate", 0.3)
+        return {
+            "Height": height,
+            "Normal": inner.one("ShaderNodeBump", {"Height": height, "Distance": deep}),
+            "Roughness": (0.5 - height).mad(varied, rough).clamp(),
+        }
+
+    inputs = {"Color": colour, "Depth": depth, "Roughness": roughness, "Roughness Variation": variation}
+    return graph.outputs(control_node(graph, "Estimated Relief", build, inputs))

@@ -1,0 +1,1 @@
+from addon_support import addon, small_clip, small_texture  # noqa: F401
