@@ -1,17 +1,42 @@
 """Blending two pictures without the loss of contrast that a plain cross-fade has."""
 
+from collections.abc import Iterable, Sequence
+
 import cv2
 import numpy as np
+from scipy.spatial import KDTree
 
-from .colour import to_float
+from .colour import grey, to_float
 
 
-def restoring_gain(correlation: float) -> float:
-    """The `gain` of `blend` that keeps the variance of two pictures with this correlation.
+def measured_gain(pairs: Iterable[Sequence[np.ndarray]]) -> float:
+    """The `gain` of `blend` that keeps the fine detail and the motion of such pairs of pictures.
 
-    Halfway, their mean has (1 + correlation) / 2 of the variance of either.
+    Each picture is two consecutive frames, [2, row, column, channel]. Unrelated noise needs 4 (sqrt 2 - 1),
+    identical pictures 0, and sparse detail such as snow, which seldom coincides, something between.
     """
-    return float(4 * (np.sqrt(2 / (1 + np.clip(correlation, 0, 1))) - 1))
+    alone, mixed = np.full(2, 1e-9), np.full(2, 1e-9)
+    for pair in pairs:
+        a, b = ([now - cv2.blur(now, (7, 7)), later - now] for now, later in map(grey, pair))
+        alone += (np.abs(a).sum((1, 2)) + np.abs(b).sum((1, 2))) / 2
+        mixed += np.abs(np.add(a, b)).sum((1, 2)) / 2
+    ratios = (alone / mixed)[alone > 0.01 * alone.max()]
+    return float(4 * (np.clip(ratios.mean(), 1, np.sqrt(2)) - 1))
+
+
+def softness(frames: np.ndarray) -> float:
+    """How well float32 frames bear wide blends: 1 where a mean of their colours is one of their colours.
+
+    Fire's colours lie on a curve, so yellow blended with black is an olive that no flame has. Such
+    footage gets down to 0.35, and its blends are that much narrower and milder.
+    """
+    pixels = frames.reshape(-1, frames.shape[-1])
+    palette, a, b = pixels[np.random.default_rng(0).integers(0, len(pixels), (3, 2000)), :3]
+    mean, nearest = palette.mean(0), KDTree(palette).query
+    own, blended = (
+        np.percentile(nearest(colours)[0], 90) for colours in (a, mean + (a + b - 2 * mean) * 0.68)
+    )
+    return float(np.clip(1.15 - 3 * (blended - own) / (palette.std(0).mean() + 1e-3), 0.35, 1))
 
 
 def blend(

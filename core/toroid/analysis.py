@@ -9,17 +9,20 @@ from ..atlas import FLIPBOOK_PIXELS, GUTTER, LARGEST_SIDE, Atlas, Layout
 from ..blend import spread_colour
 from ..clip import Clip
 from ..errors import DynatileError
+from ..flow import shrink
 from ..prepare import PrepareSettings, prepare
 from ..report import note
 from .blocks import deblock
 from .lattice import SMALLEST_SIDE, find_lattice
 from .loop import Loop, close_loop, find_loop
 from .settings import ToroidSettings
-from .survey import Survey, still_share, survey
+from .survey import still_share, survey
 from .texture import ToroidTexture
 from .tiling import find_tiling
-from .tone import find_tone
-from .travel import Journey, mean_velocity, plan_journey
+from .tone import FOLLOWED_BLUR, Tone, find_tone
+from .travel import mean_velocity, plan_journey
+from .usable import covered, fitted_lattice
+from .verdict import warn_if_recoloured
 
 # A loop is as long as the first of these while it stays small, shrinks to the second to stay small,
 # and to the third to fit in a flipbook. A longer one would be an image sequence.
@@ -37,8 +40,13 @@ STILL_VARIETY = (16, 4)
 MOST_PAIRS = 1100
 
 
-def analyze_toroid(clip: Clip, axes: str, settings: ToroidSettings) -> ToroidTexture:
-    """The tiled texture of a clip that is already cropped to its texture, repeating along `axes`."""
+def analyze_toroid(
+    clip: Clip, axes: str, settings: ToroidSettings, avoid: np.ndarray | None = None
+) -> ToroidTexture:
+    """The tiled texture of a clip that is already cropped to its texture, repeating along `axes`.
+
+    No patch touches the pixels where `avoid` [row, column] is true.
+    """
     clip = _fitted(clip.trim(0, MOST_FRAMES), settings)
     for axis, side in zip("xy", (clip.width, clip.height), strict=True):
         if axis in axes and side < SMALLEST_SIDE:
@@ -46,6 +54,12 @@ def analyze_toroid(clip: Clip, axes: str, settings: ToroidSettings) -> ToroidTex
                 f"{clip.name}: {clip.width}x{clip.height} pixels is too small to tile. Use a --crop or "
                 f"--scale that leaves {SMALLEST_SIDE} or more each way, or --axes t."
             )
+    usable = None
+    if avoid is not None and avoid.any():
+        usable = shrink(avoid.astype(np.float32), (clip.width, clip.height)) == 0
+        if axes == "t" or not usable.any():
+            raise _no_room(clip)
+        clip = covered(clip, usable)
     if clip.alpha:
         clip = clip.map(lambda _, frame: spread_colour(frame))
     seen = survey(clip)
@@ -53,19 +67,29 @@ def analyze_toroid(clip: Clip, axes: str, settings: ToroidSettings) -> ToroidTex
         clip = clip.map(lambda _, frame: deblock(frame, seen.blocks))
     longest = _longest_loop(clip.width * clip.height, clip.fps, settings)
     velocity = mean_velocity(seen.frames, axes) * (clip.width, clip.height) / seen.frames.shape[2:0:-1]
-    journey = plan_journey(clip, velocity, longest // 2, STILL_VARIETY[1]) if axes != "t" else None
+    even = axes == "xyt"
+    tone = find_tone(seen, axes) if axes != "t" and not seen.see_through else None
+    frames = tone.apply_to_survey(seen.frames) if tone else seen.frames
+    if tone:
+        warn_if_recoloured(tone)
+    journey = plan_journey(clip, frames, velocity, longest, STILL_VARIETY[1]) if usable is None else None
     if journey:
         note(f"The texture travels {np.hypot(*velocity):.2g} pixels a frame, so its seams move with it.")
-        sheets, still = _followed(clip, seen, axes, journey)
+        sheets = [journey.follow(clip.trim(start, len(clip))) for start in journey.starts]
+        if tone:
+            like = seen if even else survey(sheets[0])
+            sheets = [_toned(sheet, find_tone(survey(sheet), axes, like, FOLLOWED_BLUR)) for sheet in sheets]
+        sheets = [close_loop(sheet, Loop(0, journey.length, journey.overlap), even) for sheet in sheets]
+        # A followed pattern stands still, but each further sheet gives its patches more room.
+        still = 0.6 / len(sheets)
         patches, phases = settings.patches or STILL_VARIETY[0], journey.phases
     else:
-        frames = seen.frames
-        if axes != "t" and not seen.see_through:
-            clip, frames = _flattened(clip, seen, axes)
         still = still_share(frames)
         patches, wanted = _variety(clip, axes, still, settings)
         loop = find_loop(frames, clip.fps, longest, lambda n: 0.1 * abs(np.log(_divisor(n, wanted) / wanted)))
-        sheets, phases = [close_loop(clip, loop, even=axes == "xyt")], _divisor(loop.length, wanted)
+        tone = tone and find_tone(seen.trim(loop.start, loop.stop), axes, like=seen)
+        sheets = [close_loop(_toned(clip.trim(loop.start, loop.stop), tone), replace(loop, start=0), even)]
+        phases = _divisor(loop.length, wanted)
     page = _side_by_side(sheets)
     layout = Layout((page.width, page.height), len(page), phases, gutter=0 if axes == "xyt" else GUTTER)
     if settings.layout == "sequence" or (not layout.fits and layout.span > 1):
@@ -78,7 +102,13 @@ def analyze_toroid(clip: Clip, axes: str, settings: ToroidSettings) -> ToroidTex
     width = sheets[0].width
     some = np.stack([atlas.page(t)[:, :width] for t in range(0, len(page), -(-len(page) // 6))])
     lattice = find_lattice(some, axes, still)
-    ranges = [range(n * width, (n + 1) * width) for n in range(len(sheets))]
+    if usable is None:
+        usable = np.ones((page.height, page.width), bool)
+        usable[:, width::width] = False
+    elif smaller := fitted_lattice(lattice, usable):
+        lattice = smaller
+    else:
+        raise _no_room(clip)
     return ToroidTexture(
         kind="toroid",
         size=(clip.width, clip.height),
@@ -87,8 +117,15 @@ def analyze_toroid(clip: Clip, axes: str, settings: ToroidSettings) -> ToroidTex
         axes=axes,
         alpha=clip.alpha,
         atlas=atlas,
-        tiling=find_tiling(atlas.page, len(page), lattice, patches, phases, settings.seed, ranges),
+        tiling=find_tiling(atlas.page, len(page), lattice, patches, phases, settings.seed, usable),
         travel=journey.travel if journey else (0, 0),
+    )
+
+
+def _no_room(clip: Clip) -> DynatileError:
+    return DynatileError(
+        f"{clip.name}: no patch fits beside the mask. Use a smaller mask or another --crop, or remove the "
+        "object instead of avoiding it."
     )
 
 
@@ -130,24 +167,8 @@ def _divisor(length: int, wanted: int) -> int:
     return max(count for count in range(1, wanted + 1 + (wanted > 4)) if length % count == 0)
 
 
-def _flattened(clip: Clip, seen: Survey, axes: str, like: Survey | None = None) -> tuple[Clip, np.ndarray]:
-    """The clip and its survey's frames, with slow changes of tone taken out."""
-    tone = find_tone(seen, clip.fps, axes, like)
-    return clip.map(tone.resized(clip.width, clip.height).apply), tone.apply_to_survey(seen.frames)
-
-
-def _followed(clip: Clip, seen: Survey, axes: str, journey: Journey) -> tuple[list[Clip], float]:
-    """The looped sheets of a travelling clip, and the share of their pattern that stands still."""
-    sheets, shares, first = [], [], None
-    for start in journey.starts:
-        sheet = journey.follow(clip, start)
-        sheet_seen = survey(sheet)
-        first = first or sheet_seen
-        if not seen.see_through:
-            sheet, _ = _flattened(sheet, sheet_seen, axes, seen if axes == "xyt" else first)
-        sheets.append(close_loop(sheet, Loop(0, journey.length, journey.overlap), even=axes == "xyt"))
-        shares.append(still_share(sheet_seen.frames))
-    return sheets, float(np.mean(shares))
+def _toned(clip: Clip, tone: Tone | None) -> Clip:
+    return clip.map(tone.resized(clip.width, clip.height).apply) if tone else clip
 
 
 def _side_by_side(sheets: list[Clip]) -> Clip:

@@ -6,12 +6,15 @@ import numpy as np
 
 # Cells on a side. The arrangement wraps here, some eighty frame widths away. Divisible by 2 and by 3.
 SIDE = 240
-SWEEPS = 5
+# Gibbs sweeps with up to four patches, and with more.
+SWEEPS = (16, 1)
 # How strongly a pair that fits is favoured: log odds for each unit of misfit. More than this, and the
 # same few pairs recur.
-FIT = 14.0
+FIT = 24.0
 # Log odds against the very same picture in the next cell. They fall with distance, up to two cells.
 REPEAT = 7.0
+# The eye finds copies most easily along a row or a column, so there they keep this many cells apart.
+IN_LINE = 8
 FORBIDDEN = 1e4
 # How many columns and rows each step of the Seed moves. Both are prime to the side.
 SEED_STEPS = (97, 41)
@@ -24,7 +27,9 @@ def arrange(
 
     No patch lies beside itself, given two or more. Pairs that fit are favoured, and variants keep apart
     as far as they are `alike` [variant, variant], from 0 to 1.
-    The draw is Gibbs sampling from a chessboard, so every step keeps the first rule.
+
+    Cells are drawn in reading order, which carries a wave on along a row, and Gibbs sampling then mends
+    the wrap. Four patches or fewer could leave a cell no choice, so they start from a chessboard instead.
     """
     _, patches, variants = misfit.shape
     usable = np.array([v for v in range(variants) if allowed is None or v % patches in allowed])
@@ -35,6 +40,8 @@ def arrange(
     near = (REPEAT * alike[np.ix_(usable, usable)]).astype(np.float32)
     reach = [(dy, dx) for dy in range(-2, 3) for dx in range(-2, 3) if 0 < abs(dy) + abs(dx) <= 2]
     costs = {(dy, dx): near / np.float32(np.hypot(dy, dx)) for dy, dx in reach}
+    for distance in (*range(-IN_LINE, -2), *range(3, IN_LINE + 1)):
+        costs[0, distance] = costs[distance, 0] = near / np.float32(3)
     for axis, step in enumerate([(0, 1), (1, 0)]):
         if "xy"[axis] in axes:
             pair = misfit[axis][patch[:, None], (usable - usable[:, None]) % variants]
@@ -43,17 +50,24 @@ def arrange(
     costs = {
         at: cost for at, cost in costs.items() if ("y" in axes or not at[0]) and ("x" in axes or not at[1])
     }
+
+    def draw(rows: np.ndarray, columns: np.ndarray, beside: dict[tuple[int, int], np.ndarray]) -> None:
+        noise = random.standard_exponential((*np.broadcast(rows, columns).shape, len(usable)), np.float32)
+        energy = np.log(noise + 1e-20)
+        for (dy, dx), cost in beside.items():
+            energy += cost[cells[(rows + dy) % SIDE, (columns + dx) % SIDE]]
+        cells[rows, columns] = energy.argmin(-1)
+
     cells = np.indices((SIDE, SIDE)).sum(0) % 2 * int(np.argmax(patch != patch[0]))
-    # With few patches each cell has little choice, and the chessboard takes longer to melt.
-    for _ in range(SWEEPS if len(set(patch)) > 4 else 3 * SWEEPS):
+    roomy = len(set(patch)) > 4
+    if roomy:
+        earlier = {at: cost for at, cost in costs.items() if at < (0, 0)}
+        for front in range(3 * SIDE):
+            rows = np.arange(max(0, (front - SIDE) // 2 + 1), min(SIDE, front // 2 + 1))
+            draw(rows, front - 2 * rows, earlier)
+    for _ in range(SWEEPS[roomy]):
         for row, column in np.ndindex(3, 3):
-            rows, columns = np.arange(row, SIDE, 3), np.arange(column, SIDE, 3)
-            energy = np.log(
-                random.standard_exponential((len(rows), len(columns), len(usable)), np.float32) + 1e-20
-            )
-            for (dy, dx), cost in costs.items():
-                energy += cost[cells[np.ix_((rows + dy) % SIDE, (columns + dx) % SIDE)]]
-            cells[row::3, column::3] = energy.argmin(2)
+            draw(np.arange(row, SIDE, 3)[:, None], np.arange(column, SIDE, 3), costs)
     return usable[cells].astype(np.uint16)
 
 

@@ -1,7 +1,7 @@
 """Remove a video codec's block edges. Tiling would scatter them over the surface as short straight lines."""
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import maximum_filter, median_filter
 
 from ..colour import from_float, grey, to_float
 
@@ -25,7 +25,7 @@ def block_strength(profile: np.ndarray) -> np.ndarray:
     if len(profile) < 32:
         return np.zeros_like(profile)
     ratio = (profile + 1e-4) / (median_filter(profile, 7, mode="nearest") + 1e-4)
-    found = ratio > LEAST_RATIO
+    found = (ratio > LEAST_RATIO) & (ratio == maximum_filter(ratio, 7))
     found[[0, -1]] = False
     # Blocks come in a grid. A few lines are chance.
     regular = found.sum() >= len(profile) / 32
@@ -34,11 +34,14 @@ def block_strength(profile: np.ndarray) -> np.ndarray:
 
 def deblock(frame: np.ndarray, strengths: list[np.ndarray]) -> np.ndarray:
     """`frame` with the steps between rows, and between columns, spread over their neighbours."""
-    pixels = to_float(frame)
+    result = frame.copy()
     for axis, strength in enumerate(strengths):
-        lines, at = np.moveaxis(pixels, axis, 0), np.flatnonzero(strength)
-        expected = (lines[at] - lines[at - 1] + lines[at + 2] - lines[at + 1]) / 2
-        excess = (lines[at + 1] - lines[at] - expected) * strength[at, None, None].astype(np.float32)
-        for offset, share in enumerate(SPREAD, -1):
-            lines[at + offset] += share * excess
-    return from_float(pixels, frame.dtype)
+        lines, at = np.moveaxis(result, axis, 0), np.flatnonzero(strength)
+        if len(at):
+            before, first, second, after = near = [to_float(lines[at + offset]) for offset in range(-1, 3)]
+            excess = (3 * (second - first) + before - after) * (strength[at, None, None] / 2).astype(
+                np.float32
+            )
+            for offset, share in enumerate(SPREAD):
+                lines[at + offset - 1] = from_float(near[offset] + share * excess, frame.dtype)
+    return result

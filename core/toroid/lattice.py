@@ -8,17 +8,21 @@ from scipy import fft
 
 from ..colour import grey
 
-# The overlap, as a share of the cell. Wide, so that seams wander and draw no grid.
-OVERLAP = 0.5
+# The overlap, as a share of the cell. It is wide, so that seams wander and draw no grid, and wider still
+# in a smooth pattern, where it holds this many times the distance over which the pattern stays alike.
+OVERLAPS = (0.5, 0.85)
+LIKENESSES = 4.0
 # A cell is this many dominant periods long, within the shares of the frame's side given below.
 PERIODS = 3.0
-SMALLEST_CELL = 0.27
+SMALLEST_CELL = 0.25
 # A moving pattern differs from frame to frame, so its patches may nearly fill the frame. A still
 # pattern's patches differ only by where they lie, and need room.
 LARGEST_MOVING_CELL = 0.55
-LARGEST_STILL_CELL = 0.33
+LARGEST_STILL_CELL = 0.26
 # A pattern that correlates this well with itself one period on is regular, like a weave.
 REGULAR = 0.3
+# A pattern is smooth if it stays like itself over this share of a patch's area.
+SMOOTH = 0.01
 # The shortest side that can hold two different patches with an overlap.
 SMALLEST_SIDE = 8
 
@@ -38,6 +42,10 @@ class Lattice:
     @property
     def axes(self) -> str:
         return "x" * bool(self.overlap[0]) + "y" * bool(self.overlap[1]) + "t"
+
+    def shared(self, origins: np.ndarray) -> np.ndarray:
+        """[n, n]: the share of their area that patches at these origins [n, (x, y)] have in common."""
+        return np.prod(np.maximum(1 - np.abs(origins[:, None] - origins) / self.patch, 0), axis=2)
 
 
 def dominant_period(luma: np.ndarray) -> float:
@@ -79,21 +87,29 @@ def _cell(luma: np.ndarray, largest: float) -> tuple[int, int]:
     side = luma.shape[-1]
     period = dominant_period(luma)
     aim = np.clip(PERIODS * period, SMALLEST_CELL * side, largest * side)
-    sizes = np.arange(max(3, int(0.2 * side)), max(4, int(0.62 * side) + 1))
-    error = overlap_error(luma)[sizes]
+    errors = overlap_error(luma)
+    share = float(np.clip(LIKENESSES * np.argmax(errors > 0.7) / aim, *OVERLAPS))
+    aim = min(aim, largest * side * (1 + OVERLAPS[0]) / (1 + share))
+    sizes = np.arange(max(3, int(0.2 * side)), max(4, int(0.93 * side / (1 + share)) + 1))
     # Chance dips in the error move the cell a little; the deep ones of a regular pattern move it far.
-    cell = int(sizes[np.argmin(error + 1.5 * np.square(np.log(sizes / aim)))])
-    return cell, max(2, 2 * int(OVERLAP * cell / 2))
+    cell = int(sizes[np.argmin(errors[sizes] + 2.5 * np.square(np.log(sizes / aim)))])
+    return cell, max(2, 2 * int(share * cell / 2))
 
 
-def regular_origins(frame: np.ndarray, lattice: Lattice) -> np.ndarray:
-    """Where a regular pattern in `frame` is in step with its middle patch, as [n, (x, y)]; else empty."""
+def in_step(frame: np.ndarray, lattice: Lattice, free: np.ndarray) -> np.ndarray:
+    """The `free` origins [y, x] at which a regular pattern in `frame` is in step with a patch in the middle.
+
+    None is, if the pattern is not regular.
+    """
     luma = grey(frame)
     luma -= cv2.blur(luma, tuple(max(3, side // 2) for side in lattice.cell))
-    (width, height), (rows, columns) = lattice.patch, luma.shape
-    x, y = (columns - width) // 2, (rows - height) // 2
+    places = np.argwhere(free)
+    y, x = places[np.abs(places - np.median(places, 0)).sum(1).argmin()]
+    width, height = lattice.patch
     match = cv2.matchTemplate(luma, luma[y : y + height, x : x + width], cv2.TM_CCOEFF_NORMED)
-    peaks = (match >= cv2.dilate(match, np.ones((3, 3))) - 0.01) & (match > REGULAR)
-    found = np.argwhere(peaks)[:, ::-1]
-    apart = np.abs(found - (x, y)) > np.divide(lattice.cell, 4)
-    return found if apart.any() and match.min() < -REGULAR / 2 else found[:0]
+    lobes = cv2.connectedComponents((match > 0.5).view(np.uint8))[1]
+    lobe = np.count_nonzero(lobes == lobes[y, x])
+    # A smooth pattern has few features in a patch, and matches itself elsewhere by chance.
+    least = REGULAR + 0.45 * min(1.0, np.sqrt(lobe / (SMOOTH * width * height)))
+    peaks = free & (match >= cv2.dilate(match, np.ones((3, 3))) - 0.01) & (match > least)
+    return peaks & (cv2.connectedComponents(peaks.view(np.uint8))[0] > 2)

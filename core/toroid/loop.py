@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 from scipy.ndimage import gaussian_filter, uniform_filter1d
 
-from ..blend import blend, restoring_gain
+from ..blend import blend, measured_gain, softness
 from ..clip import Clip
 from ..colour import from_float, to_float
 from ..flow import features, fit_size, flow, shrink, warp
@@ -142,19 +142,21 @@ def find_cut(outgoing: np.ndarray, incoming: np.ndarray, even: bool = True) -> C
     error = np.square(both[:count] - both[count:]).sum(3)
     own = sum(np.square(np.diff(run, axis=0)).sum(3).mean(0) for run in (outgoing, incoming)) / 2
     own = gaussian_filter(own, 3 * blur) + 0.1 * np.mean(own) + 1e-9
-    typical = float(np.clip(FEATHER * np.sqrt(error.mean() / own.mean()), 1, count / 2))
+    soft = softness(outgoing)
+    feather = FEATHER * np.sqrt(soft)
+    typical = float(np.clip(feather * np.sqrt(error.mean() / own.mean()), 1, count / 2))
     cost = gaussian_filter(error, (typical / 2, blur, blur), mode="nearest").transpose(1, 2, 0)[..., None]
     margin = min(int(typical), (count - 1) // 2)
     gentle = blur * np.sqrt(typical)
     switch = min_surface(cost[:, :, margin : count - margin], smooth=(gentle, gentle)) + margin
     left_over = gaussian_filter(along_surface(cost, switch)[..., 0], 3 * blur)
     centre = switch[..., 0] + 1
-    half = np.clip(FEATHER * np.sqrt(left_over / own), typical / 2 + 0.5, None)
+    half = np.clip(feather * np.sqrt(left_over / own), typical / 2 + 0.5, None)
     half = np.minimum(half, np.minimum(centre, count + 1 - centre))
     times = np.arange(1, count + 1, dtype=np.float32)[:, None, None]
     weight = np.clip((times - centre) / (2 * half) + 0.5, 0, 1).astype(np.float32)
     morph = _find_morph(outgoing, incoming, blur)
-    return Cut(weight, morph, _gain(outgoing, incoming, morph, weight), even)
+    return Cut(weight, morph, soft * _gain(outgoing, incoming, morph), even)
 
 
 def _following(*runs: np.ndarray) -> np.ndarray:
@@ -174,16 +176,12 @@ def _find_morph(outgoing: np.ndarray, incoming: np.ndarray, blur: float) -> np.n
     return (morph * np.clip((0.5 - kept) / 0.15, 0, 1)[..., None]).astype(np.float32)
 
 
-def _gain(outgoing: np.ndarray, incoming: np.ndarray, morph: np.ndarray, weight: np.ndarray) -> float:
-    """The gain that restores the fine detail which moves, where the two runs are blended."""
+def _gain(outgoing: np.ndarray, incoming: np.ndarray, morph: np.ndarray) -> float:
+    """The gain that keeps what moves, where the two runs are blended."""
     mean = (outgoing.mean(0) + incoming.mean(0)) / 2
-    shared = total = 1e-12
-    for a, b, offset, share in zip(outgoing, incoming, morph, weight, strict=True):
-        a, b = (frame - cv2.blur(frame, (3, 3)) for frame in (a - mean, warp(b, offset) - mean))
-        blended = (share * (1 - share))[..., None]
-        shared += float((blended * a * b).sum())
-        total += float((blended * (a * a + b * b)).sum()) / 2
-    return restoring_gain(shared / total)
+    aligned = np.stack([warp(frame, offset) for frame, offset in zip(incoming, morph, strict=True)])
+    times = range(0, len(outgoing) - 1, 3)
+    return measured_gain((outgoing[t : t + 2] - mean, aligned[t : t + 2] - mean) for t in times)
 
 
 def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool = True) -> Clip:

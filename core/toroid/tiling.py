@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 
+from ..blend import measured_gain, softness
 from ..flow import features, fit_size, shrink
 from ..media import write_raw
 from ..parallel import parallel_map
 from ..store import pair, real, whole
 from ..stored_image import stored_image
 from .arrangement import arrange
-from .lattice import Lattice, regular_origins
-from .patches import CANDIDATES, choose_patches, scatter
-from .seams import Seams, cut_seams, knot_frames
-from .survey import SURVEY_PIXELS, fine_detail, see_through, still_share
+from .cutting import Footage, cut_seams, knot_frames
+from .lattice import Lattice, in_step
+from .patches import choose_patches, scatter
+from .seams import Seams
+from .survey import SURVEY_PIXELS, energies, see_through, spread_out, still_share
+from .usable import free_origins
 
-# Only the very finest detail tells what is in focus from what flattening has sharpened.
-SHARPNESS_SIGMA = 0.7
+GAIN_PAIRS = 12
 
 Pages = Callable[[int], np.ndarray]
 """Gives the page at a frame of the loop. Frames wrap."""
@@ -51,8 +53,8 @@ class Tiling:
 
     def rearranged(self, seed: int, allowed: Collection[int] | None = None) -> "Tiling":
         """The same tiling with a new arrangement, of all patches or of those `allowed`."""
-        apart = np.abs(self.origins[:, None] - self.origins) / self.lattice.patch
-        shared = np.prod(np.maximum(1 - apart, 0), axis=2) ** 2
+        # In a moving pattern a shifted copy hardly shows, and is often the only neighbour that fits.
+        shared = self.lattice.shared(self.origins) ** (6 - 4 * self.still)
         alike = np.kron(np.maximum(np.eye(self.phases), max(self.still, 0.1)), shared)
         return replace(self, arrangement=arrange(self.seams.misfit, alike, self.lattice.axes, seed, allowed))
 
@@ -124,21 +126,20 @@ def find_tiling(
     patches: int,
     phases: int,
     seed: int,
-    sheets: Sequence[range] | None = None,
+    usable: np.ndarray | None = None,
     origins: np.ndarray | None = None,
     others: Sequence[Pages] = (),
 ) -> Tiling:
     """Choose patches in a loop of pages, cut the seams between them and arrange them.
 
-    `sheets` are the ranges of columns that a patch must lie within, where a page is several pictures
-    side by side. With `origins` the patches are those, and none is chosen. With `others`, which are more
-    loops of the same size, patches and seams are a compromise over all.
+    Patches lie wholly where `usable` [row, column] is true, if it is given. With `origins` they are those,
+    and none is chosen. With `others`, which are more loops of the same size, patches and seams are a
+    compromise over all.
     """
     times = knot_frames(frames, phases).tolist()
     banks = [[bank(time) for time in times] for bank in (pages, *others)]
     height, width = banks[0][0].shape[:2]
-    sheets = sheets or [range(width)]
-    size = fit_size(width, height, SURVEY_PIXELS * len(sheets))
+    size = fit_size(width, height, SURVEY_PIXELS * int(np.clip(width / (3 * lattice.patch[0]), 1, 3)))
 
     def shrunk(bank: Pages, step: int) -> np.ndarray:
         return np.stack(list(parallel_map(lambda time: shrink(bank(time + step), size), times)))
@@ -149,31 +150,37 @@ def find_tiling(
     if origins is None and lattice.axes == "t":
         origins = np.zeros((1, 2), int)
     elif origins is None:
-        candidates = _candidates(banks[0][0], lattice, sheets, patches, np.random.default_rng(seed))
+        free = free_origins(np.ones((height, width), bool) if usable is None else usable, lattice)
+        regular = in_step(banks[0][0], lattice, free)
+        candidates = scatter(
+            regular if regular.sum() >= min(patches, 3) else free, np.random.default_rng(seed)
+        )
         small = np.concatenate([*(small[..., :-2] for small in smalls), motion], axis=3)
-        some = banks[0][:: -(-len(times) // 6)]
-        sharpness = np.mean([shrink(fine_detail(page, SHARPNESS_SIGMA), size) for page in some], 0)
-        origins = choose_patches(small, sharpness, (width, height), lattice, candidates, patches)
-    seams, gain = cut_seams(banks, motion, lattice, origins, phases, still)
-    unarranged = Tiling(
-        lattice,
-        origins,
-        phases,
-        seams,
-        np.zeros((1, 1), np.uint16),
-        tuple(colour[..., :3].mean((0, 1, 2), dtype=np.float64).tolist()),
-        # One mean holds only where the picture is even in both directions and solid.
-        gain if lattice.axes == "xyt" and not see_through(colour) else 0.0,
-        still,
+        closely = spread_out(frames, 3 * height * width)
+        energy = np.mean(list(parallel_map(lambda t: energies(pages(t), pages(t - 1), size), closely)), 0)
+        origins = choose_patches(small, energy, (width, height), lattice, candidates, patches, still)
+    footage = Footage(banks, motion, still, softness(colour))
+    seams = cut_seams(footage, lattice, origins, phases)
+    mean = tuple(colour[..., :3].mean((0, 1, 2), dtype=np.float64).tolist())
+    tiling = Tiling(lattice, origins, phases, seams, np.empty(0), mean, 0.0, still).rearranged(seed)
+    # One mean holds only where the picture is even in both directions and solid.
+    even = lattice.axes == "xyt" and not see_through(colour)
+    return replace(tiling, gain=footage.softness * _seam_gain(pages, frames, tiling)) if even else tiling
+
+
+def _seam_gain(pages: Pages, frames: int, tiling: Tiling) -> float:
+    """The gain that keeps detail and motion in the seams, measured on overlaps of the arrangement."""
+    (width, height), (cell, _) = tiling.lattice.patch, tiling.lattice.cell
+
+    def overlap(variant: int, time: int, columns: slice) -> np.ndarray:
+        phase, patch = divmod(variant, tiling.patches)
+        x, y = tiling.origins[patch]
+        now = time + phase * frames // tiling.phases
+        return np.stack([pages(t)[y : y + height, x : x + width][:, columns] for t in (now, now + 1)])
+
+    pairs = tiling.arrangement[:GAIN_PAIRS, :2].tolist()
+    sides = (slice(cell, None), slice(width - cell))
+    return measured_gain(
+        [overlap(pair[side], n * frames // GAIN_PAIRS, sides[side]) for side in (0, 1)]
+        for n, pair in enumerate(pairs)
     )
-    return unarranged.rearranged(seed)
-
-
-def _candidates(
-    page: np.ndarray, lattice: Lattice, sheets: Sequence[range], patches: int, random: np.random.Generator
-) -> np.ndarray:
-    """Origins to choose from: in step with one another where the pattern is regular, else anywhere."""
-    regular = regular_origins(page[:, sheets[0].start : sheets[0].stop], lattice)
-    if len(regular) >= min(patches, 3):
-        return random.permutation(regular)[:CANDIDATES] + np.array([sheets[0].start, 0])
-    return scatter(lattice, sheets, page.shape[0], random)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from ..blend import blendable
 from ..colour import grey, to_depth, white
@@ -14,14 +13,18 @@ from .survey import DETAIL_SIGMA, Survey, still_share
 # out over time, so a narrow blur will do; one that stands still needs a wide blur, or it is erased too.
 MOVING_BLUR = 0.03
 STILL_BLUR = 0.09
+# A window that follows clouds sees them stand still, and their shapes are large.
+FOLLOWED_BLUR = 0.2
 # Sharpness can be evened out more closely than light, as doing so changes no shape.
-DETAIL_BLUR = 0.5
-# Changes over time are removed only where they are this wide and this slow, which waves are not.
-DRIFT_BLUR = 0.25
-DRIFT_SECONDS = 1.0
+DETAIL_BLUR = 0.35
+# Changes over time are removed where they are wider than a patch: else cells at different phases would
+# light up as blocks. Waves are narrower, and stay.
+FLICKER_BLUR = 0.3
 # Beyond these factors a correction shows noise, not texture.
+MOST_LIGHTING = 2.5
 MOST_GAIN = 1.8
 MOST_SHARPENING = 2.0
+BAND = 16
 
 
 @dataclass(frozen=True)
@@ -31,25 +34,33 @@ class Tone:
     sharpen: np.ndarray
     """[row, column]: the factor on fine detail."""
     gain: np.ndarray
-    """[row, column, RGB]."""
+    """[time, row, column, RGB]. It stays at the reduced size."""
     offset: np.ndarray
-    """[time, row, column, RGB], with white at 1."""
+    """[row, column, RGB], with white at 1."""
 
     def resized(self, width: int, height: int) -> "Tone":
         """The same correction, ready for frames of this size."""
-        return Tone(*(cv2.resize(field, (width, height)) for field in (self.sharpen, self.gain)), self.offset)
+        return Tone(
+            cv2.resize(self.sharpen, (width, height)), self.gain, cv2.resize(self.offset, (width, height))
+        )
 
     def apply(self, index: int, frame: np.ndarray) -> np.ndarray:
-        """Frame `index` corrected, at its own depth. Its size must be that of `gain`."""
+        """Frame `index` corrected, at its own depth. Its size must be that of `offset`."""
         colour = blendable(np.ascontiguousarray(frame[..., :3]))
-        width = 2 * round(1.5 * DETAIL_SIGMA) + 1
-        colour = cv2.blendLinear(colour, cv2.blur(colour, (width, width)), self.sharpen, 1 - self.sharpen)
-        offset = cv2.resize(self.offset[index] * np.float32(white(colour.dtype)), colour.shape[1::-1])
-        scaled = cv2.multiply(colour, self.gain, dtype=cv2.CV_32F)
-        if colour.dtype == np.uint8:
-            result = cv2.add(scaled, offset, dtype=cv2.CV_8U)
-        else:
-            result = to_depth(np.maximum(scaled + offset, 0), frame.dtype)
+        height, width = colour.shape[:2]
+        box = 2 * round(1.5 * DETAIL_SIGMA) + 1
+        colour = cv2.blendLinear(colour, cv2.blur(colour, (box, box)), self.sharpen, 1 - self.sharpen)
+        gain = cv2.resize(self.gain[index], (width, height))
+        # Bands that fit in the cache make this several times faster than whole frames.
+        for top in range(0, height, BAND):
+            rows = slice(top, top + BAND)
+            scaled = cv2.scaleAdd(self.offset[rows], white(colour.dtype), colour[rows] * gain[rows])
+            colour[rows] = (
+                cv2.convertScaleAbs(cv2.max(scaled, (0, 0, 0, 0)))
+                if colour.dtype == np.uint8
+                else scaled.clip(0)
+            )
+        result = to_depth(colour, frame.dtype)
         return result if frame.shape[2] == 3 else np.dstack([result, frame[..., 3]])
 
     def apply_to_survey(self, frames: np.ndarray) -> np.ndarray:
@@ -57,35 +68,62 @@ class Tone:
         return frames[..., :3] * self.gain + self.offset
 
 
-def find_tone(seen: Survey, fps: float, axes: str, like: Survey | None = None) -> Tone:
-    """The correction that makes a clip even along the axes that tile, at its own level or that of `like`."""
+def find_tone(seen: Survey, axes: str, like: Survey | None = None, blur: float | None = None) -> Tone:
+    """The correction that makes a clip even along the axes that tile, at its own level or that of `like`.
+
+    `blur`, as a share of the frame's side, overrides the size above which differences count as light.
+    """
     frames = seen.frames[..., :3]
     goal = like or seen
     side = np.sqrt(frames.shape[1] * frames.shape[2])
-    blur = side * (MOVING_BLUR + (STILL_BLUR - MOVING_BLUR) * np.sqrt(still_share(frames)))
+    sigma = side * (blur or MOVING_BLUR + (STILL_BLUR - MOVING_BLUR) * np.sqrt(still_share(frames)))
     over = tuple(axis for axis, name in enumerate("yx") if name in axes)
 
     def level(field: np.ndarray) -> np.ndarray:
         return field.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
 
-    def factor(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
-        floor = 0.05 * wanted.mean() + 1e-4
-        return np.clip((wanted + floor) / (field + floor), 1 / most, most).astype(np.float32)
+    def lasting(fields: np.ndarray, sigma: float) -> np.ndarray:
+        """The blurred mean over time, less the unevenness that is chance: its two halves disagree on that."""
+        halves = fields[: (len(fields) + 1) // 2], fields[len(fields) // 2 :]
+        first, second = (_smooth(half.mean(0), sigma) for half in halves)
+        even = level(first + second) / 2
+        uneven = (first + second) / 2 - even
+        shared = np.mean((first - level(first)) * (second - level(second)))
+        return even + uneven * np.float32(np.clip(shared / (np.mean(uneven**2) + 1e-12), 0, 1))
 
-    light = _smooth(frames.mean(0), blur)
-    wanted = level(_smooth(goal.frames[..., :3].mean(0), blur))
+    light = lasting(frames, sigma)
+    wanted = level(_smooth(goal.frames[..., :3].mean(0), sigma))
     if len(over) == 1:
         # Across the other axis there may be black or sky, which only a plain gain leaves clean.
-        gain = np.repeat(factor(grey(wanted), grey(light), 1.4)[..., None], 3, axis=2)
-        return Tone(np.ones(light.shape[:2], np.float32), gain, np.zeros_like(frames))
-    contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), 1.5 * blur)
-    gain = factor(level(contrast), contrast, MOST_GAIN)
-    detail = _smooth(seen.detail, DETAIL_BLUR * blur)
-    sharpen = factor(level(goal.detail), detail * gain, MOST_SHARPENING)
-    gain = np.repeat(gain[..., None], 3, axis=2)
-    drift = np.stack([_smooth(frame, side * DRIFT_BLUR) for frame in frames - frames.mean(0)])
-    drift = gaussian_filter(drift, (DRIFT_SECONDS * fps, 0, 0, 0), mode="reflect", truncate=2.5)
-    return Tone(sharpen, gain, wanted - (light + drift) * gain)
+        gain = _ratio(grey(wanted), grey(light), 1.4)[..., None]
+        return Tone(np.ones(light.shape[:2], np.float32), gain * np.ones_like(frames), 0 * light)
+    gain = _ratio(wanted, light, MOST_LIGHTING)
+    contrast = lasting(np.abs(grey(frames) - grey(light)), 1.5 * sigma) * grey(gain)
+    duller = _ratio(level(goal.energy[..., 1]), level(seen.energy[..., 1]) * grey(gain).mean(), MOST_GAIN)
+    stretch = _ratio(level(contrast) * duller, contrast, MOST_GAIN)
+    gain *= stretch[..., None]
+    detail = lasting(np.stack([found[..., 1] for found in seen.close.values()]), DETAIL_BLUR * sigma)
+    sharpen = _ratio(level(goal.energy[..., 1]), detail * grey(gain), MOST_SHARPENING)
+    # Where detail and motion lie in different places, evening out one changes the other. Split that.
+    change = seen.energy[..., 2]
+    sharpen *= np.sqrt((change.mean() + 1e-4) / ((change * grey(gain) * sharpen).mean() + 1e-4))
+    return Tone(sharpen, gain * _steadying(frames, side), wanted - light * gain)
+
+
+def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
+    floor = 0.05 * wanted.mean() + 1e-4
+    return np.clip((wanted + floor) / (field + floor), 1 / most, most).astype(np.float32)
+
+
+def _steadying(frames: np.ndarray, side: float) -> np.ndarray:
+    """The gain that takes out of each frame the wide changes that an even pattern would not have by chance."""
+    mean = frames.mean(0)
+    narrow = np.stack([_smooth(frame - mean, side * FLICKER_BLUR / 2) for frame in frames])
+    wide = np.stack([_smooth(frame, side * FLICKER_BLUR * 0.87) for frame in narrow])
+    # Doubling the blur leaves about half of a pattern's variance, and all of a flicker's.
+    real = np.float32(np.clip((np.mean(wide**2) / (np.mean(narrow**2) + 1e-12) - 0.45) / 0.25, 0, 1))
+    light = _smooth(mean, side * FLICKER_BLUR)
+    return _ratio(light, light + real * wide, MOST_LIGHTING)
 
 
 def _smooth(field: np.ndarray, sigma: float) -> np.ndarray:

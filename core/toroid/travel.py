@@ -19,9 +19,11 @@ DISTANCE = 0.1
 LEAST_MATCH = 0.5
 LEAST_ADVANTAGE = 0.2
 # The window gives up at most this share of the frame to its journey.
-JOURNEY = 0.3
+JOURNEY = 0.42
 FEWEST_FRAMES = 10
-MOST_SHEETS = 3
+MOST_SHEETS = 8
+# Sheets lie side by side in a page of at most this width.
+WIDEST_PAGE = 8192
 
 
 def offset(travel: tuple[int, int], span: int, frame: int) -> tuple[int, int]:
@@ -36,7 +38,7 @@ def offset(travel: tuple[int, int], span: int, frame: int) -> tuple[int, int]:
 def mean_velocity(frames: np.ndarray, axes: str) -> np.ndarray:
     """Pixels a frame, as (x, y), at which small float32 frames travel along `axes`; zero if they do not."""
     count, height, width = frames.shape[:3]
-    if count < FEWEST_FRAMES or min(height, width) < 16:
+    if axes == "t" or count < FEWEST_FRAMES or min(height, width) < 16:
         return np.zeros(2)
     along = np.array(["x" in axes, "y" in axes])
     velocity, lag = np.zeros(2), 1
@@ -91,29 +93,40 @@ class Journey:
     def length(self) -> int:
         return self.span * self.phases
 
-    def follow(self, clip: Clip, start: int) -> Clip:
-        """One sheet: the frames from `start`, seen through the moving window."""
+    def follow(self, clip: Clip) -> Clip:
+        """One sheet: the first frames of `clip`, seen through the moving window."""
         count = self.length + self.overlap
         path = np.array([offset(self.travel, self.span, t - self.overlap) for t in range(count)])
         path -= path.min(0)
         width, height = (clip.width, clip.height) - path.max(0)
-        return clip.trim(start, start + count).map(
+        return clip.trim(0, count).map(
             lambda t, frame: frame[path[t, 1] : path[t, 1] + height, path[t, 0] : path[t, 0] + width]
         )
 
 
-def plan_journey(clip: Clip, velocity: np.ndarray, longest: int, phases: int) -> Journey | None:
-    """The journey for a loop of at most `longest` frames; None if the clip is still or too fast."""
+def plan_journey(
+    clip: Clip, frames: np.ndarray, velocity: np.ndarray, longest: int, phases: int
+) -> Journey | None:
+    """The journey for `longest` frames in all its sheets; None if the clip is still or too fast.
+
+    `frames` is a small copy of the clip, and `velocity` is in the clip's own pixels.
+    """
     speed = float(np.abs(velocity / (clip.width, clip.height)).max())
     if not speed:
         return None
-    count = int(min(len(clip), longest / 0.75, JOURNEY / speed))
+    count = int(min(len(clip), longest, JOURNEY / speed))
     if count < FEWEST_FRAMES:
         return None
     phases = max(1, min(phases, count // 8))
     span = int(0.75 * count) // phases
     x, y = np.rint(velocity * span).astype(int).tolist()
     spare = len(clip) - count
-    sheets = int(np.clip(1 + spare * speed / 0.3, 1, MOST_SHEETS))
-    starts = np.linspace(0, spare, sheets).astype(int).tolist() if sheets > 1 else [spare // 2]
-    return Journey((x, y), span, phases, min(count - span * phases, span * phases), starts)
+    room = min(MOST_SHEETS, longest / (span * phases), WIDEST_PAGE / clip.width)
+    sheets = max(1, int(min(1 + spare * speed / JOURNEY, room)))
+    # The sheets are stretches that do not overlap, and whose contrast is nearest the usual.
+    contrast = np.convolve(frames.std((1, 2)).mean(1), np.full(count, 1 / count), "valid")
+    starts: list[int] = []
+    for start in np.argsort(np.abs(contrast - np.median(contrast)), kind="stable").tolist():
+        if len(starts) < sheets and all(abs(start - other) >= count for other in starts):
+            starts.append(start)
+    return Journey((x, y), span, phases, min(count - span * phases, span * phases), sorted(starts))
