@@ -43,7 +43,16 @@ def _run() -> int:
     assert spec and spec.loader
     sys.modules["dynatile"] = util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules["dynatile"])
-    return import_module("dynatile.cli.main").main()
+    status = import_module("dynatile.cli.main").main()
+    if not status and os.environ.get("DYNATILE_RESERVED"):
+        _draw_thumbnail(os.environ["DYNATILE_RESERVED"], os.environ["DYNATILE_THUMBNAIL"])
+    return status
+
+
+def _draw_thumbnail(folder: str, path: str) -> None:
+    """Drawing it decodes the whole texture, which would stall Blender."""
+    texture = import_module("dynatile.core.store").load_texture(folder)
+    import_module("numpy").save(path, import_module("dynatile.core.thumbnail").draw_thumbnail(texture))
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ class DYNATILE_OT_apply(Operator):
         material = bpy.data.materials.get(self.material) if self.material else active_owner(context) or newest
         if material not in ours:
             raise DynatileError(
-                f"{self.material or 'This file'}: no such Dynatile material. Analyse a clip or load a texture."
+                f"{self.material or 'This file'}: no such Dynatile material. Analyse a clip first."
             )
         objects = selected_objects(context)
         if not objects:

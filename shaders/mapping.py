@@ -34,7 +34,7 @@ def mapped(graph: Graph, mapping: str, size: float, middle: Extent) -> Value:
 
 
 def _object_scale(graph: Graph) -> Value:
-    """The length of each of the object's axes in the world, so that scaling it does not stretch the texture."""
+    """The length of each of the object's axes in the world, so that scaling it stretches nothing."""
     axes = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
     turned = (
         graph.one("ShaderNodeVectorTransform", {0: a}, convert_from="OBJECT", convert_to="WORLD")

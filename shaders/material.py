@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.colour import to_linear
 from ..core.texture import Texture
+from ..core.thumbnail import draw_thumbnail
 from . import compat
 from .controls import ROLE, with_role
 from .graph import Graph, Outputs, Value
@@ -23,14 +24,30 @@ PRESET, MAPPING = "dynatile_preset", "dynatile_mapping"
 
 
 def group_node(material: bpy.types.Material) -> bpy.types.Node | None:
-    """The node that holds the texture of a material or a world."""
-    nodes = material.node_tree.nodes if material.node_tree else []
-    return next((node for node in nodes if node.type == "GROUP" and is_dynatile(node.node_tree)), None)
+    """The node that holds the texture of a material or a world. Of several, the active one."""
+    tree = material.node_tree
+    nodes = [tree.nodes.active, *tree.nodes] if tree else []
+    return next((node for node in nodes if is_dynatile(getattr(node, "node_tree", None))), None)
+
+
+def shown_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.types.NodeTree:
+    """A new node group with a thumbnail. Drawing one decodes the texture, so give it if you have it."""
+    return recorded_group(texture, draw_thumbnail(texture) if picture is None else picture)
+
+
+def add_group_node(tree: bpy.types.NodeTree, group: bpy.types.NodeTree) -> bpy.types.Node:
+    """Add a group's node to the left of a tree's others, and make it the active one."""
+    left = min((node.location for node in tree.nodes), key=lambda place: place.x, default=(0, 0))
+    place = (left[0] - 280, left[1])
+    for other in tree.nodes:
+        other.select = False
+    tree.nodes.active = Graph(tree).add("ShaderNodeGroup", node_tree=group, width=200, location=place)
+    return tree.nodes.active
 
 
 def surface_material(texture: Texture) -> bpy.types.Material:
     """A plain lit material, mapped by UV."""
-    material, graph, found = _start(texture)
+    material, graph, found = _start(recorded_group(texture))
     inputs = {"Base Color": found["Color"], "Roughness": 0.6} | (
         {"Alpha": found["Alpha"]} if texture.alpha else {}
     )
@@ -42,7 +59,7 @@ def surface_material(texture: Texture) -> bpy.types.Material:
 
 def flat_material(texture: Texture) -> bpy.types.Material:
     """An unlit material that shows the texture's colours as they are."""
-    material, graph, found = _start(texture)
+    material, graph, found = _start(recorded_group(texture))
     shader = graph.one("ShaderNodeEmission", {"Color": found["Color"]})
     if texture.alpha:
         shader = graph.one(
@@ -56,14 +73,13 @@ def flat_material(texture: Texture) -> bpy.types.Material:
 
 
 def preset_material(
-    texture: Texture, preset: str = "AUTO", mapping: str = "UV", size: float = 2.0
+    tree: bpy.types.NodeTree, preset: str = "AUTO", mapping: str = "UV", size: float = 2.0
 ) -> bpy.types.Material:
-    """A material of one of `PRESETS` and `MAPPINGS`, on which the footage is about `size` metres wide.
+    """A `shown_group` in one of `PRESETS` and `MAPPINGS`, with the footage about `size` metres wide.
 
     A group with an output called Shader is its own preset.
     """
-    material, graph, found = _start(texture)
-    tree = found["Color"].socket.node.node_tree
+    material, graph, found = _start(tree)
     material.diffuse_color = (*_mean_colour(tree), 1)
     graph.add("ShaderNodeOutputMaterial", {"Surface": found["Shader"]} if "Shader" in found else {})
     set_mapping(material, mapping, size)
@@ -73,10 +89,9 @@ def preset_material(
     return material
 
 
-def sky_world(texture: Texture) -> bpy.types.World:
-    """A world with the texture as a layer of cloud."""
-    tree = recorded_group(texture)
-    world = bpy.data.worlds.new(texture.name)
+def sky_world(tree: bpy.types.NodeTree) -> bpy.types.World:
+    """A world with a `shown_group` as a layer of cloud."""
+    world = bpy.data.worlds.new(tree.name)
     graph = Graph(compat.empty_tree(world))
     with _role(graph, "mapping"):
         vector = sky(graph)
@@ -126,14 +141,16 @@ def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
     material[PRESET] = preset
 
 
-def swap_texture(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
+def swap_texture(
+    owner: Any, texture: Texture, scene: bpy.types.Scene, picture: np.ndarray | None = None
+) -> None:
     """Put another texture into a material or world. Its links, values and keyframes are kept.
 
     Other materials that use the old group, such as duplicates, keep it.
     """
     first = group_node(owner)
     assert first
-    old, new = first.node_tree, recorded_group(texture)
+    old, new = first.node_tree, shown_group(texture, picture)
     footage = facts(old).get("footage")
     for node in [node for node in owner.node_tree.nodes if node.type == "GROUP" and node.node_tree == old]:
         _retree(node, new)
@@ -177,9 +194,8 @@ def announce(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
         kind.applied(owner, scene)
 
 
-def _start(texture: Texture) -> tuple[bpy.types.Material, Graph, Outputs]:
-    tree = recorded_group(texture)
-    material = bpy.data.materials.new(texture.name)
+def _start(tree: bpy.types.NodeTree) -> tuple[bpy.types.Material, Graph, Outputs]:
+    material = bpy.data.materials.new(tree.name)
     graph = Graph(compat.empty_tree(material))
     with _role(graph, "mapping"):
         uv = graph.node("ShaderNodeTexCoord")["UV"]
@@ -188,7 +204,10 @@ def _start(texture: Texture) -> tuple[bpy.types.Material, Graph, Outputs]:
 
 def _mean_colour(tree: bpy.types.NodeTree) -> tuple[float, ...]:
     pixels = thumbnail(tree)
-    return (0.5,) * 3 if pixels is None else tuple(to_linear(pixels)[..., :3].mean((0, 1), np.float64))
+    if pixels is None:
+        return (0.5,) * 3
+    colours = to_linear(pixels[::4, ::4])[..., :3].reshape(-1, 3)
+    return tuple(np.average(colours, 0, pixels[::4, ::4, 3].ravel() + 1e-6))
 
 
 @contextmanager

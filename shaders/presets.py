@@ -22,7 +22,7 @@ def guess_preset(pixels: np.ndarray | None) -> str:
     """Fire for sRGB floats that are much black and otherwise warm; else Surface."""
     if pixels is None:
         return "SURFACE"
-    colours = pixels[..., :3].reshape(-1, 3)
+    colours = pixels[pixels[..., 3] >= pixels[..., 3].max() / 2][:, :3]
     red, green, blue = colours.mean(0)
     return "FIRE" if (colours.max(1) < 0.1).mean() > 0.15 and red > 1.15 * green > 1.5 * blue else "SURFACE"
 

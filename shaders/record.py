@@ -11,19 +11,16 @@ import cv2
 import numpy as np
 
 from ..core.colour import to_float
-from ..core.errors import DynatileError
-from ..core.media import read_image
-from ..core.store import PREVIEW, RECORD
+from ..core.store import RECORD
 from ..core.texture import Texture
 from .group import build_group, is_dynatile
 from .images import images_in, trees_in
 
-THUMBNAIL = 256
 _KEY = "dynatile_facts"
 
 
-def recorded_group(texture: Texture) -> bpy.types.NodeTree:
-    """A new node group, with its facts and its thumbnail, and with relative paths where they can be."""
+def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.types.NodeTree:
+    """A new node group, with its facts and this thumbnail, and with relative paths where they can be."""
     tree = build_group(texture)
     described = texture.describe()
     update_facts(
@@ -33,7 +30,7 @@ def recorded_group(texture: Texture) -> bpy.types.NodeTree:
         **texture.about,
     )
     update_facts(tree, folder=str(texture.folder))
-    if (picture := _thumbnail(texture)) is not None:
+    if picture is not None:
         set_thumbnail(tree, picture)
     for image in images_in(tree):
         if bpy.data.filepath and not image.packed_file:
@@ -75,18 +72,6 @@ def discard_group(tree: bpy.types.NodeTree) -> None:
     while unused := [block for block in blocks if not block.users and not block.library]:
         blocks = [block for block in blocks if block not in unused]
         bpy.data.batch_remove(unused)
-
-
-def _thumbnail(texture: Texture) -> np.ndarray | None:
-    try:
-        picture = to_float(read_image((texture.folder or Path()) / PREVIEW))
-    except (DynatileError, OSError):
-        return None
-    height, width = picture.shape[:2]
-    side = min(height, width)
-    square = picture[(height - side) // 2 :, (width - side) // 2 :][:side, :side]
-    small = cv2.resize(square, (THUMBNAIL, THUMBNAIL), interpolation=cv2.INTER_AREA)
-    return np.dstack([small, np.ones_like(small[..., 0])])[..., :4]
 
 
 def thumbnail(block: Any) -> np.ndarray | None:

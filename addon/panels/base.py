@@ -61,9 +61,10 @@ def draw_inputs(layout: bpy.types.UILayout, node: bpy.types.Node, locked: tuple[
             row.prop(socket, "default_value", text=socket.name)
 
 
-def draw_jobs(layout: bpy.types.UILayout) -> None:
+def draw_jobs(layout: bpy.types.UILayout, width: int = 0) -> None:
     """A progress bar and Cancel for each running job."""
     for index, running in enumerate(job.running):
         row = layout.row(align=True)
+        row.ui_units_x = width
         row.progress(factor=running.share, text=f"{running.output.name}: {running.stage}")
         row.operator("dynatile.cancel", text="", icon="X").index = index

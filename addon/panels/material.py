@@ -4,7 +4,11 @@ from typing import Any
 
 import bpy
 
+from ...operators.base import active_owner
 from ...operators.base.operator import in_blender_words
+from ...operators.base.targets import selected_objects
+from ...shaders.controls import with_role
+from ...shaders.images import images_in
 from ...shaders.record import facts
 from .base import active_node, draw_inputs, draw_jobs, paragraph
 
@@ -20,17 +24,73 @@ class DYNATILE_PT_material(bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         layout = self.layout
         draw_jobs(layout)
-        layout.operator("dynatile.analyze", text="New from Clip…", icon="FILE_MOVIE")
-        layout.operator("dynatile.load")
+        row = layout.row(align=True)
+        row.scale_y = 1.2
+        row.operator("dynatile.analyze", text="New from Clip…", icon="FILE_MOVIE")
+        row.menu("DYNATILE_MT_sources", text="", icon="DOWNARROW_HLT")
         if node := active_node(context):
             _draw_texture(layout, context, node)
-            layout.operator("dynatile.apply")
+            if len(selected_objects(context)) > 1:
+                layout.operator("dynatile.apply", icon="MATERIAL")
+            return
+        paragraph(layout, context, "Or drag a clip into the viewport, or try a sample:")
+        layout.row(align=True).operator_enum("dynatile.sample", "sample")
+
+
+class DYNATILE_PT_world(bpy.types.Panel):
+    bl_label = "Dynatile"
+    bl_space_type = "PROPERTIES"
+    bl_region_type = "WINDOW"
+    bl_context = "world"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout = self.layout
+        draw_jobs(layout)
+        layout.operator("dynatile.analyze", text="Clouds from Clip…", icon="FILE_MOVIE").preset = "CLOUDS"
+        if context.world and (node := active_node(context)):
+            _draw_texture(layout, context, node)
+            for part in with_role(active_owner(context).node_tree, "mapping", "preset"):
+                draw_inputs(layout.column(), part)
 
 
 def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: Any) -> None:
-    known = facts(node.node_tree)
+    tree = node.node_tree
+    known = facts(tree)
+    row = layout.box().row()
+    if tree.preview:
+        row.template_icon(tree.preview.icon_id, scale=5)
+    column = row.column(align=True)
+    for line in _summary(known):
+        column.label(text=line, translate=False)
     for warning in known.get("warnings", []):
         paragraph(layout.box(), context, in_blender_words(warning), "ERROR")
-    draw_inputs(layout.column(), node)
-    layout.operator("dynatile.shuffle")
-    layout.operator("dynatile.reanalyze")
+    sequence = known.get("layout") == "sequence"
+    draw_inputs(layout.column(), node, locked=("Speed", "Time Offset") if sequence else ())
+    if sequence:
+        paragraph(
+            layout, context, "An image sequence ignores Speed and Time Offset, and cannot be packed.", "INFO"
+        )
+    grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+    grid.operator("dynatile.shuffle", icon="FILE_REFRESH")
+    packed = all(image.packed_file for image in images_in(tree))
+    cell = grid.row(align=True)
+    cell.enabled = not (packed or sequence)
+    cell.operator("dynatile.pack", text="Packed" if packed else "Pack", icon="PACKAGE")
+    if "corners" in known:
+        grid.operator("dynatile.pick_region", text="Region…", icon="MOD_LATTICE")
+        grid.operator("dynatile.reanalyze", text="Analyse Again…", icon="SETTINGS")
+    grid.operator("dynatile.mark_asset", icon="ASSET_MANAGER")
+    grid.operator("dynatile.export", text="Export Tile…", icon="EXPORT")
+
+
+def _summary(known: dict[str, Any]) -> list[str]:
+    if "frames" not in known:
+        return [known["kind"].title()]
+    frames, (width, height) = known["frames"], known["size"]
+    return [
+        str(known.get("source") or known["kind"].title()),
+        f"{width} x {height} pixels",
+        _AXES[known["axes"]],
+        f"Loop of {frames / known['fps']:.1f} s ({frames} frames)" if frames > 1 else "A still",
+        *([f"{max(1, round(known['memory'] / 1e6))} MB in memory"] if "memory" in known else []),
+    ]

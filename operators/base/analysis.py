@@ -4,13 +4,18 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 
 from ...core.analysis import SETTINGS
+from ...core.media import read_clip
 from ...core.options import Settings
+from ...core.prepare import PrepareSettings
 from ...core.texture import Texture
 from ...shaders.material import group_node
 from ...shaders.record import facts, update_facts
 from .command import TextureOperator
+from .operator import Outcome
+from .overlay import Overlay
 from .properties import (
     draw_settings,
     properties,
@@ -19,18 +24,88 @@ from .properties import (
     settings_properties,
     write_settings,
 )
+from .region import Region
 from .sources import SOURCE, source_name, source_path
 from .targets import active_owner
 from .wearing import draw_look
 
 _HEADINGS = {"PrepareSettings": "Footage", "ToroidSettings": "Tiling"}
+# How near to a corner a click takes hold of it, in pixels.
+REACH = 24
 _REGIONS = ("crop", "quad", "find_region")
 
 
 # A flipbook packs, and obeys Speed, which matters more to an artist than the last pixels of a large clip.
-@properties(**SOURCE, **settings_properties(*SETTINGS, layout="flipbook"))
+@properties(
+    choose_region=bpy.props.BoolProperty(
+        name="Choose Region First",
+        description="See a frame, and drag the corners of the part to use. Otherwise it is found for you",
+        options={"SKIP_SAVE"},
+    ),
+    **SOURCE,
+    **settings_properties(*SETTINGS, layout="flipbook"),
+)
 class AnalysisOperator(TextureOperator):
     """Runs `dynatile analyze`, with a property for each of its options."""
+
+    def run(self, context: bpy.types.Context) -> Outcome | None:
+        if not (self.choose_region and self.by_hand):
+            return super().run(context)
+        asked = read_settings(self, PrepareSettings)
+        corners: Any = asked.quad
+        if asked.crop:
+            corners = Region.start(asked.crop[2:]).corners + asked.crop[:2]
+        return self.show_region(context, corners, asked.trim[0] if asked.trim else 0)
+
+    def show_region(self, context: bpy.types.Context, corners: Any, frame: int) -> Outcome:
+        """Let the artist drag the region in the window's largest editor. The analysis follows."""
+        clip = read_clip(source_path(self))
+        area = max(context.window.screen.areas, key=lambda area: area.width * area.height)
+        region = Region.start((clip.width, clip.height), corners)
+        self._overlay: Overlay | None = Overlay(area, clip.frame(min(frame, len(clip) - 1)), region)
+        self._held: int | None = None
+        self._last: np.ndarray | None = None
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
+        overlay = getattr(self, "_overlay", None)
+        if not overlay:
+            return super().modal(context, event)
+        if event.type.startswith("TIMER"):
+            return {"PASS_THROUGH"}
+        overlay.area.tag_redraw()
+        if event.value != "PRESS" or event.type not in ("RET", "NUMPAD_ENTER", "ESC", "RIGHTMOUSE"):
+            self._drag(overlay, event)
+            return {"RUNNING_MODAL"}
+        overlay.close()
+        self._overlay = None
+        if event.type in ("ESC", "RIGHTMOUSE"):
+            return {"CANCELLED"}
+        write_settings(self, PrepareSettings, overlay.region.settings())
+        return self.guarded(self.start, context)
+
+    def _drag(self, overlay: Overlay, event: bpy.types.Event) -> None:
+        mouse = np.array([event.mouse_x, event.mouse_y])
+        point = overlay.to_frame(mouse)
+        if event.type == "LEFTMOUSE":
+            away = np.hypot(*(overlay.to_window(overlay.region.corners) - mouse).T)
+            near = away.min() < REACH * bpy.context.preferences.system.ui_scale
+            self._held = int(away.argmin()) if near else None
+            self._last = None if event.value == "RELEASE" else point
+        elif event.type == "MOUSEMOVE" and self._last is not None:
+            if self._held is None:
+                overlay.region.slide(point - self._last)
+            else:
+                overlay.region.drag(self._held, point, freely=event.ctrl or event.oskey)
+            self._last = point
+        elif event.type == "R":
+            overlay.region = Region.start(overlay.region.size)
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        if overlay := getattr(self, "_overlay", None):
+            overlay.close()
+        super().cancel(context)
 
     def command(self, context: bpy.types.Context) -> list[object]:
         flags = [word for settings in SETTINGS for word in read_settings(self, settings).flags()]
@@ -69,7 +144,7 @@ class AnalysisOperator(TextureOperator):
                 path for path in footage.get("paths", []) if path and Path(bpy.path.abspath(path)).exists()
             ]
             self.filepath = paths[0] if paths else ""
-            self.image = footage["image"] if footage.get("image", "") in bpy.data.images else ""
+            self.image = footage["image"] if bpy.data.images.get(footage.get("image", "")) else ""
         self.replace = True
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -78,6 +153,8 @@ class AnalysisOperator(TextureOperator):
             layout.label(text=source_name(self), icon="FILE_MOVIE")
         if not self.replace:
             draw_look(layout, self)
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.prop(self, "choose_region")
         self.draw_own(layout)
         for settings in SETTINGS:
             header, body = layout.panel(f"dynatile_{settings.__name__}", default_closed=True)

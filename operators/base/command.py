@@ -14,7 +14,7 @@ from . import job, places
 from .operator import Operator, Outcome, in_blender_words
 from .properties import properties
 from .targets import active_owner, by_uid, selected_objects
-from .wearing import LOOK, wear
+from .wearing import LOOK, edited_owner, wear
 
 POLL_SECONDS = 0.1
 
@@ -54,12 +54,18 @@ class CommandOperator(Operator):
         self.report({"INFO"}, f"Wrote {output}")
 
     def run(self, context: bpy.types.Context) -> Outcome | None:
+        outcome = self.start(context)
+        if self.by_hand:
+            context.window_manager.modal_handler_add(self)
+        return outcome
+
+    def start(self, context: bpy.types.Context) -> Outcome:
+        """Start the worker, and wait for it unless `modal` will."""
         words = self.command(context)
         self._job = job.Job(self.bl_label, words, self.output(context), self.reserves_output)
         if not self.by_hand:
             return self._collect(context)
         self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
-        context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
@@ -121,6 +127,8 @@ class TextureOperator(CommandOperator):
         owner = active_owner(context) if self.replace else None
         if self.replace and (owner is None or owner.library):
             raise DynatileError("There is no texture to replace. Make a Dynatile material the active one.")
+        if self.preset == "NODE" and not self.replace:
+            edited_owner(context)
         self._owner = owner.session_uid if owner else None
         self._objects = [item.session_uid for item in selected_objects(context)]
         return places.reserve_folder(self.texture_name(context))
@@ -130,8 +138,8 @@ class TextureOperator(CommandOperator):
         owners = by_uid([*bpy.data.materials, *bpy.data.worlds], [self._owner])
         if owners and group_node(owners[0]):
             owner = owners[0]
-            swap_texture(owner, texture, context.scene)
+            swap_texture(owner, texture, context.scene, self._job.thumbnail)
         else:
-            owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects))
+            owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects), self._job.thumbnail)
         self.finished(context, owner, texture)
         self.report({"INFO"}, f"{owner.name} is ready. Play the animation to see it move")

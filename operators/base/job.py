@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import bpy
+import numpy as np
 
 from ...core.errors import DynatileError
 from ...core.output import staged_file, staged_folder
@@ -24,18 +25,20 @@ running: list["Job"] = []
 
 
 class Job:
-    """Runs `dynatile *words -o output`. A `reserved` output is an empty folder made for this job."""
+    """Runs `dynatile *words -o output`. A `reserved` output is an empty folder for a texture."""
 
     def __init__(self, title: str, words: Sequence[object], output: Path, reserved: bool = False) -> None:
         self.title, self.output, self.reserved = title, output, reserved
         self.stage, self.share = "Starting", 0.0
         self.warnings: list[str] = []
         self.error = ""
+        self.thumbnail: np.ndarray | None = None
         self._logs = Path(tempfile.mkdtemp(prefix="dynatile-", dir=bpy.app.tempdir or None))
         self._read_to = 0
         environment = os.environ | {
             "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
             "DYNATILE_BLENDER": os.path.dirname(bpy.app.binary_path),
+            "DYNATILE_THUMBNAIL": str(self._logs / "thumbnail.npy"),
             "DYNATILE_RESERVED": str(output) if reserved else "",
         }
         command, *rest = map(str, words)
@@ -77,6 +80,8 @@ class Job:
             self.poll()
             if status:
                 raise DynatileError(self.error or self._death(status))
+            if self.reserved:
+                self.thumbnail = np.load(self._logs / "thumbnail.npy")
         finally:
             self._close()
         return self.output
@@ -111,8 +116,7 @@ class Job:
         if self.process.wait():
             _sweep(self.output)
             if self.reserved:
-                with suppress(OSError):
-                    self.output.rmdir()
+                shutil.rmtree(self.output, ignore_errors=True)
         shutil.rmtree(self._logs, ignore_errors=True)
 
 

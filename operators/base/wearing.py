@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import bpy
+import numpy as np
 
+from ...core.errors import DynatileError
 from ...core.texture import Texture
 from ...shaders.mapping import MAPPINGS
-from ...shaders.material import announce, preset_material, sky_world
+from ...shaders.material import add_group_node, announce, preset_material, shown_group, sky_world
 from ...shaders.presets import PRESETS
 from .places import ADDON
 
@@ -22,6 +24,7 @@ LOOK = {
             ("AUTO", "Auto", "Fire for flames on black, otherwise Surface"),
             *PRESET_ITEMS,
             ("CLOUDS", "Clouds (World)", "A layer of cloud across the sky, as the scene's World"),
+            ("NODE", "Node Only", "Add the node group alone to the active material, for you to link"),
         ],
         options={"SKIP_SAVE"},
     ),
@@ -39,30 +42,48 @@ def draw_look(layout: bpy.types.UILayout, operator: Any) -> None:
     """The controls for `LOOK`."""
     layout.use_property_split, layout.use_property_decorate = True, False
     layout.prop(operator, "preset")
-    if operator.preset != "CLOUDS":
+    if operator.preset not in ("CLOUDS", "NODE"):
         layout.prop(operator, "mapping")
 
 
 def wear(
-    operator: Any, context: bpy.types.Context, texture: Texture, objects: Sequence[bpy.types.Object]
+    operator: Any,
+    context: bpy.types.Context,
+    texture: Texture,
+    objects: Sequence[bpy.types.Object],
+    picture: np.ndarray | None = None,
 ) -> Any:
     """A new material on these objects, or a new world on the scene, as the operator's `LOOK` asks."""
-    if operator.preset == "CLOUDS":
+    if operator.preset == "NODE":
+        owner = edited_owner(context)
+        add_group_node(owner.node_tree, shown_group(texture, picture))
+    elif operator.preset == "CLOUDS":
         if context.scene.world:
             context.scene.world.use_fake_user = True  # or the artist's own would be lost on saving
-        owner = context.scene.world = sky_world(texture)
+        owner = context.scene.world = sky_world(shown_group(texture, picture))
     else:
         if not objects and operator.by_hand:
             objects = [_plane(context)]
         mapping = operator.mapping
         if mapping == "AUTO":
             mapping = "UV" if all(item.type != "MESH" or item.data.uv_layers for item in objects) else "BOX"
-        owner = preset_material(texture, operator.preset, mapping, breadth(objects))
+        owner = preset_material(shown_group(texture, picture), operator.preset, mapping, breadth(objects))
         owner.use_fake_user = not objects
         assign(owner, objects)
     announce(owner, texture, context.scene)
     if operator.by_hand:
         _show(context, world=operator.preset == "CLOUDS")
+    return owner
+
+
+def edited_owner(context: bpy.types.Context) -> Any:
+    """What the shader editor shows, or else the active material."""
+    shown = (
+        context.space_data.id if getattr(context.space_data, "tree_type", "") == "ShaderNodeTree" else None
+    )
+    owner = shown or (context.object and context.object.active_material)
+    if not owner or owner.library or not owner.node_tree:
+        raise DynatileError("There is no material to add the node to. Make one, or choose another preset.")
     return owner
 
 

@@ -1,0 +1,88 @@
+"""Write a material's texture as one looping tile."""
+
+from pathlib import Path
+
+import bpy
+
+from ..core.errors import DynatileError
+from ..core.export import ExportSettings
+from ..core.media.encode import VIDEO_SUFFIXES
+from .base import (
+    CommandOperator,
+    active_owner,
+    active_texture,
+    draw_settings,
+    properties,
+    read_settings,
+    settings_properties,
+)
+from .base.places import absolute
+
+
+@properties(
+    filepath=bpy.props.StringProperty(description="Where to write", subtype="FILE_PATH", options={"HIDDEN"}),
+    form=bpy.props.EnumProperty(
+        name="As",
+        description="What to write",
+        items=[
+            (
+                "flipbook",
+                "Flipbook",
+                "All frames in one picture, with its grid and rate in a .json beside it",
+            ),
+            ("sequence", "Sequence", "A folder of numbered pictures"),
+            ("video", "Video", "An .mp4, or a .webm, .mov or .gif if the name says so"),
+        ],
+    ),
+    **settings_properties(ExportSettings),
+)
+class DYNATILE_OT_export(CommandOperator):
+    """Write this texture as one tile that meets itself and loops, for game engines"""
+
+    bl_idname = "dynatile.export"
+    bl_label = "Export Tile"
+    bl_options = set()  # noqa: RUF012
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Select an object that has a Dynatile material")
+        return active_owner(context) is not None
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if not self.properties.is_property_set("filepath", ghost=False):
+            name = bpy.path.clean_name(active_owner(context).name) + "_tile"
+            self.filepath = str(Path(self.filepath or bpy.data.filepath or name).with_name(name))
+        self.check(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: bpy.types.Context) -> bool:
+        """Keep the name's suffix in step with the form, as the file browser asks on each change."""
+        before = self.filepath
+        path = Path(before)
+        if not path.name or (self.form == "video" and path.suffix.lower() in VIDEO_SUFFIXES):
+            return False
+        stem = (
+            before[: -len(path.suffix)]
+            if path.suffix.lower() in (*VIDEO_SUFFIXES, ".png", ".exr")
+            else before
+        )
+        self.filepath = stem + {"flipbook": ".exr" if self.exr else ".png", "video": ".mp4"}.get(
+            self.form, ""
+        )
+        return self.filepath != before
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        self.layout.prop(self, "form")
+        skip = {"flipbook": [], "sequence": ["largest_sheet"], "video": ["largest_sheet", "exr"]}[self.form]
+        draw_settings(self.layout, self, ExportSettings, skip)
+
+    def command(self, context: bpy.types.Context) -> list[object]:
+        flags = read_settings(self, ExportSettings).flags()
+        return ["export", active_texture(context).folder, f"--as={self.form}", *flags]
+
+    def output(self, context: bpy.types.Context) -> Path:
+        if not self.filepath:
+            raise DynatileError("There is nowhere to write the tile. Give a file path.")
+        return absolute(self.filepath)

@@ -1,0 +1,34 @@
+"""Show the region on a frame, let the artist drag it, and analyse that."""
+
+import bpy
+
+from ..core.errors import DynatileError
+from ..shaders.material import group_node
+from ..shaders.record import facts
+from .base import MaterialOperator, active_owner
+from .base.analysis import AnalysisOperator
+from .base.sources import source_name
+
+
+class DYNATILE_OT_pick_region(AnalysisOperator, MaterialOperator):
+    """See which part of the footage is used, and drag its corners to crop or to correct perspective"""
+
+    bl_idname = "dynatile.pick_region"
+    bl_label = "Choose Region"
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        self.recall(context)
+        self.choose_region = True
+        return self.execute(context)
+
+    def run(self, context: bpy.types.Context) -> set[str]:
+        if not self.by_hand:
+            raise DynatileError(
+                "Choosing a region needs a window. In a script, use dynatile.reanalyze(crop=...)."
+            )
+        if not source_name(self):
+            raise DynatileError("This material's footage is not where it was. Find it with Analyse Again.")
+        node = group_node(active_owner(context))
+        assert node
+        known = facts(node.node_tree)
+        return self.show_region(context, known.get("corners"), known.get("trim", [0])[0])

@@ -1,0 +1,38 @@
+"""A material from a built-in clip."""
+
+import bpy
+
+from ..assets import SAMPLES, sample_path
+from ..core.texture import Texture
+from ..shaders.material import group_node
+from ..shaders.record import update_facts
+from .base import TextureOperator, properties
+
+_PRESETS = {"water": "WATER", "grass": "FOLIAGE", "fire": "FIRE"}
+
+
+@properties(
+    sample=bpy.props.EnumProperty(
+        name="Sample",
+        description="The built-in clip",
+        items=[(name, name.title(), f"The built-in {name} clip") for name in SAMPLES],
+    )
+)
+class DYNATILE_OT_sample(TextureOperator):
+    """Give the selected objects a material made from a built-in clip"""
+
+    bl_idname = "dynatile.sample"
+    bl_label = "Dynatile Sample"
+
+    def command(self, context: bpy.types.Context) -> list[object]:
+        if self.preset == "AUTO":
+            self.preset = _PRESETS.get(self.sample, "AUTO")
+        return ["analyze", sample_path(self.sample), "--layout=flipbook"]
+
+    def texture_name(self, context: bpy.types.Context) -> str:
+        return self.sample
+
+    def finished(self, context: bpy.types.Context, owner: bpy.types.Material, texture: Texture) -> None:
+        node = group_node(owner)
+        assert node
+        update_facts(node.node_tree, footage={"paths": [str(sample_path(self.sample))]})
