@@ -5,6 +5,8 @@ from pathlib import Path
 from ..core.errors import DynatileError
 
 SAMPLES = ("water", "grass", "fire")
+MEADOW = Path(__file__).with_name("meadow")
+"""A multi-light set of grass in wind, rendered by `python -m tools.samples.meadow`."""
 
 
 def sample_path(name: str) -> Path:

@@ -34,12 +34,11 @@ def surface_frame(graph: Graph, texel: Value) -> Frame:
         geometry = inner.node("ShaderNodeNewGeometry")
         normal = geometry["Normal"]
 
-        def along_surface(vector: Value) -> Value:
-            return normal.mad(-vector.dot(normal), vector)
+        def along_surface(tilted: Value) -> Value:
+            # On a back face, both engines tilt the normal the other way.
+            return normal.mad(-tilted.dot(normal), tilted) * geometry["Backfacing"].mad(-2, 1)
 
-        # Both engines negate a normal map's result on a back face.
-        mapped = inner.one("ShaderNodeNormalMap", {"Color": tangent}) * geometry["Backfacing"].mad(-2, 1)
-        by_uv = along_surface(mapped).op("NORMALIZE")
+        by_uv = along_surface(inner.one("ShaderNodeNormalMap", {"Color": tangent})).op("NORMALIZE")
         slope = along_surface(
             inner.one("ShaderNodeBump", {"Height": coordinate, "Distance": SLOPE}, invert=True)
         )

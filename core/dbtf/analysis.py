@@ -234,9 +234,12 @@ def _find_loop(clips: list[Clip], longest: int) -> Loop:
         np.stack([shrink(frame, size) for frame in clip.trim(0, MOST_SEARCHED)])
         for clip in track(clips, "Reading")
     ]
-    return find_loop(
-        np.concatenate(small, 2), clips[0].fps, longest, lambda n: 0.1 * np.log(PHASES / _phases(n))
-    )
+    frames = np.concatenate(small, 2)
+    one, two = (np.square(frames - np.roll(frames, lag, 0)).mean((1, 2, 3), np.float64) for lag in (1, 2))
+    # Rendered sets often loop already: the step back to the start is more like one frame's than two's.
+    if len(clips[0]) <= longest and one[0] <= max(np.median(one), (np.median(one) + np.median(two)) / 2):
+        return Loop(0, len(frames), 0)
+    return find_loop(frames, clips[0].fps, longest, lambda n: 0.1 * np.log(PHASES / _phases(n)))
 
 
 def _probe(

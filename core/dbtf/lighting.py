@@ -19,6 +19,8 @@ from .neighbours import Neighbours
 ROUGHNESS = 1.5
 # The trend is followed about this far beyond the measured lights, in radii of the disc: some 12 degrees.
 REACH = 0.15
+# It is followed only this share of the way down to the horizon, which leaves room for a soft fade.
+REACH_DOWN = 0.25
 MOST_LIGHTS = 1200
 # Beyond that, the picture is dimmed or brightened by (cosine + HORIZON) / (its own cosine + HORIZON), as
 # a matte surface would be, up to MOST_GAIN. So it is black from about one degree below the horizon.
@@ -76,7 +78,8 @@ def _kriging(nodes: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:
     """
     points = map_points(side)
     covered = nearest_covered(to_disc(nodes), points)
-    beyond = np.linalg.norm(points - covered, axis=1, keepdims=True) / REACH + 1e-9
+    reach = np.clip((1 - np.linalg.norm(covered, axis=1, keepdims=True)) * REACH_DOWN, 0.02, REACH)
+    beyond = np.linalg.norm(points - covered, axis=1, keepdims=True) / reach + 1e-9
     shown = from_disc(covered + (points - covered) * np.tanh(beyond) / beyond)
     kernel = np.c_[cdist(shown, nodes) ** ROUGHNESS, np.ones(len(shown))]
     system = np.r_[read_map(kernel.reshape(side, side, -1), nodes), [[1] * len(nodes) + [0]]]

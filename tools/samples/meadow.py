@@ -128,14 +128,16 @@ def render_set(folder: Path, side: int, samples: int, rate_factor: int) -> None:
 
 def _encode(frames: list[np.ndarray], path: Path, rate_factor: int) -> None:
     with av.open(str(path), "w") as container:
-        stream = container.add_stream("libx264", FPS, {"crf": str(rate_factor), "preset": "slow"})
+        # Blades are a pixel wide, and would turn grey if colour were stored at half size.
+        tuning = {"crf": str(rate_factor), "x264-params": "psy=0:aq-mode=0:chroma-qp-offset=-4:threads=1"}
+        stream = container.add_stream("libx264", FPS, tuning | {"preset": "veryslow"})
         assert isinstance(stream, av.VideoStream)
-        stream.height, stream.width = frames[0].shape[:2]
+        stream.height, stream.width, stream.pix_fmt = *frames[0].shape[:2], "yuv444p"
         codec = stream.codec_context
         codec.colorspace = codec.color_primaries = codec.color_trc = BT709
         for pixels in frames:
             frame = av.VideoFrame.from_ndarray(pixels, "rgb24")
-            container.mux(stream.encode(frame.reformat(format="yuv420p", dst_colorspace="ITU709")))
+            container.mux(stream.encode(frame.reformat(format="yuv444p", dst_colorspace="ITU709")))
         container.mux(stream.encode())
 
 
@@ -169,7 +171,7 @@ def main() -> None:
     parser.add_argument("-o", "--output", type=Path, help="The folder (default: assets/meadow) or picture")
     parser.add_argument("--side", type=int, default=160, help="Pixels on a side of each clip")
     parser.add_argument("--samples", type=int, default=4, help="Cycles samples a pixel")
-    parser.add_argument("--rate-factor", type=int, default=25, help="H.264 loss: lower is better")
+    parser.add_argument("--rate-factor", type=int, default=35, help="H.264 loss: lower is better")
     parser.add_argument("--beside", type=Path, metavar="TEXTURE", help="Compare this texture with the blades")
     args = parser.parse_args()
     if args.beside:

@@ -1,0 +1,44 @@
+"""From a multi-light set to a material on the selected objects."""
+
+import bpy
+
+from ..core.dbtf.settings import DbtfSettings
+from ..core.errors import DynatileError
+from .base import TextureOperator, draw_settings, properties, read_settings, settings_properties
+from .base.places import absolute
+
+
+@properties(
+    filepath=bpy.props.StringProperty(
+        description="samples.csv, an .lp file, a zip, or a set's folder",
+        subtype="FILE_PATH",
+        options={"HIDDEN", "SKIP_SAVE"},
+    ),
+    filter_glob=bpy.props.StringProperty(default="*.csv;*.lp;*.zip", options={"HIDDEN"}),
+    **settings_properties(DbtfSettings),
+)
+class DYNATILE_OT_dbtf(TextureOperator):
+    """Turn clips or stills taken under many lights and views into a material that follows a lamp"""
+
+    bl_idname = "dynatile.dbtf"
+    bl_label = "Import Multi-Light Set"
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if self.filepath:
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.use_property_split = True
+        self.layout.prop(self, "mapping")
+        draw_settings(self.layout, self, DbtfSettings)
+
+    def command(self, context: bpy.types.Context) -> list[object]:
+        if not self.filepath:
+            raise DynatileError("No set is chosen. Give samples.csv, an .lp file, a zip or a folder.")
+        return ["dbtf", absolute(self.filepath), *read_settings(self, DbtfSettings).flags()]
+
+    def texture_name(self, context: bpy.types.Context) -> str:
+        path = absolute(self.filepath)
+        return path.parent.name if path.suffix.lower() in (".csv", ".lp") else path.stem

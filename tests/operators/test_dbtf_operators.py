@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from addon_support import rendered, top_view
+from dynatile.shaders.lamp import lamp_of
+from known_sets import RINGS, code, pairs, vector, write_set
+
+
+def test_import_choose_a_lamp_delete_it_and_show_the_cylinder(addon, tmp_path):
+    bpy, up = addon, vector(0, 0)
+    source = write_set(
+        tmp_path / "cloth", pairs(RINGS), lambda a, _: np.tile(code(vector(*a), up), (8, 8, 1))
+    )
+    scene, plane = top_view(bpy, 8), bpy.context.object
+    sun = scene.objects["Sun"]
+    sun.data.energy = np.pi
+    assert bpy.ops.dynatile.dbtf(filepath=str(source / "samples.csv"), axes="t") == {"FINISHED"}
+    tree = plane.active_material.node_tree
+    assert (plane.active_material.name, lamp_of(tree, scene)) == ("cloth", sun)
+    assert rendered(bpy, tmp_path)[4, 4, :3] / 255 == pytest.approx(code(vector(45.8, -90), up), abs=0.02)
+
+    other = bpy.data.objects.new('a "quoted" lamp', bpy.data.lights.new("Spot", "SPOT"))
+    scene.collection.objects.link(other)
+    bpy.ops.dynatile.follow_lamp(lamp=other.name)
+    assert lamp_of(tree, scene) == other
+    with pytest.raises(RuntimeError, match="no such lamp"):
+        bpy.ops.dynatile.follow_lamp(lamp="Camera")
+    with bpy.context.temp_override(selected_objects=[other]):
+        bpy.ops.object.delete()
+    assert lamp_of(tree, scene) is None
+    assert rendered(bpy, tmp_path)[4, 4, :3].min() > 40
+
+    assert bpy.ops.dynatile.cylinder() == {"FINISHED"}
+    shown = bpy.data.scenes["cloth cylinder"]
+    lamp = lamp_of(shown.objects["Cylinder"].active_material.node_tree, shown)
+    assert lamp.animation_data.action and lamp_of(tree, scene) is None
+
+
+def test_a_fault_in_the_set_is_reported_by_row(addon, tmp_path):
+    (tmp_path / "samples.csv").write_text("file,light_theta,light_phi\ngone.png,30,0\n")
+    with pytest.raises(RuntimeError, match=r"line 2: gone\.png"):
+        addon.ops.dynatile.dbtf(filepath=str(tmp_path))
+    assert not addon.data.materials
