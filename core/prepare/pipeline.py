@@ -6,8 +6,9 @@ import cv2
 import numpy as np
 
 from ..clip import Clip
-from ..colour import LUMA, grey
+from ..colour import LUMA
 from ..errors import DynatileError
+from ..inpaint.masks import marked
 from ..report import note, warn
 from . import region
 from .borders import picture_box
@@ -41,6 +42,8 @@ class Prepared:
     trim: tuple[int, int]
     """The source frames used: start, and stop (excluded)."""
     axes: str
+    avoid: np.ndarray | None = None
+    """The pixels of `clip` that the mask to avoid ever touches, as bool [row, column]."""
 
 
 def prepare(clip: Clip, settings: PrepareSettings) -> Clip:
@@ -74,8 +77,8 @@ def prepare_for_analysis(
     one frame or as long as `clip`.
     """
     plan = _asked_plan(clip, settings)
-    if plan.stop - plan.start > SLACK * MOST_FRAMES:
-        plan.stop = plan.start + MOST_FRAMES
+    if (stop := frames_analysed(clip, settings)[1]) < plan.stop:
+        plan.stop = stop
         note(f"Using only frames {plan.start}:{plan.stop} of {len(clip)}. Choose others with --trim A:B.")
     # A clip that only loops is kept as it was filmed, unless a correction is asked for.
     steady, even = (
@@ -96,7 +99,15 @@ def prepare_for_analysis(
         axes = _check(plan, seen, axes) if given else _pick(plan, seen, axes, avoid)
     if even:
         _even_out(plan, seen, shots, asked=bool(settings.even_exposure))
-    return Prepared(plan.clip(), plan.window.box, plan.window.corners, (plan.start, plan.stop), axes)
+    masked = None if avoid is None else _masked(plan, avoid, plan.size()[::-1])
+    return Prepared(plan.clip(), plan.window.box, plan.window.corners, (plan.start, plan.stop), axes, masked)
+
+
+def frames_analysed(clip: Clip, settings: PrepareSettings) -> tuple[int, int]:
+    """The start and stop of the frames that an analysis looks at; it may go on to use fewer."""
+    plan = _asked_plan(clip, settings)
+    too_long = plan.stop - plan.start > SLACK * MOST_FRAMES
+    return plan.start, plan.start + MOST_FRAMES if too_long else plan.stop
 
 
 def _asked_plan(clip: Clip, settings: PrepareSettings) -> Plan:
@@ -242,14 +253,14 @@ def _say_axes(plan: Plan, axes: str, reason: str) -> None:
 
 
 def _masked(plan: Plan, avoid: Clip, shape: tuple[int, ...]) -> np.ndarray:
-    """The squares of the window that the mask ever touches."""
+    """The window, divided into `shape` squares: those that the mask ever touches."""
     start = min(plan.start, len(avoid) - 1)
     frames = iter(avoid.trim(start, plan.stop))
     mask: np.ndarray = np.zeros(0, np.uint8)
     ever = mask
     for index in range(plan.stop - plan.start):
         if (frame := next(frames, None)) is not None:
-            mask = (grey(frame) > 0.5).astype(np.uint8) * 255
+            mask = marked(frame, (plan.source.width, plan.source.height)) * np.uint8(255)
         elif plan.camera is None:
             break
         ever = np.maximum(ever, plan.view(index, mask)) if index else plan.view(index, mask)

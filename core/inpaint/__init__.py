@@ -1,0 +1,1 @@
+"""Remove an object from footage. docs/inpainting.md describes the method."""

@@ -1,0 +1,172 @@
+"""Lay a piece into the hole at full size: match its tone, and cut its border along a least-error surface."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import cv2
+import numpy as np
+
+from ..colour import from_float, grey, to_float
+from ..flow import fit_size, shrink
+from ..parallel import parallel_map
+from ..toroid.loop import find_cut
+from .masks import distance, each, pooled
+from .scene import PACE, QUIET, fine_detail
+from .seam import Seam
+from .search import Box, Piece, Run, Shift, bounds, moved
+
+# A change-over is planned at this size. A piece is about a tenth of a frame, so it needs little.
+CUT_PIXELS = 64 * 64
+# The least and most of its fine detail that is added to a source, to meet the detail around the hole.
+MOVING_SHARPENING, STILL_SHARPENING = (-0.3, 0.3), (-0.3, 0.9)
+# A source whose border is less unlike than this shows the hidden content itself, and is left as it is.
+MATCHED = 0.1
+
+
+class Canvas:
+    """The part of the clip around the hole, as it is filled. `frames` are left alone, as the source."""
+
+    def __init__(self, frames: np.ndarray, hole: list[np.ndarray], cell: int, margin: int) -> None:
+        self.frames, self.cell = frames, cell
+        ever = np.zeros_like(hole[0])
+        each(lambda mask: np.logical_or(ever, mask, out=ever), hole)
+        rows, columns = (
+            slice(max(side.start - margin, 0), min(side.stop + margin, most))
+            for side, most in zip(bounds(ever), ever.shape, strict=True)
+        )
+        self.box = rows, columns
+        self.pixels = frames[:, rows, columns].copy()
+        self.open = np.stack([mask[self.box] for mask in hole])
+
+    def frame(self, t: int) -> np.ndarray:
+        whole = self.frames[t].copy()
+        whole[self.box] = self.pixels[t]
+        return whole
+
+    def lay(self, piece: Piece, runs: list[Run], band: float) -> np.ndarray:
+        """Fill the piece from `runs`, changing nothing beyond `band` pixels. Returns its colour in cells."""
+        box, tile = self._in_pixels(piece.box), self._in_pixels(piece.tile)
+        local = moved(box, (-self.box[0].start, -self.box[1].start))
+        pixels, hidden = (array[piece.times, local[0], local[1]] for array in (self.pixels, self.open))
+        own = np.zeros(hidden.shape[1:], bool)
+        own[moved(tile, (-box[0].start, -box[1].start))] = True
+        away = each(lambda mask: np.minimum(distance(mask & own), band), hidden)
+        border = [(far < band) & ~mask for far, mask in zip(away, hidden, strict=True)]
+        shifts = {
+            shift: self._refined(box, piece, runs, shift, pixels, border) for shift in {r.shift for r in runs}
+        }
+        source = self._source(box, [replace(run, shift=shifts[run.shift]) for run in runs])
+        seam = Seam(pixels, source, away, border, band)
+        sharpen, still = _sharpening(piece, source, seam)
+
+        def join(t: int) -> np.ndarray:
+            weight = seam.weight(t) * border[t]
+            weight[away[t] == 0] = 1
+            if weight.any():
+                laid = to_float(source[t])
+                laid[..., :3] += sharpen * fine_detail(laid)[..., :3] + still
+                joined = seam.join(t, to_float(pixels[t]), laid, weight)
+                np.copyto(pixels[t], from_float(joined, pixels.dtype), where=weight[..., None] > 0)
+            return to_float(pooled(pixels[t], self.cell))[..., :3]
+
+        colour = np.stack(list(parallel_map(join, range(len(pixels)))))
+        hidden &= ~own
+        return colour
+
+    def _in_pixels(self, box: Box) -> Box:
+        rows, columns = (
+            slice(side.start * self.cell, min(side.stop * self.cell, most))
+            for side, most in zip(box, self.frames.shape[1:3], strict=True)
+        )
+        return rows, columns
+
+    def _refined(
+        self,
+        box: Box,
+        piece: Piece,
+        runs: list[Run],
+        shift: Shift,
+        pixels: np.ndarray,
+        border: list[np.ndarray],
+    ) -> Shift:
+        """A shift in cells as the shift in pixels near it that fits the border best."""
+        if not any(shift):
+            return shift
+        reach = np.arange(-(self.cell // 2), self.cell // 2 + 1)
+        down, across = (
+            np.unique(np.clip(by * self.cell + reach, -side.start, most - side.stop))
+            for by, side, most in zip(shift, box, self.frames.shape[1:3], strict=True)
+        )
+        error = np.zeros((len(down), len(across)))
+        moments = [(t, run.delay) for run in runs if run.shift == shift for t in range(run.start, run.stop)]
+        for t, delay in moments[:: len(moments) // 8 + 1]:
+            spots = np.argwhere(border[t - piece.times.start])
+            y, x = spots[:: len(spots) // 500 + 1].T
+            target = to_float(pixels[t - piece.times.start, y, x, 1])
+            green = self.frames[t + delay, ..., 1]
+            source = green[y + box[0].start + down[:, None, None], x + box[1].start + across[:, None]]
+            error += np.square(to_float(source) - target).sum(2)
+        row, column = np.unravel_index(error.argmin(), error.shape)
+        return int(down[row]), int(across[column])
+
+    def _source(self, box: Box, runs: list[Run]) -> list[np.ndarray]:
+        """The frames of the runs, each changing over to the next."""
+
+        def cut(run: Run, start: int, stop: int) -> list[np.ndarray]:
+            return [self.frames[t + run.delay][moved(box, run.shift)] for t in range(start, stop)]
+
+        frames = [frame for run in runs for frame in cut(run, run.start, run.stop)]
+        for old, new in pairwise(runs):
+            start = new.start - min(new.before, (old.stop - old.start) // 2)
+            stop = new.start + min(old.after, (new.stop - new.start) // 2)
+            if stop > start:
+                joined = _change_over(cut(old, start, stop), cut(new, start, stop))
+                frames[start - runs[0].start : stop - runs[0].start] = joined
+        return frames
+
+
+def _change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray]) -> list[np.ndarray]:
+    size = fit_size(*outgoing[0].shape[1::-1], CUT_PIXELS)
+    cut = find_cut(
+        *(np.stack([shrink(frame, size) for frame in run]) for run in (outgoing, incoming)), even=False
+    )
+    still = to_float(np.stack(outgoing + incoming)).mean(0)
+    return list(parallel_map(lambda k: cut.join(k, outgoing[k], incoming[k], still), range(len(outgoing))))
+
+
+def _sharpening(piece: Piece, source: list[np.ndarray], seam: Seam) -> tuple[float, np.ndarray | float]:
+    """What brings the source to the change and the fine detail expected in the hole.
+
+    Returns how much of each frame's fine detail to add, and a picture to add to every frame: more or less
+    of the detail that stands still, which leaves the change alone.
+    """
+    scene, hole = piece.scene, piece.hole.any(0)
+    guessed = hole & (scene.seen[piece.box] == 0)
+    if guessed.sum() < hole.sum() / 2 or seam.unlike < MATCHED:
+        return 0.0, 0.0
+    times = range(0, max(len(source) - 1, 1), len(source) // 16 + 1)
+    now, later = (np.stack([grey(source[min(t + n, len(source) - 1)]) for t in times]) for n in (0, 1))
+    inside = cv2.resize(guessed.view(np.uint8), now.shape[:0:-1], interpolation=cv2.INTER_NEAREST) > 0
+    detail, change = (np.exp(scene.look[piece.box][guessed, PACE]).mean(0) - QUIET) / seam.tone.mean()
+
+    fine = np.stack([fine_detail(frame) for frame in now])
+    still, steps = fine.mean(0), later - now
+    # Where little stands still, more of it would show as dirt on the lens.
+    share = float(np.square(still).mean() / (np.square(fine).mean() + 1e-12)) - (len(source) > 1) / len(now)
+    moving, standing = np.meshgrid(
+        np.linspace(*MOVING_SHARPENING, 7), np.linspace(*STILL_SHARPENING, 9) * np.clip(5 * share, 0, 1)
+    )
+    spots = np.flatnonzero(inside)[:: inside.sum() // 600 + 1]
+
+    def miss(wanted: float, base: np.ndarray, *terms: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+        """The squared log error of the mean size of `base`, plus each amount of the detail of its frames."""
+        values = base.reshape(len(base), -1)[:, spots]
+        for amount, frames in terms:
+            values = values + amount[..., None, None] * [
+                fine_detail(frame).ravel()[spots] for frame in frames
+            ]
+        return np.square(np.log((np.abs(values).mean((2, 3)) + QUIET) / (wanted + QUIET)))
+
+    cost = miss(detail, fine, (moving, fine), (standing, still[None])) + miss(change, steps, (moving, steps))
+    best = np.argmin(cost + 0.05 * moving**2 + 0.005 * standing**2)
+    return float(moving.flat[best]), float(standing.flat[best]) * still[..., None]

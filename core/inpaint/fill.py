@@ -1,0 +1,38 @@
+"""Remove what a mask covers: check the masks and the memory, then fill."""
+
+from ..clip import Clip
+from ..errors import DynatileError
+from ..limits import need_memory
+from .masks import check_coverage, mask_frames
+from .patches import fill_with_patches
+from .scene import CELLS
+from .search import FRAME_PLACES, PLACES
+
+
+def inpaint(clip: Clip, mask: Clip, source: Clip | None = None, seed: int = 0) -> Clip:
+    """`clip` with the white of `mask` filled from the rest of it, or only from the white of `source`.
+
+    Masks may have any size, and one frame or as many as the clip. What the mask covers has no influence on
+    the result, and pixels more than 24 from their frame's mask are returned as they were.
+    """
+    check_memory(clip)
+    hole = mask_frames(mask, clip)
+    check_coverage(hole, mask.name)
+    allowed = None if source is None else mask_frames(source, clip)
+    if source and allowed and not any((a & ~b).any() for a, b in zip(allowed, hole, strict=True)):
+        raise DynatileError(
+            f"{source.name}: the source mask is empty outside the hole. Paint the material to use in white."
+        )
+    # The method is chosen here. Each takes the clip and a bool [row, column] a frame for both masks.
+    return fill_with_patches(clip, hole, allowed, seed)
+
+
+def check_memory(clip: Clip) -> None:
+    """Refuse a clip that cannot be held together with its fill, its masks and the search's tables."""
+    pixels = clip.width * clip.height
+    frame = pixels * (1.6 * clip.channels * clip.dtype.itemsize + 4) + 80 * min(pixels, 2 * CELLS)
+    need_memory(
+        len(clip) * frame + len(clip) ** 2 * (6 * (PLACES + FRAME_PLACES + 5) + 40),
+        f"{clip.name}: inpainting {len(clip)} frames of {clip.width}x{clip.height}",
+        "Cut out the part that you need with `dynatile prepare --trim A:B` or `--crop X,Y,W,H`",
+    )
