@@ -2,7 +2,7 @@
 
 import argparse
 
-from ...core.media import write_clip
+from ...core.media import check_clip_output, write_clip
 from ...core.store import load_texture
 from ...core.texture import SynthesisSettings
 from ..flags import add_flags, add_output, add_texture, read_flags
@@ -16,4 +16,5 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     settings = read_flags(args, SynthesisSettings)
+    check_clip_output(args.output, [args.texture])
     write_clip(load_texture(args.texture).synthesize(settings), args.output, [args.texture])

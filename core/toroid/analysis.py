@@ -33,11 +33,12 @@ SMALL_PIXELS = 24e6
 SEQUENCE_PIXELS = 200e6
 # The search looks at no more frames than this.
 MOST_FRAMES = 720
-# (patches, phases). Phases give a moving pattern variety for nothing; a still one needs more patches.
-MOVING_VARIETY = (10, 8)
-STILL_VARIETY = (16, 4)
-# Seams are cut for patches x patches x phases pairs, and this many take about a second.
-MOST_PAIRS = 1100
+# (least still share, patches, phases). Phases give a moving pattern variety for nothing; a still one
+# needs more patches.
+VARIETIES = ((0.5, 24, 3), (0.25, 16, 4), (0.0, 10, 8))
+TRAVELLING_VARIETY = (16, 4)
+# Seams are cut for patches x patches x phases pairs, and this many take a few seconds.
+MOST_PAIRS = 1800
 
 
 def analyze_toroid(
@@ -72,7 +73,7 @@ def analyze_toroid(
     frames = tone.apply_to_survey(seen.frames) if tone else seen.frames
     if tone:
         warn_if_recoloured(tone)
-    journey = plan_journey(clip, frames, velocity, longest, STILL_VARIETY[1]) if usable is None else None
+    journey = plan_journey(clip, frames, velocity, longest, TRAVELLING_VARIETY[1]) if usable is None else None
     if journey:
         note(f"The texture travels {np.hypot(*velocity):.2g} pixels a frame, so its seams move with it.")
         sheets = [journey.follow(clip.trim(start, len(clip))) for start in journey.starts]
@@ -82,7 +83,7 @@ def analyze_toroid(
         sheets = [close_loop(sheet, Loop(0, journey.length, journey.overlap), even) for sheet in sheets]
         # A followed pattern stands still, but each further sheet gives its patches more room.
         still = 0.6 / len(sheets)
-        patches, phases = settings.patches or STILL_VARIETY[0], journey.phases
+        patches, phases = settings.patches or TRAVELLING_VARIETY[0], journey.phases
     else:
         still = still_share(frames)
         patches, wanted = _variety(clip, axes, still, settings)
@@ -153,7 +154,7 @@ def _variety(clip: Clip, axes: str, still: float, settings: ToroidSettings) -> t
     """How many patches to cut, and how many phases to aim for."""
     if axes == "t":
         return 1, 1
-    patches, phases = STILL_VARIETY if still > 0.25 else MOVING_VARIETY
+    patches, phases = next((patches, phases) for least, patches, phases in VARIETIES if still >= least)
     patches = settings.patches or patches
     # One patch is the plain toroid of the papers, which repeats exactly.
     most = (

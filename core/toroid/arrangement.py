@@ -26,7 +26,7 @@ def arrange(
     """Variants as uint16 [row, column], drawn at random from the `allowed` patches.
 
     No patch lies beside itself, given two or more. Pairs that fit are favoured, and variants keep apart
-    as far as they are `alike` [variant, variant], from 0 to 1.
+    as far as they are `alike` [variant, variant]: 0 unrelated, 1 the same, more if a repeat would stand out.
 
     Cells are drawn in reading order, which carries a wave on along a row, and Gibbs sampling then mends
     the wrap. Four patches or fewer could leave a cell no choice, so they start from a chessboard instead.

@@ -1,5 +1,6 @@
 """Remove a video codec's block edges. Tiling would scatter them over the surface as short straight lines."""
 
+import cv2
 import numpy as np
 from scipy.ndimage import maximum_filter, median_filter
 
@@ -7,8 +8,12 @@ from ..colour import from_float, grey, to_float
 
 # An edge this much stronger than the lines beside it, all along the frame, is not part of the texture.
 LEAST_RATIO = 1.2
+# Blocks weaker than this do not show once their edges are scattered.
+VISIBLE_RATIO = 1.45
 # How a step is shared among the two pixels on each side of it. Three quarters of it then goes.
-SPREAD = (1 / 8, 3 / 8, -3 / 8, -1 / 8)
+SPREAD = np.array([1, 3, -3, -1], np.float32) / 8
+# The step between the middle two of four pixels, beyond the slope of those beside them.
+EXCESS = np.array([1, -3, 3, -1], np.float32) / 2
 
 
 def edge_profiles(frame: np.ndarray, other: np.ndarray) -> list[np.ndarray]:
@@ -28,20 +33,24 @@ def block_strength(profile: np.ndarray) -> np.ndarray:
     found = (ratio > LEAST_RATIO) & (ratio == maximum_filter(ratio, 7))
     found[[0, -1]] = False
     # Blocks come in a grid. A few lines are chance.
-    regular = found.sum() >= len(profile) / 32
-    return np.clip(1.8 * (1 - 1 / ratio), 0, 1) * found * regular
+    regular = found.sum() >= len(profile) / 32 and np.median(ratio[found]) > VISIBLE_RATIO
+    return np.clip(1.8 * (1 - 1 / ratio), 0, 1) * found * np.float32(regular)
 
 
 def deblock(frame: np.ndarray, strengths: list[np.ndarray]) -> np.ndarray:
     """`frame` with the steps between rows, and between columns, spread over their neighbours."""
     result = frame.copy()
-    for axis, strength in enumerate(strengths):
-        lines, at = np.moveaxis(result, axis, 0), np.flatnonzero(strength)
-        if len(at):
-            before, first, second, after = near = [to_float(lines[at + offset]) for offset in range(-1, 3)]
-            excess = (3 * (second - first) + before - after) * (strength[at, None, None] / 2).astype(
-                np.float32
-            )
-            for offset, share in enumerate(SPREAD):
-                lines[at + offset - 1] = from_float(near[offset] + share * excess, frame.dtype)
+    if strengths[0].any():
+        _spread(result, strengths[0])
+    if strengths[1].any():
+        # Rows are gathered much faster than columns.
+        result = cv2.transpose(_spread(cv2.transpose(result), strengths[1]))
     return result
+
+
+def _spread(rows: np.ndarray, strength: np.ndarray) -> np.ndarray:
+    for at in np.flatnonzero(strength):
+        near = to_float(rows[at - 1 : at + 3]).reshape(4, -1)
+        near += np.outer(SPREAD * strength[at], EXCESS @ near)
+        rows[at - 1 : at + 3] = from_float(near, rows.dtype).reshape(4, *rows.shape[1:])
+    return rows

@@ -8,9 +8,9 @@ import cv2
 import numpy as np
 from scipy.ndimage import gaussian_filter, uniform_filter1d
 
-from ..blend import blend, measured_gain, softness
+from ..blend import blend, blendable, measured_gain, softness
 from ..clip import Clip
-from ..colour import from_float, to_float
+from ..colour import from_float, to_float, white
 from ..flow import features, fit_size, flow, shrink, warp
 from ..parallel import parallel_map
 from ..surface import along_surface, min_surface
@@ -106,10 +106,10 @@ class Cut:
     """Whether the picture is one even texture, so that contrast can be restored at every scale."""
 
     def join(self, index: int, outgoing: np.ndarray, incoming: np.ndarray, mean: np.ndarray) -> np.ndarray:
-        """Frame `index` of the change-over. `mean` is what stands still in both: float32, at full size."""
+        """Frame `index` of the change-over. `mean` is what stands still in both, and `blendable`."""
         size = outgoing.shape[1::-1]
         weight = cv2.resize(self.weight[index], size, interpolation=cv2.INTER_LINEAR)
-        first, second = to_float(outgoing), to_float(incoming)
+        first, second = blendable(outgoing), blendable(incoming)
         if self.morph[index].any():
             scale = np.divide(size, self.morph.shape[2:0:-1], dtype=np.float32)
             morph, share = self.morph[index] * scale, self.weight[index][..., None]
@@ -117,11 +117,12 @@ class Cut:
             second = warp(second, cv2.resize((1 - share) * morph, size), cv2.INTER_CUBIC)
         if not self.even:
             # A flame's mean is a glow, and scaling away from it would draw a dark halo.
-            mean = mean + cv2.GaussianBlur(blend(first, second, weight) - mean, (0, 0), 3)
+            glow = cv2.GaussianBlur(to_float(blend(first, second, weight)) - to_float(mean), (0, 0), 3)
+            mean = from_float(to_float(mean) + glow, mean.dtype)
         joined = blend(first, second, weight, self.gain, mean)
         if joined.shape[2] == 4:
-            joined[..., 3] = np.clip(blend(first, second, weight)[..., 3], 0, 1)
-        return from_float(joined, outgoing.dtype)
+            joined[..., 3] = np.minimum(blend(first, second, weight)[..., 3], white(joined.dtype))
+        return joined if joined.dtype == np.uint8 else from_float(joined, outgoing.dtype)
 
 
 def find_cut(outgoing: np.ndarray, incoming: np.ndarray, even: bool = True) -> Cut:
@@ -191,6 +192,7 @@ def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bo
     cut = find_cut(small[: len(outgoing)], small[len(outgoing) :], even)
     some = (outgoing + incoming)[:: max(1, len(outgoing) // 8)]
     mean = sum(map(to_float, some[1:]), to_float(some[0])) / np.float32(len(some))
+    mean = from_float(mean, blendable(some[0]).dtype)
     return Clip.from_function(lambda k: cut.join(k, outgoing[k], incoming[k], mean), len(outgoing))
 
 

@@ -55,7 +55,9 @@ class Tiling:
         """The same tiling with a new arrangement, of all patches or of those `allowed`."""
         # In a moving pattern a shifted copy hardly shows, and is often the only neighbour that fits.
         shared = self.lattice.shared(self.origins) ** (6 - 4 * self.still)
-        alike = np.kron(np.maximum(np.eye(self.phases), max(self.still, 0.1)), shared)
+        alike = np.kron(np.maximum(np.eye(self.phases), max(self.still, 0.1)), shared) * (
+            1 + 1.5 * self.still
+        )
         return replace(self, arrangement=arrange(self.seams.misfit, alike, self.lattice.axes, seed, allowed))
 
     def write(self, folder: Path, suffix: str = "") -> dict[str, Any]:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..blend import blendable
-from ..colour import grey, to_depth, white
+from ..colour import from_float, grey, white
 from .survey import DETAIL_SIGMA, Survey, still_share
 
 # The blur that tells light from pattern, as a share of the frame's side. A pattern that moves averages
@@ -16,10 +15,12 @@ STILL_BLUR = 0.09
 # A window that follows clouds sees them stand still, and their shapes are large.
 FOLLOWED_BLUR = 0.2
 # Sharpness can be evened out more closely than light, as doing so changes no shape.
-DETAIL_BLUR = 0.35
+DETAIL_BLUR = 0.25
 # Changes over time are removed where they are wider than a patch: else cells at different phases would
 # light up as blocks. Waves are narrower, and stay.
 FLICKER_BLUR = 0.3
+# A change of brightness below 1.5% does not show between cells.
+LEAST_FLICKER = 0.015
 # Beyond these factors a correction shows noise, not texture.
 MOST_LIGHTING = 2.5
 MOST_GAIN = 1.8
@@ -29,43 +30,48 @@ BAND = 16
 
 @dataclass(frozen=True)
 class Tone:
-    """A correction, at a reduced size: sharpen, multiply, add."""
+    """A correction: sharpen, multiply, add."""
 
-    sharpen: np.ndarray
-    """[row, column]: the factor on fine detail."""
     gain: np.ndarray
-    """[time, row, column, RGB]. It stays at the reduced size."""
+    """[row, column, RGB]."""
+    detail: np.ndarray
+    """[row, column, RGB]: how much more of the fine detail is added."""
     offset: np.ndarray
     """[row, column, RGB], with white at 1."""
+    steadying: np.ndarray | None = None
+    """[time, row, column, RGB]: a further gain for each frame. It stays at the reduced size."""
 
     def resized(self, width: int, height: int) -> "Tone":
         """The same correction, ready for frames of this size."""
-        return Tone(
-            cv2.resize(self.sharpen, (width, height)), self.gain, cv2.resize(self.offset, (width, height))
-        )
+        gain, detail, offset = (cv2.resize(f, (width, height)) for f in (self.gain, self.detail, self.offset))
+        return Tone(gain, detail, offset, self.steadying)
 
     def apply(self, index: int, frame: np.ndarray) -> np.ndarray:
-        """Frame `index` corrected, at its own depth. Its size must be that of `offset`."""
-        colour = blendable(np.ascontiguousarray(frame[..., :3]))
-        height, width = colour.shape[:2]
-        box = 2 * round(1.5 * DETAIL_SIGMA) + 1
-        colour = cv2.blendLinear(colour, cv2.blur(colour, (box, box)), self.sharpen, 1 - self.sharpen)
-        gain = cv2.resize(self.gain[index], (width, height))
-        # Bands that fit in the cache make this several times faster than whole frames.
-        for top in range(0, height, BAND):
+        """Frame `index` corrected, at its own depth. Its size must be that of `gain`."""
+        colour, result = np.ascontiguousarray(frame[..., :3]), frame.copy()
+        blurred = cv2.blur(colour, (2 * round(1.5 * DETAIL_SIGMA) + 1,) * 2)
+        steadying = None if self.steadying is None else cv2.resize(self.steadying[index], colour.shape[1::-1])
+        # Bands that fit in the cache are several times faster than whole frames.
+        for top in range(0, len(frame), BAND):
             rows = slice(top, top + BAND)
-            scaled = cv2.scaleAdd(self.offset[rows], white(colour.dtype), colour[rows] * gain[rows])
-            colour[rows] = (
-                cv2.convertScaleAbs(cv2.max(scaled, (0, 0, 0, 0)))
-                if colour.dtype == np.uint8
-                else scaled.clip(0)
+            band, fine = colour[rows].astype(np.float32), blurred[rows].astype(np.float32)
+            np.subtract(band, fine, out=fine)
+            fine *= self.detail[rows]
+            band *= self.gain[rows]
+            band += fine
+            if steadying is not None:
+                band *= steadying[rows]
+            cv2.scaleAdd(self.offset[rows], white(frame.dtype), band, band)
+            cv2.threshold(band, 0, 0, cv2.THRESH_TOZERO, band)
+            eight = frame.dtype == np.uint8
+            result[rows, :, :3] = (
+                cv2.convertScaleAbs(band) if eight else from_float(band / white(frame.dtype), frame.dtype)
             )
-        result = to_depth(colour, frame.dtype)
-        return result if frame.shape[2] == 3 else np.dstack([result, frame[..., 3]])
+        return result
 
     def apply_to_survey(self, frames: np.ndarray) -> np.ndarray:
         """The survey's frames corrected."""
-        return frames[..., :3] * self.gain + self.offset
+        return frames[..., :3] * self.gain * (1 if self.steadying is None else self.steadying) + self.offset
 
 
 def find_tone(seen: Survey, axes: str, like: Survey | None = None, blur: float | None = None) -> Tone:
@@ -96,7 +102,7 @@ def find_tone(seen: Survey, axes: str, like: Survey | None = None, blur: float |
     if len(over) == 1:
         # Across the other axis there may be black or sky, which only a plain gain leaves clean.
         gain = _ratio(grey(wanted), grey(light), 1.4)[..., None]
-        return Tone(np.ones(light.shape[:2], np.float32), gain * np.ones_like(frames), 0 * light)
+        return Tone(gain * np.ones_like(light), 0 * light, 0 * light)
     gain = _ratio(wanted, light, MOST_LIGHTING)
     contrast = lasting(np.abs(grey(frames) - grey(light)), 1.5 * sigma) * grey(gain)
     duller = _ratio(level(goal.energy[..., 1]), level(seen.energy[..., 1]) * grey(gain).mean(), MOST_GAIN)
@@ -104,10 +110,10 @@ def find_tone(seen: Survey, axes: str, like: Survey | None = None, blur: float |
     gain *= stretch[..., None]
     detail = lasting(np.stack([found[..., 1] for found in seen.close.values()]), DETAIL_BLUR * sigma)
     sharpen = _ratio(level(goal.energy[..., 1]), detail * grey(gain), MOST_SHARPENING)
-    # Where detail and motion lie in different places, evening out one changes the other. Split that.
+    # Where detail and motion lie apart, evening out one changes the other. Split the difference.
     change = seen.energy[..., 2]
     sharpen *= np.sqrt((change.mean() + 1e-4) / ((change * grey(gain) * sharpen).mean() + 1e-4))
-    return Tone(sharpen, gain * _steadying(frames, side), wanted - light * gain)
+    return Tone(gain, gain * (sharpen - 1)[..., None], wanted - light * gain, _steadying(frames, side))
 
 
 def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
@@ -115,7 +121,7 @@ def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
     return np.clip((wanted + floor) / (field + floor), 1 / most, most).astype(np.float32)
 
 
-def _steadying(frames: np.ndarray, side: float) -> np.ndarray:
+def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
     """The gain that takes out of each frame the wide changes that an even pattern would not have by chance."""
     mean = frames.mean(0)
     narrow = np.stack([_smooth(frame - mean, side * FLICKER_BLUR / 2) for frame in frames])
@@ -123,7 +129,8 @@ def _steadying(frames: np.ndarray, side: float) -> np.ndarray:
     # Doubling the blur leaves about half of a pattern's variance, and all of a flicker's.
     real = np.float32(np.clip((np.mean(wide**2) / (np.mean(narrow**2) + 1e-12) - 0.45) / 0.25, 0, 1))
     light = _smooth(mean, side * FLICKER_BLUR)
-    return _ratio(light, light + real * wide, MOST_LIGHTING)
+    gain = _ratio(light, light + real * wide, MOST_LIGHTING)
+    return gain if gain.std() > LEAST_FLICKER else None
 
 
 def _smooth(field: np.ndarray, sigma: float) -> np.ndarray:

@@ -24,7 +24,7 @@ RECOLOURED = 0.1
 
 def warn_if_recoloured(tone: Tone) -> None:
     """Report a region whose parts differ so much in hue that flattening paints over a real difference."""
-    change = np.log(tone.gain.mean(0))
+    change = np.log(tone.gain)
     if np.std(change - change.mean(2, keepdims=True)) > RECOLOURED:
         warn(
             "Parts of the region differ in colour, and were tinted alike. If they are different materials, "
@@ -49,7 +49,8 @@ def warn_if_poor(texture: ToroidTexture) -> None:
     lattice = texture.tiling.lattice
     if min(cell for cell, overlap in zip(lattice.cell, lattice.overlap, strict=True) if overlap) < SMALL_CELL:
         warn("The region is so small that its repeats will show. Use a larger --crop or --scale.")
-    if unevenness(frames, texture) > UNEVEN:
+    # A travelling pattern is followed, so its own shapes would pass for unevenness.
+    if not any(texture.travel) and unevenness(frames, texture) > UNEVEN:
         warn(
             "The region is not one even material, so the result looks like patchwork. "
             "Choose an evener part with --crop or --quad, or only loop it with --axes t."

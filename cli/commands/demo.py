@@ -1,0 +1,41 @@
+"""Analyse a built-in sample, and write a lit animation of it with its .blend."""
+
+import argparse
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...assets import SAMPLES, sample_path
+from ...core.analysis import analyze_file
+from ...core.options import Settings, option
+from ...core.output import staged_folder
+from ...core.report import note
+from ...core.texture import SynthesisSettings
+from ...scenes.settings import RenderSettings
+from ..blender import need_blender, render_texture
+from ..flags import add_flags, read_flags
+
+# Small enough to render in about a minute on two cores.
+PICTURE = SynthesisSettings(size=(640, 360), frames=48)
+SAMPLES_A_PIXEL = 4
+
+
+@dataclass(frozen=True)
+class DemoSettings(Settings):
+    sample: str = option(SAMPLES[0], "The built-in sample to show", choices=SAMPLES)
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, default=Path("dynatile-demo"), metavar="DIR", help="The folder to write"
+    )
+    add_flags(parser, DemoSettings)
+
+
+def run(args: argparse.Namespace) -> None:
+    name = read_flags(args, DemoSettings).sample
+    need_blender()
+    with staged_folder(args.output) as folder:
+        texture = analyze_file(sample_path(name), folder / name)
+        how = RenderSettings(samples=SAMPLES_A_PIXEL, blend=folder / f"{name}.blend")
+        render_texture(texture, folder / f"{name}.mp4", PICTURE, how)
+    note(f"Play {args.output / name}.mp4, or open {args.output / name}.blend. The texture is beside them.")
