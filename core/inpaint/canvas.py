@@ -127,11 +127,11 @@ class Canvas:
 
 def _change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray]) -> list[np.ndarray]:
     size = fit_size(*outgoing[0].shape[1::-1], CUT_PIXELS)
-    cut = find_cut(
-        *(np.stack([shrink(frame, size) for frame in run]) for run in (outgoing, incoming)), even=False
-    )
-    still = to_float(np.stack(outgoing + incoming)).mean(0)
-    return list(parallel_map(lambda k: cut.join(k, outgoing[k], incoming[k], still), range(len(outgoing))))
+    cut = find_cut(*(np.stack([shrink(f, size) for f in run]) for run in (outgoing, incoming)), even=False)
+    old, new = to_float(np.stack(outgoing)), to_float(np.stack(incoming))
+    still = (old.mean(0) + new.mean(0)) / 2
+    joined = parallel_map(lambda k: cut.join(k, old[k], new[k], still), range(len(old)))
+    return [from_float(frame, outgoing[0].dtype) for frame in joined]
 
 
 def _sharpening(piece: Piece, source: list[np.ndarray], seam: Seam) -> tuple[float, np.ndarray | float]:

@@ -181,7 +181,10 @@ def _trail(colours: np.ndarray, visitors: np.ndarray) -> np.ndarray:
     lasting = ndimage.uniform_filter1d(colours, 9, axis=0, mode="nearest")
     changed = passed & known & (_deviation(lasting, ~passed | ~known) > FRINGE - 1)
     labels = ndimage.label(changed | visitors)[0]
-    return np.isin(labels, np.unique(labels[visitors]))
+    trail = np.isin(labels, np.unique(labels[visitors]))
+    # A wake fades below what can be measured long before it stops showing, so it is kept to the end.
+    behind = trail & ~ndimage.maximum_filter1d(visitors, 9, axis=0)
+    return trail | (np.cumsum(behind, 0, dtype=np.int32) >= FEWEST_FRAMES)
 
 
 def _residents(footage: _Footage) -> np.ndarray:

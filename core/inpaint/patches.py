@@ -18,6 +18,8 @@ from .search import NEVER, Box, Piece, Run, moved
 MOST_MARGIN, MOST_BAND = 3, 19
 # A piece spans at most this share of the frame, or it is recognised as a copy.
 LARGEST_PIECE = 0.36
+# Scenery that is uncovered bit by bit is taken in pieces down to this many cells a side.
+SMALLEST_PIECE = 10
 # A piece is halved where that lowers the cost of its look by this much, which pays for one more seam.
 SPLIT_GAIN = 0.35
 
@@ -37,7 +39,7 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
             f"{clip.name}: the mask leaves too little to fill from. "
             + ("Use a smaller mask." if source is None else "Use a smaller mask or a larger source mask.")
         )
-    band = float(np.clip(min(size / 13, room * scene.cell / 4), min(4, room / 4), MOST_BAND))
+    band = float(np.clip(min(size / 13, room * scene.cell / 6), min(4, room / 4), MOST_BAND))
     cells = int(np.ceil(band / scene.cell))
     canvas = Canvas(frames, hole, scene.cell, (cells + 1) * scene.cell)
     tiles = [(tile, cells) for tile in _tiles(scene, cells, round(LARGEST_PIECE * size / scene.cell))]
@@ -48,7 +50,12 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
         progress("Filling", total - left, total)
         tile, width = tiles.pop(int(np.argmax([_known_around(pending, tile) for tile, _ in tiles])))
         piece = Piece(scene, tile, width)
-        if halves := _better_halves(piece):
+        in_parts = _uncovered_in_parts(piece)
+        if in_parts and max(_sides(piece.tile)) > max(2 * width, SMALLEST_PIECE):
+            tiles += [(half, width) for half in _halves(piece.tile)]
+        elif in_parts and width > 2:
+            tiles.append((tile, (width + 1) // 2))
+        elif halves := _better_halves(piece):
             tiles += [(half, width) for half in halves]
         elif runs := piece.find_runs(earlier, rng):
             _record(piece, runs, canvas.lay(piece, runs, min(band, width * scene.cell)))
@@ -56,7 +63,7 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
             left -= int(piece.hole.sum())
             pending[tile] = False
         elif max(_sides(piece.tile)) > 2 * width:
-            tiles += [(half, width) for half in _halves(piece.tile, int(np.argmax(_sides(piece.tile))))]
+            tiles += [(half, width) for half in _halves(piece.tile)]
         elif width > 1:
             tiles.append((tile, width // 2))
     progress("Filling", total, total)
@@ -106,7 +113,9 @@ def _sides(box: Box) -> list[int]:
     return [side.stop - side.start for side in box]
 
 
-def _halves(box: Box, axis: int) -> list[Box]:
+def _halves(box: Box, axis: int | None = None) -> list[Box]:
+    """The box cut in two along `axis`, or along its longer side."""
+    axis = int(np.argmax(_sides(box))) if axis is None else axis
     middle = (box[axis].start + box[axis].stop) // 2
     parts = slice(box[axis].start, middle), slice(middle, box[axis].stop)
     return [(box[0], part) if axis else (part, box[1]) for part in parts]
@@ -115,8 +124,6 @@ def _halves(box: Box, axis: int) -> list[Box]:
 def _better_halves(piece: Piece) -> list[Box]:
     """The halves of a piece, if they will find much better sources than the whole; else none."""
     axes = [axis for axis, side in enumerate(_sides(piece.tile)) if side >= 3 * piece.band]
-    if axes and _uncovered_in_parts(piece):
-        return _halves(piece.tile, int(np.argmax(_sides(piece.tile))))
     best, chosen = 0.85 * min(float(piece.look_cost.min()), NEVER / 2) - SPLIT_GAIN, []
     for axis in axes if best > 0.1 else []:
         halves = _halves(piece.tile, axis)

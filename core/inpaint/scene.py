@@ -15,6 +15,8 @@ from .masks import each, grown, pooled, touched
 CELLS = 26_000
 # Detail and change below this (white is 1) are noise, and all alike.
 QUIET = 0.001
+# Colour variance below this is noise.
+FLAT = 1e-4
 # The search cuts highlights off here, so that one hot pixel cannot decide it.
 BRIGHTEST = 4
 COLOUR, PACE = slice(0, 3), slice(3, 5)
@@ -43,6 +45,8 @@ class Scene:
     """Where the colour of `look` is no guess."""
     unrest: np.ndarray
     """The variance of colour over time."""
+    restless: np.ndarray
+    """How much of what is seen there moves: 0 for scenery, near 1 for water."""
 
 
 def spread(values: np.ndarray, weight: np.ndarray) -> np.ndarray:
@@ -131,6 +135,8 @@ def survey(frames: np.ndarray, hole: list[np.ndarray], barred: list[np.ndarray])
     colour = np.ascontiguousarray(small[..., :3])
     # Both ends of a shift are refined by up to half a cell, so sources keep a cell away from the mask.
     blocked = np.stack(each(lambda mask: grown(touched(mask, cell), 1.5 * (cell > 1)), barred))
+    unrest = _mean(np.square(colour - mean[..., :3]), known).sum(2)
+    scenery = cv2.blur(np.square(mean - cv2.blur(mean, (9, 9)))[..., :3].sum(2), (9, 9))
     return Scene(
         cell,
         features(colour),
@@ -140,5 +146,6 @@ def survey(frames: np.ndarray, hole: list[np.ndarray], barred: list[np.ndarray])
         np.dstack([mean[..., :3], np.log(paced)]),
         seen,
         seen > 0,
-        _mean(np.square(colour - mean[..., :3]), known).sum(2),
+        unrest,
+        unrest / (unrest + 0.3 * scenery + FLAT),
     )

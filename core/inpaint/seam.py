@@ -53,8 +53,10 @@ class Seam:
         self.unlike = min(1.0, typical / (float(some.var((0, 1, 2), dtype=np.float64).sum()) + 1e-7))
         """0 where the source shows just what the border does, 1 where the two are unrelated."""
         # A seam hides in a blend about as wide as the texture's own edges, so a smooth one gets a wide blend.
-        self.half = float(np.clip(1.5 * np.sqrt(typical / (grain + 1e-7)), band / 5, band / 2.6))
-        self.gain = _gain(pixels, source, border)
+        wanted = 1.5 * (typical / (grain + 1e-7)) ** 0.5
+        self.half = float(np.clip(wanted, band / 5, band / 2.4))
+        # A blend narrower than that adds an edge of its own, and has no lost detail to restore.
+        self.gain = _gain(pixels, source, border) * (self.half / max(wanted, self.half)) ** 2
         self.direction = _directions(far == 0)
         label = np.rint((far - self.half) * ((LABELS - 1) / (band - 2 * self.half))).astype(np.intp)
         used = known & (label >= 0) & (label < LABELS)
@@ -121,13 +123,19 @@ def _tone(picture: np.ndarray, source: np.ndarray, known: np.ndarray, cell: int)
         np.stack([pooled(frame, cell) for frame in (run + FLARE) * inside]) for run in (picture, source)
     )
     share = np.stack([pooled(frame, cell) for frame in inside[..., 0]])[..., None]
-    total = np.log((wanted + 1e-6) / (found + 1e-6)) * share
+    ratio = np.log((wanted + 1e-6) / (found + 1e-6))
+    # A large difference is one of content, such as a shore a little out of line, and says nothing of light.
+    share = share / (1 + np.square(np.square(ratio @ LUMA / np.log(MOST_TONE))))[..., None]
+    total = ratio * share
 
     def smooth(volume: np.ndarray, frames: float, cells: float) -> np.ndarray:
         return gaussian_filter(volume, (frames, cells, cells, 0), mode="nearest", truncate=3)
 
     weight = smooth(share, TONE_FRAMES, 3)
     lasting = smooth(total, TONE_FRAMES, 3) / (weight + 1e-9)
+    # Unrelated material differs by chance too, and only what stands out of that scatter is light.
+    scatter = (np.square(ratio - lasting) * share).sum((0, 1, 2)) / (share.sum() + 1e-9)
+    lasting *= lasting**2 / (lasting**2 + scatter / 16 + 1e-12)
     lasting = np.stack(
         [spread(a, np.minimum(3 * b[..., 0], 1)) for a, b in zip(lasting, weight, strict=True)]
     )

@@ -13,7 +13,7 @@ import cv2
 import numpy as np
 
 from .masks import each, grown
-from .scene import COLOUR, PACE, Scene
+from .scene import COLOUR, FLAT, PACE, Scene
 
 Box = tuple[slice, slice]
 """Rows and columns."""
@@ -27,8 +27,10 @@ PACE_COST = 3.0
 # A jump to unrelated material costs as much as this many frames of an unrelated border.
 JUMP_COST = 9.0
 # What showing the same material twice costs: within a few frames, and at any time.
-ECHO_COST, REUSE_COST = 0.25, 0.12
+ECHO_COST, REUSE_COST = 0.24, 0.08
 ECHO_FRAMES = 7
+# A source with fewer frames than this is seen to repeat, and costs up to this much more.
+LOOP_FRAMES, SHORT_LOOP_COST = 50, 1.0
 # The same place at another time holds whatever stands still there, which the border cannot tell.
 ELSEWHERE_COST = 0.2
 # The weight of the guessed colour inside a hole, beside the border's.
@@ -36,8 +38,6 @@ GUESS_WEIGHT = 0.25
 # Frames on each side of a jump over which the sources change over.
 HALF_OVERLAP = 5
 PLACES, FRAME_PLACES, SAMPLES = 14, 6, 260
-# Colour variance below this is noise.
-FLAT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class Piece:
     def find_runs(self, earlier: list[tuple[Box, Run]], rng: np.random.Generator) -> list[Run] | None:
         """The cheapest sources from the first frame to the last, or None if some frame has none."""
         scene, times = self.scene, self.times
-        shifts = self._shortlist(earlier)
+        shifts, hole = self._shortlist(earlier), self.hole.any(0)
         spots = np.argwhere(self.border.any(0))
         down, across = spots[rng.permutation(len(spots))[:SAMPLES]].T
         weight = self.border[:, down, across].astype(np.float32)
@@ -138,10 +138,9 @@ class Piece:
         for index, shift in enumerate(shifts):
             source = scene.features[:, down + shift[0], across + shift[1]]
             place = moved(self.box, shift)
-            unrest = scene.unrest[place].mean()
-            restless = unrest / (unrest + 0.3 * scene.look[place][..., COLOUR].var((0, 1)).sum() + FLAT)
+            unrest, restless = scene.unrest[place][hole].mean(), scene.restless[place][hole].mean()
             # A change-over hides in footage that renews itself quickly, and shows in slow footage.
-            slowness = np.clip(np.sqrt(unrest) / np.exp(scene.look[place][..., -1]).mean() / 3, 1, 3)
+            slowness = np.clip(np.sqrt(unrest) / np.exp(scene.look[place][hole, -1]).mean() / 3, 1, 3)
             jumps[index] = JUMP_COST * slowness * (restless + 0.02)
             cost = _unlikeness(target - level, source - level, weight) + self._echoes(
                 shift, earlier, restless
@@ -151,7 +150,10 @@ class Piece:
             corner = place[0].start, place[1].start
             cost += doubt * (self._pace_cost[corner] + ELSEWHERE_COST * any(shift))
             cost += doubt * 0.3 * min(self.look_cost[corner] - self._pace_cost[corner], 1) * any(shift)
-            costs[:, index] = np.where(self.covered(place), NEVER, cost)
+            covered = self.covered(place)
+            supply = (1 - covered.mean(1, keepdims=True)) * len(scene.open)
+            cost += SHORT_LOOP_COST * restless * np.maximum(1 - supply / min(len(cost), LOOP_FRAMES), 0)
+            costs[:, index] = np.where(covered, NEVER, cost)
         path = _cheapest_path(costs, jumps)
         return None if path is None else _runs(path, costs < NEVER, shifts, times.start)
 

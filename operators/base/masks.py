@@ -37,7 +37,7 @@ def mask_properties(settings: type[Settings]) -> dict[str, Any]:
     return {
         f"{role}_data": bpy.props.StringProperty(
             name=title(role),
-            description=f"A Mask or an image of this file, in place of a path. {settings.options()[role].help}",
+            description=f"A Mask or image, in place of a path. {settings.options()[role].help}",
             search=_names,
             options={"SKIP_SAVE"},
         )
@@ -56,7 +56,7 @@ def draw_masks(layout: bpy.types.UILayout, operator: Any, settings: type[Setting
 
 
 def write_masks(operator: Any, settings: type[S], parent: Path | None = None) -> S:
-    """The operator's settings, with each datablock written to a new folder in `parent`, or a temporary one."""
+    """The operator's settings, with each datablock written below `parent`, or to a temporary folder."""
     for role in _roles(settings):
         if name := getattr(operator, f"{role}_data"):
             if parent:
@@ -96,7 +96,7 @@ def _rasterise(mask: bpy.types.Mask, frames: range, size: tuple[int, int], folde
         scene = bpy.data.scenes.new("Dynatile Mask")
         undo.callback(bpy.data.scenes.remove, scene)
         # A strip shows only the mask's own range, which cannot start before frame 0.
-        for end, frame in (("frame_end", max(frames[-1], 0)), ("frame_start", max(frames[0], 0))):
+        for end, frame in (("frame_end", max(frames.stop, 0)), ("frame_start", max(frames[0], 0))):
             undo.callback(setattr, mask, end, getattr(mask, end))
             setattr(mask, end, frame)
         editor = scene.sequence_editor_create()

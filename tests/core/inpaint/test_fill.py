@@ -57,8 +57,11 @@ def test_fill_is_as_lively_as_the_truth(mask):
 
 def test_no_step_shows_at_the_outline():
     frames, mask = known.ripples(T, H, W, grain=3), box(30, 60, 50, 80)
-    steps = np.abs(np.diff(fill(frames, mask)[:, 32:58].astype(float), axis=2)).mean((0, 1, 3))
-    assert steps[35:95].max() < 1.35 * steps.mean()
+    ours, truth = (
+        np.abs(np.diff(clip[:, 32:58].astype(float), axis=2)).mean((0, 1, 3))
+        for clip in (fill(frames, mask), frames)
+    )
+    assert ours.max() < 1.1 * truth.max()
 
 
 @pytest.mark.parametrize("speed", [5, 2])
@@ -95,6 +98,15 @@ def test_the_same_frame_holds_no_twin_of_the_fill():
         patch = frame[35:60, 50:75].copy()
         frame[mask] = 0
         assert cv2.matchTemplate(frame, patch, cv2.TM_CCOEFF_NORMED).max() < 0.8
+
+
+def test_a_change_over_neither_flashes_nor_cuts():
+    frames, mask = known.ripples(60, H, W, pace=2), np.zeros((60, H, W), bool)
+    mask[25:] = True
+    filled = fill(frames, mask).astype(float)[25:]
+    assert np.abs(filled.mean((1, 2, 3)) - frames.mean()).max() < 3
+    steps = np.abs(np.diff(filled, axis=0)).mean((1, 2, 3))
+    assert steps.max() < 1.6 * np.median(steps)
 
 
 def test_one_picture_and_wholly_masked_frames_are_filled():

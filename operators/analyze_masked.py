@@ -1,0 +1,28 @@
+"""From footage to a material, removing or avoiding what a mask in the .blend covers."""
+
+import bpy
+
+from ..core.inpaint.settings import ObjectSettings
+from .analyze import DYNATILE_OT_analyze
+from .base import places, properties
+from .base.analysis import AnalysisOperator
+from .base.masks import draw_masks, mask_properties, write_masks
+
+
+@properties(**mask_properties(ObjectSettings))
+class DYNATILE_OT_analyze_masked(AnalysisOperator):
+    """Make a material from footage, first removing or avoiding what a Mask or a painted image covers"""
+
+    bl_idname = "dynatile.analyze_masked"
+    bl_label = "Make Material Without Object"
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        return DYNATILE_OT_analyze.invoke(self, context, event)
+
+    def draw_own(self, layout: bpy.types.UILayout) -> None:
+        draw_masks(layout, self, ObjectSettings, files=False)
+
+    def command(self, context: bpy.types.Context) -> list[object]:
+        # The files are kept beside the textures, so that Analyse Again finds them.
+        write_masks(self, ObjectSettings, places.textures_folder() / "masks")
+        return super().command(context)
