@@ -36,8 +36,6 @@ def _run() -> int:
         for folder in (Path(sys.executable).parent, os.environ["DYNATILE_BLENDER"]):
             with suppress(OSError):
                 os.add_dll_directory(str(folder))
-    else:
-        os.nice(5)  # Blender's own drawing comes first.
     # An installed extension is on no import path, and its folder may have any name.
     spec = util.spec_from_file_location("dynatile", Path(__file__).parents[1] / "__init__.py")
     assert spec and spec.loader

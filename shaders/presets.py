@@ -19,12 +19,13 @@ _RELIEF = {"SURFACE": (0.004, 0.65, 0.3), "WATER": (0.006, 0.12, 0.1), "FOLIAGE"
 
 
 def guess_preset(pixels: np.ndarray | None) -> str:
-    """Fire for sRGB floats that are much black and otherwise warm; else Surface."""
+    """Fire for sRGB floats that run from near black through deep orange to full red; else Surface."""
     if pixels is None:
         return "SURFACE"
     colours = pixels[pixels[..., 3] >= pixels[..., 3].max() / 2][:, :3]
     red, green, blue = colours.mean(0)
-    return "FIRE" if (colours.max(1) < 0.1).mean() > 0.15 and red > 1.15 * green > 1.5 * blue else "SURFACE"
+    dark, bright = (colours[:, 0] < 0.25).mean(), (colours[:, 0] > 0.85).mean()
+    return "FIRE" if min(dark, 3 * bright) > 0.05 and red > 1.3 * green > 1.8 * blue else "SURFACE"
 
 
 def shade(graph: Graph, preset: str, colour: Value, alpha: Value | None, size: float) -> Value:
@@ -50,6 +51,13 @@ def _cut_out(graph: Graph, shader: Value, cover: Value) -> Value:
     return graph.one("ShaderNodeMixShader", {0: cover, 1: graph.one("ShaderNodeBsdfTransparent"), 2: shader})
 
 
+def _edges(graph: Graph) -> Value:
+    """1 inside the UV square, falling to 0 at its edges."""
+    soft = share(graph, "Soft Edges", "Thins it out towards the edges of the UV square, as on a card", 0.0)
+    inside = (0.5 - abs(graph.node("ShaderNodeTexCoord")["UV"] - 0.5)) * 2
+    return (ramp(inside[0], 0.0, soft) * ramp(inside[1], 0.0, soft)).max(soft.op("LESS_THAN", 1e-4))
+
+
 def _foliage(graph: Graph) -> Outputs:
     colour, alpha = picture(graph), _alpha(graph)
     roughness = share(graph, "Roughness", "How matt the leaves are", 0.7)
@@ -68,9 +76,10 @@ def _fire(graph: Graph) -> Outputs:
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
     opacity = share(graph, "Opacity", "How much the brightest flames hide what is behind them", 0.9)
     peak = colour[0].max(colour[1]).max(colour[2]).max(0).op("POWER", 1 / 2.2)
+    peak = peak.min(1) - (1 - _edges(graph))  # so the dim flames go first, and the outline stays ragged
     present = ramp(peak, cutoff, cutoff + 0.12) * alpha
     glow = graph.one("ShaderNodeEmission", {"Color": colour, "Strength": strength * present})
-    clear = graph.one("ShaderNodeBsdfTransparent", {"Color": 1 - peak.min(1) * present * opacity})
+    clear = graph.one("ShaderNodeBsdfTransparent", {"Color": 1 - peak * present * opacity})
     return {"Shader": graph.one("ShaderNodeAddShader", {0: glow, 1: clear})}
 
 
@@ -81,7 +90,7 @@ def _smoke(graph: Graph) -> Outputs:
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
     invert = share(graph, "Invert", "1 for dark smoke on a light background", 0.0)
     light = lightness(colour)
-    cover = ((graph.mix(light, 1 - light, invert) - cutoff) * density).clamp() * alpha
+    cover = ((graph.mix(light, 1 - light, invert) * _edges(graph) - cutoff) * density).clamp() * alpha
     # Smoke is lit from either side.
     sides = [
         graph.one(kind, {"Color": tint}) for kind in ("ShaderNodeBsdfDiffuse", "ShaderNodeBsdfTranslucent")

@@ -1,9 +1,10 @@
-"""The Dynatile panel, in the Material tab and the World tab."""
+"""The Dynatile panel, in the Material tab, the World tab and the viewport's sidebar."""
 
 from typing import Any
 
 import bpy
 
+from ...assets import SAMPLES
 from ...operators.base import active_owner
 from ...operators.base.operator import in_blender_words
 from ...operators.base.targets import selected_objects
@@ -22,19 +23,18 @@ class DYNATILE_PT_material(bpy.types.Panel):
     bl_context = "material"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout = self.layout
-        draw_jobs(layout)
-        row = layout.row(align=True)
-        row.scale_y = 1.2
-        row.operator("dynatile.analyze", text="New from Clip…", icon="FILE_MOVIE")
-        row.menu("DYNATILE_MT_sources", text="", icon="DOWNARROW_HLT")
-        if node := active_node(context):
-            _draw_texture(layout, context, node)
-            if len(selected_objects(context)) > 1:
-                layout.operator("dynatile.apply", icon="MATERIAL")
-            return
-        paragraph(layout, context, "Or drag a clip into the viewport, or try a sample:")
-        layout.row(align=True).operator_enum("dynatile.sample", "sample")
+        _draw_material(self.layout, context)
+
+
+class DYNATILE_PT_sidebar(bpy.types.Panel):
+    # The Material tab's panel lies below Blender's long Surface panel; this one is always at hand.
+    bl_label = "Dynatile"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "Dynatile"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        _draw_material(self.layout, context)
 
 
 class DYNATILE_PT_world(bpy.types.Panel):
@@ -51,6 +51,22 @@ class DYNATILE_PT_world(bpy.types.Panel):
             _draw_texture(layout, context, node)
             for part in with_role(active_owner(context).node_tree, "mapping", "preset"):
                 draw_inputs(layout.column(), part)
+
+
+def _draw_material(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    draw_jobs(layout)
+    row = layout.row(align=True)
+    row.operator("dynatile.analyze", text="New from Clip…", icon="FILE_MOVIE")
+    row.menu("DYNATILE_MT_sources", text="", icon="DOWNARROW_HLT")
+    if node := active_node(context):
+        _draw_texture(layout, context, node)
+        if len(selected_objects(context)) > 1:
+            layout.operator("dynatile.apply", icon="MATERIAL")
+        return
+    paragraph(layout, context, "Or drag a clip into the viewport, or try a sample:")
+    row = layout.row(align=True)
+    for name in SAMPLES:
+        row.operator("dynatile.sample", text=name.title()).sample = name
 
 
 def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: Any) -> None:
@@ -91,6 +107,6 @@ def _summary(known: dict[str, Any]) -> list[str]:
         str(known.get("source") or known["kind"].title()),
         f"{width} x {height} pixels",
         _AXES[known["axes"]],
-        f"Loop of {frames / known['fps']:.1f} s ({frames} frames)" if frames > 1 else "A still",
+        f"Loop of {frames / known['fps']:.1f} s" if frames > 1 else "A still",
         *([f"{max(1, round(known['memory'] / 1e6))} MB in memory"] if "memory" in known else []),
     ]

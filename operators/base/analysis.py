@@ -7,7 +7,6 @@ import bpy
 import numpy as np
 
 from ...core.analysis import SETTINGS
-from ...core.media import read_clip
 from ...core.options import Settings
 from ...core.prepare import PrepareSettings
 from ...core.texture import Texture
@@ -25,7 +24,7 @@ from .properties import (
     write_settings,
 )
 from .region import Region
-from .sources import SOURCE, source_name, source_path
+from .sources import SOURCE, source_frame, source_name, source_path
 from .targets import active_owner
 from .wearing import draw_look
 
@@ -59,10 +58,10 @@ class AnalysisOperator(TextureOperator):
 
     def show_region(self, context: bpy.types.Context, corners: Any, frame: int) -> Outcome:
         """Let the artist drag the region in the window's largest editor. The analysis follows."""
-        clip = read_clip(source_path(self))
+        picture = source_frame(self, frame)
         area = max(context.window.screen.areas, key=lambda area: area.width * area.height)
-        region = Region.start((clip.width, clip.height), corners)
-        self._overlay: Overlay | None = Overlay(area, clip.frame(min(frame, len(clip) - 1)), region)
+        region = Region.start((picture.shape[1], picture.shape[0]), corners)
+        self._overlay: Overlay | None = Overlay(area, picture, region)
         self._held: int | None = None
         self._last: np.ndarray | None = None
         context.window_manager.modal_handler_add(self)

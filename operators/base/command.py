@@ -16,15 +16,16 @@ from .properties import properties
 from .targets import active_owner, by_uid, selected_objects
 from .wearing import LOOK, edited_owner, wear
 
-POLL_SECONDS = 0.1
+POLL_SECONDS = 0.2
 
 
 def redraw() -> None:
     """Redraw the places that show progress."""
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
-            if area.type == "PROPERTIES":
-                area.tag_redraw()
+            for region in area.regions:
+                if (area.type, region.type) in (("PROPERTIES", "WINDOW"), ("VIEW_3D", "UI")):
+                    region.tag_redraw()
     # The status bar is in no screen's areas. Setting its text is the one way to have it redrawn.
     if bpy.context.workspace:
         bpy.context.workspace.status_text_set_internal(None)
@@ -66,16 +67,21 @@ class CommandOperator(Operator):
         if not self.by_hand:
             return self._collect(context)
         self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
+        redraw()
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
         cancelled = self._job not in job.running
-        if not cancelled and (not self._job.poll() or _busy(context)):
-            redraw()
+        if not cancelled and _busy(context):
             return {"PASS_THROUGH"}
-        context.window_manager.event_timer_remove(self._timer)
+        shown = self._job.stage, self._job.share
+        if not cancelled and not self._job.poll():
+            if shown != (self._job.stage, self._job.share):
+                redraw()
+            return {"PASS_THROUGH"}
+        self._stop_timer(context)
         outcome = {"CANCELLED"} if cancelled else self.guarded(self._collect, context)
         redraw()
         return outcome
@@ -83,8 +89,13 @@ class CommandOperator(Operator):
     def cancel(self, context: bpy.types.Context) -> None:
         """Blender calls this when the window closes or a file loads, and when a dialog is dismissed."""
         if hasattr(self, "_timer"):
-            context.window_manager.event_timer_remove(self._timer)
+            self._stop_timer(context)
             self._job.cancel()
+
+    def _stop_timer(self, context: bpy.types.Context) -> None:
+        if self._timer:
+            context.window_manager.event_timer_remove(self._timer)
+        self._timer = None
 
     def _collect(self, context: bpy.types.Context) -> Outcome:
         self.finish(context, self._job.result())
@@ -131,7 +142,8 @@ class TextureOperator(CommandOperator):
             edited_owner(context)
         self._owner = owner.session_uid if owner else None
         self._objects = [item.session_uid for item in selected_objects(context)]
-        return places.reserve_folder(self.texture_name(context))
+        self._name = self.texture_name(context)
+        return places.reserve_folder(self._name)
 
     def finish(self, context: bpy.types.Context, output: Path) -> None:
         texture = load_texture(output)
@@ -141,5 +153,7 @@ class TextureOperator(CommandOperator):
             swap_texture(owner, texture, context.scene, self._job.thumbnail)
         else:
             owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects), self._job.thumbnail)
+            if self.preset != "NODE":
+                owner.name = self._name  # without the folder's number
         self.finished(context, owner, texture)
         self.report({"INFO"}, f"{owner.name} is ready. Play the animation to see it move")

@@ -44,7 +44,7 @@ class Job:
         command, *rest = map(str, words)
         with (self._logs / "out").open("wb") as out, (self._logs / "err").open("wb") as err:
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-B", WORKER, command, "--json-progress", f"--output={output}", *rest],
+                [sys.executable, "-P", WORKER, command, "--json-progress", f"--output={output}", *rest],
                 stdin=subprocess.PIPE,
                 stdout=out,
                 stderr=err,

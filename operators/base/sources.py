@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 
 from ...core.errors import DynatileError
+from ...core.media import read_image
+from .job import Job
 from .places import absolute
 
 VIDEO_SUFFIXES = ".mp4;.m4v;.mov;.avi;.mkv;.webm;.mpg;.mpeg;.mts;.m2ts;.mxf;.ogv;.wmv;.flv;.gif"
@@ -47,6 +50,13 @@ def source_path(operator: Any) -> Path:
     if block.source in ("MOVIE", "SEQUENCE"):
         return Path(bpy.path.abspath(block.filepath, library=block.library))
     return image_file(block)
+
+
+def source_frame(operator: Any, index: int) -> np.ndarray:
+    """One frame of the footage. The worker reads it: Blender's own FFmpeg and OpenEXR can clash with ours."""
+    with tempfile.TemporaryDirectory() as folder:
+        words = ["prepare", source_path(operator), f"--trim={index}:{index + 1}"]
+        return read_image(Job("Reading the footage", words, Path(folder, "frame.png")).result())
 
 
 def image_file(image: bpy.types.Image) -> Path:

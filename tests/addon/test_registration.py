@@ -1,0 +1,37 @@
+import re
+from pathlib import Path
+
+import dynatile
+
+
+def ours(bpy):
+    handlers = [h for name in dir(bpy.app.handlers) if isinstance(h := getattr(bpy.app.handlers, name), list)]
+    hooks = [*bpy.types.NODE_MT_add._dyn_ui_initialize(), *(f for functions in handlers for f in functions)]
+    classes = [name for name in dir(bpy.types) if name.startswith("DYNATILE_")]
+    return classes + [hook for hook in hooks if hook.__module__.startswith("dynatile")]
+
+
+def operators(bpy):
+    return {name: getattr(bpy.ops.dynatile, name).get_rna_type() for name in dir(bpy.ops.dynatile)}
+
+
+def test_disabling_leaves_nothing_and_enabling_brings_it_back(addon):
+    before = ours(addon)
+    assert {"DYNATILE_PT_material", "DYNATILE_OT_analyze", "DYNATILE_FH_footage"} < set(before)
+    dynatile.unregister()
+    assert not ours(addon)
+    dynatile.register()
+    assert set(ours(addon)) == set(before)
+
+
+def test_every_control_has_a_tooltip(addon):
+    for name, operator in operators(addon).items():
+        assert len(operator.description) > 10 and "undocumented" not in operator.description, name
+        for prop in operator.properties:
+            assert prop.description or prop.is_hidden, (name, prop.identifier)
+
+
+def test_the_docs_name_only_operators_that_exist(addon):
+    text = (Path(dynatile.__file__).parent / "docs" / "addon.md").read_text("utf-8")
+    listed = set(re.findall(r"^\| `(\w+)\(", text, re.MULTILINE))
+    assert "analyze" in listed and listed <= set(operators(addon))

@@ -1,0 +1,124 @@
+"""Presets and mappings, judged by their renders."""
+
+import numpy as np
+import pytest
+from addon_support import rendered, top_view
+from dynatile.core.analysis import analyze_file
+from dynatile.core.clip import Clip
+from dynatile.core.media import write_clip
+from dynatile.core.prepare import PrepareSettings
+from dynatile.core.toroid.settings import ToroidSettings
+from dynatile.shaders.controls import with_role
+from dynatile.shaders.material import PRESET, group_node
+
+
+def load(bpy, folder, **look):
+    bpy.ops.dynatile.load(filepath=str(folder), **look)
+    return bpy.context.object.active_material
+
+
+def control(material, name):
+    nodes = with_role(material.node_tree, "preset", "mapping")
+    return next(node.inputs[name] for node in nodes if node.type == "GROUP" and name in node.inputs)
+
+
+@pytest.mark.parametrize(("preset", "mapping"), [("SURFACE", "BOX"), ("WATER", "OBJECT"), ("FOLIAGE", "BOX")])
+def test_relief_fits_in_cycles_stack_and_shades(addon, small_texture, tmp_path, capfd, preset, mapping):
+    top_view(addon)
+    material = load(addon, small_texture, preset=preset, mapping=mapping)
+    group_node(material).inputs["Speed"].default_value = 0.3  # between frames, with both lookups in use
+    control(material, "Depth").default_value = 0
+    flat = rendered(addon, tmp_path, 2)[..., :3]
+    control(material, "Depth").default_value = 0.05
+    bumped = rendered(addon, tmp_path, 2)[..., :3]
+    assert "stack" not in "".join(capfd.readouterr()).lower().replace(str(tmp_path), "")
+    assert bumped[..., 2].mean() > bumped[..., 0].mean() + 40
+    assert 1 < np.abs(bumped - flat).mean() < 25
+    assert np.abs(rendered(addon, tmp_path, 20)[..., :3] - bumped).mean() > 3
+
+
+def test_object_mapping_keeps_its_metres_and_box_needs_no_uvs(addon, small_texture, tmp_path):
+    top_view(addon)
+    plane = addon.context.object
+    load(addon, small_texture, mapping="OBJECT")
+    first = rendered(addon, tmp_path)
+    assert first[..., 1].std() > 5
+    plane.scale = (3, 1.5, 1)
+    assert np.abs(rendered(addon, tmp_path) - first).mean() < 1
+
+    plane.scale = (1, 1, 1)
+    plane.data.uv_layers.remove(plane.data.uv_layers[0])
+    addon.context.view_layer.update()
+    material = load(addon, small_texture)
+    assert material["dynatile_mapping"] == "BOX"
+    assert np.abs(rendered(addon, tmp_path) - first).mean() < 1
+
+
+@pytest.fixture(scope="module")
+def flame(tmp_path_factory):
+    """Black on the left and orange on the right."""
+    folder = tmp_path_factory.mktemp("flame")
+    frames = np.zeros((1, 32, 32, 3), np.uint8)
+    frames[:, :, 16:] = (250, 140, 20)
+    write_clip(Clip.from_array(frames), folder / "flame.png")
+    settings = PrepareSettings(crop=(0, 0, 32, 32)), ToroidSettings(axes="t")
+    return analyze_file(folder / "flame.png", folder / "flame", *settings).folder
+
+
+@pytest.mark.parametrize("preset", ["AUTO", "SMOKE"])
+def test_fire_and_smoke_are_clear_where_dark(addon, flame, tmp_path, preset):
+    scene = top_view(addon)
+    scene.render.film_transparent, scene.cycles.samples = True, 16
+    material = load(addon, flame, preset=preset)
+    assert material[PRESET] == {"AUTO": "FIRE"}.get(preset, preset)
+    picture = rendered(addon, tmp_path)
+    assert picture[:, :20].max() == 0
+    assert picture[:, 28:, 3].mean() > 150 and picture[:, 28:, 0].mean() > 150
+    control(material, "Soft Edges").default_value = 0.5
+    assert rendered(addon, tmp_path)[0, :, 3].mean() < 3
+
+
+def test_clouds_move_across_the_sky(addon, small_texture, tmp_path):
+    scene = top_view(addon)
+    scene.camera.data.type, scene.camera.rotation_euler.x = "PERSP", 3.0
+    addon.ops.dynatile.load(filepath=str(small_texture), preset="CLOUDS")
+    first, later = (rendered(addon, tmp_path, frame)[..., 1] for frame in (1, 9))
+    assert first.std() > 5 and np.abs(first - later).mean() > 3
+
+
+def test_restyling_keeps_the_artists_nodes_and_leaves_no_litter(addon, small_texture):
+    material = load(addon, small_texture)
+    tree, groups = material.node_tree, len(addon.data.node_groups)
+    invert = tree.nodes.new("ShaderNodeInvert")
+    tree.links.new(group_node(material).outputs["Color"], invert.inputs["Color"])
+    for link in list(group_node(material).outputs["Color"].links):
+        if link.to_node != invert:
+            tree.links.new(invert.outputs[0], link.to_socket)
+    addon.ops.dynatile.restyle(preset="FIRE", mapping="BOX")
+    fire = tree.get_output_node("ALL").inputs["Surface"].links[0].from_node
+    assert fire.label == "Fire" and fire.inputs["Color"].links[0].from_node == invert
+    assert group_node(material).inputs["Vector"].links[0].from_node.label == "Box Mapping"
+    addon.ops.dynatile.restyle(preset="SURFACE", mapping="UV")
+    addon.ops.dynatile.load(filepath=str(small_texture), replace=True)
+    assert len(addon.data.node_groups) == groups and len(addon.data.images) == 3
+
+
+def test_apply_shuffle_node_and_asset(addon, small_texture, tmp_path):
+    top_view(addon)
+    material = load(addon, small_texture)
+    first = rendered(addon, tmp_path)
+    addon.ops.dynatile.shuffle()
+    assert np.abs(rendered(addon, tmp_path) - first).mean() > 3
+
+    addon.ops.dynatile.mark_asset()
+    assert material.asset_data and group_node(material).node_tree.asset_data
+    red, _, blue, _ = np.reshape(material.preview.image_pixels_float, (-1, 4)).mean(0)
+    assert blue > red + 0.2
+
+    addon.ops.mesh.primitive_cube_add()
+    addon.ops.dynatile.apply()
+    assert addon.context.object.active_material == material
+    count = len(material.node_tree.nodes)
+    addon.ops.dynatile.add_node(group="pond")
+    assert load(addon, small_texture, preset="NODE") == material
+    assert len(material.node_tree.nodes) == count + 2
