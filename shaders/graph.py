@@ -132,6 +132,8 @@ class Graph:
         """Link a value to an input, or set a constant in it."""
         if isinstance(operand, Value):
             self.tree.links.new(operand.socket, socket)
+        elif socket.type == "RGBA" and isinstance(operand, tuple) and min(operand) < 0:
+            self.feed(socket, self.combine(*operand))  # a colour socket would clamp it
         elif socket.type in ("VECTOR", "RGBA"):
             three = (*operand, 0.0)[:3] if isinstance(operand, tuple) else (operand,) * 3
             socket.default_value = (*three, 1.0)[: len(socket.default_value)]
@@ -151,6 +153,24 @@ class Graph:
         """`first` fading to `second`. For colours, Cycles drops the unused side where `share` is fixed."""
         kind = "RGBA" if _is_vector(first) or _is_vector(second) else "FLOAT"
         return self.one("ShaderNodeMix", {0: share, 1: first, 2: second}, data_type=kind, clamp_factor=clamp)
+
+    def add_scaled(self, base: Operand, factor: Value, vector: Operand) -> Value:
+        """`base + factor * vector`. Cycles runs this as one instruction, and Multiply Add as three."""
+        inputs = {0: factor, 1: base, 2: vector}
+        return self.one("ShaderNodeMix", inputs, data_type="RGBA", blend_type="ADD", clamp_factor=False)
+
+    def curve(self, value: Value, function: Callable[[float], float], points: int = 17) -> Value:
+        """A smooth `function` of `value` clamped to 0..1, as one lookup."""
+        node = self.add("ShaderNodeFloatCurve", {"Value": value})
+        node.mapping.use_clip, node.mapping.extend = False, "HORIZONTAL"
+        knots = node.mapping.curves[0].points
+        knots[0].location, knots[1].location = (0, function(0)), (1, function(1))
+        for index in range(1, points - 1):
+            knots.new(index / (points - 1), function(index / (points - 1)))
+        node.mapping.clip_max_y = max(knot.location.y for knot in knots)
+        node.mapping.update()
+        node.mapping.reset_view()
+        return Value(self, node.outputs[0])
 
     def power(self, colour: Value, exponent: float) -> Value:
         """Each channel to a power. Negative ones pass unchanged."""

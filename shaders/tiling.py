@@ -19,6 +19,8 @@ from .graph import Graph, Operand, Outputs, Value
 from .images import table_image
 
 Parity = tuple[int, int]
+# Steep enough that a ramp is a step: it is a hundredth of a texel wide in the largest cell.
+SHARP = 2.0**20
 _WORDS = ("even", "odd")
 
 
@@ -123,27 +125,41 @@ class TilingNodes:
         phase = turns.floor()
         row = (turns - phase).mad((rows - 1) / (rows * count), 0.5 / (rows * count))
         now = graph.combine(0, (phase % self.tiling.phases).mad(-1 / self.tiling.phases, -row))
-        # The side is 1 where the odd layer comes after the even one, and -1 where it comes before.
-        side = (even - 0.5).op("SIGN")
-        halves = tuple(2 * c / max(o, 1) for c, o in zip(lattice.cell, lattice.overlap, strict=True))
-        beyond = abs(even - 0.5).mad(tuple(2 * h for h in halves), tuple(-h / 2 for h in halves))
+        # Mix nodes clamp this to 1 where the odd layer comes after the even one, and 0 where it comes before.
+        after = even.mad(SHARP, -SHARP / 2)
+        halves = [2 * c / max(o, 1) for c, o in zip(lattice.cell, lattice.overlap, strict=True)]
+        beyond = abs(after).mad(tuple(2 * h / SHARP for h in halves), tuple(-h / 2 for h in halves))
 
         def seams(axis: int, lines: tuple[int, ...]) -> tuple[list[Value], Value]:
             """The table's entries for each line of layers, and what turns an entry into a weight."""
-            sign, along = side[axis], 1 - axis
+            along = 1 - axis
             per_texel = (knots - 1) / (2 * knots * count * lattice.patch[along])
             lead = (lattice.overlap[along] - lattice.cell[along]) / 2
-            base = now + ((axis * knots + 0.5) / (2 * knots * count) + lead * per_texel, 0.0)  # noqa: RUF005
-            of_even, of_odd = sign.mad((-1, -0.5), (0, -0.5)), sign.mad((1, 0.5), (0, -0.5))
+            start, reach = (
+                (axis * knots + 0.5) / (2 * knots * count) + lead * per_texel,
+                2 * lattice.cell[along] * per_texel,
+            )
+            # The table's column is the variant after less the one before, and its row the one before.
+            of_even, of_odd = (
+                graph.mix((1, 0), (-1, -1), after[axis]),
+                graph.mix((-1, -1), (1, 0), after[axis]),
+            )
             entries = []
             for line in lines:
-                first, second = (
-                    variants[f"{_name((line, p) if axis else (p, line))}_variant"] for p in (0, 1)
-                )
-                at = (odd if line else even)[along].mad((2 * lattice.cell[along] * per_texel, 0), base)
-                entries.append(graph.lookup(self.seams, first.mad(of_even, second.mad(of_odd, at)))[0])
-            shift = sign.mad((0, STEEPEST, -STEEPEST / 2), (0, 0, 0.5))
-            return entries, beyond[axis].mad((STEEPEST / 2, 0), shift)
+                if line:
+                    at = graph.add_scaled(now.op("ADD", (start, 0)), odd[along], (reach, 0))
+                else:
+                    at = graph.add_scaled(
+                        now.op("ADD", (start + reach / 2, 0)), after[along], (reach / SHARP, 0)
+                    )
+                for parity, step in enumerate((of_even, of_odd)):
+                    variant = variants[f"{_name((line, parity) if axis else (parity, line))}_variant"]
+                    at = graph.add_scaled(at, variant, step)
+                entries.append(graph.lookup(self.seams, at)[0])
+            shift = graph.mix(
+                (0, -STEEPEST, (1 + STEEPEST) / 2), (0, STEEPEST, (1 - STEEPEST) / 2), after[axis]
+            )
+            return entries, graph.add_scaled(shift, beyond[axis], (STEEPEST / 2, 0))
 
         results = {}
         if len(self.columns) == 2:
@@ -163,7 +179,7 @@ class TilingNodes:
         gain = self.tiling.gain
 
         def restoring(inner: Graph, even: Value, odd: Value, share: Value, mean: Value) -> Outputs:
-            factor = share.mad(-gain, gain).mad(share, 1).max(1)
+            factor = inner.curve(share, lambda weight: 1 + gain * weight * (1 - weight))
             return {"color": inner.mix(mean, inner.mix(even, odd, share), factor, clamp=False)}
 
         def two(even: Value, odd: Value, share: Value) -> Value:
@@ -187,12 +203,9 @@ class TilingNodes:
         weights = self.weights(graph, layers, time)
         moment = self.atlas.moment(graph, time)
         read = {parity: self.atlas.read(graph, layer.at, moment) for parity, layer in layers.items()}
-        colour = self.join(
-            graph, {parity: both[0] for parity, both in read.items()}, weights, self.tiling.mean
-        )
-        return colour, self.join(
-            graph, {p: both[1] for p, both in read.items()}, weights, None
-        ) if alpha else 1.0
+        colours, alphas = (dict(zip(read, part, strict=True)) for part in zip(*read.values(), strict=True))
+        colour = self.join(graph, colours, weights, self.tiling.mean)
+        return colour, self.join(graph, alphas, weights, None) if alpha else 1.0
 
 
 def _name(parity: Parity) -> str:
