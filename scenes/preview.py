@@ -16,6 +16,8 @@ LIT_SIZE = (960, 540)
 # The sun and the sky together light a surface about as brightly as the footage shows it.
 SUN = 2.9
 SKY = (0.26, 0.3, 0.36)
+# Small footage is shrunk until the cylinder is this many texels thick, about one for each pixel.
+CYLINDER_TEXELS = 300
 BACKDROP = (0.03, 0.033, 0.038)
 
 
@@ -33,6 +35,8 @@ def build_scene(
     node.inputs["Seed"].default_value = picture.seed
     if isinstance(texture, DbtfTexture):
         light, view = texture.directions(picture)
+        if sweep and texture.axes == "xyt":
+            node.inputs["Scale"].default_value = max(1, CYLINDER_TEXELS / texture.unit)
         if how.flat:
             node.inputs["Light"].default_value, node.inputs["View"].default_value = light, view
 

@@ -24,15 +24,17 @@ def weighted_sums(
     """The stored colour and the alpha at each of `places`, which are as `AtlasNodes.read` takes them."""
     steps = bank_steps(atlas.layout)[1:] * atlas.texel
 
-    def term(inner: Graph, total: Value, weight: Value, at: Value, step: Value, **moment: Value) -> Outputs:
-        colour = atlas.read(inner, after(at, total) + step, Moment(**moment))[0]
-        return {"total": (colour - ZERO).op("SCALE", weight) + total}
+    def term(inner: Graph, total: Value, weight: Value, step: Value, share: Value, **pages: Value) -> Outputs:
+        first, second = (after(page, total) for page in pages.values())
+        colour = atlas.read(inner, step, Moment(first, second, share))[0]
+        return {"total": inner.add_scaled(total, weight, colour)}
 
     def build(inner: Graph, at: Value, first: Value, second: Value, share: Value, **named: Value) -> Outputs:
-        moment = Moment(first, second, share)
-        total, alpha = atlas.read(inner, at, moment)
+        mean, alpha = atlas.read(inner, at, Moment(first, second, share))
+        total = mean - sum(named.values()) * ZERO
+        pages = {"share": share, "first": at + first, "second": at + second}
         for step, weight in zip(steps.tolist(), named.values(), strict=True):
-            inputs = {"total": total, "weight": weight, "at": at, "step": tuple(step), **vars(moment)}
+            inputs: dict[str, Operand] = {"total": total, "weight": weight, "step": tuple(step), **pages}
             total = inner.call(f"Add Basis Image{atlas.label}", term, **inputs)["total"]
         return {"color": total, "alpha": alpha}
 

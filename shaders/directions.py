@@ -89,7 +89,7 @@ def values_at(graph: Graph, lighting: Lighting, light: Value, views: Slots, name
 
     def add(inner: Graph, at: Value, step: Value, weight: Value, color: Value, alpha: Value) -> Outputs:
         found = inner.lookup(image, after(at, color) + step, extension="EXTEND")
-        return {"color": found[0].op("SCALE", weight) + color, "alpha": found[1].mad(weight, alpha)}
+        return {"color": inner.add_scaled(color, weight, found[0]), "alpha": found[1].mad(weight, alpha)}
 
     def build(inner: Graph, light: Value, **given: Value) -> Outputs:
         reach = (side - 1) / (2 * side)

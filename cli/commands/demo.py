@@ -4,12 +4,13 @@ import argparse
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...assets import SAMPLES, sample_path
+from ...assets import MEADOW, SAMPLES, sample_path
 from ...core.analysis import analyze_file
+from ...core.dbtf.analysis import import_set
 from ...core.options import Settings, option
 from ...core.output import staged_folder
 from ...core.report import note
-from ...core.texture import SynthesisSettings
+from ...core.texture import SynthesisSettings, Texture
 from ...scenes.settings import RenderSettings
 from ..blender import need_blender, render_texture
 from ..flags import add_flags, read_flags
@@ -21,7 +22,11 @@ SAMPLES_A_PIXEL = 4
 
 @dataclass(frozen=True)
 class DemoSettings(Settings):
-    sample: str = option(SAMPLES[0], "The built-in sample to show", choices=SAMPLES)
+    sample: str = option(
+        SAMPLES[0],
+        "The built-in sample to show. The meadow is a multi-light set, on a cylinder under a travelling light",
+        choices=(*SAMPLES, MEADOW.name),
+    )
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,8 +39,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     name = read_flags(args, DemoSettings).sample
     need_blender()
+    texture: Texture
     with staged_folder(args.output) as folder:
-        texture = analyze_file(sample_path(name), folder / name)
-        how = RenderSettings(samples=SAMPLES_A_PIXEL, blend=folder / f"{name}.blend")
+        if name == MEADOW.name:
+            texture, shape = import_set(MEADOW, folder / name), "cylinder"
+        else:
+            texture, shape = analyze_file(sample_path(name), folder / name), "plane"
+        how = RenderSettings(shape, samples=SAMPLES_A_PIXEL, blend=folder / f"{name}.blend")
         render_texture(texture, folder / f"{name}.mp4", PICTURE, how)
     note(f"Play {args.output / name}.mp4, or open {args.output / name}.blend. The texture is beside them.")

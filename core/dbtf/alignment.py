@@ -41,7 +41,9 @@ def find_alignment(clips: Sequence[Clip], angles: np.ndarray) -> tuple[bool, boo
         return bool(np.median(scores) > ALIGNED) if scores else None
 
     lights, views = aligned(*vectors), aligned(*vectors[::-1])
-    return (views is not False if lights is None else lights), views is not False
+    # Where there is only one light or one view, it goes with the other.
+    both = lights is not False and views is not False
+    return both if lights is None else lights, both if views is None else views
 
 
 def agreement(first: np.ndarray, second: np.ndarray) -> float:

@@ -72,7 +72,9 @@ def import_set(source: PathLike, output: PathLike, settings: DbtfSettings | None
         check_output(output, inputs)
         clips = open_samples(listing, settings)
         crop = list(settings.crop or ()) or None
-        texture = analyze_set(clips, _angles(listing, settings), _axes(listing, clips[0], settings), settings)
+        angles = _angles(listing, settings)
+        axes = _axes(listing, clips[0], settings)
+        texture = analyze_set(clips, angles, axes, settings)
     texture.preview = preview(texture)
     texture.about |= {
         "source": source.absolute().name,
@@ -266,7 +268,7 @@ def _flatten(images: np.ndarray, axes: str) -> None:
     if not over or images[0, ..., 3:].min(initial=1) < 0.99:
         return
     size = images.shape[3:1:-1]
-    small = fit_size(*size, SEARCH_PIXELS)
+    small = fit_size(size[0], size[1], SEARCH_PIXELS)
     for image in images:
         slow = cv2.GaussianBlur(
             shrink(image[..., :3].mean(0), small), (0, 0), STILL_BLUR * np.sqrt(np.prod(small))

@@ -5,8 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from ..blend import blendable
 from ..clip import Clip
-from ..colour import to_float
+from ..colour import from_float, to_float
 from ..flow import fit_size, shrink
 from ..toroid.loop import CUT_PIXELS, Cut, Loop, find_cut
 
@@ -26,6 +27,7 @@ class Looper:
         leader = int(self.leaders[index])
         cut = self._shared_cut(leader) if (self.leaders == leader).sum() > 1 else self._cut(frames)
         mean = to_float(np.concatenate([frames[:overlap:2], frames[length::2]])).mean(0)
+        mean = from_float(mean, blendable(frames[0]).dtype)
         for step in range(overlap):
             frames[length + step] = cut.join(step, frames[length + step], frames[step], mean)
         return frames[overlap:]

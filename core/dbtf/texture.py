@@ -28,8 +28,9 @@ PLOT = "directions.png"
 VALUES = "values.exr"
 # Samples in a row of VALUES, which keeps its sides within what readers take.
 FOLD = 64
-# Added to a mean colour's luma before dividing by it, so that a black sample's noise is not brought up.
-DARK = 0.02
+# A sample's pattern is scaled to another mean colour by the ratio of their levels: mean @ LEVEL + DARK.
+# Some luma in each channel, and a floor, keep a black channel's noise from being brought up.
+LEVEL, DARK = 0.75 * np.eye(3) + 0.25 * LUMA[:, None], 0.02
 METHODS = ("factorise", "blend", "select")
 
 
@@ -92,7 +93,7 @@ class DbtfTexture(Texture):
     def _chosen(self, mean: np.ndarray, light: np.ndarray, view: np.ndarray) -> Callable[[int], CellPicture]:
         """Each cell's samples, brought to the `mean` colour that lies between them."""
         around = self.lighting.lights.blend(light), self.lighting.views.blend(view)
-        levels = (mean @ LUMA + DARK) / (self.values @ LUMA + DARK)
+        levels = (mean @ LEVEL + DARK) / (self.values @ LEVEL + DARK)
         samples, (width, height) = self.lighting.samples, self.tiling.lattice.patch
 
         def slots(axis: int, cell: tuple[int, int]) -> Slots:
@@ -112,9 +113,9 @@ class DbtfTexture(Texture):
             for bank, share in shares.items():
                 if share > 1e-6:
                     page = self.atlas.page(time + phase * self.atlas.layout.span, bank)
-                    factor = np.array([share * levels[bank]] * 3 + [share], np.float32)
+                    factor = np.float32(share) * np.r_[levels[bank], 1].astype(np.float32)
                     total += to_float(page[y : y + height, x : x + width]) * factor[: total.shape[2]]
-                    offset[:3] -= factor[0] * self.values[bank]
+                    offset[:3] -= factor[:3] * self.values[bank]
             total += offset[: total.shape[2]].astype(np.float32)
             return total
 

@@ -8,10 +8,9 @@ import bpy
 import numpy as np
 
 from ...core.basis import bank_steps
-from ...core.colour import LUMA
 from ...core.dbtf.lighting import HORIZON, MOST_GAIN
 from ...core.dbtf.neighbours import SPREAD
-from ...core.dbtf.texture import DARK, DbtfTexture
+from ...core.dbtf.texture import DARK, LEVEL, DbtfTexture
 from ...core.texture import SynthesisSettings
 from ..atlas import AtlasNodes, Moment
 from ..basis import NOTHING, after, weighted_sums
@@ -108,9 +107,12 @@ def _chosen(
     """The colour and the alpha of each layer: the twin of `DbtfTexture._chosen`."""
     samples = texture.lighting.samples
     views, lights = samples.shape
-    # For each view and light: on the left the sample's page and 1 over its level, on the right its mean.
-    pages = np.c_[bank_steps(atlas.layout) * atlas.texel, 1 / (texture.values @ LUMA + DARK)]
-    table = np.hstack([pages[samples], texture.values[samples]])[::-1]
+    # For each view and light: on the left 1 over the sample's level, on the right its mean. The two alphas
+    # count the pages to its bank: whole numbers, which stay exact where EEVEE keeps half floats.
+    x, y = (bank_steps(atlas.layout) // atlas.layout.pitch).T
+    pitch = tuple(np.multiply(atlas.layout.pitch, atlas.texel).tolist())
+    halves = np.c_[1 / (texture.values @ LEVEL + DARK), x], np.c_[texture.values, y]
+    table = np.hstack([half[samples] for half in halves])[::-1]
     image = table_image(table.astype(np.float32), f"{texture.name} samples")
 
     def add(inner: Graph, total: Value, alpha: Value, at: Value, **given: Value) -> Outputs:
@@ -119,9 +121,10 @@ def _chosen(
         pair = inner.combine(given.pop("light") + wait, given.pop("view"))
         weight = (given.pop("light_weight") + wait) * given.pop("view_weight")
         entries = (pair.mad((0.5 / lights, 1 / views), (x + 0.25 / lights, 0.5 / views)) for x in (0, 0.5))
-        page, own = (inner.lookup(image, entry, "Closest")[0] for entry in entries)
-        colour, opacity = atlas.read(inner, at + page, Moment(**given))
-        return {"total": (colour - own).mad(weight * page[2], total), "alpha": opacity.mad(weight, alpha)}
+        (scale, right), (own, down) = (inner.lookup(image, entry, "Closest") for entry in entries)
+        colour, opacity = atlas.read(inner, inner.combine(right, down).mad(pitch, at), Moment(**given))
+        pattern = inner.add_scaled(total, weight, (colour - own) * scale)
+        return {"total": pattern, "alpha": opacity.mad(weight, alpha)}
 
     def cell(inner: Graph, place: Value, mean: Value, **given: Value) -> Outputs:
         choices = []
@@ -134,7 +137,7 @@ def _chosen(
         found: dict[str, Any] = {"total": place * NOTHING, "alpha": 0.0}
         for light, view in product(*choices):
             found = inner.call("Add Sample", add, **found, **light, **view, **given)
-        level = mean.dot(tuple(LUMA.tolist())) + DARK
+        level = inner.combine(*(mean.dot(tuple(column)) for column in LEVEL.T.tolist())) + DARK
         return {"color": found["total"].mad(level, mean), "alpha": found["alpha"]}
 
     inputs: dict[str, Operand] = dict(vars(moment))

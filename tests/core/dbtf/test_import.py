@@ -71,7 +71,7 @@ def takes():
 
 def test_takes_keep_their_own_brightness_and_loop(takes):
     texture, pictures, lights = takes
-    assert texture.methods[0] == "select"
+    assert texture.methods == ("select", "select")
     for light, source in zip(lights, pictures, strict=True):
         frames = drawn(texture, light, size=(150, 150)).astype(float)
         assert frames.mean((0, 1, 2)) == pytest.approx(source.mean((0, 1, 2)), abs=3)
@@ -173,3 +173,15 @@ def test_a_damaged_record_is_refused(coded, tmp_path, change):
     record.write_text(json.dumps(json.loads(record.read_text()) | change))
     with pytest.raises(DynatileError, match=r"damaged|inside"):
         load_texture(record)
+
+
+def test_clips_may_differ_in_length_and_may_be_named_by_a_frame(tmp_path):
+    lengths = {0: 14, 50: 9}
+    source = write_set(
+        tmp_path / "set", pairs([(0, 0), (50, 0)]), lambda a, _: shaded(ripples(a[0], 40), a)[: lengths[a[0]]]
+    )
+    table = source / "samples.csv"
+    table.write_text(table.read_text().replace("sample0", "sample0/003.png"))
+    texture = import_set(source, tmp_path / "out", DbtfSettings(axes="t", crop=(4, 4, 40, 30), scale=0.5))
+    assert 4 <= texture.frames <= 9 and texture.size == (20, 15)
+    assert any("9 frames of sample1" in text for text in texture.about["notes"])
