@@ -17,6 +17,7 @@ import cv2
 import numpy as np
 from dynatile.core.clip import Clip
 from dynatile.core.colour import grey
+from dynatile.core.inpaint.detect import find_objects
 from dynatile.core.inpaint.fill import inpaint
 from dynatile.core.inpaint.masks import mask_clip, mask_frames
 from dynatile.core.media import read_clip, write_clip
@@ -55,7 +56,7 @@ def detail_and_change(frames: np.ndarray) -> np.ndarray:
 
 def quality() -> bool:
     print("| Clip | Hole | Detail | Change | Distance | OpenCV | Median |\n|---|---|---|---|---|---|---|")
-    passed = True
+    passed, others = True, []
     for name, scale in SCALES.items():
         frames = prepare(
             read_clip(DATA / "clips" / name), PrepareSettings(scale=scale, trim=(0, FRAMES))
@@ -65,8 +66,9 @@ def quality() -> bool:
             hole = box(clip, share)
             mask, inside = mask_of(clip, hole), (slice(None), *hole)
             ours = inpaint(clip, mask_clip([mask], clip)).array()[inside]
-            telea = clip.map(lambda _, f, m=mask: cv2.inpaint(f, m.view(np.uint8), 3, cv2.INPAINT_TELEA))  # type: ignore[misc]
-            single = telea.array()[inside]
+            single = np.stack(
+                [cv2.inpaint(f, mask.view(np.uint8), 3, cv2.INPAINT_TELEA)[hole] for f in frames]
+            )
             # A fixed hole is never uncovered, so the median is that of OpenCV's frames.
             median = np.broadcast_to(np.median(single, 0).astype(np.uint8), single.shape)
             ratios = detail_and_change(ours) / detail_and_change(frames[inside])
@@ -74,7 +76,13 @@ def quality() -> bool:
             distances = [compare(truth, Clip.from_array(fill)).distance for fill in (ours, single, median)]
             passed &= bool(((ratios >= LOW) & (ratios <= HIGH)).all() and distances[0] < min(distances[1:]))
             print(f"| {name} | {share:.0%} | " + " | ".join(f"{n:.2f}" for n in [*ratios, *distances]) + " |")
-    return passed
+            for place in (0.35, 0.4), (0.65, 0.6), (0.45, 0.68):
+                inside = (slice(None), *box(clip, share, *place))
+                ours = inpaint(clip, mask_clip([mask_of(clip, inside[1:])], clip)).array()[inside]
+                others.append(detail_and_change(ours) / detail_and_change(frames[inside]))
+    within = ((np.array(others) >= LOW) & (np.array(others) <= HIGH)).all(1)
+    print(f"Off centre: {within.sum()} of {len(within)} within, {np.min(others):.2f} to {np.max(others):.2f}")
+    return passed and bool(within.all())
 
 
 def speed() -> bool:
@@ -106,8 +114,6 @@ def speed() -> bool:
 
 def finding() -> bool:
     """The boat must be found, and nothing in the clips without an intruder."""
-    from dynatile.core.inpaint.detect import find_objects
-
     boat = read_clip(DATA / "inpaint" / "boat.mp4")
     truth, found = (
         np.array(mask_frames(mask, boat)) if mask else np.zeros(1, bool)

@@ -126,8 +126,9 @@ class Canvas:
 
 
 def _change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray]) -> list[np.ndarray]:
-    size = fit_size(*outgoing[0].shape[1::-1], CUT_PIXELS)
-    cut = find_cut(*(np.stack([shrink(f, size) for f in run]) for run in (outgoing, incoming)), even=False)
+    size = fit_size(outgoing[0].shape[1], outgoing[0].shape[0], CUT_PIXELS)
+    small = [np.stack([shrink(frame, size) for frame in run]) for run in (outgoing, incoming)]
+    cut = find_cut(small[0], small[1], even=False)
     old, new = to_float(np.stack(outgoing)), to_float(np.stack(incoming))
     still = (old.mean(0) + new.mean(0)) / 2
     joined = parallel_map(lambda k: cut.join(k, old[k], new[k], still), range(len(old)))

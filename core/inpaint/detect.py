@@ -66,7 +66,9 @@ def find_objects(clip: Clip) -> Clip | None:
     )
     small = parallel_map(lambda frame: shrink(frame, size)[..., :3].clip(0, 1), clip)
     frames = np.stack(list(track(small, "Finding objects", len(clip))))
-    colours = np.stack([cv2.transform(cv2.GaussianBlur(frame, (0, 0), 0.8), OPPONENT) for frame in frames])
+    colours: np.ndarray = np.stack(
+        [cv2.transform(cv2.GaussianBlur(f, (0, 0), 0.8), OPPONENT) for f in frames]
+    )
     colours -= np.median(colours[:, ::4, ::4], (1, 2), keepdims=True)
     footage = _Footage(frames, _deviation(colours, np.ones(frames.shape[:3], bool)), clip.fps)
     visitors = _visitors(footage)

@@ -83,7 +83,8 @@ def mask_clip(frames: list[np.ndarray], like: Clip) -> Clip:
     def read(start: int, stop: int) -> Iterator[np.ndarray]:
         return (np.repeat(frame[..., None] * np.uint8(255), 3, 2) for frame in frames[start:stop])
 
-    return Clip(read, len(frames), *frames[0].shape[::-1], like.fps, name=f"the mask of {like.name}")
+    height, width = frames[0].shape
+    return Clip(read, len(frames), width, height, like.fps, name=f"the mask of {like.name}")
 
 
 def each(change: Callable[[np.ndarray], T], frames: Iterable[np.ndarray]) -> list[T]:

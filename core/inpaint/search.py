@@ -33,6 +33,8 @@ ECHO_FRAMES = 7
 LOOP_FRAMES, SHORT_LOOP_COST = 50, 1.0
 # The same place at another time holds whatever stands still there, which the border cannot tell.
 ELSEWHERE_COST = 0.2
+# Costs this close are equally good, and the seed decides between them.
+TIE = 0.05
 # The weight of the guessed colour inside a hole, beside the border's.
 GUESS_WEIGHT = 0.25
 # Frames on each side of a jump over which the sources change over.
@@ -148,7 +150,7 @@ class Piece:
             # A border that truly matches shows the hidden content itself, whatever its look over time.
             doubt = np.minimum(2 * cost, 1)
             corner = place[0].start, place[1].start
-            cost += doubt * (self._pace_cost[corner] + ELSEWHERE_COST * any(shift))
+            cost += doubt * (self._pace_cost[corner] + (ELSEWHERE_COST + TIE * rng.random()) * any(shift))
             cost += doubt * 0.3 * min(self.look_cost[corner] - self._pace_cost[corner], 1) * any(shift)
             covered = self.covered(place)
             supply = (1 - covered.mean(1, keepdims=True)) * len(scene.open)

@@ -93,12 +93,12 @@ def _rasterise(mask: bpy.types.Mask, frames: range, size: tuple[int, int], folde
     Python cannot read a mask's shape keys, so a sequencer strip draws it, with its feather and its tracks.
     """
     with ExitStack() as undo:
+        mask = mask.copy()
+        undo.callback(bpy.data.masks.remove, mask)
         scene = bpy.data.scenes.new("Dynatile Mask")
         undo.callback(bpy.data.scenes.remove, scene)
         # A strip shows only the mask's own range, which cannot start before frame 0.
-        for end, frame in (("frame_end", max(frames.stop, 0)), ("frame_start", max(frames[0], 0))):
-            undo.callback(setattr, mask, end, getattr(mask, end))
-            setattr(mask, end, frame)
+        mask.frame_end, mask.frame_start = max(frames.stop, 0), max(frames.start, 0)
         editor = scene.sequence_editor_create()
         strips = editor.strips if hasattr(editor, "strips") else editor.sequences
         strips.new_mask("mask", mask, 1, 1 + mask.frame_start - frames[0])
