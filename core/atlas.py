@@ -6,6 +6,7 @@ and the image's own vertical wrap closes the loop. As a sequence, file n holds s
 A texture may hold several `banks`: other loops of the same size, which follow one another in each block.
 """
 
+import shutil
 import threading
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
@@ -139,13 +140,19 @@ class Atlas:
 
     def write(self, folder: Path, stem: str = "atlas") -> dict[str, Any]:
         """Write the files; return the entry for texture.json."""
-        suffix = ".exr" if self.image(0).dtype.kind == "f" else ".png"
+        suffix = self.paths[0].suffix if self.paths else ".exr" if self.image(0).dtype.kind == "f" else ".png"
         count = self.layout.files
         names = (
             [f"{stem}_{n + 1:04}{suffix}" for n in range(count)] if self.layout.sequence else [stem + suffix]
         )
-        written = parallel_map(lambda n: write_raw(folder / names[n], self.image(n)), range(count))
-        list(track(written, "Writing", count))
+
+        def store(file: int) -> None:
+            if self.paths:
+                shutil.copyfile(self.paths[file], folder / names[file])
+            else:
+                write_raw(folder / names[file], self.image(file))
+
+        list(track(parallel_map(store, range(count)), "Writing", count))
         return {**asdict(self.layout), "grid": self.layout.grid, "files": names}
 
     @classmethod

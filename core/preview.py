@@ -8,6 +8,7 @@ from .flow import shrink
 
 BACKGROUND = 40
 TITLE_HEIGHT = 22
+FONT = cv2.FONT_HERSHEY_SIMPLEX
 MARK = (255, 200, 40)
 
 
@@ -34,4 +35,4 @@ def titled(picture: np.ndarray, title: str, box: tuple[int, int]) -> np.ndarray:
     height, width = picture.shape[:2]
     x, y = 4 + (box[0] - width) // 2, TITLE_HEIGHT + (box[1] - height) // 2
     canvas[y : y + height, x : x + width] = picture
-    return cv2.putText(canvas, title, (5, 16), cv2.FONT_HERSHEY_SIMPLEX, 0.5, (230, 230, 230), 1, cv2.LINE_AA)
+    return cv2.putText(canvas, title, (5, 16), FONT, 0.5, (230, 230, 230), 1, cv2.LINE_AA)

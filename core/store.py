@@ -21,6 +21,9 @@ LARGEST_RECORD = 64 * 2**20
 KINDS = {
     "toroid": (".toroid.texture", "ToroidTexture"),
     "dbtf": (".dbtf.texture", "DbtfTexture"),
+    "mix": (".edit.mix", "MixTexture"),
+    "jumps": (".edit.timed", "TimedTexture"),
+    "states": (".edit.timed", "TimedTexture"),
 }
 """The module and class that read each kind."""
 

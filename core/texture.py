@@ -13,6 +13,7 @@ from .limits import MOST_FRAMES, MOST_SIDE, check_size, need_memory
 from .options import Settings, option
 from .parallel import workers
 from .report import warn
+from .toroid.loop import OVERLAP_SECONDS, Loop, close_loop
 
 Size = tuple[int, int]
 Painter = Callable[[int], np.ndarray]
@@ -37,6 +38,7 @@ class SynthesisSettings(Settings):
     view: tuple[float, float] | None = option(
         None, "Direction to the camera in degrees, for a multi-light texture", kind=float, form="THETA,PHI"
     )
+    state: str | None = option(None, "Hold this state, for a texture of states", kind=str)
 
 
 @dataclass(kw_only=True, eq=False)
@@ -67,6 +69,15 @@ class Texture(ABC):
         """Texels in one UV unit at Scale 1. An axis that does not tile then fits in the UV square."""
         width, height = self.size
         return {"xt": height, "t": max(width, height)}.get(self.axes, width)
+
+    @property
+    def loops(self) -> bool:
+        """Whether the material shows the same picture again after `frames`."""
+        return True
+
+    def sockets(self, size: Size, settings: SynthesisSettings) -> dict[str, Any]:
+        """The values of the node group's inputs at which it shows what `painter` draws."""
+        return {"Seed": settings.seed}
 
     @abstractmethod
     def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
@@ -105,7 +116,10 @@ class Texture(ABC):
         for axis, side, most in zip("xy", size, self.size, strict=True):
             if axis not in self.axes and side > most:
                 warn(f"{self.name} does not repeat along {axis}: beyond {most} pixels its edge is stretched.")
-        return self._clip(self.painter(size, settings), settings)
-
-    def _clip(self, paint: Painter, settings: SynthesisSettings) -> Clip:
-        return Clip.from_function(paint, settings.frames or self.frames, self.fps, self.name)
+        paint = self.painter(size, settings)
+        if settings.frames or self.loops:
+            return Clip.from_function(paint, settings.frames or self.frames, self.fps, self.name)
+        # What never comes back is closed with a cut of its own, in the clip's last frames.
+        overlap = min(self.frames // 2, round(OVERLAP_SECONDS * self.fps))
+        longer = Clip.from_function(lambda t: paint(t - overlap), self.frames + overlap, self.fps, self.name)
+        return close_loop(longer, Loop(0, self.frames, overlap), even=self.axes == "xyt")

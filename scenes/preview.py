@@ -3,15 +3,19 @@
 import math
 
 import bpy
+import numpy as np
 from mathutils import Vector
 
 from ..core.dbtf.texture import DbtfTexture
+from ..core.edit.mix import MixTexture
 from ..core.texture import SynthesisSettings, Texture
 from ..shaders.kinds.dbtf import applied
 from ..shaders.material import flat_material, group_node, surface_material
 from . import shapes, stage, travelling_light
 from .settings import RenderSettings
 
+# About how much of the plane the camera sees, in UV units.
+SEEN = (3.2, 2.6)
 LIT_SIZE = (960, 540)
 # The sun and the sky together light a surface about as brightly as the footage shows it.
 SUN = 2.9
@@ -32,13 +36,27 @@ def build_scene(
     material = _flat(scene, texture, size) if how.flat else _lit(scene, texture, picture, how.shape, sweep)
     node = group_node(material)
     assert node is not None
-    node.inputs["Seed"].default_value = picture.seed
+    for name, value in texture.sockets(size, picture).items():
+        node.inputs[name].default_value = value
+    if not how.flat:
+        _spread_map(
+            node, texture, next(item.data for item in scene.objects if item.type == "MESH"), how.shape
+        )
     if isinstance(texture, DbtfTexture):
         light, view = texture.directions(picture)
         if sweep and texture.axes == "xyt":
             node.inputs["Scale"].default_value = max(1, CYLINDER_TEXELS / texture.unit)
         if how.flat:
             node.inputs["Light"].default_value, node.inputs["View"].default_value = light, view
+
+
+def _spread_map(node: bpy.types.Node, texture: Texture, mesh: bpy.types.Mesh, shape: str) -> None:
+    """Lay a mix's painted map over the part of the shape that the camera sees."""
+    if isinstance(texture, MixTexture) and not texture.map.span:
+        low, high = np.percentile([uv.vector for uv in mesh.uv_layers[0].uv], (0, 100), 0)
+        size = np.minimum(high - low, SEEN) if shape == "plane" else high - low
+        node.inputs["Map Corner"].default_value = *(low + high - size) / 2, 0
+        node.inputs["Map Size"].default_value = *size, 1
 
 
 def _flat(scene: bpy.types.Scene, texture: Texture, size: tuple[int, int]) -> bpy.types.Material:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.texture import Texture
+from ..core.toroid.shift import MOST_SHIFT
+from .atlas import AtlasNodes
 from .graph import Graph, Outputs, Value
 
 
@@ -14,6 +16,9 @@ class Inputs:
     speed: Value
     time_offset: Value
     seed: Value
+    vector: Value
+    """The shading point before it is scaled."""
+    scale: Value
 
 
 def add_input(graph: Graph, name: str, kind: str, description: str, **properties: Any) -> Value:
@@ -45,6 +50,20 @@ def add_inputs(graph: Graph, texture: Texture) -> Inputs:
         # A group cannot tell that a socket is unlinked, but it is then exactly zero.
         unlinked = vector.dot(vector).op("LESS_THAN", 1e-30)
         point = inner.node("ShaderNodeTexCoord")["UV"].mad(unlinked, vector)
-        return {"texel": point.mad(scale * (texture.unit, -texture.unit), (0, texture.size[1]))}
+        return {
+            "point": point,
+            "texel": point.mad(scale * (texture.unit, -texture.unit), (0, texture.size[1])),
+        }
 
-    return Inputs(graph.call("Coordinates", build, vector=vector, scale=scale)["texel"], speed, offset, seed)
+    found = graph.call("Coordinates", build, vector=vector, scale=scale)
+    return Inputs(found["texel"], speed, offset, seed, found["point"], scale)
+
+
+def add_time_shift(graph: Graph, texture: Texture, atlas: AtlasNodes, default: float) -> Value | None:
+    """Add the Time Shift socket, if the texture has cells and all its frames at hand."""
+    if texture.axes == "t" or texture.frames == 1 or atlas.layout.sequence:
+        return None
+    text = "Lets the middle of each cell run up to this many frames early or late, for more variety"
+    return add_input(
+        graph, "Time Shift", "Float", text, default_value=default, min_value=0, max_value=MOST_SHIFT
+    )

@@ -5,7 +5,7 @@ row have one parity. A layer's coordinates jump only where its weight is zero. T
 which draws a line of the image's average colour wherever a filtered lookup jumps.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from ..core.toroid.arrangement import SEED_STEPS
 from ..core.toroid.compose import HANDOVER
 from ..core.toroid.seams import STEEPEST
+from ..core.toroid.shift import cell_shifts
 from ..core.toroid.tiling import Tiling
 from .atlas import AtlasNodes
 from .graph import Graph, Operand, Outputs, Value
@@ -47,25 +48,68 @@ class Weights:
 
 
 def arrangement_table(tiling: Tiling, atlas: AtlasNodes) -> np.ndarray:
-    """The arrangement as the shader reads it: float32 [row, column, (atlas x, atlas y, 0, variant)]."""
+    """The arrangement as the shader reads it: float32 [row, column, (atlas x, atlas y, shift, variant)]."""
     phase, patch = np.divmod(tiling.arrangement, tiling.patches)
     lead = np.subtract(tiling.lattice.overlap, tiling.lattice.cell) / 2
     at = (tiling.origins[patch] + lead) * atlas.texel
     at[..., 1] -= phase / tiling.phases
-    return np.dstack([at, 0 * phase, tiling.arrangement / tiling.variants]).astype(np.float32)
+    return np.dstack([at, cell_shifts(len(phase)), tiling.arrangement / tiling.variants]).astype(np.float32)
+
+
+def restoring_mix(gain: float | None) -> Callable[..., Outputs]:
+    """Builds the twin of `core.blend.blend`. With no `gain` here, it takes one as an input."""
+
+    def build(graph: Graph, even: Value, odd: Value, share: Value, mean: Value, **given: Value) -> Outputs:
+        if gain is None:
+            factor = graph.curve(share, lambda weight: weight * (1 - weight)).mad(given["gain"], 1)
+        else:
+            factor = graph.curve(share, lambda weight: 1 + gain * weight * (1 - weight))
+        return {"color": graph.mix(mean, graph.mix(even, odd, share), factor, clamp=False)}
+
+    return build
 
 
 class TilingNodes:
-    """One tiling in a node group. `label` tells several apart."""
+    """One tiling in a node group. `label` tells several apart.
 
-    def __init__(self, tiling: Tiling, atlas: AtlasNodes, name: str, label: str = "") -> None:
-        self.tiling, self.atlas, self.label = tiling, atlas, label
-        self.arrangement = table_image(arrangement_table(tiling, atlas), f"{name} arrangement{label}")
-        self.seams = table_image(tiling.seams.image, f"{name} seams{label}")
+    `others` are more tilings of the same shape. They share its two images, interleaved, and a `part`
+    number picks one.
+    """
+
+    def __init__(
+        self, tiling: Tiling, atlas: AtlasNodes, name: str, label: str = "", others: Sequence[Tiling] = ()
+    ) -> None:
+        self.tiling, self.atlas, self.label, self.parts = tiling, atlas, label, [tiling, *others]
+        side = len(tiling.arrangement)
+        cells = np.stack([arrangement_table(part, atlas) for part in self.parts], axis=2)
+        self.arrangement = table_image(cells.reshape(side, -1, 4), f"{name} arrangement{label}")
+        # Seams that are held still have the same values at every time knot.
+        tables = [part.seams.table for part in self.parts]
+        self.shape = max(table.shape for table in tables)
+        tables = [
+            table if table.shape == self.shape else np.broadcast_to(table[:, :1], self.shape)
+            for table in tables
+        ]
+        seams = np.stack(tables, axis=3).reshape(self.shape[0] * self.shape[1], -1, 3)
+        self.seams = table_image(seams, f"{name} seams{label}")
         self.columns, self.rows = ((0, 1) if overlap else (0,) for overlap in tiling.lattice.overlap)
         self.parities = [(column, row) for row in self.rows for column in self.columns]
 
-    def layers(self, graph: Graph, texel: Value, seed: Value) -> dict[Parity, Layer]:
+    def _start(self, graph: Graph, seed: Value, part: Operand) -> Value:
+        """Where cell (0, 0) is in the arrangement image."""
+        side, parts = len(self.tiling.arrangement), len(self.parts)
+
+        def build(inner: Graph, seed: Value, part: Value) -> Outputs:
+            whole = seed.floor()
+            turns = whole // side
+            rest = turns.mad(-side, whole)
+            column = part.mad(1 / parts, rest * SEED_STEPS[0] % side)
+            cells = inner.combine(column, rest.mad(SEED_STEPS[1], turns) % side)
+            return {"start": cells.mad((1 / side, -1 / side), (0.5 / (side * parts), -0.5 / side))}
+
+        return graph.call(f"Shuffle{self.label}", build, seed=seed, part=part)["start"]
+
+    def layers(self, graph: Graph, texel: Value, seed: Value, part: Operand = 0) -> dict[Parity, Layer]:
         """The cells that cover a texel of the lattice, whose y runs down."""
         lattice, side = self.tiling.lattice, len(self.tiling.arrangement)
         if not all(lattice.overlap):
@@ -74,13 +118,6 @@ class TilingNodes:
                 for c, o in zip(lattice.cell, lattice.overlap, strict=True)
             ]
             texel = texel.clamp(*zip(*ends, strict=True))
-
-        def start(inner: Graph, seed: Value) -> Outputs:
-            whole = seed.floor()
-            turns = whole // side
-            rest = turns.mad(-side, whole)
-            cells = inner.combine(rest * SEED_STEPS[0] % side, rest.mad(SEED_STEPS[1], turns) % side)
-            return {"start": cells.mad((1 / side, -1 / side), (0.5 / side, -0.5 / side))}
 
         def build(inner: Graph, texel: Value, start: Value, parity: Value) -> Outputs:
             pairs = texel.mad((0.5 / lattice.cell[0], 0.5 / lattice.cell[1]), parity.mad(-0.5, (0.25, 0.25)))
@@ -93,7 +130,7 @@ class TilingNodes:
             )
             return {"pair": pair, "within": within, "at": within.mad(reach, origin), "variant": variant}
 
-        first = graph.call(f"Shuffle{self.label}", start, seed=seed)["start"]
+        first = self._start(graph, seed, part)
         return {
             parity: Layer(
                 **graph.call(f"Find Cell{self.label}", build, texel=texel, start=first, parity=parity)
@@ -101,7 +138,9 @@ class TilingNodes:
             for parity in self.parities
         }
 
-    def weights(self, graph: Graph, layers: Mapping[Parity, Layer], time: Value) -> Weights:
+    def weights(
+        self, graph: Graph, layers: Mapping[Parity, Layer], time: Value, part: Operand = 0
+    ) -> Weights:
         """Where the point lies beside the seams, at a time in frames."""
         if len(layers) == 1:
             return Weights({}, None)
@@ -111,6 +150,7 @@ class TilingNodes:
             f"Seams{self.label}",
             self._weights,
             time=time,
+            part=part,
             even=layers[0, 0].within,
             odd=last.within,
             **inputs,
@@ -118,13 +158,18 @@ class TilingNodes:
         across = {row: found[f"{_WORDS[row]}_row"] for row in self.rows if len(self.columns) == 2}
         return Weights(across, found.get("down"))
 
-    def _weights(self, graph: Graph, time: Value, even: Value, odd: Value, **variants: Value) -> Outputs:
+    def _weights(
+        self, graph: Graph, time: Value, part: Value, even: Value, odd: Value, **variants: Value
+    ) -> Outputs:
         lattice, count = self.tiling.lattice, self.tiling.variants
-        _, rows, _, _, knots, _ = self.tiling.seams.table.shape
+        _, rows, _, _, knots, _ = self.shape
+        columns = 2 * knots * count * len(self.parts)
         turns = time / self.atlas.layout.span
         phase = turns.floor()
         row = (turns - phase).mad((rows - 1) / (rows * count), 0.5 / (rows * count))
-        now = graph.combine(0, (phase % self.tiling.phases).mad(-1 / self.tiling.phases, -row))
+        now = graph.combine(
+            part * (2 * knots / columns), (phase % self.tiling.phases).mad(-1 / self.tiling.phases, -row)
+        )
         # Mix nodes clamp this to 1 where the odd layer comes after the even one, and 0 where it comes before.
         after = even.mad(SHARP, -SHARP / 2)
         halves = [2 * c / max(o, 1) for c, o in zip(lattice.cell, lattice.overlap, strict=True)]
@@ -133,10 +178,10 @@ class TilingNodes:
         def seams(axis: int, lines: tuple[int, ...]) -> tuple[list[Value], Value]:
             """The table's entries for each line of layers, and what turns an entry into a weight."""
             along = 1 - axis
-            per_texel = (knots - 1) / (2 * knots * count * lattice.patch[along])
+            per_texel = (knots - 1) / (columns * lattice.patch[along])
             lead = (lattice.overlap[along] - lattice.cell[along]) / 2
             start, reach = (
-                (axis * knots + 0.5) / (2 * knots * count) + lead * per_texel,
+                (axis * knots + 0.5) / columns + lead * per_texel,
                 2 * lattice.cell[along] * per_texel,
             )
             # The table's column is the variant after less the one before, and its row the one before.
@@ -172,39 +217,83 @@ class TilingNodes:
             results["down"] = entries[0].dot(ramp)
         return results
 
+    def tone(self, graph: Graph, part: Operand) -> tuple[Operand, Operand]:
+        """The mean colour and the gain of a part."""
+        if not isinstance(part, Value):
+            assert isinstance(part, int)
+            return self.parts[part].mean, self.parts[part].gain
+
+        def build(inner: Graph, part: Value) -> Outputs:
+            mean, gain = inner.combine(*self.tiling.mean), part.mad(0, self.tiling.gain)
+            for number, other in enumerate(self.parts[1:]):
+                mean, gain = (
+                    inner.mix(mean, other.mean, part - number),
+                    inner.mix(gain, other.gain, part - number),
+                )
+            return {"mean": mean, "gain": gain}
+
+        found = graph.call(f"Tone{self.label}", build, part=part)
+        return found["mean"], found["gain"]
+
     def join(
-        self, graph: Graph, values: Mapping[Parity, Value], weights: Weights, mean: Operand | None
+        self,
+        graph: Graph,
+        values: Mapping[Parity, Value],
+        weights: Weights,
+        mean: Operand | None,
+        gain: Operand | None = None,
     ) -> Value:
         """The layers' values joined along the seams. With a `mean` colour, contrast about it is restored."""
-        gain = self.tiling.gain
-
-        def restoring(inner: Graph, even: Value, odd: Value, share: Value, mean: Value) -> Outputs:
-            factor = inner.curve(share, lambda weight: 1 + gain * weight * (1 - weight))
-            return {"color": inner.mix(mean, inner.mix(even, odd, share), factor, clamp=False)}
+        given = {} if gain is None else {"gain": gain}
+        build = restoring_mix(None if given else self.tiling.gain)
 
         def two(even: Value, odd: Value, share: Value) -> Value:
-            if mean is None or not gain:
+            if mean is None or not any(part.gain for part in self.parts):
                 return graph.mix(even, odd, share)
-            return graph.call(f"Join{self.label}", restoring, even=even, odd=odd, share=share, mean=mean)[
-                "color"
-            ]
+            return graph.call(
+                f"Join{self.label}", build, even=even, odd=odd, share=share, mean=mean, **given
+            )["color"]
 
-        rows = [
-            two(values[0, r], values[1, r], weights.across[r]) if weights.across else values[0, r]
-            for r in self.rows
-        ]
+        across = weights.across
+        rows = [two(values[0, r], values[1, r], across[r]) if across else values[0, r] for r in self.rows]
         return rows[0] if weights.down is None else two(rows[0], rows[1], weights.down)
 
+    def shifted(self, graph: Graph, texel: Value, time: Value, seed: Value, shift: Value) -> Value:
+        """The time at a texel: the twin of `core.toroid.shift`. At a shift of 0, Cycles drops all of it."""
+        side = len(self.tiling.arrangement)
+
+        def build(inner: Graph, texel: Value, time: Value, start: Value, shift: Value) -> Outputs:
+            cells = texel * tuple(1 / size for size in self.tiling.lattice.cell)
+            share = inner.lookup(
+                self.arrangement, cells.floor().mad((1 / side, -1 / side), start), "Closest"
+            )[0][2]
+            wave = (cells.op("FRACTION") * np.pi).op("SINE")
+            fade = wave[0] * wave[1]
+            return {"time": time + fade * fade * share * shift}
+
+        start = self._start(graph, seed, 0)
+        return graph.call(f"Shift Time{self.label}", build, texel=texel, time=time, start=start, shift=shift)[
+            "time"
+        ]
+
     def draw(
-        self, graph: Graph, texel: Value, time: Value, seed: Value, alpha: bool
+        self,
+        graph: Graph,
+        texel: Value,
+        time: Value,
+        seed: Value,
+        alpha: bool,
+        part: Operand = 0,
+        shift: Value | None = None,
     ) -> tuple[Value, Operand]:
         """The stored colour and the alpha at a texel: the whole shader, for one bank."""
-        layers = self.layers(graph, texel, seed)
-        weights = self.weights(graph, layers, time)
-        moment = self.atlas.moment(graph, time)
+        layers = self.layers(graph, texel, seed, part)
+        weights = self.weights(graph, layers, time, part)
+        moment = self.atlas.moment(graph, self.shifted(graph, texel, time, seed, shift) if shift else time)
         read = {parity: self.atlas.read(graph, layer.at, moment) for parity, layer in layers.items()}
-        colours, alphas = (dict(zip(read, part, strict=True)) for part in zip(*read.values(), strict=True))
-        colour = self.join(graph, colours, weights, self.tiling.mean)
+        colours, alphas = (dict(zip(read, half, strict=True)) for half in zip(*read.values(), strict=True))
+        mean, gain = self.tone(graph, part)
+        colour = self.join(graph, colours, weights, mean, gain if len(self.parts) > 1 else None)
         return colour, self.join(graph, alphas, weights, None) if alpha else 1.0
 
 

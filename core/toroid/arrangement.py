@@ -20,55 +20,71 @@ FORBIDDEN = 1e4
 SEED_STEPS = (97, 41)
 
 
-def arrange(
-    misfit: np.ndarray, alike: np.ndarray, axes: str, seed: int, allowed: Collection[int] | None = None
-) -> np.ndarray:
-    """Variants as uint16 [row, column], drawn at random from the `allowed` patches.
+class Arranger:
+    """Draws variants for cells at random, from the `allowed` patches.
 
     No patch lies beside itself, given two or more. Pairs that fit are favoured, and variants keep apart
     as far as they are `alike` [variant, variant]: 0 unrelated, 1 the same, more if a repeat would stand out.
-
-    Cells are drawn in reading order, which carries a wave on along a row, and Gibbs sampling then mends
-    the wrap. Four patches or fewer could leave a cell no choice, so they start from a chessboard instead.
     """
-    _, patches, variants = misfit.shape
-    usable = np.array([v for v in range(variants) if allowed is None or v % patches in allowed])
-    random = np.random.default_rng(seed)
-    patch = usable % patches
-    same_patch = (patch[:, None] == patch).astype(np.float32)
-    beside = FORBIDDEN * same_patch * (1 - same_patch.min())
-    near = (REPEAT * alike[np.ix_(usable, usable)]).astype(np.float32)
-    reach = [(dy, dx) for dy in range(-2, 3) for dx in range(-2, 3) if 0 < abs(dy) + abs(dx) <= 2]
-    costs = {(dy, dx): near / np.float32(np.hypot(dy, dx)) for dy, dx in reach}
-    for distance in (*range(-IN_LINE, -2), *range(3, IN_LINE + 1)):
-        costs[0, distance] = costs[distance, 0] = near / np.float32(3)
-    for axis, step in enumerate([(0, 1), (1, 0)]):
-        if "xy"[axis] in axes:
-            pair = misfit[axis][patch[:, None], (usable - usable[:, None]) % variants]
+
+    def __init__(
+        self, misfit: np.ndarray, alike: np.ndarray, axes: str, seed: int, allowed: Collection[int]
+    ) -> None:
+        _, patches, variants = misfit.shape
+        every = np.arange(variants)
+        self.patch, self.allowed = every % patches, sorted(allowed)
+        self.random = np.random.default_rng(seed)
+        self.own_cost = np.where(np.isin(self.patch, self.allowed), 0, 10 * FORBIDDEN).astype(np.float32)
+        beside = FORBIDDEN * (self.patch[:, None] == self.patch) * (patches > 1)
+        near = (REPEAT * alike).astype(np.float32)
+        reach = [(dy, dx) for dy in range(-2, 3) for dx in range(-2, 3) if 0 < abs(dy) + abs(dx) <= 2]
+        costs = {(dy, dx): near / np.float32(np.hypot(dy, dx)) for dy, dx in reach}
+        for distance in (*range(-IN_LINE, -2), *range(3, IN_LINE + 1)):
+            costs[0, distance] = costs[distance, 0] = near / np.float32(3)
+        for axis, step in enumerate([(0, 1), (1, 0)]):
+            pair = misfit[axis][self.patch[:, None], (every - every[:, None]) % variants]
             cost = _balanced(FIT * pair + beside + near).astype(np.float32)
             costs[step], costs[-step[0], -step[1]] = np.ascontiguousarray(cost.T), cost
-    costs = {
-        at: cost for at, cost in costs.items() if ("y" in axes or not at[0]) and ("x" in axes or not at[1])
-    }
+        self.costs = {
+            at: c for at, c in costs.items() if ("y" in axes or not at[0]) and ("x" in axes or not at[1])
+        }
+        """By (rows, columns) to a neighbour: the cost [its variant, this cell's variant]."""
 
-    def draw(rows: np.ndarray, columns: np.ndarray, beside: dict[tuple[int, int], np.ndarray]) -> None:
-        noise = random.standard_exponential((*np.broadcast(rows, columns).shape, len(usable)), np.float32)
-        energy = np.log(noise + 1e-20)
-        for (dy, dx), cost in beside.items():
-            energy += cost[cells[(rows + dy) % SIDE, (columns + dx) % SIDE]]
-        cells[rows, columns] = energy.argmin(-1)
+    def arrange(self) -> np.ndarray:
+        """A new arrangement, uint16 [row, column].
 
-    cells = np.indices((SIDE, SIDE)).sum(0) % 2 * int(np.argmax(patch != patch[0]))
-    roomy = len(set(patch)) > 4
-    if roomy:
-        earlier = {at: cost for at, cost in costs.items() if at < (0, 0)}
-        for front in range(3 * SIDE):
-            rows = np.arange(max(0, (front - SIDE) // 2 + 1), min(SIDE, front // 2 + 1))
-            draw(rows, front - 2 * rows, earlier)
-    for _ in range(SWEEPS[roomy]):
+        Cells are drawn in reading order, which carries a wave on along a row, and Gibbs sampling then mends
+        the wrap. Four patches or fewer could leave a cell no choice, so they start from a chessboard instead.
+        """
+        cells = np.take(self.allowed, np.indices((SIDE, SIDE)).sum(0) % 2, mode="wrap").astype(np.uint16)
+        roomy = len(self.allowed) > 4
+        if roomy:
+            earlier = {at: cost for at, cost in self.costs.items() if at < (0, 0)}
+            for front in range(3 * SIDE):
+                rows = np.arange(max(0, (front - SIDE) // 2 + 1), min(SIDE, front // 2 + 1))
+                self._draw(cells, rows, front - 2 * rows, earlier)
+        for _ in range(SWEEPS[roomy]):
+            self.redraw(cells, np.ones(cells.shape, bool))
+        return cells
+
+    def redraw(self, cells: np.ndarray, chosen: np.ndarray) -> None:
+        """Draw the `chosen` cells again, in place, to suit their neighbours."""
         for row, column in np.ndindex(3, 3):
-            draw(np.arange(row, SIDE, 3)[:, None], np.arange(column, SIDE, 3), costs)
-    return usable[cells].astype(np.uint16)
+            rows, columns = np.nonzero(chosen[row::3, column::3])
+            self._draw(cells, 3 * rows + row, 3 * columns + column, self.costs)
+
+    def _draw(
+        self,
+        cells: np.ndarray,
+        rows: np.ndarray,
+        columns: np.ndarray,
+        costs: dict[tuple[int, int], np.ndarray],
+    ) -> None:
+        noise = self.random.standard_exponential((len(rows), len(self.patch)), np.float32)
+        energy = np.log(noise + 1e-20) + self.own_cost
+        for (dy, dx), cost in costs.items():
+            energy += cost[cells[(rows + dy) % len(cells), (columns + dx) % len(cells)]]
+        cells[rows, columns] = energy.argmin(-1)
 
 
 def _balanced(cost: np.ndarray) -> np.ndarray:

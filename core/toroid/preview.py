@@ -1,14 +1,17 @@
 """The preview of a tiled texture: its region, patches and seams, and an enlargement."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import cv2
 import numpy as np
 
-from ..preview import TITLE_HEIGHT, panel, region_panel, titled
+from ..atlas import Atlas
+from ..preview import FONT, TITLE_HEIGHT, panel, region_panel, titled
 from ..texture import SynthesisSettings
 from .compose import compose
 from .texture import ToroidTexture
+from .tiling import Tiling
 
 SMALL = (300, 186)
 LARGE = (840, 3 * SMALL[1] + 2 * TITLE_HEIGHT)
@@ -30,7 +33,7 @@ def preview(texture: ToroidTexture, source: np.ndarray, corners: np.ndarray) -> 
     large = enlargement(texture, 3)
     left = [
         titled(region_panel(source, corners, SMALL), "Region", SMALL),
-        titled(_patches(texture), "Patches", SMALL),
+        titled(patches_panel(texture.atlas, [texture.tiling], SMALL), "Patches", SMALL),
         titled(_seams(texture, large), "Seams", SMALL),
     ]
     title = {"xyt": "3 x 3", "xt": "3 x 1", "yt": "1 x 3", "t": "Loop"}[texture.axes]
@@ -44,18 +47,17 @@ def _size(texture: ToroidTexture, times: float) -> tuple[int, int]:
     return width, height
 
 
-def _patches(texture: ToroidTexture) -> np.ndarray:
-    """The page, with each patch outlined and numbered in its colour."""
-    picture, scale = panel(texture.atlas.page(0), SMALL)
-    tiling = texture.tiling
-    for number, (origin, colour) in enumerate(
-        zip(tiling.origins, patch_colours(tiling.patches).tolist(), strict=True)
-    ):
-        (x, y), far = (origin * scale).astype(int), ((origin + tiling.lattice.patch) * scale - 1).astype(int)
-        cv2.rectangle(picture, (x, y), tuple(far), colour)
-        cv2.putText(
-            picture, str(number), (x + 2, y + 11), cv2.FONT_HERSHEY_SIMPLEX, 0.35, colour, 1, cv2.LINE_AA
-        )
+def patches_panel(atlas: Atlas, tilings: Sequence[Tiling], box: tuple[int, int]) -> np.ndarray:
+    """The page, with each patch outlined and numbered in its colour. Numbers run through all the tilings."""
+    picture, scale = panel(atlas.page(0), box)
+    for index, tiling in enumerate(tilings):
+        for patch, colour in enumerate(patch_colours(tiling.patches).tolist()):
+            if patch not in tiling.banned:
+                x, y = (tiling.origins[patch] * scale).astype(int)
+                far = ((tiling.origins[patch] + tiling.lattice.patch) * scale - 1).astype(int)
+                number = str(index * tiling.patches + patch)
+                cv2.rectangle(picture, (x, y), tuple(far), colour)
+                cv2.putText(picture, number, (x + 2, y + 11), FONT, 0.35, colour, 1, cv2.LINE_AA)
     return picture
 
 

@@ -7,13 +7,36 @@ from typing import Any
 import numpy as np
 
 from ..atlas import Atlas
-from ..clip import Clip
-from ..store import pair
+from ..store import pair, real
 from ..texture import Painter, Size, SynthesisSettings, Texture
 from .compose import cell_pictures, compose
-from .loop import Loop, close_loop
+from .shift import MOST_SHIFT, shifted_pictures
 from .tiling import Tiling
 from .travel import offset
+
+
+def draw_tiling(
+    tiling: Tiling, atlas: Atlas, time: int, size: Size, seed: int, shift: float = 0, corner: Size = (0, 0)
+) -> np.ndarray:
+    """One frame of a tiling: the twin of `shaders.tiling.TilingNodes.draw`."""
+    frames = atlas.layout.frames
+    if shift:
+        pictures = shifted_pictures(tiling, atlas.page, frames, time, shift, seed)
+    else:
+        pictures = cell_pictures(tiling, atlas.page, frames, time)
+    return compose(tiling, pictures, time % frames / frames, size, corner, seed)
+
+
+def describe_tiling(tiling: Tiling, atlas: Atlas) -> dict[str, Any]:
+    """What `dynatile info` says of a tiling."""
+    return {
+        "patches": tiling.patches,
+        "phases": tiling.phases,
+        "cell": tiling.lattice.cell,
+        "overlap": tiling.lattice.overlap,
+        "layout": "sequence" if atlas.layout.sequence else "flipbook",
+        "memory": atlas.memory,
+    }
 
 
 @dataclass(kw_only=True, eq=False)
@@ -22,6 +45,12 @@ class ToroidTexture(Texture):
     tiling: Tiling
     travel: tuple[int, int] = (0, 0)
     """How many pixels the lattice moves from one phase to the next."""
+    shift: float = 0.0
+    """The default of the Time Shift socket."""
+
+    @property
+    def loops(self) -> bool:
+        return not any(self.travel)
 
     def corner(self, time: int) -> tuple[int, int]:
         """The texel of the moving lattice that is at the picture's top left."""
@@ -29,22 +58,13 @@ class ToroidTexture(Texture):
         return -x, -y
 
     def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
-        def paint(time: int) -> np.ndarray:
-            pictures = cell_pictures(self.tiling, self.atlas.page, self.frames, time)
-            return compose(self.tiling, pictures, time / self.frames, size, self.corner(time), settings.seed)
-
-        return paint
-
-    def _clip(self, paint: Painter, settings: SynthesisSettings) -> Clip:
-        if settings.frames or not any(self.travel):
-            return super()._clip(paint, settings)
-        # A moving lattice never comes back, so the default clip is closed with a cut of its own.
-        overlap = self.frames // 2
-        longer = Clip.from_function(lambda t: paint(t - overlap), self.frames + overlap, self.fps, self.name)
-        return close_loop(longer, Loop(0, self.frames, overlap))
+        return lambda t: draw_tiling(
+            self.tiling, self.atlas, t, size, settings.seed, self.shift, self.corner(t)
+        )
 
     def write(self, folder: Path) -> dict[str, Any]:
-        return {"atlas": self.atlas.write(folder), "tiling": self.tiling.write(folder), "travel": self.travel}
+        parts = {"atlas": self.atlas.write(folder), "tiling": self.tiling.write(folder)}
+        return parts | {"travel": self.travel, "shift": self.shift}
 
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "ToroidTexture":
@@ -53,18 +73,12 @@ class ToroidTexture(Texture):
         stored = (atlas.layout.frames, atlas.layout.phases, tiling.lattice.axes)
         if stored != (shared["frames"], tiling.phases, shared["axes"]):
             raise ValueError("the atlas and the tiling disagree on frames, phases or axes")
-        return cls(
-            atlas=atlas, tiling=tiling, travel=pair(record["travel"], "travel", -(2**20), 2**20), **shared
+        travel, shift = (
+            pair(record["travel"], "travel", -(2**20), 2**20),
+            real(record["shift"], "shift", 0, MOST_SHIFT),
         )
+        return cls(atlas=atlas, tiling=tiling, travel=travel, shift=shift, **shared)
 
     def describe(self) -> dict[str, Any]:
-        layout = self.atlas.layout
-        return {
-            "patches": self.tiling.patches,
-            "phases": self.tiling.phases,
-            "cell": self.tiling.lattice.cell,
-            "overlap": self.tiling.lattice.overlap,
-            "travel": [round(pixels / layout.span, 3) for pixels in self.travel],
-            "layout": "sequence" if layout.sequence else "flipbook",
-            "memory": self.atlas.memory,
-        }
+        speed = [round(pixels / self.atlas.layout.span, 3) for pixels in self.travel]
+        return describe_tiling(self.tiling, self.atlas) | {"travel": speed}

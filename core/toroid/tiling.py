@@ -1,6 +1,6 @@
 """The Tiling: all that turns a loop of pages into an endless surface, and how it is found and stored."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from ..media import write_raw
 from ..parallel import parallel_map
 from ..store import pair, real, whole
 from ..stored_image import stored_image
-from .arrangement import arrange
+from .arrangement import Arranger
 from .cutting import Footage, cut_seams, knot_frames
 from .lattice import Lattice, in_step
 from .patches import choose_patches, scatter
@@ -42,6 +42,9 @@ class Tiling:
     """How much contrast about the mean is restored in a seam: see `blend.blend`."""
     still: float = 0.0
     """The share of the pattern that never moves, and so looks the same at every phase."""
+    banned: tuple[int, ...] = ()
+    pins: tuple[tuple[int, int, int], ...] = ()
+    """(column, row, patch)."""
 
     @property
     def patches(self) -> int:
@@ -51,14 +54,43 @@ class Tiling:
     def variants(self) -> int:
         return self.patches * self.phases
 
-    def rearranged(self, seed: int, allowed: Collection[int] | None = None) -> "Tiling":
-        """The same tiling with a new arrangement, of all patches or of those `allowed`."""
+    def rearranged(self, seed: int) -> "Tiling":
+        """The same tiling with a new arrangement, and no pins or bans."""
+        plain = replace(self, banned=(), pins=())
+        return replace(plain, arrangement=plain._arranger(seed).arrange())
+
+    def without(self, patch: int, seed: int) -> "Tiling":
+        """The tiling with a patch banned. Only the cells that showed it change, if the rest leave room."""
+        pins = tuple(pin for pin in self.pins if pin[2] != patch)
+        tiling = replace(self, banned=tuple(sorted({*self.banned, patch})), pins=pins)
+        arranger, cells = tiling._arranger(seed), self.arrangement.copy()
+        if len(arranger.allowed) > 4:
+            arranger.redraw(cells, cells % self.patches == patch)
+            return replace(tiling, arrangement=cells)
+        tiling = replace(tiling, arrangement=arranger.arrange())
+        for pin in pins:
+            tiling = tiling.pinned(*pin, seed)
+        return tiling
+
+    def pinned(self, column: int, row: int, patch: int, seed: int) -> "Tiling":
+        """The tiling with a patch in one cell. Neighbours that showed the same patch give way."""
+        side, cells = len(self.arrangement), self.arrangement.copy()
+        column, row = column % side, row % side
+        pins = (*(pin for pin in self.pins if pin[:2] != (column, row)), (column, row, patch))
+        cells[row, column] = cells[row, column] // self.patches * self.patches + patch
+        clashing = np.zeros(cells.shape, bool)
+        clashing[(row + np.array([0, 0, -1, 1])) % side, (column + np.array([-1, 1, 0, 0])) % side] = True
+        clashing &= cells % self.patches == patch
+        clashing[[pin[1] for pin in pins], [pin[0] for pin in pins]] = False
+        self._arranger(seed).redraw(cells, clashing)
+        return replace(self, arrangement=cells, pins=pins)
+
+    def _arranger(self, seed: int) -> Arranger:
         # In a moving pattern a shifted copy hardly shows, and is often the only neighbour that fits.
         shared = self.lattice.shared(self.origins) ** (6 - 4 * self.still)
-        alike = np.kron(np.maximum(np.eye(self.phases), max(self.still, 0.1)), shared) * (
-            1 + 1.5 * self.still
-        )
-        return replace(self, arrangement=arrange(self.seams.misfit, alike, self.lattice.axes, seed, allowed))
+        phases = np.maximum(np.eye(self.phases), max(self.still, 0.1)) * (1 + 1.5 * self.still)
+        allowed = set(range(self.patches)) - set(self.banned)
+        return Arranger(self.seams.misfit, np.kron(phases, shared), self.lattice.axes, seed, allowed)
 
     def write(self, folder: Path, suffix: str = "") -> dict[str, Any]:
         """Write the tables, with `suffix` in their names; return the entry for texture.json."""
@@ -80,6 +112,8 @@ class Tiling:
             "mean": [round(value, 6) for value in self.mean],
             "gain": round(self.gain, 4),
             "still": round(self.still, 4),
+            "banned": self.banned,
+            "pins": self.pins,
             **files,
         }
 
@@ -118,6 +152,11 @@ class Tiling:
             (red, green, blue),
             real(record["gain"], "gain", 0, 4),
             real(record["still"], "still", 0, 1),
+            tuple(whole(patch, "a banned patch", 0, patches - 1) for patch in record["banned"]),
+            tuple(
+                (*pair([x, y], "a pin", 0, len(cells) - 1), whole(k, "a pin", 0, patches - 1))
+                for x, y, k in record["pins"]
+            ),
         )
 
 

@@ -5,7 +5,7 @@ from ..atlas import AtlasNodes
 from ..clock import frames_around
 from ..colour import to_linear
 from ..graph import Graph, Operand, Outputs, Value
-from ..inputs import Inputs
+from ..inputs import Inputs, add_time_shift
 from ..tiling import TilingNodes
 
 
@@ -13,8 +13,9 @@ def build(graph: Graph, texture: ToroidTexture, inputs: Inputs) -> dict[str, Ope
     atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
     texel = travelled(graph, inputs.texel, time, texture.travel, atlas.layout.span)
+    shift = add_time_shift(graph, texture, atlas, texture.shift)
     tiling = TilingNodes(texture.tiling, atlas, texture.name)
-    colour, alpha = tiling.draw(graph, texel, time, inputs.seed, texture.alpha)
+    colour, alpha = tiling.draw(graph, texel, time, inputs.seed, texture.alpha, shift=shift)
     return {"Color": to_linear(graph, colour), "Alpha": alpha}
 
 

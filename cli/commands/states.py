@@ -1,0 +1,21 @@
+"""Analyse clips labelled as states, such as calm and storm, into one interactive texture."""
+
+import argparse
+from pathlib import Path
+
+from ...core.edit.files import states_file
+from ...core.prepare import PrepareSettings
+from ...core.toroid.settings import ToroidSettings
+from ..flags import add_flags, add_output, read_flags
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "states", type=Path, metavar="STATES.toml", help="The clips and the chances between them"
+    )
+    add_output(parser, "TEXTURE")
+    add_flags(parser, PrepareSettings, ToroidSettings)
+
+
+def run(args: argparse.Namespace) -> None:
+    states_file(args.states, args.output, read_flags(args, PrepareSettings), read_flags(args, ToroidSettings))
