@@ -19,6 +19,8 @@ from .search import Box, Piece, Run, Shift, bounds, moved
 CUT_PIXELS = 64 * 64
 # The least and most of its fine detail that is added to a source, to meet the detail around the hole.
 MOVING_SHARPENING, STILL_SHARPENING = (-0.3, 0.3), (-0.3, 0.9)
+# A fill takes this many frames to come in where its hole opens all at once, and to go out.
+EASE_FRAMES = 4
 # A source whose border is less unlike than this shows the hidden content itself, and is left as it is.
 MATCHED = 0.1
 
@@ -59,6 +61,8 @@ class Canvas:
         seam = Seam(pixels, source, away, border, band)
         sharpen, still = _sharpening(piece, source, seam)
 
+        ends = self._abrupt_ends(piece, local)
+
         def join(t: int) -> np.ndarray:
             weight = seam.weight(t) * border[t]
             weight[away[t] == 0] = 1
@@ -66,12 +70,27 @@ class Canvas:
                 laid = to_float(source[t])
                 laid[..., :3] += sharpen * fine_detail(laid)[..., :3] + still
                 joined = seam.join(t, to_float(pixels[t]), laid, weight)
+                for at, picture, shown in ends if seam.unlike > MATCHED else []:
+                    if (share := 1 - abs(t - at) / EASE_FRAMES) > 0:
+                        joined += (share * weight * shown)[..., None] * (picture - joined)
                 np.copyto(pixels[t], from_float(joined, pixels.dtype), where=weight[..., None] > 0)
             return to_float(pooled(pixels[t], self.cell))[..., :3]
 
         colour = np.stack(list(parallel_map(join, range(len(pixels)))))
         hidden &= ~own
         return colour
+
+    def _abrupt_ends(self, piece: Piece, local: Box) -> list[tuple[int, np.ndarray, np.ndarray]]:
+        """The frames just outside a hole that opens or closes all at once: time in the piece, picture, known.
+
+        They must stay as they are, so the fill eases from them; a cut would flash the mask's outline.
+        """
+        area, ends = piece.hole.sum((1, 2)), []
+        for edge, at in (0, -1), (-1, len(area)):
+            t = piece.times.start + at
+            if 0 <= t < len(self.pixels) and area[edge] > 0.6 * area.max() and len(area) >= 2 * EASE_FRAMES:
+                ends.append((at, to_float(self.pixels[t][local]), ~self.open[t][local]))
+        return ends
 
     def _in_pixels(self, box: Box) -> Box:
         rows, columns = (

@@ -104,9 +104,17 @@ def test_a_change_over_neither_flashes_nor_cuts():
     frames, mask = known.ripples(60, H, W, pace=2), np.zeros((60, H, W), bool)
     mask[25:] = True
     filled = fill(frames, mask).astype(float)[25:]
-    assert np.abs(filled.mean((1, 2, 3)) - frames.mean()).max() < 3
+    assert np.abs(np.diff(filled.mean((1, 2, 3)))).max() < 2
     steps = np.abs(np.diff(filled, axis=0)).mean((1, 2, 3))
     assert steps.max() < 1.6 * np.median(steps)
+
+
+def test_a_hole_that_opens_at_once_does_not_cut_in():
+    frames, mask = known.ripples(30, H, W, pace=4), np.zeros((30, H, W), bool)
+    mask[10:20] = box(30, 60, 50, 80)
+    steps = np.abs(np.diff(fill(frames, mask)[:, mask[10]].astype(float), axis=0)).mean((1, 2))
+    unrelated = np.abs(frames[0].astype(float) - frames[15]).mean()
+    assert steps.max() < 0.45 * unrelated
 
 
 def test_one_picture_and_wholly_masked_frames_are_filled():
