@@ -7,8 +7,7 @@ from pathlib import Path
 import bpy
 
 from ..operators.base.places import BESIDE, reserve_folder, user_folder
-from ..shaders.images import images_in
-from ..shaders.record import texture_folder, texture_groups
+from ..shaders.record import all_images, texture_folder, texture_groups
 
 # The images that this save has moved, by name, and their paths before.
 _moved: dict[str, str] = {}
@@ -25,7 +24,7 @@ def _before_save(target: str = "", *_: object) -> None:
         folder = None if tree.library else texture_folder(tree)
         if not folder or folder.resolve().parent != waiting:
             continue
-        images = [image for image in images_in(tree) if Path(image.filepath_raw).parent == folder]
+        images = [image for image in all_images(tree) if Path(image.filepath_raw).parent == folder]
         if all(image.packed_file for image in images):
             continue
         if folder not in copies:

@@ -19,6 +19,11 @@ class DYNATILE_OT_add_node(Operator):
     bl_label = "Add Dynatile Node"
     bl_options = {"UNDO", "INTERNAL"}  # noqa: RUF012
 
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if getattr(context.space_data, "edit_tree", None) and context.region.type == "WINDOW":
+            context.space_data.cursor_location_from_region(event.mouse_region_x, event.mouse_region_y)
+        return self.execute(context)
+
     def run(self, context: bpy.types.Context) -> None:
         group = bpy.data.node_groups.get(self.group)
         if not is_dynatile(group):

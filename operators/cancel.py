@@ -3,6 +3,7 @@
 import bpy
 
 from .base import Operator, job, properties
+from .base.command import stop_everything
 
 
 @properties(
@@ -33,4 +34,4 @@ HANDLERS = {"load_pre": _before_load}
 
 
 def unregister() -> None:
-    job.cancel_all()
+    stop_everything()

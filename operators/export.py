@@ -17,10 +17,11 @@ from .base import (
     settings_properties,
 )
 from .base.places import absolute
+from .base.properties import path_property
 
 
 @properties(
-    filepath=bpy.props.StringProperty(description="Where to write", subtype="FILE_PATH", options={"HIDDEN"}),
+    filepath=path_property("Where to write"),
     form=bpy.props.EnumProperty(
         name="As",
         description="What to write",
@@ -49,9 +50,9 @@ class DYNATILE_OT_export(CommandOperator):
         return active_owner(context) is not None
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if not self.properties.is_property_set("filepath", ghost=False):
+        if not self.filepath:
             name = bpy.path.clean_name(active_owner(context).name) + "_tile"
-            self.filepath = str(Path(self.filepath or bpy.data.filepath or name).with_name(name))
+            self.filepath = str(Path(bpy.data.filepath).parent / name)
         self.check(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}

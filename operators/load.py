@@ -7,16 +7,13 @@ from ..core.store import RECORD, load_texture
 from ..shaders.material import swap_texture
 from .base import Operator, active_owner, properties
 from .base.places import absolute
+from .base.properties import path_property
 from .base.targets import selected_objects
 from .base.wearing import LOOK, draw_look, wear
 
 
 @properties(
-    filepath=bpy.props.StringProperty(
-        description=f"A texture folder, or the {RECORD} in it",
-        subtype="FILE_PATH",
-        options={"HIDDEN", "SKIP_SAVE"},
-    ),
+    filepath=path_property(f"A texture folder, or the {RECORD} in it"),
     filter_glob=bpy.props.StringProperty(default=RECORD, options={"HIDDEN"}),
     replace=bpy.props.BoolProperty(
         name="Replace in Active Material",

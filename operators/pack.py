@@ -20,7 +20,7 @@ class DYNATILE_OT_pack(MaterialOperator):
         assert node
         if any(image.source == "SEQUENCE" for image in images_in(node.node_tree)):
             raise DynatileError(
-                f"{owner.name}: an image sequence cannot be packed. Analyse again with Layout: Flipbook."
+                f"{owner.name}: an image sequence cannot be packed. Reanalyse with Layout: Flipbook."
             )
         try:
             pack_images(node.node_tree)

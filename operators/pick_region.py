@@ -27,7 +27,7 @@ class DYNATILE_OT_pick_region(AnalysisOperator, MaterialOperator):
                 "Choosing a region needs a window. In a script, use dynatile.reanalyze(crop=...)."
             )
         if not source_name(self):
-            raise DynatileError("This material's footage is not where it was. Find it with Analyse Again.")
+            raise DynatileError("This material's footage is not where it was. Find it with Reanalyse.")
         node = group_node(active_owner(context))
         assert node
         known = facts(node.node_tree)

@@ -12,7 +12,7 @@ class DYNATILE_OT_reanalyze(AnalysisOperator, MaterialOperator):
     """Analyse the footage again with new settings. The material's other nodes and its values are kept"""
 
     bl_idname = "dynatile.reanalyze"
-    bl_label = "Analyse Again"
+    bl_label = "Reanalyse"
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         self.recall(context)

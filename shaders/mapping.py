@@ -11,13 +11,14 @@ MAPPINGS = {
 Extent = tuple[float, float]
 
 
-def mapped(graph: Graph, mapping: str, size: float, middle: Extent) -> Value:
-    """The Vector of a texture whose footage has its centre at `middle`, and is `size` metres wide."""
+def mapped(graph: Graph, mapping: str, size: float, extent: Extent, tiles: bool) -> Value:
+    """The Vector of a texture whose footage covers `extent` in UV units, and is `size` metres wide."""
     if mapping == "UV":
         uv = graph.node("ShaderNodeTexCoord")["UV"]
         for socket in uv.socket.node.outputs:
             socket.hide = socket != uv.socket
-        return uv
+        # A frame that does not tile fills the UV square, as any image does.
+        return uv if tiles else graph.one("ShaderNodeMapping", {0: uv, "Scale": extent}, label="Fit Frame")
 
     def build(inner: Graph) -> Outputs:
         wide = amount(inner, "Size", "How wide the footage is on the surface", 2.0, "DISTANCE")
@@ -27,7 +28,7 @@ def mapped(graph: Graph, mapping: str, size: float, middle: Extent) -> Value:
         if mapping == "BOX":
             point = _boxed(inner, point, (coordinates["Normal"] / stretch).op("NORMALIZE"))
         # A Z of 1 keeps the vector from ever being zero, which the texture takes for an unlinked socket.
-        return {"Vector": point.mad((1, 1, 0), (*middle, 1))}
+        return {"Vector": point.mad((1, 1, 0), (extent[0] / 2, extent[1] / 2, 1))}
 
     node = control_node(graph, f"{mapping.title()} Mapping", build, {"Size": size})
     return graph.outputs(node)["Vector"]
@@ -48,7 +49,7 @@ def _boxed(graph: Graph, point: Value, normal: Value) -> Value:
     ragged = share(graph, "Ragged Edges", "Hides where two sides meet on a curved surface", 0.5)
     noise = graph.node("ShaderNodeTexNoise", {"Vector": point, "Scale": 14.0, "Detail": 3.0})["Color"]
     facing = abs(normal) * (noise - 0.5).mad(ragged * 2, 1)
-    sign = normal.op("SIGN")
+    sign = normal / abs(normal)
     across = graph.combine(point[1] * sign[0], point[2])
     along = graph.combine(-point[0] * sign[1], point[2])
     above = graph.combine(point[0] * sign[2], point[1])

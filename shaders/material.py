@@ -111,8 +111,8 @@ def set_mapping(material: bpy.types.Material, mapping: str, size: float) -> None
     assert node
     known = facts(node.node_tree)
     width, height = (side / known.get("unit", 1) for side in known.get("size", (1, 1)))
-    with _replacing(graph, "mapping", (node.location.x - 260, node.location.y)) as readers:
-        vector = mapped(graph, mapping, size, (width / 2, height / 2))
+    with _replacing(graph, "mapping", (node.location.x - 520, node.location.y)) as readers:
+        vector = mapped(graph, mapping, size, (width, height), known.get("axes") != "t")
     for socket in readers or [node.inputs["Vector"]]:
         graph.feed(socket, vector)
     material[MAPPING] = mapping
@@ -156,6 +156,9 @@ def swap_texture(
         _retree(node, new)
     if footage and facts(old).get("source") == facts(new).get("source"):
         update_facts(new, footage=footage)
+    shapes = [known["size"] if known.get("axes") == "t" else None for known in map(facts, (old, new))]
+    if shapes[0] != shapes[1] and owner.get(MAPPING) == "UV" and with_role(owner.node_tree, "mapping"):
+        set_mapping(owner, "UV", 1.0)
     discard_group(old)
     if "Shader" in first.outputs and not first.outputs["Shader"].is_linked:
         if output := owner.node_tree.get_output_node("ALL"):
@@ -235,4 +238,4 @@ def _replacing(graph: Graph, role: str, place: tuple[float, float]) -> Iterator[
     with _role(graph, role):
         yield readers
     for index, node in enumerate(with_role(graph.tree, role)):
-        node.location = x + 260 * index, y
+        node.location = x + 220 * index, y

@@ -72,7 +72,7 @@ def _foliage(graph: Graph) -> Outputs:
 
 def _fire(graph: Graph) -> Outputs:
     colour, alpha = picture(graph), _alpha(graph)
-    strength = amount(graph, "Strength", "How brightly the flames glow", 3.0)
+    strength = amount(graph, "Strength", "How brightly the flames glow", 2.0)
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
     opacity = share(graph, "Opacity", "How much the brightest flames hide what is behind them", 0.9)
     peak = colour[0].max(colour[1]).max(colour[2]).max(0).op("POWER", 1 / 2.2)

@@ -14,9 +14,9 @@ from ..core.colour import to_float
 from ..core.store import RECORD
 from ..core.texture import Texture
 from .group import build_group, is_dynatile
-from .images import images_in, trees_in
+from .images import file_image, images_in, trees_in
 
-_KEY = "dynatile_facts"
+_KEY, _FILES = "dynatile_facts", "dynatile_files"
 
 
 def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.types.NodeTree:
@@ -26,17 +26,39 @@ def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.t
     update_facts(
         tree,
         **{name: getattr(texture, name) for name in ("size", "unit", "frames", "fps", "axes", "alpha")},
-        **{name: described[name] for name in ("memory", "layout", "patches") if name in described},
+        **{name: described[name] for name in ("memory", "layout", "patches", "parts") if name in described},
         **texture.about,
     )
     update_facts(tree, folder=str(texture.folder))
     if picture is not None:
         set_thumbnail(tree, picture)
-    for image in images_in(tree):
+    _name_every_file(tree)
+    for image in all_images(tree):
         if bpy.data.filepath and not image.packed_file:
             with suppress(ValueError):  # on another drive
                 image.filepath_raw = bpy.path.relpath(image.filepath_raw, start=_real_home())
     return tree
+
+
+def _name_every_file(tree: bpy.types.NodeTree) -> None:
+    """Give each later file of a sequence a hidden image, which is never loaded.
+
+    Blender lists only a sequence's first file, and Blender Asset Tracer 2 sends a farm only what is listed.
+    """
+    firsts = [Path(image.filepath_raw) for image in images_in(tree) if image.source == "SEQUENCE"]
+    files = {
+        path.name: file_image(path, f".{tree.name} {path.stem}")
+        for first in firsts
+        for path in first.parent.glob(f"{first.stem.rstrip('0123456789')}[0-9]*{first.suffix}")
+        if path != first
+    }
+    if files:
+        tree[_FILES] = files
+
+
+def all_images(tree: bpy.types.NodeTree) -> list[bpy.types.Image]:
+    """The images that a group reads, and those that only name its files."""
+    return [*images_in(tree), *filter(None, tree.get(_FILES, {}).values())]
 
 
 def _real_home() -> str:
@@ -68,7 +90,7 @@ def texture_groups() -> list[bpy.types.NodeTree]:
 
 def discard_group(tree: bpy.types.NodeTree) -> None:
     """Remove a group that nothing uses, with the sub-groups and images that only it used."""
-    blocks = [*trees_in(tree), *images_in(tree)]
+    blocks = [*trees_in(tree), *all_images(tree)]
     while unused := [block for block in blocks if not block.users and not block.library]:
         blocks = [block for block in blocks if block not in unused]
         bpy.data.batch_remove(unused)

@@ -15,12 +15,17 @@ def relief(graph: Graph, colour: Value, depth: float, roughness: float, variatio
         height = lightness(picture(inner))
         deep = amount(inner, "Depth", "How far white stands above black. An estimate", 0.01, "DISTANCE")
         rough = share(inner, "Roughness", "The roughness of mid grey", 0.5)
-        varied = share(inner, "Roughness Variation", "How much rougher the dark parts are. An estimate", 0.3)
+        varied = share(inner, "Variation", "How much rougher the dark parts are. An estimate", 0.3)
+        steepest = share(
+            inner, "Steepest", "Eases off slopes beyond this, so that a high Scale stays calm", 0.3
+        )
+        plain = inner.node("ShaderNodeNewGeometry")["Normal"]
+        tilt = inner.one("ShaderNodeBump", {"Height": height, "Distance": deep}) - plain
         return {
             "Height": height,
-            "Normal": inner.one("ShaderNodeBump", {"Height": height, "Distance": deep}),
+            "Normal": tilt.mad(steepest / (steepest + tilt.op("LENGTH")), plain).op("NORMALIZE"),
             "Roughness": (0.5 - height).mad(varied, rough).clamp(),
         }
 
-    inputs = {"Color": colour, "Depth": depth, "Roughness": roughness, "Roughness Variation": variation}
+    inputs = {"Color": colour, "Depth": depth, "Roughness": roughness, "Variation": variation}
     return graph.outputs(control_node(graph, "Estimated Relief", build, inputs))

@@ -22,11 +22,15 @@ def clean_profile(folder: Path) -> dict[str, str]:
     return {**kept, "BLENDER_USER_RESOURCES": str(folder / "profile")}
 
 
+def local_zip(folder: Path) -> Path:
+    """Build the zip for this machine and this Python."""
+    system = {"Linux": "linux-x64", "Windows": "windows-x64", "Darwin": "macos-arm64"}[platform.system()]
+    return build.build(PYTHON, system, build.fetch_wheels(PYTHON, system), folder)
+
+
 def check_zip(python: Path, folder: Path, archive: Path | None, install_only: bool) -> None:
     """Install the zip (by default a new one for this machine) in a clean profile, and run clip to render."""
-    if archive is None:
-        system = {"Linux": "linux-x64", "Windows": "windows-x64", "Darwin": "macos-arm64"}[platform.system()]
-        archive = build.build(PYTHON, system, build.fetch_wheels(PYTHON, system), folder)
+    archive = archive or local_zip(folder)
     script = shutil.copy(ROOT / "tools" / "use_extension.py", folder)
     flags = ["--install-only"] if install_only else []
     output = run([python, script, "--", archive.resolve(), folder, *flags], folder, clean_profile(folder))

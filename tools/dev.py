@@ -24,6 +24,7 @@ COMMANDS = {
     "lint": ("Run ruff and mypy", "tools.checks --lint"),
     "build": ("Build and validate the extension zips, in dist/", "tools.build"),
     "check-install": ("Install a zip, wheel or git URL afresh, and use it", "tools.check_install"),
+    "check-window": ("Use the add-on in a real Blender's window", "tools.check_window"),
     "samples": ("Make the built-in sample clips again", "tools.samples"),
 }
 

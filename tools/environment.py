@@ -174,7 +174,7 @@ def prepare(version: str) -> Path:
     """The Python of the checkout's environment for this version, which is made or updated if need be."""
     venv = ROOT / f".venv-{version}"
     python, stamp = program(venv), venv / "dynatile-ready"
-    wanted = [BPY[version], *LIBRARIES[version]]
+    wanted = [BPY[version], *LIBRARIES[version], "blender-asset-tracer"]  # the last is for the farm test
     state = hashlib.sha256(str(wanted).encode() + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
     # An environment holds absolute paths, so it does not survive a move of the checkout.
     usable = (

@@ -10,7 +10,7 @@ from ...shaders.material import group_node
 from ...shaders.record import facts
 
 # The mean width of a letter in Blender's font, and the room that margins and an icon take, in pixels.
-LETTER, MARGINS = 6.0, 75
+LETTER, MARGINS = 5.8, 68
 
 
 class SubPanel(bpy.types.Panel):

@@ -94,7 +94,7 @@ def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: 
     cell.operator("dynatile.pack", text="Packed" if packed else "Pack", icon="PACKAGE")
     if "corners" in known:
         grid.operator("dynatile.pick_region", text="Region…", icon="MOD_LATTICE")
-        grid.operator("dynatile.reanalyze", text="Analyse Again…", icon="SETTINGS")
+        grid.operator("dynatile.reanalyze", text="Reanalyse…", icon="SETTINGS")
     grid.operator("dynatile.mark_asset", icon="ASSET_MANAGER")
     grid.operator("dynatile.export", text="Export Tile…", icon="EXPORT")
 

@@ -18,6 +18,8 @@ from .wearing import LOOK, edited_owner, wear
 
 POLL_SECONDS = 0.2
 
+_timers: list[bpy.types.Timer] = []
+
 
 def redraw() -> None:
     """Redraw the places that show progress."""
@@ -29,6 +31,13 @@ def redraw() -> None:
     # The status bar is in no screen's areas. Setting its text is the one way to have it redrawn.
     if bpy.context.workspace:
         bpy.context.workspace.status_text_set_internal(None)
+
+
+def stop_everything() -> None:
+    """Cancel all jobs and their timers. Blender drops a disabled add-on's operators without telling them."""
+    job.cancel_all()
+    while _timers:
+        bpy.context.window_manager.event_timer_remove(_timers.pop())
 
 
 class CommandOperator(Operator):
@@ -67,6 +76,7 @@ class CommandOperator(Operator):
         if not self.by_hand:
             return self._collect(context)
         self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
+        _timers.append(self._timer)
         redraw()
         return {"RUNNING_MODAL"}
 
@@ -93,9 +103,9 @@ class CommandOperator(Operator):
             self._job.cancel()
 
     def _stop_timer(self, context: bpy.types.Context) -> None:
-        if self._timer:
+        if self._timer in _timers:
+            _timers.remove(self._timer)
             context.window_manager.event_timer_remove(self._timer)
-        self._timer = None
 
     def _collect(self, context: bpy.types.Context) -> Outcome:
         self.finish(context, self._job.result())

@@ -14,7 +14,11 @@ Outcome = set[str]
 
 def in_blender_words(text: str) -> str:
     """A message of the command's, with each flag called by its control's label."""
-    return re.sub(r"(?<![\w/\\-])--([a-z][a-z-]*)", lambda flag: flag[1].replace("-", " ").title(), text)
+    return re.sub(
+        r"(?<![\w/\\-])--([a-z][a-z-]*)(?: [A-Z][,:x][\w,:]*\w)?",
+        lambda flag: flag[1].replace("-", " ").title(),
+        text,
+    )
 
 
 class Operator(bpy.types.Operator):

@@ -41,10 +41,13 @@ class Overlay:
     def _placing(self) -> tuple[np.ndarray, np.ndarray]:
         """Where the frame's top left is in the view, and the view's pixels to each of the frame's."""
         unit = bpy.context.preferences.system.ui_scale
-        # Clear of the toolbar and the headers, which lie over the view, and of the hints.
-        room = np.maximum((self.view.width - 160 * unit, self.view.height - 160 * unit), 16)
-        step = (room / self.region.size).min() * np.array([1, -1])
-        return np.array([self.view.width, self.view.height]) / 2 - step * self.region.size / 2, step
+        # Clear of the toolbar, the sidebar and the headers, which lie over the view, and of the hints.
+        sidebar = sum(part.width for part in self.area.regions if part.type == "UI")
+        free = np.array(
+            [self.view.width - sidebar * bpy.context.preferences.system.use_region_overlap, self.view.height]
+        )
+        step = (np.maximum(free - 160 * unit, 16) / self.region.size).min() * np.array([1, -1])
+        return free / 2 - step * self.region.size / 2, step
 
     def to_window(self, points: np.ndarray) -> np.ndarray:
         origin, step = self._placing()
@@ -79,7 +82,7 @@ class Overlay:
         blf.size(0, 13 * unit)
         blf.color(0, 0.9, 0.9, 0.9, 1)
         for line, text in enumerate(HINTS):
-            blf.position(0, (self.view.width - blf.dimensions(0, text)[0]) / 2, (44 - 22 * line) * unit, 0)
+            blf.position(0, frame[:, 0].mean() - blf.dimensions(0, text)[0] / 2, (44 - 22 * line) * unit, 0)
             blf.draw(0, text)
 
 

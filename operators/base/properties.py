@@ -22,6 +22,7 @@ LARGEST = 2**31 - 1
 _SWITCH = {"AUTO": None, "ON": True, "OFF": False}
 # Operators have attributes of these names already.
 _TAKEN = ("layout", "name", "options", "properties", "report")
+_LABELS = {"exr": "EXR", "power_of_two": "Power of Two", "quad": "Perspective Quad"}
 _CHOICE_LABELS = {"xyt": "Tile Both Ways", "xt": "Tile Sideways", "yt": "Tile Upwards", "t": "Loop Only"}
 
 
@@ -42,6 +43,13 @@ def _declared(cls: type) -> dict[str, Any]:
     }
 
 
+def path_property(description: str, name: str = "File Path", hidden: bool = True) -> Any:
+    """A path, which may be relative to the .blend. From 4.5, Blender warns of those unless told."""
+    options = {"SKIP_SAVE", "HIDDEN"} if hidden else {"SKIP_SAVE"}
+    options |= {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+    return props.StringProperty(name=name, description=description, subtype="FILE_PATH", options=options)
+
+
 def property_name(name: str) -> str:
     """The name of an option's property: its own, except that `layout` is `texture_layout` and so on."""
     return f"texture_{name}" if name in _TAKEN else name
@@ -53,7 +61,11 @@ def settings_properties(*classes: type[Settings], **defaults: Any) -> dict[str, 
     for settings in classes:
         for name, declared in settings.options().items():
             # Operators would otherwise carry one clip's crop over to the next.
-            shared = {"name": title(name), "description": declared.help, "options": {"SKIP_SAVE"}}
+            shared = {
+                "name": _LABELS.get(name, title(name)),
+                "description": declared.help,
+                "options": {"SKIP_SAVE"},
+            }
             found[property_name(name)] = _property(declared, defaults.get(name, declared.default), shared)
             if _has_checkbox(declared):
                 shared["description"] = f"Set this yourself. {declared.help}"
@@ -74,9 +86,10 @@ def _property(declared: Option, default: Any, shared: dict[str, Any]) -> Any:
         if declared.default is None:
             return props.EnumProperty(items=[(key, key.title(), "") for key in _SWITCH], **shared)
         return props.BoolProperty(default=default, **shared)
-    if declared.kind not in (int, float):
-        subtype = "FILE_PATH" if declared.kind is Path else "NONE"
-        return props.StringProperty(default=str(default or ""), subtype=subtype, **shared)
+    if declared.kind is Path:
+        return path_property(declared.help, shared["name"], hidden=False)
+    if declared.kind is str:
+        return props.StringProperty(default=default or "", **shared)
     low = declared.kind(-LARGEST if declared.low is None else declared.low)
     high = declared.kind(LARGEST if declared.high is None else min(declared.high, LARGEST))
     if default is None:

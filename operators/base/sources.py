@@ -12,17 +12,18 @@ from ...core.errors import DynatileError
 from ...core.media import read_image
 from .job import Job
 from .places import absolute
+from .properties import path_property
 
 VIDEO_SUFFIXES = ".mp4;.m4v;.mov;.avi;.mkv;.webm;.mpg;.mpeg;.mts;.m2ts;.mxf;.ogv;.wmv;.flv;.gif"
 PICTURE_SUFFIXES = ".png;.jpg;.jpeg;.tif;.tiff;.exr;.webp"
 
 
-def _hidden(description: str, **more: Any) -> Any:
-    return bpy.props.StringProperty(description=description, options={"HIDDEN", "SKIP_SAVE"}, **more)
+def _hidden(description: str) -> Any:
+    return bpy.props.StringProperty(description=description, options={"HIDDEN", "SKIP_SAVE"})
 
 
 SOURCE = {
-    "filepath": _hidden("A video, a picture, or any frame of an image sequence", subtype="FILE_PATH"),
+    "filepath": path_property("A video, a picture, or any frame of an image sequence"),
     "clip": _hidden("The name of a Movie Clip in this file, in place of a path"),
     "image": _hidden("The name of an image in this file, in place of a path"),
     **{

@@ -58,10 +58,10 @@ def test_object_mapping_keeps_its_metres_and_box_needs_no_uvs(addon, small_textu
 def flame(tmp_path_factory):
     """Black on the left and orange on the right."""
     folder = tmp_path_factory.mktemp("flame")
-    frames = np.zeros((1, 32, 32, 3), np.uint8)
-    frames[:, :, 16:] = (250, 140, 20)
+    frames = np.zeros((1, 32, 16, 3), np.uint8)
+    frames[:, :, 8:] = (250, 140, 20)
     write_clip(Clip.from_array(frames), folder / "flame.png")
-    settings = PrepareSettings(crop=(0, 0, 32, 32)), ToroidSettings(axes="t")
+    settings = PrepareSettings(crop=(0, 0, 16, 32)), ToroidSettings(axes="t")
     return analyze_file(folder / "flame.png", folder / "flame", *settings).folder
 
 

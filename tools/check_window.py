@@ -1,0 +1,50 @@
+"""Install the zip into a clean profile of a real Blender, and use it in the window by script."""
+
+import argparse
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from .check_install import clean_profile, local_zip
+from .environment import ROOT, ToolError
+
+# What a console must not show. The add-on's own reports, and Blender's, start in other ways.
+_DIRT = re.compile(r"Traceback|Error|ERROR|Warning:.*(RNA|bpy|\.py)|WARN|rna_|not freed|FAILED")
+LONGEST_SECONDS = 900
+
+
+def main() -> None:
+    """Run tools/window_run.py in the Blender that the command line names."""
+    parser = argparse.ArgumentParser(prog="tools/dev.py check-window", description=__doc__)
+    parser.add_argument("--blender", default="blender", help="The program; --python must match its Python")
+    parser.add_argument("--zip", type=Path, help="A zip to check, in place of a newly built one")
+    args = parser.parse_args()
+    if not shutil.which(args.blender):
+        raise ToolError(f"{args.blender} was not found. Give Blender's program with --blender.")
+    with tempfile.TemporaryDirectory(prefix="dynatile-") as scratch:
+        folder = Path(scratch)
+        archive = shutil.copy(args.zip, folder) if args.zip else local_zip(folder)
+        script = shutil.copy(ROOT / "tools" / "window_run.py", folder)
+        words = [args.blender, "--enable-event-simulate", "--python", script, "--", archive, folder]
+        with (folder / "console").open("wb") as console:
+            environment = clean_profile(folder) | {"PYTHONUNBUFFERED": "1"}
+            subprocess.run(words, env=environment, stdout=console, stderr=console, timeout=LONGEST_SECONDS)
+        lines = (folder / "console").read_text("utf-8", "replace").splitlines()
+        print("\n".join(lines))
+        if "ok: quitting in the middle of an analysis" not in lines:
+            raise ToolError("The run did not reach its end.")
+        if dirt := [line for line in lines if _DIRT.search(line)]:
+            raise ToolError(f"The console is not clean: {dirt[0]}")
+        if left := {path.name for path in (folder / "dynatile_textures").iterdir()} - {"water"}:
+            raise ToolError(f"Quitting left {', '.join(left)} behind.")
+    print("ok: the console is clean, and quitting left nothing behind")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except ToolError as error:
+        sys.exit(str(error))
