@@ -57,7 +57,8 @@ def select(graph: Graph, slots: Slots, chance: Value, restore: float) -> Slots:
         picks, margins = [], []
         for at in (low, low + FADE):
             past = at - ends
-            picks.append(past.op("SIGN").max(0).dot(rises) + i[0])
+            # A steep ramp stands in for Sign, which Vector Math lacks before Blender 4.5.
+            picks.append((past * 1e12).clamp().dot(rises) + i[0])
             gaps = abs(past)
             margins.append(gaps[0].min(gaps[1]).min(gaps[2]))
         share = margins[1] / (margins[0] + margins[1] + 1e-9)

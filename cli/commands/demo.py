@@ -24,7 +24,7 @@ SAMPLES_A_PIXEL = 4
 class DemoSettings(Settings):
     sample: str = option(
         SAMPLES[0],
-        "The built-in sample to show. The meadow is a multi-light set, on a cylinder under a travelling light",
+        "The built-in sample to show. The meadow is a multi-light set, shown under a travelling light",
         choices=(*SAMPLES, MEADOW.name),
     )
 

@@ -44,7 +44,7 @@ def _hemisphere(angles: np.ndarray, primary: int, name: str) -> np.ndarray:
     places = np.rint((middle + np.c_[np.cos(phi), -np.sin(phi)] * angles[:, :1] * RADIUS / 90) * 2**SHIFT)
     distinct = np.unique(places, axis=0).astype(int).tolist()
     for place in distinct:
-        cv2.circle(canvas, place, (3 if len(distinct) < 300 else 1) << SHIFT, DOT, -1, cv2.LINE_AA, SHIFT)
+        cv2.circle(canvas, place, (4 if len(distinct) < 100 else 2) << SHIFT, DOT, -1, cv2.LINE_AA, SHIFT)
     cv2.circle(canvas, places[primary].astype(int).tolist(), 7 << SHIFT, MARK, 1, cv2.LINE_AA, SHIFT)
     return titled(canvas, f"{len(distinct)} {name}{'s' * (len(distinct) > 1)}", (SIDE, SIDE))
 

@@ -66,14 +66,10 @@ def applied(material: Any, scene: bpy.types.Scene) -> None:
 
 def _directions(graph: Graph, texture: DbtfTexture, frame: Frame) -> tuple[Value, Value]:
     """Unit vectors to the light and to the camera, in the surface's frame."""
+    about = "A fixed direction (right, up, out of the surface). Unlinked, it is the {}'s"
     given = {
-        name.lower(): add_input(
-            graph,
-            name,
-            "Vector",
-            f"A fixed direction (right, up, out of the surface). At zero, it is {source}",
-        )
-        for name, source in (("Light", "the lamp's"), ("View", "the camera's"))
+        name.lower(): add_input(graph, name, "Vector", about.format(source), hide_value=True)
+        for name, source in (("Light", "lamp"), ("View", "camera"))
     }
     primary = tuple(texture.directions(SynthesisSettings())[0].tolist())
 
