@@ -43,6 +43,7 @@ class DYNATILE_OT_export(CommandOperator):
     bl_idname = "dynatile.export"
     bl_label = "Export Tile"
     bl_options = set()  # noqa: RUF012
+    filepath: str
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:

@@ -23,6 +23,7 @@ class DYNATILE_OT_sample(TextureOperator):
 
     bl_idname = "dynatile.sample"
     bl_label = "Dynatile Sample"
+    preset: str
 
     def command(self, context: bpy.types.Context) -> list[object]:
         if self.preset == "AUTO":

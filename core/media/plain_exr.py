@@ -14,7 +14,7 @@ from .headers import damaged
 
 _START = b"v/1\x01\x02\0\0\0"
 _ZIP, _ROWS = b"\x03", 16
-_TYPES = {1: np.dtype("<f2"), 2: np.dtype("<f4")}
+_TYPES: dict[int, np.dtype] = {1: np.dtype("<f2"), 2: np.dtype("<f4")}
 _LONGEST_HEADER = 4096
 
 
