@@ -3,6 +3,9 @@
 from typing import Any
 
 import bpy
+import numpy as np
+
+from ..core.colour import to_linear
 
 # From linear Rec.709 to the other working spaces that Blender 5 offers, row by row.
 _FROM_REC709 = {
@@ -36,3 +39,11 @@ def set_image_format(scene: bpy.types.Scene, file_format: str) -> None:
 def from_rec709() -> tuple[tuple[float, float, float], ...] | None:
     """The matrix into the file's working colour space; None where that is Rec.709."""
     return _FROM_REC709.get(bpy.data.colorspace.working_space) if bpy.app.version >= (5, 0) else None
+
+
+def set_paint_level(tools: bpy.types.ToolSettings, level: float) -> None:
+    """Make the texture paint brush paint this grey level. From 5.0, its colour is linear."""
+    shared = (tools.image_paint if bpy.app.version >= (5, 0) else tools).unified_paint_settings
+    grey = float(to_linear(np.array(level))) if bpy.app.version >= (5, 0) else level
+    for holder in filter(None, (shared, tools.image_paint.brush)):
+        holder.color = grey, grey, grey

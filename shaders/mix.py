@@ -1,7 +1,5 @@
 """The nodes of a `MixTexture`: every kind is drawn, and the map says which shows."""
 
-from dataclasses import replace
-
 import bpy
 import numpy as np
 
@@ -19,6 +17,7 @@ from .tiling import TilingNodes
 
 # The labels of the image nodes that a change of map rewrites.
 DEPTHS, BORDER = "Depths", "Border Field"
+_MIX = "dynatile_mix"
 
 
 def read_noise(graph: Graph, image: bpy.types.Image, texel: Value, unit: int) -> tuple[Value, Value]:
@@ -30,6 +29,8 @@ def build_mix(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Op
     atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
     shift = add_time_shift(graph, texture, atlas, texture.shift)
+    border = [int(getattr(texture.border, name, 0)) for name in ("before", "after", "upright")]
+    graph.tree[_MIX] = {"kinds": len(texture.tilings), "border": border}
     span = texture.map.span or 1.0
     corner = add_input(
         graph, "Map Corner", "Vector", "Where the map's bottom left is, in the units of Vector"
@@ -116,9 +117,40 @@ def _extension(kind_map: KindMap) -> str:
     return "REPEAT" if kind_map.span else "EXTEND"
 
 
-def show_map(tree: bpy.types.NodeTree, texture: MixTexture, kind_map: KindMap) -> None:
-    """Make the node group of `texture` follow another map. Only two small images change."""
-    changed = replace(texture, map=kind_map)
-    for node in (node for inner in trees_in(tree) for node in inner.nodes if node.label in (DEPTHS, BORDER)):
-        set_table(node.image, kind_map.depths if node.label == DEPTHS else changed.border_field())
-        node.extension = _extension(kind_map)
+def kind_count(tree: bpy.types.NodeTree) -> int:
+    """How many kinds the node group of a mix has."""
+    return tree[_MIX]["kinds"]
+
+
+def _field_nodes(tree: bpy.types.NodeTree) -> dict[str, bpy.types.Node]:
+    return {
+        node.label: node for inner in trees_in(tree) for node in inner.nodes if node.label in (DEPTHS, BORDER)
+    }
+
+
+def shown_kinds(tree: bpy.types.NodeTree) -> tuple[np.ndarray, bool]:
+    """The kind at each point of a mix's map, bottom row first, and whether the map wraps."""
+    node = _field_nodes(tree)[DEPTHS]
+    depths = np.empty((node.image.size[1], node.image.size[0], 4), np.float32)
+    node.image.pixels.foreach_get(depths.ravel())
+    return depths[..., : kind_count(tree)].argmax(2), node.extension == "REPEAT"
+
+
+def kind_at(tree: bpy.types.NodeTree, u: float, v: float) -> int:
+    """The kind at a point of the map, which runs from 0 to 1."""
+    kinds, wraps = shown_kinds(tree)
+    column, row = np.floor(np.multiply((u, v), len(kinds))).astype(int)
+    return int(
+        kinds.take(row, 0, mode="wrap" if wraps else "clip").take(column, mode="wrap" if wraps else "clip")
+    )
+
+
+def show_map(tree: bpy.types.NodeTree, picture: np.ndarray) -> None:
+    """Make the node group of a mix follow a painted map. Only one or two small images change."""
+    kind_map = KindMap.painted(picture, kind_count(tree))
+    for label, node in _field_nodes(tree).items():
+        set_table(
+            node.image, kind_map.depths if label == DEPTHS else kind_map.border_field(*tree[_MIX]["border"])
+        )
+        if node.extension != _extension(kind_map):  # setting it makes EEVEE compile the shader again
+            node.extension = _extension(kind_map)

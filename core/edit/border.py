@@ -17,7 +17,7 @@ from ..toroid.lattice import Lattice
 from ..toroid.loop import close_loop, find_loop
 from ..toroid.survey import SURVEY_PIXELS
 from ..toroid.usable import fitted_lattice
-from .stack import Part, tone_of
+from .stack import Part, some_frames, tone_of
 
 LOOK_PIXELS = 320 * 180
 # The strip reaches this share of the primary's width to each side of the border, if the footage allows.
@@ -47,7 +47,7 @@ def find_strip(clip: Clip, kinds: Sequence[Part], unit: int, longest: int) -> St
     size = fit_size(clip.width, clip.height, LOOK_PIXELS)
     scale = size[0] / clip.width
     look = _look(frames, size)
-    unlike = [_unlike(look, _look(_some(kind.clip), None, scale)) for kind in kinds]
+    unlike = [_unlike(look, _look(some_frames(kind.clip, 12), None, scale)) for kind in kinds]
     found = [
         (*_trace(*((a.T, b.T) if upright else (a, b))), before, after, upright)
         for (before, a), (after, b) in permutations(enumerate(unlike), 2)
@@ -82,10 +82,6 @@ def find_strip(clip: Clip, kinds: Sequence[Part], unit: int, longest: int) -> St
         Clip.from_array(strip, clip.fps, clip.name), find_loop(small, clip.fps, longest), even=False
     )
     return Strip(Part(clip.name, looped, lattice), before, after, upright, usable)
-
-
-def _some(clip: Clip) -> np.ndarray:
-    return np.stack([clip.frame(t) for t in range(0, len(clip), -(-len(clip) // 12))])
 
 
 def _look(frames: np.ndarray, size: tuple[int, int] | None, scale: float = 1.0) -> np.ndarray:

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..errors import DynatileError
 from ..flow import fit_size, shrink
-from ..toroid.loop import FEATHER, OVERLAP_SECONDS, similarity_matrix
+from ..toroid.loop import OVERLAP_SECONDS, change_over_frames, similarity_matrix
 from ..toroid.survey import SURVEY_PIXELS
 from ..toroid.texture import ToroidTexture
 from .noise import make_noise
-from .timed import TimedTexture
+from .timed import FEATHER, TimedTexture
 from .timeline import Run, lay_out
 
 FEWEST_FRAMES = 12
@@ -53,12 +53,13 @@ def add_jumps(texture: ToroidTexture, count: int, seed: int) -> TimedTexture:
     if length < FEWEST_FRAMES or texture.atlas.layout.sequence:
         cause = f"has only {length} frames" if length < FEWEST_FRAMES else "is an image sequence"
         raise DynatileError(
-            f"{texture.name} {cause}, so it cannot jump. Analyse {FEWEST_FRAMES} frames or more with --layout flipbook."
+            f"{texture.name} {cause}, so it cannot jump. "
+            f"Analyse {FEWEST_FRAMES} frames or more with --layout flipbook."
         )
     size = fit_size(*texture.atlas.layout.page, SURVEY_PIXELS)
     distance = similarity_matrix(np.stack([shrink(page, size) for page in texture.atlas.clip(texture.fps)]))
-    # As in a loop's own cut, fast footage changes over quickly and slow footage gently.
-    natural = 4 * FEATHER * np.sqrt(distance.mean() / (np.diagonal(distance, 1).mean() + 1e-12))
+    # Each pixel changes in only part of the change-over.
+    natural = change_over_frames(distance) / FEATHER
     overlap = int(np.clip(natural, 4, max(4, min(OVERLAP_SECONDS * texture.fps, length // 4))))
     jumps = find_jumps(distance, texture.tiling.phases, overlap, count)
     return TimedTexture(

@@ -224,9 +224,7 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
     if settings.border:
         scale = primary.about.get("settings", {}).get("scale", 1.0)
         footage = prepare(read_clip(settings.border), PrepareSettings(crop=settings.border_crop, scale=scale))
-        strip = find_strip(
-            footage, parts, primary.unit, max(round(len(parts[0].clip) * footage.fps / fps), 16)
-        )
+        strip = find_strip(footage, parts, primary.unit, max(round(parts[0].seconds * footage.fps), 16))
         side = "left of" if strip.upright else "above"
         note(f"{footage.name} shows {parts[strip.before].name} {side} {parts[strip.after].name}.")
     sources = parts + ([strip.part] if strip else [])

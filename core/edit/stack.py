@@ -26,16 +26,20 @@ from ..toroid.tiling import Tiling, find_tiling
 SPEED_TOLERANCE = 0.04
 # Loops are shortened to this, and no further, to fit a flipbook.
 SHORTEST_SECONDS = 1.5
+# The loop that a travelling texture asks for, and more frames than any loop takes of it.
+PASSING_SECONDS = 4.0
+PASSING_FRAMES = 4096
 
 
 @dataclass(frozen=True)
 class Part:
-    """One source: a loop of pages, or with `once` a run that does not loop."""
+    """One source: a loop of pages, or with `once` a run that does not loop, or an `endless` one."""
 
     name: str
     clip: Clip
     lattice: Lattice
     once: bool = False
+    endless: bool = False
 
     @classmethod
     def of(cls, texture: Texture) -> "Part":
@@ -45,18 +49,15 @@ class Part:
                 f"{texture.name}: a {texture.kind} texture cannot be combined with others. "
                 "Give textures that `dynatile analyze` tiled."
             )
+        if texture.loops:
+            return cls(texture.name, texture.atlas.clip(texture.fps), texture.tiling.lattice)
         # A travelling texture's own pages stand still, so it is filmed again as it passes.
-        travels = any(texture.travel)
-        clip = (
-            texture.synthesize(SynthesisSettings(size=texture.size))
-            if travels
-            else texture.atlas.clip(texture.fps)
-        )
-        return cls(
-            texture.name,
-            Clip.from_array(clip.array(), texture.fps) if travels else clip,
-            texture.tiling.lattice,
-        )
+        passing = texture.synthesize(SynthesisSettings(size=texture.size, frames=PASSING_FRAMES))
+        return cls(texture.name, passing, texture.tiling.lattice, endless=True)
+
+    @property
+    def seconds(self) -> float:
+        return PASSING_SECONDS if self.endless else len(self.clip) / self.clip.fps
 
 
 @dataclass(kw_only=True, eq=False)
@@ -135,19 +136,19 @@ def variety(parts: int, axes: str) -> tuple[int, int]:
 
 def common_length(parts: Sequence[Part], fps: float, phases: int, extra_pixels: int = 0) -> int:
     """The frames of the shared loop: the first moving part's, or fewer to fit a flipbook."""
-    lengths = [len(part.clip) * fps / part.clip.fps for part in parts if len(part.clip) > 1]
+    lengths = [part.seconds * fps for part in parts if len(part.clip) > 1]
     if not lengths:
         return 1
     pixels = extra_pixels + sum(part.clip.width * part.clip.height for part in parts)
     room = 0.7 * FLIPBOOK_PIXELS / pixels
     wanted = min(lengths[0], room) if room >= SHORTEST_SECONDS * fps else lengths[0]
-    runs = [len(part.clip) * fps / part.clip.fps for part in parts if part.once]
+    runs = [part.seconds * fps for part in parts if part.once]
     return phases * int(np.ceil(max(wanted, *runs, 1) / phases - 1e-6))
 
 
 def retimed(clip: Clip, step: float, length: int, wrap: bool = True) -> Clip:
     """`length` frames, `step` of the clip's frames apart. Those between two are morphed along their flow."""
-    frames = clip.array() if len(clip) > 1 else clip.frame(0)[None]
+    frames = list(clip.trim(0, int(length * step) + 2))
     size = fit_size(clip.width, clip.height, 4 * CUT_PIXELS)
 
     def draw(time: int) -> np.ndarray:
@@ -169,12 +170,12 @@ def retimed(clip: Clip, step: float, length: int, wrap: bool = True) -> Clip:
 
 
 def relooped(part: Part, fps: float, length: int) -> Clip:
-    """The part at its real speed, as a loop of `length` frames at `fps`. A one-way run holds its last frame."""
+    """The part at its real speed, as a loop of `length` frames at `fps`. A one-way run holds its end."""
     step = part.clip.fps / fps
     if part.once or len(part.clip) == 1:
         return retimed(part.clip, step, length, wrap=False)
     turns = length * step / len(part.clip)
-    if abs(round(turns) / turns - 1) <= SPEED_TOLERANCE:
+    if not part.endless and abs(round(turns) / turns - 1) <= SPEED_TOLERANCE:
         return retimed(part.clip, step * round(turns) / turns, length)
     overlap = max(1, min(round(OVERLAP_SECONDS * fps), length // 3))
     return close_loop(
@@ -226,9 +227,14 @@ def gutter_for(axes: str) -> int:
     return 0 if axes == "xyt" else GUTTER
 
 
+def some_frames(clip: Clip, count: int) -> np.ndarray:
+    """About `count` frames from all through a clip."""
+    return np.stack([clip.frame(t) for t in range(0, len(clip), -(-len(clip) // count))])
+
+
 def tone_of(clip: Clip) -> tuple[np.ndarray, float]:
     """A loop's mean RGB, and the standard deviation of its brightness."""
-    some = np.stack([clip.frame(t)[::2, ::2, :3] for t in range(0, len(clip), -(-len(clip) // 6))])
+    some = some_frames(clip, 6)[:, ::2, ::2, :3]
     return some.mean((0, 1, 2), dtype=np.float64) / white(some.dtype), float(grey(some).std()) + 1e-3
 
 

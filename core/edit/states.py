@@ -65,7 +65,7 @@ def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidS
         for place in places
     ]
     ends = {
-        number: int(np.clip(len(parts[state].clip) * fps / parts[state].clip.fps, 2, length))
+        number: int(np.clip(round(parts[state].seconds * fps), 2, length))
         for number, state in enumerate(chain.states)
         if state.once
     }
@@ -95,7 +95,8 @@ def _one_way(state: State, preparation: PrepareSettings, like: Lattice) -> Part:
     )
     if not 2 <= len(clip) <= LONGEST_SECONDS * clip.fps:
         raise DynatileError(
-            f"{state.source}: a clip that plays once must last from 2 frames to {LONGEST_SECONDS:g} s. Cut or speed it."
+            f"{state.source}: a clip that plays once must last from 2 frames to {LONGEST_SECONDS:g} s. "
+            "Cut it, or speed it up."
         )
     seen = survey(clip)
     if seen.see_through:

@@ -37,7 +37,7 @@ class TimedTexture(StackTexture):
 
     @property
     def gain(self) -> float:
-        """The contrast restored in a change-over. What stands still is the same on both sides, and needs none."""
+        """The contrast restored in a change-over. What stands still is the same on both sides."""
         return float(np.mean([tiling.gain * (1 - tiling.still) for tiling in self.tilings]))
 
     def state(self, settings: SynthesisSettings) -> float:

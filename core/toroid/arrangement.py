@@ -7,7 +7,7 @@ import numpy as np
 # Cells on a side. The arrangement wraps here, some eighty frame widths away. Divisible by 2 and by 3.
 SIDE = 240
 # Gibbs sweeps with up to four patches, and with more.
-SWEEPS = (16, 1)
+SWEEPS = (8, 1)
 # How strongly a pair that fits is favoured: log odds for each unit of misfit. More than this, and the
 # same few pairs recur.
 FIT = 24.0
@@ -63,7 +63,7 @@ class Arranger:
             for front in range(3 * SIDE):
                 rows = np.arange(max(0, (front - SIDE) // 2 + 1), min(SIDE, front // 2 + 1))
                 self._draw(cells, rows, front - 2 * rows, earlier)
-        for _ in range(SWEEPS[roomy]):
+        for _ in range(SWEEPS[roomy] if len(self.patch) > 1 else 0):
             self.redraw(cells, np.ones(cells.shape, bool))
         return cells
 
@@ -82,8 +82,11 @@ class Arranger:
     ) -> None:
         noise = self.random.standard_exponential((len(rows), len(self.patch)), np.float32)
         energy = np.log(noise + 1e-20) + self.own_cost
+        side = len(cells)
+        wrapped = np.arange(-IN_LINE, side + IN_LINE) % side
         for (dy, dx), cost in costs.items():
-            energy += cost[cells[(rows + dy) % len(cells), (columns + dx) % len(cells)]]
+            beside = wrapped[dy + IN_LINE :].take(rows) * side + wrapped[dx + IN_LINE :].take(columns)
+            energy += cost.take(cells.take(beside), 0)
         cells[rows, columns] = energy.argmin(-1)
 
 

@@ -1,7 +1,8 @@
 """Make a clip loop: choose the frames (thesis 3.69), then a switch time for each pixel (3.4.1, 3.4.2)."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import islice
 
 import cv2
@@ -10,7 +11,7 @@ from scipy.ndimage import gaussian_filter, uniform_filter1d
 
 from ..blend import blend, blendable, measured_gain, softness
 from ..clip import Clip
-from ..colour import from_float, to_float, white
+from ..colour import from_float, grey, to_float, white
 from ..flow import features, fit_size, flow, shrink, warp
 from ..parallel import parallel_map
 from ..surface import along_surface, min_surface
@@ -18,7 +19,7 @@ from ..surface import along_surface, min_surface
 # Pixels in a frame while searching for the loop, and while cutting it.
 SEARCH_PIXELS = 64 * 48
 CUT_PIXELS = 160 * 100
-# The overlap is this long, or a fifth of a short clip.
+# The overlap is this long, or a fifth of a short clip: up to a third where it changes slowly.
 OVERLAP_SECONDS = 1.2
 # What halving the loop costs, beside a cost of 1 for joining unrelated frames.
 SHORTNESS_COST = 0.2
@@ -70,7 +71,8 @@ def find_loop(
     steps = np.diagonal(distance, 1)
     if count <= longest and distance[-1, 0] <= 1.2 * np.median(steps) and not length_cost(count):
         return Loop(0, count, 0)  # it loops already
-    overlap = int(np.clip(round(OVERLAP_SECONDS * fps), 1, max(1, min(count // 5, longest // 3))))
+    room = max(count // 5, min(change_over_frames(distance), count // 3))
+    overlap = max(1, min(round(OVERLAP_SECONDS * fps), room, longest // 3))
     longest = min(longest, count - overlap)
     unrelated = distance[np.triu_indices(count, max(1, longest // 2))].mean() + 1e-9
     change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + 1e-5
@@ -87,6 +89,11 @@ def find_loop(
         if cost[start] < best[0]:
             best = (cost[start], Loop(start, length, overlap, float(error[start])))
     return best[1]
+
+
+def change_over_frames(distance: np.ndarray) -> int:
+    """How many frames a change-over needs to add no motion, given a clip's `similarity_matrix`."""
+    return round(2 * FEATHER * np.sqrt(distance.mean() / (np.diagonal(distance, 1).mean() + 1e-12))) + 2
 
 
 def _running_mean(values: np.ndarray, count: int) -> np.ndarray:
@@ -179,10 +186,28 @@ def _find_morph(outgoing: np.ndarray, incoming: np.ndarray, blur: float) -> np.n
 
 def _gain(outgoing: np.ndarray, incoming: np.ndarray, morph: np.ndarray) -> float:
     """The gain that keeps what moves, where the two runs are blended."""
-    mean = (outgoing.mean(0) + incoming.mean(0)) / 2
+    mean = _standing(list(outgoing), list(incoming))
     aligned = np.stack([warp(frame, offset) for frame, offset in zip(incoming, morph, strict=True)])
     times = range(0, len(outgoing) - 1, 3)
     return measured_gain((outgoing[t : t + 2] - mean, aligned[t : t + 2] - mean) for t in times)
+
+
+def _standing(outgoing: Sequence[np.ndarray], incoming: Sequence[np.ndarray]) -> np.ndarray:
+    """What stands still through both runs, as a float frame.
+
+    The mean of so few frames still holds much that moves. That is the detail on which the two runs' means
+    disagree, and it is taken out.
+    """
+    step = max(1, len(outgoing) // 4)
+    first, second = (
+        reduce(np.add, map(to_float, run[::step])) / len(run[::step]) for run in (outgoing, incoming)
+    )
+    mean, side = (first + second) / 2, max(5, round(np.sqrt(first[..., 0].size) / 25)) | 1
+    detail = mean - cv2.blur(mean, (side, side))
+    apart, total = (
+        cv2.blur(np.square(grey(field)), (2 * side, 2 * side)) for field in (first - mean, detail)
+    )
+    return mean - detail * np.clip(apart / (total + 1e-9), 0, 1)[..., None]
 
 
 def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool = True) -> Clip:
@@ -190,9 +215,7 @@ def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bo
     size = fit_size(*outgoing[0].shape[1::-1], CUT_PIXELS)
     small = np.stack(list(parallel_map(lambda frame: shrink(frame, size), outgoing + incoming)))
     cut = find_cut(small[: len(outgoing)], small[len(outgoing) :], even)
-    some = (outgoing + incoming)[:: max(1, len(outgoing) // 8)]
-    mean = sum(map(to_float, some[1:]), to_float(some[0])) / np.float32(len(some))
-    mean = from_float(mean, blendable(some[0]).dtype)
+    mean = from_float(_standing(outgoing, incoming), blendable(outgoing[0]).dtype)
     return Clip.from_function(lambda k: cut.join(k, outgoing[k], incoming[k], mean), len(outgoing))
 
 

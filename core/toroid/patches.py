@@ -44,7 +44,9 @@ def choose_patches(
     )
     windows = [(slice(y, y + height), slice(x, x + width)) for x, y in corners]
     odd = _oddness(small, energy, lattice.axes, max(1.0, np.sqrt(width * height) / 10))
-    oddness = np.array([odd[window].mean() + np.percentile(odd[window], 95) / 2 for window in windows])
+    oddness = np.array(
+        [odd[window].mean() + np.sort(odd[window], None)[width * height * 19 // 20] / 2 for window in windows]
+    )
     over = (0, *(axis + 1 for axis, name in enumerate("yx") if name in lattice.axes))
     pattern = small - small.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
     pattern = pattern[:: max(1, len(small) // 12)]

@@ -122,7 +122,7 @@ def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
 
 
 def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
-    """The gain that takes out of each frame the wide changes that an even pattern would not have by chance."""
+    """The gain that takes out each frame's wide changes, beyond those that a pattern has by chance."""
     mean = frames.mean(0)
     narrow = np.stack([_smooth(frame - mean, side * FLICKER_BLUR / 2) for frame in frames])
     wide = np.stack([_smooth(frame, side * FLICKER_BLUR * 0.87) for frame in narrow])

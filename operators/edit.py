@@ -1,0 +1,99 @@
+"""Pin, ban or add jumps to the active material's texture."""
+
+from dataclasses import replace
+from typing import Any
+
+import bpy
+
+from ..core.edit.picking import patch_at
+from ..core.edit.settings import EditSettings
+from ..core.store import load_texture
+from ..core.texture import Texture
+from ..shaders.material import group_node
+from ..shaders.mix import kind_at
+from .base import (
+    MaterialOperator,
+    TextureOperator,
+    active_owner,
+    draw_settings,
+    properties,
+    read_settings,
+    settings_properties,
+)
+from .base.cursor import vector_at_cursor
+from .mix import stored_folder
+
+
+@properties(
+    at_cursor=bpy.props.EnumProperty(
+        name="At the 3D Cursor",
+        description="What to do with the cell under the 3D cursor",
+        items=[
+            ("NOTHING", "Nothing", "Change the texture's jumps, or forget its pins and bans"),
+            ("PIN", "Pin", "Keep a patch in the cell under the 3D cursor"),
+            ("BAN", "Ban", "Never again show the patch that is under the 3D cursor"),
+        ],
+        options={"HIDDEN", "SKIP_SAVE"},
+    ),
+    **settings_properties(EditSettings),
+)
+class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
+    """Change the texture without analysing its footage again"""
+
+    bl_idname = "dynatile.edit"
+    bl_label = "Edit Texture"
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, given: Any) -> str:
+        return given.bl_rna.properties["at_cursor"].enum_items[given.at_cursor].description
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if self.reset or self.at_cursor == "BAN":
+            return self.execute(context)
+        if self.at_cursor == "NOTHING":
+            self.use_jumps, self.jumps = True, self.jumps or 4
+        elif self.guarded(self._offer_pin, context) == {"CANCELLED"}:
+            return {"CANCELLED"}
+        return context.window_manager.invoke_props_dialog(self, title="Pin" if self.use_pin else "Jumps")
+
+    def _offer_pin(self, context: bpy.types.Context) -> None:
+        self.use_pin, self.pin = True, self._under_cursor(context)
+
+    def draw(self, context: bpy.types.Context) -> None:
+        shown = {"pin"} if self.use_pin else {"jumps", "seed"}
+        draw_settings(self.layout, self, EditSettings, skip=EditSettings.options().keys() - shown)
+
+    def command(self, context: bpy.types.Context) -> list[object]:
+        self.replace = True
+        settings = read_settings(self, EditSettings)
+        if self.at_cursor == "BAN":
+            settings = replace(settings, ban=self._under_cursor(context)[2])
+        elif self.at_cursor == "PIN" and not settings.pin:
+            settings = replace(settings, pin=self._under_cursor(context))
+        return ["edit", stored_folder(active_owner(context)), *settings.flags()]
+
+    def texture_name(self, context: bpy.types.Context) -> str:
+        return active_owner(context).name
+
+    def finished(self, context: bpy.types.Context, owner: Any, texture: Texture) -> None:
+        # A swap keeps the old values of the sockets.
+        node, settings = group_node(owner), read_settings(self, EditSettings)
+        if node and settings.time_shift is not None and "Time Shift" in node.inputs:
+            node.inputs["Time Shift"].default_value = settings.time_shift
+
+    def _under_cursor(self, context: bpy.types.Context) -> tuple[int, int, int]:
+        owner = active_owner(context)
+        node, texture = group_node(owner), load_texture(stored_folder(owner))
+        assert node
+        values = {socket.name: socket.default_value for socket in node.inputs}
+        rate = context.scene.render.fps / context.scene.render.fps_base
+        time = (context.scene.frame_current - 1) * texture.fps / rate * values["Speed"] + values[
+            "Time Offset"
+        ]
+        u, v = vector_at_cursor(context, owner)
+        texel = u * values["Scale"] * texture.unit, texture.size[1] - v * values["Scale"] * texture.unit
+        kind = 0
+        if "Map Size" in values:
+            (left, bottom, _), (wide, tall, _) = values["Map Corner"], values["Map Size"]
+            kind = kind_at(node.node_tree, (u - left) / (wide or 1), (v - bottom) / (tall or 1))
+        return patch_at(texture, texel, round(time), values["Seed"], kind)

@@ -1,0 +1,70 @@
+"""The picture that an artist paints to place the kinds of a mix. The material's fields follow it."""
+
+import zlib
+
+import bpy
+import numpy as np
+
+from .graph import Graph
+from .material import group_node
+from .mix import kind_count, show_map, shown_kinds
+
+_CANVAS, _SEEN = "dynatile_canvas", "dynatile_seen"
+
+
+def canvas_node(material: bpy.types.Material) -> bpy.types.Node | None:
+    """The unlinked image node that holds a material's painted map."""
+    nodes = material.node_tree.nodes if material.node_tree else []
+    return next((node for node in nodes if _CANVAS in node and node.image), None)
+
+
+def add_canvas(material: bpy.types.Material, image: bpy.types.Image | None = None) -> bpy.types.Node:
+    """Make `image`, or else a picture of the present map, the material's map, over its UV square."""
+    group, node = group_node(material), canvas_node(material)
+    assert group
+    if not node:
+        place = (group.location.x, group.location.y + 320)
+        node = Graph(material.node_tree).add("ShaderNodeTexImage", label="Map", location=place)
+        node[_CANVAS] = True
+        node.image = image or _picture_of(group, f"{material.name} map")
+        group.inputs["Map Corner"].default_value, group.inputs["Map Size"].default_value = (
+            (0, 0, 0),
+            (1, 1, 1),
+        )
+    node.image = image or node.image
+    follow_canvas(material, force=True)
+    return node
+
+
+def _picture_of(group: bpy.types.Node, name: str) -> bpy.types.Image:
+    """What the UV square shows now, as a new packed image."""
+    kinds, wraps = shown_kinds(group.node_tree)
+    side = len(kinds)
+    corner, size = (group.inputs[socket].default_value for socket in ("Map Corner", "Map Size"))
+    for axis in (0, 1):
+        at = np.floor(((np.arange(side) + 0.5) / side - corner[axis]) / (size[axis] or 1) * side).astype(int)
+        kinds = kinds.take(at, 1 - axis, mode="wrap" if wraps else "clip")
+    pixels = np.ones((side, side, 4), np.float32)
+    pixels[..., :3] = kinds[..., None] / (kind_count(group.node_tree) - 1)
+    image = bpy.data.images.new(name, side, side)
+    image.pixels.foreach_set(pixels.ravel())
+    image.pack()
+    return image
+
+
+def follow_canvas(material: bpy.types.Material, force: bool = False) -> bool:
+    """Bring the material up to date with its painted map. True if that had changed."""
+    node, group = canvas_node(material), group_node(material)
+    if not (node and group and "Map Size" in group.inputs and all(node.image.size)) or material.library:
+        return False
+    image, tree = node.image, group.node_tree
+    if not (force or image.is_dirty or tree.get(_SEEN, "").rpartition(" ")[0] != image.name):
+        return False
+    pixels = np.empty((image.size[1], image.size[0], image.channels), np.float32)
+    image.pixels.foreach_get(pixels.ravel())
+    seen = f"{image.name} {zlib.crc32(pixels.data)}"
+    if tree.get(_SEEN) == seen:
+        return False
+    show_map(tree, pixels[::-1] if image.channels > 2 else pixels[::-1, :, [0, 0, 0]])
+    tree[_SEEN] = seen
+    return True

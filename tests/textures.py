@@ -1,0 +1,88 @@
+"""Small textures and measures that several test modules share."""
+
+import importlib.util
+
+import cv2
+import numpy as np
+from dynatile.core.clip import Clip
+from dynatile.core.media import write_clip
+from dynatile.core.store import save_texture
+from dynatile.core.texture import SynthesisSettings
+from dynatile.core.toroid.analysis import analyze_toroid
+from dynatile.core.toroid.settings import ToroidSettings
+from known_footage import GRASS, ripples
+
+
+def tiled(frames, axes="xyt", fps=25, folder=None, **settings):
+    """The texture of an array of frames, stored if a folder is given."""
+    settings = ToroidSettings(**{"patches": 5, **settings})
+    texture = analyze_toroid(Clip.from_array(np.ascontiguousarray(frames), fps), axes, settings)
+    return save_texture(texture, folder) if folder else texture
+
+
+def drawn(texture, size=None, **settings):
+    return texture.synthesize(SynthesisSettings(size=size, **settings)).array()
+
+
+def psnr(a, b):
+    return 10 * np.log10(255**2 / max(np.mean(np.square(np.subtract(a, b, dtype=float))), 1e-9))
+
+
+def changes(frames):
+    """The mean change into each frame, the first from the last."""
+    frames = frames.astype(np.float32)
+    return np.abs(frames - np.roll(frames, 1, 0)).mean((1, 2, 3))
+
+
+def detail(frames):
+    """Fine detail [time, row, column]."""
+    luma = frames[..., :3].mean(-1, dtype=np.float32)
+    return np.abs(luma - np.stack([cv2.GaussianBlur(frame, (0, 0), 2) for frame in luma]))
+
+
+def load_judge(data):
+    spec = importlib.util.spec_from_file_location("judge", data.parent / "tools" / "judge.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def shore(length=20):
+    """Water above grass, with a sloping white line of foam between."""
+    row, column = np.indices((60, 110))
+    offset = (row - 25 - column / 12)[..., None]
+    frames = np.where(offset < 0, ripples(length, 60, 110), ripples(length, 60, 110, GRASS, 5))
+    return np.where(np.abs(offset) < 1.2, np.uint8(250), frames)
+
+
+def write_states(folder, more=""):
+    """Three clips and their states file: dark calm, a one-way rise, and a bright storm."""
+    calm = ripples(30, 32, 40, (60, 60, 60))[:20]
+    rising = (calm[:12] * np.linspace(1, 3, 12)[:, None, None, None]).clip(0, 255).astype(np.uint8)
+    for name, frames in {
+        "calm": calm,
+        "rising": rising,
+        "storm": ripples(30, 32, 40, (180,) * 3, 1)[:20],
+    }.items():
+        write_clip(Clip.from_array(frames), folder / name)
+    (folder / "states.toml").write_text(STATES + more)
+    return folder / "states.toml"
+
+
+STATES = """
+[[state]]
+name = "calm"
+clip = "calm"
+next = { rising = 0.25 }
+
+[[state]]
+name = "rising"
+clip = "rising"
+once = true
+next = "storm"
+
+[[state]]
+name = "storm"
+clip = "storm"
+next = { calm = 0.5 }
+"""
