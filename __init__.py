@@ -1,4 +1,43 @@
-"""Dynatile: endless, seamless Blender materials from a few seconds of footage."""
+"""Dynatile: endless, seamless Blender materials from a few seconds of footage.
+
+These names are the Python interface, which docs/reference.md describes. All else in the package is
+private. Importing it loads neither bpy nor the image libraries.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .core.errors import DynatileError
+
+if TYPE_CHECKING:
+    from .core.clip import Clip
+    from .core.output import PathLike
+
+__all__ = ["DynatileError", "analyze", "info", "register", "synthesize", "unregister"]
+
+
+def analyze(clip: PathLike, texture: PathLike, **options: Any) -> None:
+    """Analyse a clip into a texture folder. `options` are the flags of `dynatile analyze`, as `crop=...`."""
+    from .core.analysis import SETTINGS, analyze_file
+    from .core.options import grouped
+
+    analyze_file(clip, texture, *grouped(options, SETTINGS))
+
+
+def info(path: PathLike) -> dict[str, Any]:
+    """What `dynatile info --json` says of a clip or a texture."""
+    from .core.facts import facts_of
+
+    return facts_of(path)
+
+
+def synthesize(texture: PathLike, **options: Any) -> Clip:
+    """A texture's frames, drawn as they are iterated over. `options` are those of `dynatile synthesize`."""
+    from .core.store import load_texture
+    from .core.texture import SynthesisSettings
+
+    return load_texture(texture).synthesize(SynthesisSettings(**options))
 
 
 def register() -> None:

@@ -88,7 +88,7 @@ def spread_colour(frame: np.ndarray) -> np.ndarray:
     hidden = frame[..., 3] == 0
     if not hidden.any():
         return frame
-    levels = [frame.astype(np.float32)]
+    levels: list[np.ndarray] = [frame.astype(np.float32)]
     levels[0][..., :3] *= levels[0][..., 3:]
     while max(levels[-1].shape[:2]) > 1:
         levels.append(cv2.pyrDown(levels[-1]))

@@ -10,6 +10,7 @@ The command's flags, the add-on's properties and the checks on range all derive 
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -119,3 +120,13 @@ class Settings:
             else:
                 words.append(f"{flag(name)}={declared.spell(value)}")
         return words
+
+
+def grouped(values: dict[str, Any], classes: Sequence[type[Settings]]) -> list[Settings]:
+    """Settings of each class, from the values of all their options."""
+    if unknown := set(values).difference(*(settings.options() for settings in classes)):
+        raise TypeError(f"there is no option {min(unknown)!r}")
+    return [
+        settings(**{name: values[name] for name in settings.options() if name in values})
+        for settings in classes
+    ]

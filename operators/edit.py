@@ -19,9 +19,12 @@ from .base import (
     properties,
     read_settings,
     settings_properties,
+    write_settings,
 )
 from .base.cursor import vector_at_cursor
 from .mix import stored_folder
+
+USUAL_JUMPS = 4
 
 
 @properties(
@@ -51,7 +54,9 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
         if self.reset or self.at_cursor == "BAN":
             return self.execute(context)
         if self.at_cursor == "NOTHING":
-            self.use_jumps, self.jumps = True, self.jumps or 4
+            write_settings(
+                self, EditSettings, {"jumps": read_settings(self, EditSettings).jumps or USUAL_JUMPS}
+            )
         elif self.guarded(self._offer_pin, context) == {"CANCELLED"}:
             return {"CANCELLED"}
         return context.window_manager.invoke_props_dialog(self, title="Pin" if self.use_pin else "Jumps")

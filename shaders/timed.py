@@ -43,7 +43,7 @@ def build_timed(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str
         graph, table_image(texture.noise, f"{texture.name} noise"), inputs.texel, texture.unit
     )[0][0]
     share = delay.mad((FEATHER - 1) / FEATHER, now["progress"] / FEATHER)
-    mean = graph.mix(*(tiling.tone(graph, part)[0] for part in parts), 0.5)
+    mean = graph.mix(tiling.tone(graph, parts[0])[0], tiling.tone(graph, parts[1])[0], 0.5)
     colour = graph.call(
         "Change Over", restoring_mix(texture.gain), even=first, odd=second, share=share, mean=mean
     )["color"]

@@ -94,12 +94,12 @@ def read_chain(path: Path) -> Chain:
     keys = []
     for table in _tables(document, "key", path):
         _known(table, {"frame", "state"}, f"{path}, [[key]]")
-        state = number_of(table.get("state"), f"{path}, [[key]]")
-        if type(table.get("frame")) is not int or not 0 < table["frame"] < LENGTH or states[state].once:
+        wanted = number_of(table.get("state"), f"{path}, [[key]]")
+        if type(table.get("frame")) is not int or not 0 < table["frame"] < LENGTH or states[wanted].once:
             raise DynatileError(
                 f"{path}: each [[key]] needs a looping state and a frame from 1 to {LENGTH - 1}."
             )
-        keys.append((table["frame"] - 1, state))
+        keys.append((table["frame"] - 1, wanted))
     return Chain(states, chances, sorted(keys))
 
 

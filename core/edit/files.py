@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,9 @@ def edit(texture: Texture, settings: EditSettings) -> ToroidTexture | StackTextu
             f"{texture.name}: a {texture.kind} texture has no patches to edit. Give a tiled one."
         )
     if isinstance(texture, TimedTexture) and texture.jumps:
-        shared = {field.name: getattr(texture, field.name) for field in fields(Texture)} | {"kind": "toroid"}
+        shared: dict[str, Any] = {field.name: getattr(texture, field.name) for field in fields(Texture)} | {
+            "kind": "toroid"
+        }
         count = len(texture.jumps) if settings.jumps is None else settings.jumps
         plain = ToroidTexture(**shared, atlas=texture.atlas, tiling=texture.tilings[0], shift=texture.shift)
         return edit(plain, replace(settings, jumps=count))

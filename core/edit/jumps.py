@@ -79,7 +79,7 @@ def add_jumps(texture: ToroidTexture, count: int, seed: int) -> TimedTexture:
 
 def _walk(jumps: list[list[int]], length: int, overlap: int, seed: int) -> Iterator[Run]:
     random = np.random.default_rng(seed)
-    targets, chance = dict(map(tuple, jumps)), min(0.5, JUMPS_A_TURN / len(jumps))
+    targets, chance = {jump[0]: jump[1] for jump in jumps}, min(0.5, JUMPS_A_TURN / len(jumps))
     start = 0
     while True:
         played = overlap + 1

@@ -31,7 +31,7 @@ class KindMap:
     def painted(cls, picture: np.ndarray, kinds: int) -> "KindMap":
         """The map that a picture shows. What is transparent counts as black."""
         levels = grey(picture) * (to_float(picture[..., 3]) if picture.shape[2] == 4 else 1)
-        size = fit_size(*levels.shape[::-1], LARGEST_MAP)
+        size = fit_size(levels.shape[1], len(levels), LARGEST_MAP)
         levels = cv2.resize(levels, size, interpolation=cv2.INTER_NEAREST)
         return cls(np.rint(np.clip(levels, 0, 1) * 255).astype(np.uint8), kinds)
 
@@ -89,8 +89,9 @@ class KindMap:
         marching-squares case. It also serves the cases on either side while the contour's slope is gentle,
         sheared so that its border lies on the contour and draws no staircase.
         """
-        mode = "wrap" if self.span else "edge"
-        depths = np.pad(self.depths, ((32, 32), (32, 32), (0, 0)), mode)
+        depths = cv2.copyMakeBorder(
+            self.depths, 32, 32, 32, 32, cv2.BORDER_WRAP if self.span else cv2.BORDER_REPLICATE
+        )
         beyond = (depths[..., after] - depths[..., before]) / 2
         down, right = np.gradient(cv2.GaussianBlur(beyond, (0, 0), 6) * FIELD_SIDE)
         facing = right if upright else down

@@ -189,7 +189,8 @@ class MixTexture(StackTexture):
         span = None if record["span"] is None else real(record["span"], "span", 1e-3)
         border = record["border"] and Border(
             Tiling.read(folder, record["border"]["tiling"], stack["atlas"].layout.page),
-            *(whole(record["border"][side], side, 0, kinds - 1) for side in ("before", "after")),
+            whole(record["border"]["before"], "before", 0, kinds - 1),
+            whole(record["border"]["after"], "after", 0, kinds - 1),
             bool(record["border"]["upright"]),
         )
         return cls(
@@ -235,12 +236,12 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
         relooped(replace(part, clip=clip), fps, length) for part, clip in zip(sources, clips, strict=True)
     ]
     atlas, places = pack_sheets(sheets, min(phases, length), gutter_for("xt" if strip else lattice.axes))
-    border = strip and Border(
-        tile_sheet(atlas, places[-1], strip.part.lattice, BORDER_PATCHES, settings.seed, strip.usable),
-        strip.before,
-        strip.after,
-        strip.upright,
-    )
+    border = None
+    if strip:
+        tiling = tile_sheet(
+            atlas, places[-1], strip.part.lattice, BORDER_PATCHES, settings.seed, strip.usable
+        )
+        border = Border(tiling, strip.before, strip.after, strip.upright)
     means, spreads = zip(*map(tone_of, clips[: len(parts)]), strict=True)
     unlike = np.clip(pdist(means).min() / np.mean(spreads) - 1, 0, 1)
     return MixTexture(

@@ -83,8 +83,8 @@ def _strips(
         for x, y in corners:
             window = slice(y, y + size[1]), slice(x, x + size[0])
             colours.append([shrink(bank[time][window], (2 * grid[0], 2 * grid[1])) for bank in footage.banks])
-            left, top = ((x, y) * scale).astype(int)
-            right, bottom = np.ceil((x + size[0], y + size[1]) * scale).astype(int)
+            left, top = (scale * (x, y)).astype(int)
+            right, bottom = np.ceil(scale * (x + size[0], y + size[1])).astype(int)
             flows.append(cv2.resize(motion[top:bottom, left:right], grid))
     shape = (len(footage.motion), len(corners), len(footage.banks), grid[1], 2, grid[0], 2, -1)
     # To [time, knot, position, patch, half of the position, the rest].

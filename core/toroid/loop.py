@@ -212,7 +212,7 @@ def _standing(outgoing: Sequence[np.ndarray], incoming: Sequence[np.ndarray]) ->
 
 def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool = True) -> Clip:
     """The frames that lead from one run of full-size frames to another of the same length."""
-    size = fit_size(*outgoing[0].shape[1::-1], CUT_PIXELS)
+    size = fit_size(outgoing[0].shape[1], len(outgoing[0]), CUT_PIXELS)
     small = np.stack(list(parallel_map(lambda frame: shrink(frame, size), outgoing + incoming)))
     cut = find_cut(small[: len(outgoing)], small[len(outgoing) :], even)
     mean = from_float(_standing(outgoing, incoming), blendable(outgoing[0]).dtype)
