@@ -151,7 +151,7 @@ def swap_texture(
     first = group_node(owner)
     assert first
     old, new = first.node_tree, shown_group(texture, picture)
-    footage = facts(old).get("footage")
+    footage, had_shader = facts(old).get("footage"), "Shader" in first.outputs
     for node in [node for node in owner.node_tree.nodes if node.type == "GROUP" and node.node_tree == old]:
         _retree(node, new)
     if footage and facts(old).get("source") == facts(new).get("source"):
@@ -160,11 +160,11 @@ def swap_texture(
     if shapes[0] != shapes[1] and owner.get(MAPPING) == "UV" and with_role(owner.node_tree, "mapping"):
         set_mapping(owner, "UV", 1.0)
     discard_group(old)
-    if "Shader" in first.outputs and not first.outputs["Shader"].is_linked:
-        if output := owner.node_tree.get_output_node("ALL"):
+    if isinstance(owner, bpy.types.Material) and had_shader != ("Shader" in first.outputs):
+        if had_shader:
+            set_preset(owner, owner.get(PRESET, "SURFACE"), 2.0)
+        elif output := owner.node_tree.get_output_node("ALL"):
             owner.node_tree.links.new(first.outputs["Shader"], output.inputs["Surface"])
-    elif isinstance(owner, bpy.types.Material) and not any(socket.is_linked for socket in first.outputs):
-        set_preset(owner, "SURFACE", 2.0)
     announce(owner, texture, scene)
 
 

@@ -18,7 +18,7 @@ from ...core.output import staged_file, staged_folder
 
 WORKER = Path(__file__).parents[2] / "cli" / "worker.py"
 # A cancelled worker has this long to stop by itself.
-PATIENCE_SECONDS = 0.05
+PATIENCE_SECONDS = 0.02
 
 running: list["Job"] = []
 """Every job that has started and is not yet closed."""
