@@ -11,7 +11,6 @@ from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy.linalg import eigh
 
 from .atlas import LARGEST_SIDE, Atlas, Layout
 from .clip import Clip
@@ -61,6 +60,12 @@ def bank_steps(layout: Layout) -> np.ndarray:
     return np.array([layout.locate(0, bank)[1:] for bank in range(layout.banks)]) - layout.gutter
 
 
+def principal_axes(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The eigenvalues, falling, and the eigenvectors [picture, component] of centred [picture, value]."""
+    energy, vectors = np.linalg.eigh((rows @ rows.T).astype(np.float64))
+    return energy[::-1], vectors[:, ::-1]
+
+
 def find_weights(rows: np.ndarray, most: int, goal: float) -> tuple[np.ndarray, np.ndarray]:
     """Principal components of float32 [picture, value], which is centred in place.
 
@@ -74,8 +79,7 @@ def find_weights(rows: np.ndarray, most: int, goal: float) -> tuple[np.ndarray, 
         probe = np.random.default_rng(0).standard_normal((rows.shape[1], 2 * most + 16), np.float32)
         frame = np.linalg.qr(rows @ (np.linalg.qr(rows @ probe)[0].T @ rows).T)[0]
         reduced = frame.T @ rows
-    energy, vectors = eigh((reduced @ reduced.T).astype(np.float64))
-    energy, vectors = energy[::-1], vectors[:, ::-1]
+    energy, vectors = principal_axes(reduced)
     most = min(most, len(rows) - 1, int((energy > 1e-6 * energy[0]).sum()))
     weights = vectors[:, :most] if frame is None else frame @ vectors[:, :most]
     explained = np.cumsum(np.c_[np.zeros(len(rows)), np.square(weights) * energy[:most]], axis=1)

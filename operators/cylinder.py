@@ -16,6 +16,23 @@ class DYNATILE_OT_cylinder(MaterialOperator):
     bl_idname = "dynatile.cylinder"
     bl_label = "Show on Cylinder"
 
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        # Setting a scene's engine from Python can hang Blender while Cycles draws a material's preview.
+        if not bpy.app.is_job_running("RENDER_PREVIEW"):
+            return self.execute(context)
+        self._timer = context.window_manager.event_timer_add(0.1, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if event.type != "TIMER" or bpy.app.is_job_running("RENDER_PREVIEW"):
+            return {"PASS_THROUGH"}
+        self.cancel(context)
+        return self.execute(context)
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        context.window_manager.event_timer_remove(self._timer)
+
     def run(self, context: bpy.types.Context) -> None:
         texture = active_texture(context)
         if not isinstance(texture, DbtfTexture):

@@ -90,7 +90,7 @@ def _lit(
         tall = (around / 2 if shape == "sphere" else around / 2.6) if up else height
         uv = (0, 0, around, tall)
         mesh = shapes.sphere(0.6, uv) if shape == "sphere" else shapes.cylinder(0.5, 1.2, uv)
-        view, distance, light = (82, -90), 3.2, (62.0, -55.0)
+        view, distance, light = (82, -90), 3.55 if sweep else 3.2, (62.0, -55.0)
     stage.add_object(scene, mesh, material)
     stage.add_camera(scene, stage.direction(*(picture.view or view)) * distance).data.lens = 42
     measured = isinstance(texture, DbtfTexture)

@@ -17,6 +17,7 @@ from ..flags import add_flags, read_flags
 
 # Small enough to render in about a minute on two cores.
 PICTURE = SynthesisSettings(size=(640, 360), frames=48)
+MEADOW_PICTURE = SynthesisSettings(size=(512, 288))
 SAMPLES_A_PIXEL = 4
 
 
@@ -42,9 +43,9 @@ def run(args: argparse.Namespace) -> None:
     texture: Texture
     with staged_folder(args.output) as folder:
         if name == MEADOW.name:
-            texture, shape = import_set(MEADOW, folder / name), "cylinder"
+            texture, picture, shape = import_set(MEADOW, folder / name), MEADOW_PICTURE, "cylinder"
         else:
-            texture, shape = analyze_file(sample_path(name), folder / name), "plane"
+            texture, picture, shape = analyze_file(sample_path(name), folder / name), PICTURE, "plane"
         how = RenderSettings(shape, samples=SAMPLES_A_PIXEL, blend=folder / f"{name}.blend")
-        render_texture(texture, folder / f"{name}.mp4", PICTURE, how)
+        render_texture(texture, folder / f"{name}.mp4", picture, how)
     note(f"Play {args.output / name}.mp4, or open {args.output / name}.blend. The texture is beside them.")
