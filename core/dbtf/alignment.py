@@ -12,7 +12,7 @@ from ..flow import fit_size, shrink
 from .directions import unit
 
 PAIRS, FRAMES, PIXELS = 5, 20, 160 * 160
-# Unrelated takes agree by less than 0.05; one scene under lights 40 degrees apart, by 0.3 or more.
+# Unrelated takes agree by about 0.05 at most; rendered grass under neighbouring lights, by 0.25 to 0.4.
 ALIGNED = 0.15
 # Motion of less than a level in 255 is only noise.
 FROZEN = 1 / 255
