@@ -24,6 +24,9 @@ KINDS = {
     "mix": (".edit.mix", "MixTexture"),
     "jumps": (".edit.timed", "TimedTexture"),
     "states": (".edit.timed", "TimedTexture"),
+    "mixing": (".models.texture", "ModelTexture"),
+    "lds": (".models.texture", "ModelTexture"),
+    "marma": (".models.texture", "ModelTexture"),
 }
 """The module and class that read each kind."""
 

@@ -16,4 +16,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     texture = analyze_file(args.clip, args.output, *(read_flags(args, group) for group in SETTINGS))
-    note(f"Wrote {args.output}: a loop of {texture.frames / texture.fps:.1f} s, axes {texture.axes}.")
+    if texture.kind == "toroid":
+        what = f"a loop of {texture.frames / texture.fps:.1f} s, axes {texture.axes}"
+    else:
+        facts = texture.describe()
+        what = f"{texture.kind} with {facts['components']} components and {facts['energy']:.0%} of the energy"
+    note(f"Wrote {args.output}: {what}.")

@@ -2,7 +2,8 @@
 
 distance is 0 for identical clips and at most 1. It is lost (what B lacks, as after a blur) plus false
 (what only B has: repeats, seams, noise). crucial is the distance over the strongest frequencies alone.
-mad is the mean absolute difference of the pixels, in levels of 255.
+mad is the mean absolute difference of the pixels, in levels of 255. kl is the divergence from A's linear
+dynamic system to B's, in nats a frame: 0 for the same motion, whatever the look, and none for a still.
 """
 
 import argparse
@@ -11,6 +12,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from ...core.media import read_clip
+from ...core.models.divergence import divergence
 from ...core.quality import compare
 
 
@@ -21,6 +23,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    figures = asdict(compare(read_clip(args.a), read_clip(args.b)))
-    lines = (f"{name:<9}{value:.4f}" for name, value in figures.items())
+    a, b = read_clip(args.a), read_clip(args.b)
+    figures = asdict(compare(a, b)) | {"kl": divergence(a, b)}
+    lines = (f"{name:<9}{value:.4f}" for name, value in figures.items() if value is not None)
     print(json.dumps(figures) if args.json else "\n".join(lines))

@@ -1,0 +1,171 @@
+"""A model's texture: basis images and a table of their weights, or else the model's frames, baked.
+
+A shader cannot remember, so the model is run once and its weights stored. Any frame then renders alone.
+"""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..atlas import GUTTER, LARGEST_SIDE, Atlas
+from ..basis import ZERO, BankLayout, bank_steps, pack_banks
+from ..colour import from_float, to_float
+from ..edit.timeline import SEED_STEP
+from ..limits import need_memory
+from ..media import write_raw
+from ..store import real, whole
+from ..stored_image import stored_image
+from ..texture import Painter, Size, SynthesisSettings, Texture
+from .settings import MOST_INTENSITY, MOST_SPEED
+
+LENGTH = LARGEST_SIDE
+"""Frames in the table, one a row: 11 minutes at 25 frames a second."""
+TABLE = "weights.png"
+BOUNDS = 2
+"""The last banks hold each pixel's least and greatest value in the footage."""
+
+
+def basis_layout(size: Size, components: int) -> BankLayout:
+    """The atlas for the mean, this many basis images and the bounds."""
+    return BankLayout(size, 1, banks=1 + components + BOUNDS, gutter=GUTTER)
+
+
+@dataclass(frozen=True)
+class Mixer:
+    """Turns weights into pictures. All are float32 [row, column, channel], with white at 1."""
+
+    mean: np.ndarray
+    images: np.ndarray
+    """[component, row, column, channel], about 0."""
+    low: np.ndarray
+    high: np.ndarray
+
+    def picture(self, weights: np.ndarray, intensity: float = 1.0) -> np.ndarray:
+        """The twin of `shaders.kinds.models`. The bounds keep black black, and colours as they were filmed."""
+        total = np.tensordot(weights.astype(np.float32), self.images, 1)
+        total += self.mean
+        np.minimum(np.maximum(total, self.low, out=total), self.high, out=total)
+        if intensity != 1:
+            total = self.mean + np.float32(intensity) * (total - self.mean)
+            np.minimum(total[..., 3:], 1, out=total[..., 3:])
+        return total
+
+
+def weights_at(table: np.ndarray, time: float) -> np.ndarray:
+    """The weights at any time, from a cyclic [time, component]."""
+    frame = math.floor(time)
+    before, after = (table[row % len(table)].astype(np.float32) for row in (frame, frame + 1))
+    return before + (time - frame) * (after - before)
+
+
+def pack_model(mixer: Mixer, states: np.ndarray, dtype: np.dtype) -> tuple[Atlas, np.ndarray, np.ndarray]:
+    """The `atlas`, `table` and `scales` of a texture that plays `states` [LENGTH, component]."""
+    peaks = np.array([max(image.max(), -image.min()) / (1 - ZERO) + 1e-12 for image in mixer.images])
+    reach = np.abs(states).max(0) / (1 - ZERO) + 1e-12
+
+    def banks() -> Any:
+        yield mixer.mean
+        yield from (mixer.images[k] / np.float32(peak) + np.float32(ZERO) for k, peak in enumerate(peaks))
+        yield from (mixer.low, mixer.high)
+
+    layout = basis_layout((mixer.mean.shape[1], mixer.mean.shape[0]), len(peaks))
+    atlas = pack_banks(layout, (from_float(bank, dtype)[None] for bank in banks()), "Packing")
+    return atlas, from_float(states / reach + ZERO, np.uint8), peaks * reach
+
+
+@dataclass(kw_only=True, eq=False)
+class ModelTexture(Texture):
+    atlas: Atlas
+    table: np.ndarray | None = None
+    """uint8 [LENGTH, component] about the grey ZERO. None where the atlas holds a baked loop."""
+    scales: np.ndarray | None = None
+    """[component]: the weight of a basis image is its scale times (table / 255 - ZERO)."""
+    speed: float = 1.0
+    intensity: float = 1.0
+    """The defaults of the Speed and Intensity sockets."""
+    figures: dict[str, Any]
+    """What the analysis found, for `dynatile info`: energy, components and so on."""
+
+    @property
+    def loops(self) -> bool:
+        return self.table is None
+
+    def start(self, seed: int) -> int:
+        """The frame of the table, or of a baked flipbook, at which a Seed starts."""
+        if self.atlas.layout.sequence:
+            return 0
+        return seed * SEED_STEP % LENGTH
+
+    def mixer(self) -> Mixer:
+        """The stored images, ready to sum."""
+        layout, mean = self.atlas.layout, to_float(self.atlas.page(0))
+        need_memory(layout.banks * mean.nbytes, f"{self.name}: drawing", "Analyse with a smaller --scale.")
+        images = np.empty((layout.banks - 1 - BOUNDS, *mean.shape), np.float32)
+        for bank, image in enumerate(images, 1):
+            np.subtract(to_float(self.atlas.page(0, bank)), np.float32(ZERO), out=image)
+        low, high = (to_float(self.atlas.page(0, bank)) for bank in range(len(images) + 1, layout.banks))
+        return Mixer(mean, images, low, high)
+
+    def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
+        start, (width, height) = self.start(settings.seed), size
+        stretch = ((0, max(0, height - self.size[1])), (0, max(0, width - self.size[0])), (0, 0))
+
+        def framed(page: np.ndarray) -> np.ndarray:
+            return page if size == self.size else np.pad(page[:height, :width], stretch, "edge")
+
+        if self.table is None:
+            return lambda t: framed(self.atlas.page(start + t))
+        mixer, dtype = self.mixer(), self.atlas.page(0).dtype
+        table = (to_float(self.table) - np.float32(ZERO)) * self.scales
+        return lambda t: framed(
+            from_float(mixer.picture(weights_at(table, start + t * self.speed), self.intensity), dtype)
+        )
+
+    def table_picture(self) -> np.ndarray:
+        """The table as uint8 [LENGTH, column, RGB], three components to a pixel."""
+        assert self.table is not None
+        return np.pad(self.table, ((0, 0), (0, -self.table.shape[1] % 3))).reshape(LENGTH, -1, 3)
+
+    def write(self, folder: Path) -> dict[str, Any]:
+        record = {"atlas": self.atlas.write(folder), "figures": self.figures, "weights": None}
+        if self.scales is not None:
+            write_raw(folder / TABLE, self.table_picture())
+            controls = {"speed": self.speed, "intensity": self.intensity}
+            record["weights"] = {"file": TABLE, "scales": self.scales.tolist(), **controls}
+        return record
+
+    @classmethod
+    def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "ModelTexture":
+        atlas, weights, figures = Atlas.read(folder, record["atlas"]), record["weights"], record["figures"]
+        real(figures["energy"], "energy", 0, 1)
+        whole(figures["components"], "components", 1)
+        pages = (shared["frames"], 1) if weights is None else (1, 1 + len(weights["scales"]) + BOUNDS)
+        if (atlas.layout.page, atlas.layout.frames, atlas.layout.banks) != (shared["size"], *pages):
+            raise ValueError("the atlas does not suit the model")
+        if weights is None:
+            return cls(atlas=atlas, figures=figures, **shared)
+        bank_steps(atlas.layout)
+        scales = np.array([real(scale, "a scale", 0, 1e12) for scale in weights["scales"]])
+        table = stored_image(folder, weights["file"], (-(-len(scales) // 3), LENGTH))
+        if table.dtype != np.uint8 or table.shape[2] != 3:
+            raise ValueError(f"{weights['file']} is not 8-bit RGB")
+        return cls(
+            atlas=atlas,
+            table=table.reshape(LENGTH, -1)[:, : len(scales)],
+            scales=scales,
+            speed=real(weights["speed"], "speed", -MOST_SPEED, MOST_SPEED),
+            intensity=real(weights["intensity"], "intensity", 0, MOST_INTENSITY),
+            figures=figures,
+            **shared,
+        )
+
+    def describe(self) -> dict[str, Any]:
+        return self.figures | {
+            "baked": self.loops,
+            "period": self.frames if self.loops else LENGTH,
+            "layout": "sequence" if self.atlas.layout.sequence else "flipbook",
+            "memory": self.atlas.memory,
+        }

@@ -1,0 +1,102 @@
+"""The nodes of a `ModelTexture`: the twin of `core.models.texture.Mixer.picture`."""
+
+import numpy as np
+
+from ...core.basis import ZERO, bank_steps
+from ...core.edit.timeline import SEED_STEP
+from ...core.models.settings import MOST_INTENSITY
+from ...core.models.texture import BOUNDS, LENGTH, ModelTexture
+from ..atlas import AtlasNodes
+from ..basis import after
+from ..colour import to_linear
+from ..graph import Graph, Operand, Outputs, Value
+from ..images import table_image
+from ..inputs import Inputs, add_input
+
+# The Seed is multiplied in two parts split at this, to stay within the whole numbers that floats hold.
+SPLIT = 128
+
+
+def build(graph: Graph, texture: ModelTexture, inputs: Inputs) -> dict[str, Operand]:
+    atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
+    time = atlas.time(graph, inputs.speed, inputs.time_offset)
+    if not atlas.layout.sequence:
+        time = graph.call("Start", _started, time=time, seed=inputs.seed)["time"]
+    at = inputs.texel.clamp((0.5, 0.5), tuple(side - 0.5 for side in texture.size)) * atlas.texel
+    if texture.table is None:
+        colour, alpha = atlas.read(graph, at, atlas.moment(graph, time))
+    else:
+        sockets = graph.tree.interface.items_tree
+        sockets["Speed"].default_value = texture.speed
+        sockets["Seed"].description = "Another stretch of the motion"
+        intensity = add_input(
+            graph,
+            "Intensity",
+            "Float",
+            "How far the picture strays from its mean; 0 holds it still",
+            default_value=texture.intensity,
+            min_value=0,
+            max_value=MOST_INTENSITY,
+        )
+        colour, alpha = graph.call(
+            "Mix Basis",
+            lambda inner, **given: _mixed(inner, texture, atlas, **given),
+            at=at,
+            time=time,
+            intensity=intensity,
+        ).values()
+    return {"Color": to_linear(graph, colour), "Alpha": alpha if texture.alpha else 1.0}
+
+
+def _started(graph: Graph, time: Value, seed: Value) -> Outputs:
+    """The twin of `ModelTexture.start`."""
+    whole = seed.floor() % LENGTH
+    high = whole // SPLIT
+    start = high.mad(SPLIT * SEED_STEP % LENGTH, high.mad(-SPLIT, whole) * SEED_STEP) % LENGTH
+    return {"time": time + start}
+
+
+def _mixed(
+    graph: Graph, texture: ModelTexture, atlas: AtlasNodes, at: Value, time: Value, intensity: Value
+) -> Outputs:
+    assert texture.scales is not None
+    picture = texture.table_picture()
+    table = table_image(picture, f"{texture.name} weights")
+    pages = [
+        tuple(page) for page in ((bank_steps(atlas.layout) + atlas.layout.gutter) * atlas.texel).tolist()
+    ]
+    # The table wraps, and its own interpolation blends the weights between frames.
+    row = time.mad(-1 / LENGTH, -0.5 / LENGTH)
+
+    def add(
+        inner: Graph, total: Value, alpha: Value, at: Value, entry: Value, scales: Value, **three: Value
+    ) -> Outputs:
+        # Weights are looked up as they are needed. All at once, they would overflow Cycles' stack.
+        weights = (inner.lookup(table, after(entry, total))[0] - ZERO) * scales
+        at, grey = after(at, total), weights.dot((ZERO,) * 3)
+        for channel, page in enumerate(three.values()):
+            colour, opacity = inner.lookup(atlas.image, at + page)
+            total = inner.add_scaled(total, weights[channel], colour)
+            alpha = opacity.mad(weights[channel], alpha) if texture.alpha else alpha
+        if not texture.alpha:
+            return {"total": total - grey, "alpha": alpha}
+        return {"total": after(total - grey, alpha), "alpha": alpha - grey}
+
+    mean, mean_alpha = total, alpha = graph.lookup(atlas.image, at + pages[0])
+    scales = np.pad(texture.scales, (0, -len(texture.scales) % 3)).reshape(-1, 3).tolist()
+    for column, three in enumerate(scales):
+        total, alpha = graph.call(
+            "Add Three Basis Images",
+            add,
+            total=total,
+            alpha=alpha,
+            at=at,
+            entry=graph.combine((column + 0.5) / len(scales), row),
+            scales=tuple(three),
+            **{name: pages[1 + 3 * column + n] for n, name in enumerate(("first", "second", "third"))},
+        ).values()
+    (low, low_alpha), (high, high_alpha) = (graph.lookup(atlas.image, at + page) for page in pages[-BOUNDS:])
+    return {
+        "color": (total.clamp(low, high) - mean).mad(intensity, mean),
+        "alpha": (alpha.clamp(low_alpha, high_alpha) - mean_alpha).mad(intensity, mean_alpha).clamp(),
+    }
