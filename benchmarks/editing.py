@@ -77,13 +77,14 @@ def painting() -> None:
         start = time.perf_counter()
         assert follow_canvas(material, force=True)
         slowest = max(slowest, time.perf_counter() - start)
-    text = f"a stroke reaches the material in {slowest:.2f} s, after a wait of up to {POLL_SECONDS} s (0.5 in all)"
+    text = f"a stroke shows in {slowest:.2f} s, after a wait of {POLL_SECONDS} s (0.5 in all)"
     target(text, slowest + POLL_SECONDS < 0.5)
 
 
 def jumps() -> None:
     dynatile("edit", analysed("water"), "--jumps", 4, "-o", WORK / "jumps")
-    judge, marks, changes, before = load_judge(), [], [], None
+    judge, marks, before = load_judge(), [], None
+    changes: list[float] = []
     for frame in load_texture(WORK / "jumps").synthesize(SynthesisSettings((480, 300), frames=2000)):
         marks.append(zlib.crc32(frame.tobytes()))
         luma = grey(frame)

@@ -127,7 +127,7 @@ def render() -> None:
     best = np.min([[seconds(*case) for case in cases.values()] for _ in range(3)], axis=0)
     for name, (first, later) in zip(list(cases)[1:], best[1:] / best[0], strict=True):
         target(
-            f"{name}: {first:.2f} times a plain image's {best[0, 0]:.1f} s, later frames {later:.2f} (2 or less)",
+            f"{name}: {first:.2f} times a plain image's {best[0, 0]:.1f} s (2 or less), then {later:.2f}",
             first <= 2,
         )
 
