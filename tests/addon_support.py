@@ -26,7 +26,12 @@ def addon(bpy, tmp_path, monkeypatch):
 def small_clip(tmp_path_factory):
     """24 frames of the water sample at 72x54."""
     path = tmp_path_factory.mktemp("footage") / "pond.mov"
-    write_clip(prepare(read_clip(sample_path("water")), PrepareSettings(scale=0.125, trim=(0, 24))), path)
+    write_clip(
+        prepare(
+            read_clip(sample_path("water")), PrepareSettings(crop=(0, 0, 288, 216), scale=0.25, trim=(0, 24))
+        ),
+        path,
+    )
     return path
 
 

@@ -61,7 +61,7 @@ def test_both_layouts_render_the_same_from_a_pack(addon, small_clip, small_textu
     addon.ops.wm.save_mainfile()
     local = {frame: rendered(addon, tmp_path, frame) for frame in (1, 2, 8, 1003)}
     for half in (slice(0, 24), slice(24, 48)):
-        assert abs(local[1] - local[8])[:, half].mean() > 1
+        assert abs(local[2] - local[8])[:, half].mean() > 1
 
     python(
         PACK_1 if tracer.__version__.startswith("1.") else PACK_2, project / "shot.blend", tmp_path / "farm"

@@ -34,7 +34,7 @@ def test_relief_fits_in_cycles_stack_and_shades(addon, small_texture, tmp_path, 
     assert "stack" not in "".join(capfd.readouterr()).lower().replace(str(tmp_path), "")
     assert bumped[..., 2].mean() > bumped[..., 0].mean() + 40
     assert 1 < np.abs(bumped - flat).mean() < 25
-    assert np.abs(rendered(addon, tmp_path, 20)[..., :3] - bumped).mean() > 3
+    assert np.abs(rendered(addon, tmp_path, 19)[..., :3] - bumped).mean() > 3
 
 
 def test_object_mapping_keeps_its_metres_and_box_needs_no_uvs(addon, small_texture, tmp_path):
@@ -82,7 +82,7 @@ def test_clouds_move_across_the_sky(addon, small_texture, tmp_path):
     scene = top_view(addon)
     scene.camera.data.type, scene.camera.rotation_euler.x = "PERSP", 3.0
     addon.ops.dynatile.load(filepath=str(small_texture), preset="CLOUDS")
-    first, later = (rendered(addon, tmp_path, frame)[..., 1] for frame in (1, 9))
+    first, later = (rendered(addon, tmp_path, frame)[..., 1] for frame in (1, 6))
     assert first.std() > 5 and np.abs(first - later).mean() > 3
 
 
