@@ -4,10 +4,9 @@ import struct
 from pathlib import Path
 
 import numpy as np
-import OpenEXR
 
 from .errors import DynatileError
-from .media import read_raw
+from .media import plain_exr, read_raw
 from .output import inside
 from .store import damaged
 
@@ -20,7 +19,7 @@ def stored_path(folder: Path, name: str, size: tuple[int, int] | None = None) ->
     path = inside(folder, name)
     if not path.is_file():
         raise damaged(folder, f"{name} is missing")
-    found = _exr_size(path) if path.suffix == ".exr" else _png_size(path)
+    found = plain_exr.size(path) if path.suffix == ".exr" else _png_size(path)
     if found is None:
         raise damaged(folder, f"{name} is cut short or is not a picture")
     if size and found != tuple(size):
@@ -44,14 +43,3 @@ def _png_size(path: Path) -> tuple[int, int] | None:
             return None
         file.seek(-len(PNG_END), 2)
         return struct.unpack(">II", head[16:]) if file.read() == PNG_END else None
-
-
-def _exr_size(path: Path) -> tuple[int, int] | None:
-    with path.open("rb") as file:
-        if file.read(4) != b"v/1\x01":
-            return None
-    try:
-        low, high = OpenEXR.File(str(path), header_only=True).header()["dataWindow"]
-    except Exception:  # the binding raises several unrelated types
-        return None
-    return int(high[0] - low[0] + 1), int(high[1] - low[1] + 1)

@@ -23,7 +23,7 @@ def empty_scene() -> bpy.types.Scene:
     with quiet():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     # Software OpenGL's anisotropic filter blurs, and makes EEVEE some twenty times slower.
-    bpy.context.preferences.system.anisotropic_filter = "FILTER_0"
+    compat.no_anisotropic_filter(bpy.context.scene)
     return bpy.context.scene
 
 

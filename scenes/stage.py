@@ -21,9 +21,6 @@ def set_up(scene: bpy.types.Scene, size: Size, frames: int, fps: float, engine: 
     render.dither_intensity = 0
     # Without this, Cycles loads the flipbook again for every frame.
     render.use_persistent_data = True
-    if hasattr(render, "anisotropic_filter"):
-        # Newer Blenders have this in the scene. On software OpenGL it blurs, and is many times slower.
-        render.anisotropic_filter = "FILTER_0"
     render.filepath = "//frames/"
     compat.set_image_format(scene, "PNG")
     scene.frame_start, scene.frame_end, scene.frame_current = 1, frames, 1

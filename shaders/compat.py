@@ -47,3 +47,10 @@ def set_paint_level(tools: bpy.types.ToolSettings, level: float) -> None:
     grey = float(to_linear(np.array(level))) if bpy.app.version >= (5, 0) else level
     for holder in filter(None, (shared, tools.image_paint.brush)):
         holder.color = grey, grey, grey
+
+
+def no_anisotropic_filter(scene: bpy.types.Scene) -> None:
+    """Turn the filter off: in the preferences, and in the scene where newer Blenders keep it."""
+    for holder in (bpy.context.preferences.system, scene.render):
+        if hasattr(holder, "anisotropic_filter"):
+            holder.anisotropic_filter = "FILTER_0"

@@ -13,9 +13,11 @@ from dynatile.core.toroid.settings import ToroidSettings
 @pytest.fixture
 def addon(bpy, tmp_path, monkeypatch):
     """Blender with the add-on enabled, a user folder of its own, and a selected plane."""
+    from dynatile.shaders.compat import no_anisotropic_filter
+
     (tmp_path / "user").mkdir()
     monkeypatch.setenv("BLENDER_USER_DATAFILES", str(tmp_path / "user"))
-    bpy.context.preferences.system.anisotropic_filter = "FILTER_0"  # minutes faster on software GL
+    no_anisotropic_filter(bpy.context.scene)  # minutes faster on software GL
     dynatile.register()
     bpy.ops.mesh.primitive_plane_add()
     yield bpy

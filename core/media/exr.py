@@ -1,8 +1,7 @@
-"""OpenEXR: find the picture among a file's parts and layers, and write plain files."""
+"""Read any EXR file: find the picture among its parts and layers."""
 
 import io
 from contextlib import suppress
-from fractions import Fraction
 from typing import Any, BinaryIO
 
 import cv2
@@ -128,24 +127,3 @@ def decode(data: bytes, name: object, rec709: bool, notes: dict[str, str]) -> np
             shown[y0 - y : y1 - y, x0 - x : x1 - x] = pixels[y0 - top : y1 - top, x0 - left : x1 - left]
         pixels = shown
     return pixels if across == summary.width else cv2.resize(pixels, (summary.width, down))
-
-
-def decode_raw(data: bytes, name: object) -> np.ndarray:
-    """The channels that `encode` wrote, unchanged."""
-    channels = _load(data, name)[2].parts[0].channels
-    planes = [channels[short].pixels for short in "YRGBA" if short in channels]
-    if not planes or len({plane.shape for plane in planes}) > 1:
-        raise damaged(name, "has other channels than were written")
-    return np.dstack(planes)
-
-
-def encode(array: np.ndarray, fps: float | None = None) -> bytes:
-    """float16 or float32 [row, column, 1 to 4 channels] as a losslessly compressed file."""
-    header = {"compression": OpenEXR.ZIP_COMPRESSION, "type": OpenEXR.scanlineimage}
-    if fps:
-        header["framesPerSecond"] = Fraction(fps).limit_denominator(1001)
-    names = ("Y", "YA", "RGB", "RGBA")[array.shape[2] - 1]
-    planes = {short: np.ascontiguousarray(array[..., index]) for index, short in enumerate(names)}
-    file = io.BytesIO()
-    OpenEXR.File(header, planes).write(file)
-    return file.getvalue()

@@ -13,7 +13,7 @@ from .. import colour, report
 from ..errors import DynatileError
 from ..limits import MOST_PIXELS, need_memory
 from ..output import PathLike
-from . import exr, headers, light
+from . import exr, headers, light, plain_exr
 from .headers import Header, damaged
 from .pixels import Converter, orient
 from .png import write_png
@@ -65,7 +65,7 @@ def read_raw(path: PathLike) -> np.ndarray:
     """Exactly what `write_raw` stored, always as [row, column, channel]."""
     data = first_bytes(path)
     if data.startswith(headers.EXR):
-        return exr.decode_raw(data, path)
+        return plain_exr.decode(data, path)
     header = headers.parse_header(data, path)
     if header is None or header.kind != "png":
         raise damaged(path, "is not a PNG or EXR")
@@ -112,7 +112,7 @@ def _write(path: Path, array: np.ndarray, fps: float | None, threads: bool) -> N
         raise ValueError(f"{path.suffix} cannot hold {array.dtype} {array.shape}")
     with path.open("wb") as file:
         if array.dtype.kind == "f":
-            file.write(exr.encode(array, fps))
+            file.write(plain_exr.encode(array, fps))
         else:
             write_png(file, array, fps, threads)
 

@@ -1,15 +1,17 @@
-"""The EXR files of a texture folder, without the OpenEXR library: one part, in ZIP blocks of 16 rows.
+"""The EXR files that we write: one part, in ZIP blocks of 16 rows.
 
-Blender's program has an OpenEXR of its own. Where it exports that library's symbols, the wheel's calls
-reach a mixture of the two versions and fail.
+The add-on handles these inside Blender's program, which has an OpenEXR of its own. Where it exports that
+library's symbols, the wheel's calls reach a mixture of the two versions and fail. So no library is used.
 """
 
 import struct
 import zlib
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 
+from ..parallel import parallel_map
 from .headers import damaged
 
 _START = b"v/1\x01\x02\0\0\0"
@@ -19,7 +21,7 @@ _LONGEST_HEADER = 4096
 
 
 def encode(array: np.ndarray, fps: float | None = None) -> bytes:
-    """float16 or float32 [row, column, 1 to 4 channels] as a file. The rate is not stored."""
+    """float16 or float32 [row, column, 1 to 4 channels] as a file."""
     height, width, count = array.shape
     names = ("Y", "YA", "RGB", "RGBA")[count - 1]
     entry = struct.pack("<x4i", array.itemsize // 2, 0, 1, 1)
@@ -34,16 +36,21 @@ def encode(array: np.ndarray, fps: float | None = None) -> bytes:
         "screenWindowCenter\0v2f": bytes(8),
         "screenWindowWidth\0float": struct.pack("<f", 1),
     }
+    if fps:
+        rate = Fraction(fps).limit_denominator(1001)
+        attributes["framesPerSecond\0rational"] = struct.pack("<iI", rate.numerator, rate.denominator)
     listed = (key.encode() + struct.pack("<xi", len(value)) + value for key, value in attributes.items())
     head = _START + b"".join(listed) + b"\0"
     rows = array[..., np.argsort(list(names))].transpose(0, 2, 1)
-    blocks = []
-    for top in range(0, height, _ROWS):
+
+    def block(top: int) -> bytes:
         raw = rows[top : top + _ROWS].tobytes()
         split = np.frombuffer(raw, np.uint8).reshape(-1, 2).T.ravel()
         packed = zlib.compress((np.diff(split, prepend=np.uint8(128)) + np.uint8(128)).tobytes(), 1)
         stored = packed if len(packed) < len(raw) else raw
-        blocks.append(struct.pack("<2i", top, len(stored)) + stored)
+        return struct.pack("<2i", top, len(stored)) + stored
+
+    blocks = list(parallel_map(block, range(0, height, _ROWS)))
     offsets = len(head) + 8 * len(blocks) + np.cumsum([0, *map(len, blocks[:-1])])
     return head + offsets.astype("<u8").tobytes() + b"".join(blocks)
 

@@ -27,6 +27,8 @@ MOST_FRAMES = 600
 SLACK = 1.1
 # Steadying may cost the window this share of its area; beyond that the edges are mirrored instead.
 MOST_LOSS = 0.6
+# With no motion to go by, a region below this share of a picture is seldom what was meant.
+SCENE = 0.2
 DIRECTIONS = {"xt": "sideways", "yt": "up and down"}
 
 
@@ -295,6 +297,8 @@ def _pick(plan: Plan, seen: Survey, axes: str | None, avoid: Clip | None) -> str
             else "the largest even region"
         )
         note(f"Using {what}: --crop {_spell(box)} ({share:.0%} of the frame). Give --crop to choose another.")
+        if len(seen) == 1 and share < SCENE and not choice.reason:
+            warn(f"{name} shows a scene, not one material. Give --crop X,Y,W,H, or try `dynatile animate`.")
     if choice.reason and (axes or choice.axes == "xyt"):
         warn(
             f"{name} may tile badly, as {choice.reason}. Try --crop X,Y,W,H around one material, or --axes t."

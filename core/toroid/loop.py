@@ -23,6 +23,8 @@ CUT_PIXELS = 160 * 100
 OVERLAP_SECONDS = 1.2
 # What halving the loop costs, beside a cost of 1 for joining unrelated frames.
 SHORTNESS_COST = 0.2
+# Below this length, every frame counts for more.
+SHORT_SECONDS = 2.0
 # Half a change-over lasts this many times as long as the footage takes to change as much by itself.
 FEATHER = 1.3
 
@@ -77,14 +79,13 @@ def find_loop(
     unrelated = distance[np.triu_indices(count, max(1, longest // 2))].mean() + 1e-9
     change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + 1e-5
     liveliness = uniform_filter1d(np.append(change, change[-1]) / change.mean(), overlap, mode="nearest")
+    shortness = SHORTNESS_COST * max(1, SHORT_SECONDS * fps / longest)
     best = (np.inf, Loop(0, longest, overlap))
     for length in range(longest, (longest - 1) // 2, -1):
         error = _running_mean(np.diagonal(distance, length), overlap) / unrelated
         untypical = np.abs(np.log(_running_mean(liveliness, length + overlap)))
         uneven = _running_mean(np.abs(np.log(liveliness)), length + overlap)
-        cost = (
-            error + untypical + uneven / 2 + SHORTNESS_COST * np.log2(longest / length) + length_cost(length)
-        )
+        cost = error + untypical + uneven / 2 + shortness * np.log2(longest / length) + length_cost(length)
         start = int(cost.argmin())
         if cost[start] < best[0]:
             best = (cost[start], Loop(start, length, overlap, float(error[start])))

@@ -74,17 +74,27 @@ def _written(operator: Any, name: str, parent: Path | None) -> Path:
             raise DynatileError(f"{name}: its painted frames are not saved. Use Image > Save Sequence.")
         return Path(bpy.path.abspath(image.filepath, library=image.library))
     source = source_path(operator) if mask else image_file(image)
-    footage = read_clip(source) if mask else None
+    shape = _shape(source) if mask else None
     folder = Path(tempfile.mkdtemp(prefix="mask-", dir=parent or bpy.app.tempdir or None))
-    if footage is None:
+    if shape is None:
         return Path(shutil.move(source, folder))
+    length, width, height = shape
     shown = bpy.data.movieclips.get(operator.clip)
     first = shown.frame_start - shown.frame_offset if shown else 1
     folder /= bpy.path.clean_name(name)
-    _rasterise(
-        mask, range(first, first + len(footage)), fit_size(footage.width, footage.height, MOST_PIXELS), folder
-    )
+    _rasterise(mask, range(first, first + length), fit_size(width, height, MOST_PIXELS), folder)
     return folder
+
+
+def _shape(source: Path) -> tuple[int, int, int]:
+    """The footage's frames, width and height. Blender reads EXR itself: `core.media.plain_exr` says why."""
+    if source.suffix.lower() != ".exr":
+        footage = read_clip(source)
+        return len(footage), footage.width, footage.height
+    loaded = bpy.data.movieclips.load(str(source))
+    shape = loaded.frame_duration, loaded.size[0], loaded.size[1]
+    bpy.data.movieclips.remove(loaded)
+    return shape
 
 
 def _rasterise(mask: bpy.types.Mask, frames: range, size: tuple[int, int], folder: Path) -> None:
