@@ -2,6 +2,7 @@
 
 import io
 from contextlib import suppress
+from fractions import Fraction
 from typing import Any, BinaryIO
 
 import cv2
