@@ -41,7 +41,7 @@ def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Tex
         chosen[ModelSettings].note_unused()
         analyse = _tiled if chosen[ModelSettings].model == "toroid" else _modelled
         texture, prepared = analyse(clip, chosen, avoid)
-    texture.about = {
+    texture.about |= {
         "source": Path(source).name,
         "settings": {name: value for group in chosen.values() for name, value in group.record().items()},
         "crop": list(prepared.crop),

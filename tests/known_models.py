@@ -18,7 +18,7 @@ def modelled(frames, folder=None, seed=0, **settings):
 
 
 def system_clip(poles=POLES, length=600, seed=0):
-    """uint8 frames of a system that has these eigenvalues and their conjugates, seen through random images."""
+    """uint8 frames of a system with these eigenvalues and their conjugates, seen through random images."""
     random = np.random.default_rng(seed)
     transition = block_diag(*([[p.real, -p.imag], [p.imag, p.real]] for p in poles))
     states = [np.zeros(len(transition))]

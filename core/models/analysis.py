@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from ..atlas import FLIPBOOK_PIXELS, GUTTER, Atlas, Layout
 from ..blend import spread_colour
 from ..clip import Clip
-from ..colour import from_float, to_float
+from ..colour import from_float
 from ..errors import DynatileError
 from ..limits import need_memory
 from ..preview import panel, region_panel, titled
@@ -19,13 +18,15 @@ from . import mixing
 from .bands import COLOURS, PYRAMIDS, Bands
 from .eigen import Components, basis_images, decompose, energy_kept
 from .lds import identify, run_systems
+from .mixer import Mixer, find_bounds, weights_at
 from .settings import ModelSettings
-from .texture import LENGTH, Mixer, ModelTexture, basis_layout, pack_model, weights_at
+from .steady import PROBES, steadied
+from .texture import LENGTH, ModelTexture, basis_layout, pack_model
 
 FEWEST_FRAMES = 10
 # The clip is held in memory: as many of its frames as fit in this many bytes, but no fewer than these.
 MOST_BYTES, FEWEST_HELD = 1.5e9, 60
-# A material sums at most this many images. Each is a lookup for every sample, and lengthens EEVEE's compiling.
+# A material sums at most this many images. Each is a lookup in every sample, and slows EEVEE's compiling.
 MOST_LIVE = 160
 # By default a system keeps this share of the energy, within this many images and half the clip's frames.
 ENERGY = 0.98
@@ -34,8 +35,8 @@ USUAL_IMAGES = {"lds": 64, "marma": 160}
 BAKED_FRAMES = (64, 600)
 # Below this share of the energy, the blur is the first thing that one sees.
 POOR_ENERGY = 0.6
-# Liveliness is evened out over about this many frames either way, by a gain of at most this.
-STEADY_FRAMES, STEADY_GAIN = 50, 1.6
+# A clip drifts if its first component holds this share of the energy and follows time this closely.
+DRIFT_SHARE, DRIFT_CORRELATION = 0.5, 0.9
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Model:
                 raise DynatileError(f"{self.clip.name}: --merge {share:g} leaves one frame. Give less.")
             note(f"Merged {len(vertex)} frames into {len(set(vertex))}.")
             return found.states[mixing.walk_merged(distance, vertex, length, seed)]
-        return steadied(states, np.array([np.vdot(image, image) for image in self.mixer.images]))
+        return steadied(states, *self.mixer.probe(PROBES), wander=self.settings.model == "mixing")
 
     def loop(self, length: int, seed: int) -> Clip:
         """A closed loop of new frames, at about the settings' speed and at their intensity."""
@@ -85,17 +86,6 @@ class Model:
             values = identify(self.bands[0].states).stable().eigenvalues
             figures["eigenvalues"] = np.c_[values.real, values.imag].round(4).tolist()
         return figures
-
-
-def steadied(states: np.ndarray, energies: np.ndarray) -> np.ndarray:
-    """Cyclic states with no long calm or wild spell. `energies` are those of their basis images."""
-
-    def lately(values: np.ndarray) -> np.ndarray:
-        level = gaussian_filter1d(np.square(values) @ energies, STEADY_FRAMES, mode="wrap")
-        return level / (level.mean() + 1e-30) + 1e-6
-
-    gain = (lately(states) * lately(states - np.roll(states, 1, 0))) ** -0.25
-    return states * np.clip(gain, 1 / STEADY_GAIN, STEADY_GAIN)[:, None]
 
 
 def frames_held(clip: Clip) -> int:
@@ -133,8 +123,13 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
             f"The model keeps only {energy:.0%} of what moves in {clip.name}, so it will look blurred. Use "
             "more --components, a shorter --trim, or --model toroid."
         )
+    if _drifts(found[-1]):
+        warn(
+            f"{clip.name} changes steadily from start to end, so the model will swing between the two. Try "
+            "--even-exposure, --stabilize or a shorter --trim."
+        )
     basis = basis_images(frames, bands, kept)
-    mixer = Mixer(basis[0], basis[1:], to_float(frames.min(0)), to_float(frames.max(0)))
+    mixer = Mixer(basis[0], basis[1:], find_bounds(frames))
     return Model(clip, settings, kept, mixer, energy)
 
 
@@ -146,9 +141,15 @@ def _check(clip: Clip, settings: ModelSettings) -> None:
         )
     if (settings.components or 0) >= len(clip):
         raise DynatileError(
-            f"{clip.name}: --components {settings.components} is too many, as {len(clip)} frames hold at most "
-            f"{len(clip) - 1}. Give fewer, or use a longer clip."
+            f"{clip.name}: --components {settings.components} is too many, as {len(clip)} frames hold at "
+            f"most {len(clip) - 1}. Give fewer, or use a longer clip."
         )
+
+
+def _drifts(found: Components) -> bool:
+    if not len(found) or found.variances[0] < DRIFT_SHARE * found.total:
+        return False
+    return abs(np.corrcoef(found.states[:, 0], np.arange(len(found.states)))[0, 1]) > DRIFT_CORRELATION
 
 
 def _room(clip: Clip) -> int:
@@ -177,7 +178,9 @@ def model_texture(model: Model, seed: int) -> ModelTexture:
     size = (clip.width, clip.height)
     shared: dict[str, Any] = {"kind": settings.model, "size": size, "fps": clip.fps, "axes": "t"}
     shared |= {"alpha": clip.alpha, "figures": model.figures()}
-    if images <= _room(clip):
+    live = images <= _room(clip)
+    shared["about"] = {"model": {"energy": round(model.energy, 4), "images": images, "baked": not live}}
+    if live:
         atlas, table, scales = pack_model(model.mixer, model.run(LENGTH, seed), clip.dtype)
         shared |= {"speed": settings.speed, "intensity": settings.intensity}
         return ModelTexture(frames=len(clip), atlas=atlas, table=table, scales=scales, **shared)
@@ -187,8 +190,8 @@ def model_texture(model: Model, seed: int) -> ModelTexture:
     layout = replace(layout, sequence=not layout.fits)
     warn(
         f"{images} basis images are too many for a material, which sums {_room(clip)} of this size, so the "
-        f"model is baked into a loop of {length / clip.fps:.1f} s. For endless motion, use fewer --components "
-        "or a smaller --scale."
+        f"model is baked into a loop of {length / clip.fps:.1f} s. For endless motion, use fewer "
+        "--components or a smaller --scale."
     )
     return ModelTexture(
         frames=length, atlas=Atlas.pack(layout, [model.loop(length, seed)], "Baking"), **shared

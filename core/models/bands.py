@@ -164,7 +164,7 @@ class PyramidChroma(Bands):
 
 
 class RadialChroma(PyramidChroma):
-    """Xu 4.2.2: chroma as Gaussians on a grid, fitted by least squares, and kept as its values at the centres.
+    """Xu 4.2.2: chroma as Gaussians on a grid, fitted by least squares, kept as its values at the centres.
 
     A Gaussian is separable, so the fit is two small matrix products.
     """

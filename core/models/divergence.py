@@ -19,7 +19,7 @@ DESCENT_STEPS = 150
 
 
 def kl_rate(p: System, q: System, covariance: np.ndarray) -> float:
-    """Nats a frame from `p` to `q` in one state space: (6.9) for an endless run. `covariance` is p's state's."""
+    """Nats a frame from `p` to `q` in one state space, in an endless run (6.9). `covariance` is of p's."""
     apart = p.transition - q.transition
     missed = p.noise + apart @ covariance @ apart.T
     volumes = np.linalg.slogdet(q.noise)[1] - np.linalg.slogdet(p.noise)[1]

@@ -46,8 +46,10 @@ class System:
 
 def identify(states: np.ndarray) -> System:
     """The closed-form system of [time, component] (Xu 3.7 and 3.8)."""
-    transition = np.linalg.lstsq(states[:-1], states[1:], rcond=1e-6)[0].T
-    residuals = states[1:] - states[:-1] @ transition.T
+    # A short clip's mean is not quite the state that the system rests at, so each side has its own.
+    before, after = (side - side.mean(0) for side in (states[:-1], states[1:]))
+    transition = np.linalg.lstsq(before, after, rcond=1e-6)[0].T
+    residuals = after - before @ transition.T
     return System(transition, residuals.T @ residuals / len(residuals))
 
 

@@ -37,7 +37,7 @@ def merged(distance: np.ndarray, share: float) -> np.ndarray:
 
 
 def walk_merged(distance: np.ndarray, vertex: np.ndarray, length: int, seed: int) -> np.ndarray:
-    """The paper's walk over two or more merged frames: `length` frame numbers, which may be played in a ring."""
+    """The paper's walk over two or more merged frames: `length` frame numbers, to play in a ring."""
     kept, random = np.unique(vertex), np.random.default_rng(seed)
     edges = {int(i): set(vertex[1:][vertex[:-1] == i].tolist()) for i in kept}
     # The clip's end would trap the walk. Its nearest frame in the first half leads back to all the rest.

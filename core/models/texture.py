@@ -3,7 +3,7 @@
 A shader cannot remember, so the model is run once and its weights stored. Any frame then renders alone.
 """
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,13 +19,12 @@ from ..media import write_raw
 from ..store import real, whole
 from ..stored_image import stored_image
 from ..texture import Painter, Size, SynthesisSettings, Texture
+from .mixer import BOUNDS, Mixer, weights_at
 from .settings import MOST_INTENSITY, MOST_SPEED
 
 LENGTH = LARGEST_SIDE
 """Frames in the table, one a row: 11 minutes at 25 frames a second."""
 TABLE = "weights.png"
-BOUNDS = 2
-"""The last banks hold each pixel's least and greatest value in the footage."""
 
 
 def basis_layout(size: Size, components: int) -> BankLayout:
@@ -33,43 +32,15 @@ def basis_layout(size: Size, components: int) -> BankLayout:
     return BankLayout(size, 1, banks=1 + components + BOUNDS, gutter=GUTTER)
 
 
-@dataclass(frozen=True)
-class Mixer:
-    """Turns weights into pictures. All are float32 [row, column, channel], with white at 1."""
-
-    mean: np.ndarray
-    images: np.ndarray
-    """[component, row, column, channel], about 0."""
-    low: np.ndarray
-    high: np.ndarray
-
-    def picture(self, weights: np.ndarray, intensity: float = 1.0) -> np.ndarray:
-        """The twin of `shaders.kinds.models`. The bounds keep black black, and colours as they were filmed."""
-        total = np.tensordot(weights.astype(np.float32), self.images, 1)
-        total += self.mean
-        np.minimum(np.maximum(total, self.low, out=total), self.high, out=total)
-        if intensity != 1:
-            total = self.mean + np.float32(intensity) * (total - self.mean)
-            np.minimum(total[..., 3:], 1, out=total[..., 3:])
-        return total
-
-
-def weights_at(table: np.ndarray, time: float) -> np.ndarray:
-    """The weights at any time, from a cyclic [time, component]."""
-    frame = math.floor(time)
-    before, after = (table[row % len(table)].astype(np.float32) for row in (frame, frame + 1))
-    return before + (time - frame) * (after - before)
-
-
 def pack_model(mixer: Mixer, states: np.ndarray, dtype: np.dtype) -> tuple[Atlas, np.ndarray, np.ndarray]:
     """The `atlas`, `table` and `scales` of a texture that plays `states` [LENGTH, component]."""
     peaks = np.array([max(image.max(), -image.min()) / (1 - ZERO) + 1e-12 for image in mixer.images])
     reach = np.abs(states).max(0) / (1 - ZERO) + 1e-12
 
-    def banks() -> Any:
+    def banks() -> Iterator[np.ndarray]:
         yield mixer.mean
         yield from (mixer.images[k] / np.float32(peak) + np.float32(ZERO) for k, peak in enumerate(peaks))
-        yield from (mixer.low, mixer.high)
+        yield from mixer.bounds
 
     layout = basis_layout((mixer.mean.shape[1], mixer.mean.shape[0]), len(peaks))
     atlas = pack_banks(layout, (from_float(bank, dtype)[None] for bank in banks()), "Packing")
@@ -106,8 +77,8 @@ class ModelTexture(Texture):
         images = np.empty((layout.banks - 1 - BOUNDS, *mean.shape), np.float32)
         for bank, image in enumerate(images, 1):
             np.subtract(to_float(self.atlas.page(0, bank)), np.float32(ZERO), out=image)
-        low, high = (to_float(self.atlas.page(0, bank)) for bank in range(len(images) + 1, layout.banks))
-        return Mixer(mean, images, low, high)
+        bounds = [self.atlas.page(0, bank) for bank in range(len(images) + 1, layout.banks)]
+        return Mixer(mean, images, to_float(np.stack(bounds)))
 
     def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
         start, (width, height) = self.start(settings.seed), size

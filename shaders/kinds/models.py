@@ -1,11 +1,12 @@
-"""The nodes of a `ModelTexture`: the twin of `core.models.texture.Mixer.picture`."""
+"""The nodes of a `ModelTexture`: the twin of `core.models.mixer.Mixer.picture`."""
 
 import numpy as np
 
 from ...core.basis import ZERO, bank_steps
 from ...core.edit.timeline import SEED_STEP
+from ...core.models.mixer import BOUNDS, NEIGHBOURS
 from ...core.models.settings import MOST_INTENSITY
-from ...core.models.texture import BOUNDS, LENGTH, ModelTexture
+from ...core.models.texture import LENGTH, ModelTexture
 from ..atlas import AtlasNodes
 from ..basis import after
 from ..colour import to_linear
@@ -95,8 +96,14 @@ def _mixed(
             scales=tuple(three),
             **{name: pages[1 + 3 * column + n] for n, name in enumerate(("first", "second", "third"))},
         ).values()
-    (low, low_alpha), (high, high_alpha) = (graph.lookup(atlas.image, at + page) for page in pages[-BOUNDS:])
+    at = after(at, total)
+    (low, low_alpha), (high, high_alpha), *leads = (
+        graph.lookup(atlas.image, at + p) for p in pages[-BOUNDS:]
+    )
+    colour = total = total.clamp(low, high)
+    for order, (lead, _) in zip(NEIGHBOURS, leads, strict=True):
+        colour = colour.min(graph.combine(*(total[channel] for channel in order)) + lead)
     return {
-        "color": (total.clamp(low, high) - mean).mad(intensity, mean),
+        "color": (colour - mean).mad(intensity, mean),
         "alpha": (alpha.clamp(low_alpha, high_alpha) - mean_alpha).mad(intensity, mean_alpha).clamp(),
     }

@@ -17,6 +17,7 @@ from known_models import modelled, puffs
 from textures import psnr
 
 WATER = ripples(48, 24, 36)
+NOISE = np.random.default_rng(0).integers(60, 256, (48, 24, 36, 4), np.uint8)
 
 
 def flat(texture, engine="cycles", size=None, **settings):
@@ -43,7 +44,7 @@ def over_black(picture):
         (WATER, {"components": 7, "speed": -0.25, "intensity": 1.5}),
         (WATER.astype(np.uint16) * 257, {"components": 5}),
         (puffs(), {"components": 8}),
-        (puffs(), {"model": "marma", "components": MOST_LIVE // 4}),
+        (NOISE, {"model": "marma", "components": MOST_LIVE // 4}),
         (WATER, {"model": "marma", "pyramid": "haar", "components": 17}),
     ],
     ids=["mixing", "backwards", "16 bits", "alpha", "most images", "baked"],

@@ -1,0 +1,47 @@
+"""Compact models, and motion transfer."""
+
+import bpy
+
+from ...shaders.record import facts
+from .base import SubPanel, active_node, paragraph
+
+_LABELS = {"toroid": "Loop", "mixing": "Mixing", "lds": "LDS", "marma": "MARMA"}
+_ABOUT = {
+    "toroid": "The footage itself: the sharpest, but it comes round again.",
+    "mixing": "Plays the clip's own poses in a new order. Suits flags and flames.",
+    "lds": "Invents new motion. Suits water, steam and smoke; outlines ghost.",
+    "marma": "Invents new motion for each size of detail. Suits fine ripples.",
+}
+
+
+class DYNATILE_PT_models(SubPanel):
+    bl_label = "Motion That Never Loops"
+    needs_texture = False
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, node = self.layout, active_node(context)
+        known = facts(node.node_tree) if node else {}
+        if "corners" in known and known["kind"] in _LABELS:
+            _draw_choice(layout, context, known)
+        else:
+            layout.label(text="New from a clip, as:")
+            row = layout.row(align=True)
+            for model in list(_LABELS)[1:]:
+                row.operator("dynatile.analyze", text=f"{_LABELS[model]}…").model = model
+            paragraph(layout, context, "For a flame, a flag or a pot. Softer than a loop.", "INFO")
+        layout.separator()
+        layout.operator("dynatile.transfer", text="Move a Still Like a Clip…", icon="MOD_WAVE")
+
+
+def _draw_choice(layout: bpy.types.UILayout, context: bpy.types.Context, known: dict) -> None:
+    row = layout.row(align=True)
+    for model, label in _LABELS.items():
+        button = row.operator("dynatile.reanalyze", text=label, depress=model == known["kind"])
+        button.model, button.axes = model, "AUTO"
+    paragraph(layout, context, _ABOUT[known["kind"]], "INFO")
+    if found := known.get("model"):
+        column = layout.column(align=True)
+        column.label(text=f"{found['images']} basis images keep {found['energy']:.0%} of the energy")
+        if found["baked"]:
+            column.label(text="Too many to sum, so baked into a loop")
+        layout.operator("dynatile.reanalyze", text="Tile This Model…", icon="MESH_GRID").axes = "xyt"

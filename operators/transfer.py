@@ -1,0 +1,53 @@
+"""Make a still move like footage, and load the result as a Movie Clip."""
+
+from pathlib import Path
+
+import bpy
+
+from ..core.errors import DynatileError
+from ..core.models.settings import TransferSettings
+from .base import CommandOperator, places, properties, settings_properties
+from .base.properties import draw_settings, read_settings
+from .base.sources import SOURCE, image_file, source_name, source_path
+
+
+@properties(
+    still=bpy.props.StringProperty(name="Still", description="The image in this file that is to move"),
+    **SOURCE,
+    **settings_properties(TransferSettings),
+)
+class DYNATILE_OT_transfer(CommandOperator):
+    """Make a loop that looks like an image and moves like the footage. Makes a new Movie Clip"""
+
+    bl_idname = "dynatile.transfer"
+    bl_label = "Transfer Motion"
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if source_name(self):
+            return context.window_manager.invoke_props_dialog(self, width=340, confirm_text="Transfer")
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: bpy.types.Context) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        self.layout.prop_search(self, "still", bpy.data, "images")
+        draw_settings(self.layout, self, TransferSettings)
+
+    def command(self, context: bpy.types.Context) -> list[object]:
+        still = bpy.data.images.get(self.still)
+        if still is None:
+            raise DynatileError("No still is chosen. Open a picture in this file, and give it as Still.")
+        flags = read_settings(self, TransferSettings).flags()
+        return ["transfer", image_file(still), source_path(self), *flags]
+
+    def output(self, context: bpy.types.Context) -> Path:
+        folder = places.reserve_folder(f"{Path(self.still).stem[:24]}_moving")
+        folder.rmdir()  # only the name is wanted, so that a failure leaves nothing behind
+        return folder
+
+    def finish(self, context: bpy.types.Context, output: Path) -> None:
+        clip = bpy.data.movieclips.load(str(min(output.glob("*.png"))))
+        clip.name, clip.use_fake_user = output.name, True
+        if bpy.data.filepath:
+            clip.filepath = bpy.path.relpath(clip.filepath)
+        self.report({"INFO"}, f"Made the Movie Clip {clip.name}. Choose it beside New from Clip")
