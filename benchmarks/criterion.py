@@ -6,19 +6,18 @@ Parts of one clip must be closer than parts of different clips; a blur must show
 repetition as false. The exit status is 1 if any check fails.
 """
 
-import os
 import sys
 from itertools import combinations
 from pathlib import Path
 
 import cv2
 import numpy as np
+from common import CLIPS
 from dynatile.core.clip import Clip
 from dynatile.core.media import read_clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.quality import Comparison, compare
 
-SHARED = Path(os.environ.get("DYNATILE_SHARED", Path(__file__).resolve().parents[2] / "shared"))
 # Name: file, a crop that holds one material, scale.
 TEXTURES = {
     "water": ("heron_water_grass.mp4", (0, 0, 480, 300), 1.0),
@@ -36,7 +35,7 @@ def measure(a: np.ndarray, b: np.ndarray) -> Comparison:
 
 
 def main() -> int:
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else SHARED / "data" / "clips"
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else CLIPS
     random = np.random.default_rng(0)
     clips, parts = {}, []
     for name, (file, crop, scale) in TEXTURES.items():

@@ -5,7 +5,6 @@
 With no argument all three run. The exit status is 1 if any target is missed.
 """
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from common import SHARED
 from dynatile.core.clip import Clip
 from dynatile.core.colour import grey
 from dynatile.core.inpaint.detect import find_objects
@@ -24,7 +24,7 @@ from dynatile.core.media import read_clip, write_clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.quality import compare
 
-DATA = Path(os.environ.get("DYNATILE_SHARED", Path(__file__).resolve().parents[2] / "shared")) / "data"
+DATA = SHARED / "data"
 SCALES = {"sea_waves.avi": 1.0, "wheat_hd.mp4": 0.5, "snowfall.mp4": 1.0}
 SHARES, FRAMES = (0.02, 0.10, 0.25), 60
 LOW, HIGH = 0.8, 1.25

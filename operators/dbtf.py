@@ -4,7 +4,7 @@ import bpy
 
 from ..core.dbtf.settings import DbtfSettings
 from ..core.errors import DynatileError
-from .base import TextureOperator, draw_settings, properties, read_settings, settings_properties
+from .base import FileOperator, TextureOperator, draw_settings, properties, read_settings, settings_properties
 from .base.places import absolute
 
 
@@ -17,17 +17,11 @@ from .base.places import absolute
     filter_glob=bpy.props.StringProperty(default="*.csv;*.lp;*.zip", options={"HIDDEN"}),
     **settings_properties(DbtfSettings),
 )
-class DYNATILE_OT_dbtf(TextureOperator):
+class DYNATILE_OT_dbtf(FileOperator, TextureOperator):
     """Turn clips or stills taken under many lights and views into a material that follows a lamp"""
 
     bl_idname = "dynatile.dbtf"
     bl_label = "Import Multi-Light Set"
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if self.filepath:
-            return self.execute(context)
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.use_property_split = True

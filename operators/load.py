@@ -5,7 +5,7 @@ import bpy
 from ..core.errors import DynatileError
 from ..core.store import RECORD, load_texture
 from ..shaders.material import swap_texture
-from .base import Operator, active_owner, properties
+from .base import FileOperator, active_owner, properties
 from .base.places import absolute
 from .base.properties import path_property
 from .base.targets import selected_objects
@@ -22,18 +22,12 @@ from .base.wearing import LOOK, draw_look, wear
     ),
     **LOOK,
 )
-class DYNATILE_OT_load(Operator):
+class DYNATILE_OT_load(FileOperator):
     """Give the selected objects a material from a texture folder that was analysed earlier"""
 
     bl_idname = "dynatile.load"
     bl_label = "Load Texture"
     bl_options = {"UNDO"}  # noqa: RUF012
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if self.filepath:
-            return self.execute(context)
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.prop(self, "replace")

@@ -5,7 +5,7 @@ import bpy
 from ..core.errors import DynatileError
 from ..core.prepare import PrepareSettings
 from ..core.toroid.settings import ToroidSettings
-from .base import TextureOperator, draw_settings, properties, read_settings, settings_properties
+from .base import FileOperator, TextureOperator, draw_settings, properties, read_settings, settings_properties
 from .base.places import absolute
 from .base.properties import path_property
 from .base.wearing import draw_look
@@ -18,17 +18,11 @@ GROUPS = (PrepareSettings, ToroidSettings)
     filter_glob=bpy.props.StringProperty(default="*.toml", options={"HIDDEN"}),
     **settings_properties(*GROUPS),
 )
-class DYNATILE_OT_states(TextureOperator):
+class DYNATILE_OT_states(FileOperator, TextureOperator):
     """Turn clips labelled as states, such as calm and storm, into a material that moves between them"""
 
     bl_idname = "dynatile.states"
     bl_label = "Import States"
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if self.filepath:
-            return self.execute(context)
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
 
     def draw(self, context: bpy.types.Context) -> None:
         draw_look(self.layout, self)

@@ -25,7 +25,10 @@ def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.t
     described = texture.describe()
     update_facts(
         tree,
-        **{name: getattr(texture, name) for name in ("size", "unit", "frames", "fps", "axes", "alpha")},
+        **{
+            name: getattr(texture, name)
+            for name in ("size", "unit", "frames", "fps", "axes", "alpha", "loops")
+        },
         **{name: described[name] for name in ("memory", "layout", "patches", "parts") if name in described},
         **texture.about,
     )

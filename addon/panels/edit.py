@@ -32,6 +32,7 @@ class DYNATILE_PT_state(SubPanel):
 
 class DYNATILE_PT_edit(SubPanel):
     bl_label = "Edit"
+    bl_order = 30
     kinds = ("toroid", "jumps", "mix")
 
     def draw(self, context: bpy.types.Context) -> None:

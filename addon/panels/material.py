@@ -103,10 +103,11 @@ def _summary(known: dict[str, Any]) -> list[str]:
     if "frames" not in known:
         return [known["kind"].title()]
     frames, (width, height) = known["frames"], known["size"]
+    loop = f"Loop of {frames / known['fps']:.1f} s" if known.get("loops", True) else "Never loops"
     return [
         str(known.get("source") or known["kind"].title()),
         f"{width} x {height} pixels",
         _AXES[known["axes"]],
-        f"Loop of {frames / known['fps']:.1f} s" if frames > 1 else "A still",
+        "A still" if frames == 1 else loop,
         *([f"{max(1, round(known['memory'] / 1e6))} MB in memory"] if "memory" in known else []),
     ]

@@ -16,9 +16,9 @@ from ..blender import need_blender, render_texture
 from ..flags import add_flags, read_flags
 
 # Small enough to render in about a minute on two cores.
-PICTURE = SynthesisSettings(size=(640, 360), frames=48)
+PICTURE = SynthesisSettings(size=(640, 360), frames=40)
 MEADOW_PICTURE = SynthesisSettings(size=(512, 288))
-SAMPLES_A_PIXEL = 4
+SAMPLES_A_PIXEL = 3
 
 
 @dataclass(frozen=True)

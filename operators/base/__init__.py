@@ -1,12 +1,13 @@
 """What operators are built from. docs/addon.md shows how to add one."""
 
 from .command import CommandOperator, TextureOperator
-from .operator import MaterialOperator, Operator
+from .operator import FileOperator, MaterialOperator, Operator
 from .properties import draw_settings, properties, read_settings, settings_properties, write_settings
 from .targets import active_owner, active_texture
 
 __all__ = [
     "CommandOperator",
+    "FileOperator",
     "MaterialOperator",
     "Operator",
     "TextureOperator",

@@ -48,6 +48,16 @@ class Operator(bpy.types.Operator):
         return self.options.is_invoke and not bpy.app.background
 
 
+class FileOperator(Operator):
+    """An operator with a `filepath`, which opens the file browser if none is given."""
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        if self.filepath:
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+
 class MaterialOperator(Operator):
     """An operator that needs `active_owner(context)`: a material or world that holds a texture."""
 
