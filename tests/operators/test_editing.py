@@ -41,7 +41,7 @@ def test_a_painted_map_shows_at_once_and_survives_without_the_add_on(addon, tmp_
 
 
 def test_the_cell_under_the_cursor_is_pinned_and_banned(addon, tmp_path):
-    texture = tiled(ripples(16, 40, 40), folder=tmp_path / "water", patches=6)
+    texture = tiled(ripples(30, 40, 40), folder=tmp_path / "water", patches=6)
     addon.ops.dynatile.load(filepath=str(texture.folder))
     width, height = texture.tiling.lattice.cell
     addon.context.scene.cursor.location = -1 + 1.5 * width / 20, 1 - 0.5 * height / 20, 0.3
