@@ -24,8 +24,14 @@ def inpaint_file(source: PathLike, output: PathLike, settings: InpaintSettings) 
     check_clip_output(output, inputs)
     clip = read_clip(source)
     allowed = read_mask(settings.source_mask, clip) if settings.source_mask else None
+    if settings.fill and len(clip) > 1:
+        raise DynatileError(
+            f"{source}: has {len(clip)} frames, and --fill is for a single picture. Leave it out, or copy "
+            "the picture to a folder of its own."
+        )
     if settings.mask:
-        write_clip(inpaint(clip, read_mask(settings.mask, clip), allowed, settings.seed), output, inputs)
+        mask = read_mask(settings.mask, clip)
+        write_clip(inpaint(clip, mask, allowed, settings.seed, settings.fill), output, inputs)
         return
     if len(clip) == 1:
         raise DynatileError(f"{source}: is one picture, so nothing in it moves unlike the rest. Give --mask.")

@@ -5,15 +5,19 @@ from ..errors import DynatileError
 from ..limits import need_memory
 from .masks import check_coverage, mask_frames
 from .patches import fill_with_patches
+from .picture import PICTURE_BYTES, fill_picture
 from .scene import CELLS
 from .search import FRAME_PLACES, PLACES
 
 
-def inpaint(clip: Clip, mask: Clip, source: Clip | None = None, seed: int = 0) -> Clip:
+def inpaint(
+    clip: Clip, mask: Clip, source: Clip | None = None, seed: int = 0, method: str | None = None
+) -> Clip:
     """`clip` with the white of `mask` filled from the rest of it, or only from the white of `source`.
 
     Masks may have any size, and one frame or as many as the clip. What the mask covers has no influence on
-    the result, and pixels more than 24 from their frame's mask are returned as they were.
+    the result, and pixels more than 24 from their frame's mask are returned as they were. `method`
+    chooses how a single picture is filled.
     """
     check_memory(clip)
     hole = mask_frames(mask, clip)
@@ -23,7 +27,9 @@ def inpaint(clip: Clip, mask: Clip, source: Clip | None = None, seed: int = 0) -
         raise DynatileError(
             f"{source.name}: the source mask is empty outside the hole. Paint the material to use in white."
         )
-    # The method is chosen here. Each takes the clip and a bool [row, column] a frame for both masks.
+    if len(clip) == 1:
+        filled = fill_picture(clip.frame(0), hole[0], allowed[0] if allowed else None, method, seed)
+        return Clip.from_array(filled[None], clip.fps, clip.name)
     return fill_with_patches(clip, hole, allowed, seed)
 
 
@@ -31,6 +37,8 @@ def check_memory(clip: Clip) -> None:
     """Refuse a clip that cannot be held together with its fill, its masks and the search's tables."""
     pixels = clip.width * clip.height
     frame = pixels * (1.6 * clip.channels * clip.dtype.itemsize + 4) + 80 * min(pixels, 2 * CELLS)
+    if len(clip) == 1:
+        frame = pixels * PICTURE_BYTES
     need_memory(
         len(clip) * frame + len(clip) ** 2 * (6 * (PLACES + FRAME_PLACES + 5) + 40),
         f"{clip.name}: inpainting {len(clip)} frames of {clip.width}x{clip.height}",

@@ -58,13 +58,18 @@ def check_coverage(frames: Iterable[np.ndarray], name: str) -> None:
 
 def marked(frame: np.ndarray, size: tuple[int, int]) -> np.ndarray:
     """Where a mask frame applies, as bool [row, column] at `size`: bright in any colour, and opaque."""
+    return mask_level(frame, size) >= 0.5
+
+
+def mask_level(frame: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """A mask frame's brightest channel times its alpha, as float32 [row, column] at `size`."""
     level = to_float(np.maximum(np.maximum(frame[..., 0], frame[..., 1]), frame[..., 2]))
     if frame.shape[2] == 4:
         level *= to_float(frame[..., 3])
     if level.shape[::-1] != size:
         smaller = size[0] < level.shape[1]
         level = cv2.resize(level, size, interpolation=cv2.INTER_AREA if smaller else cv2.INTER_LINEAR)
-    return level >= 0.5
+    return level
 
 
 def mask_frames(mask: Clip, clip: Clip) -> list[np.ndarray]:
@@ -124,6 +129,35 @@ def pooled(picture: np.ndarray, cell: int) -> np.ndarray:
 def touched(mask: np.ndarray, cell: int) -> np.ndarray:
     """The squares of `cell` pixels that hold any of the mask."""
     return pooled(mask.astype(np.float32), cell) > 0
+
+
+def box_around(mask: np.ndarray, margin: int = 0) -> tuple[slice, slice]:
+    """The rows and columns that hold a mask and a margin, within the frame."""
+    x, y, width, height = cv2.boundingRect(np.ascontiguousarray(mask).view(np.uint8))
+    return (
+        slice(max(y - margin, 0), min(y + height + margin, mask.shape[0])),
+        slice(max(x - margin, 0), min(x + width + margin, mask.shape[1])),
+    )
+
+
+def whole_patches(mask: np.ndarray, side: int) -> np.ndarray:
+    """The centres of the squares of an odd side that lie wholly in the mask and in the frame."""
+    square, inside = np.ones((side, side), np.uint8), np.ascontiguousarray(mask).view(np.uint8)
+    return cv2.erode(inside, square, borderType=cv2.BORDER_CONSTANT, borderValue=(0,)).view(bool)
+
+
+def smooth_fill(picture: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """A float32 picture [row, column, channel] with its `known` pixels spread smoothly over the rest."""
+    levels = [(np.where(known[..., None], picture, np.float32(0)), known.astype(np.float32))]
+    while max(levels[-1][1].shape) > 1:
+        levels.append((np.atleast_3d(cv2.pyrDown(levels[-1][0])), cv2.pyrDown(levels[-1][1])))
+    total, weight = levels.pop()
+    filled = total / max(weight.item(), 1e-30)
+    for total, weight in reversed(levels):
+        trust = np.minimum(4 * weight, 1)
+        coarse = np.atleast_3d(cv2.resize(filled, weight.shape[::-1], interpolation=cv2.INTER_LINEAR))
+        filled = total * (trust / np.maximum(weight, 1e-30))[..., None] + coarse * (1 - trust)[..., None]
+    return filled
 
 
 def _is_picture(path: PathLike) -> bool:

@@ -6,6 +6,8 @@ from pathlib import Path
 from ..errors import DynatileError
 from ..options import Settings, option
 
+FILLS = ("patchmatch", "criminisi")
+
 
 @dataclass(frozen=True)
 class InpaintSettings(Settings):
@@ -16,6 +18,12 @@ class InpaintSettings(Settings):
     )
     source_mask: Path | None = option(None, "A mask that is white where material may be taken", kind=Path)
     seed: int = option(0, "Picks one of many equally good results", low=0)
+    fill: str | None = option(
+        None,
+        "How a single picture is filled: patchmatch, the default, is the better and criminisi the quicker",
+        kind=str,
+        choices=FILLS,
+    )
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,47 @@
+"""Fill a hole in one picture, by Criminisi's method or by PatchMatch (Boncu's thesis, chapter 3)."""
+
+import numpy as np
+
+from ..colour import from_float, to_float
+from .criminisi import fill_by_priority
+from .masks import box_around, smooth_fill, whole_patches
+from .patchmatch import fill_by_patchmatch
+
+# Material is sought at least this far round the hole, in pixels, and else as far as the hole is wide.
+SURROUNDINGS = 160
+# Both methods need somewhere a clear square of this side.
+SMALLEST_SOURCE = 9
+# The most memory that a fill takes, for each pixel.
+PICTURE_BYTES = 260
+
+
+def fill_picture(
+    picture: np.ndarray,
+    hole: np.ndarray,
+    allowed: np.ndarray | None = None,
+    method: str | None = None,
+    seed: int = 0,
+) -> np.ndarray:
+    """A copy of `picture` [row, column, channel] in which only the bool `hole` has changed.
+
+    Material comes from where `allowed` is true, or else from around the hole; never from under it.
+    """
+    result = picture.copy()
+    if not hole.any() or hole.all():
+        return result
+    if allowed is None:
+        box = box_around(hole, max(SURROUNDINGS, int(hole.sum() ** 0.5)))
+    else:
+        box = box_around(hole | allowed, 2 * SMALLEST_SOURCE)
+    hole = hole[box]
+    source = ~hole if allowed is None else allowed[box] & ~hole
+    part = to_float(picture[box])
+    if whole_patches(source, SMALLEST_SOURCE).any():
+        fill = fill_by_priority if method == "criminisi" else fill_by_patchmatch
+        filled = fill(smooth_fill(part, ~hole), hole, source, np.random.default_rng(seed))
+    else:
+        filled = smooth_fill(part, source)
+    if filled.shape[2] == 4:
+        filled[..., 3] = np.minimum(filled[..., 3], 1)
+    result[box][hole] = from_float(filled[hole], picture.dtype)
+    return result
