@@ -1,0 +1,180 @@
+"""Mattes, fills and the time to animate a still: python benchmarks/stills.py [mattes] [fills] [speed]"""
+
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import cv2
+import numpy as np
+from common import SHARED, dynatile, run_parts, target
+from dynatile.core.colour import grey, to_float
+from dynatile.core.inpaint.masks import distance, grown
+from dynatile.core.inpaint.picture import fill_picture
+from dynatile.core.media import read_image, write_image
+from dynatile.core.stills.matte import find_matte
+
+RIVER, WRECK = (SHARED / "data" / "stills" / name for name in ("tubingen_river.jpg", "turner_shipwreck.jpg"))
+# Rough, model-labelled outlines: (motion, x y x y ...).
+LAYERS = {
+    RIVER: [
+        ("ripple", "40 585 160 575 300 597 510 622 700 690 990 767 30 767 55 680"),
+        ("sway", "0 0 80 5 110 90 120 150 170 180 190 330 150 360 60 375 20 440 0 480"),
+        (
+            "drift",
+            "0 0 1023 0 1023 190 955 180 940 205 790 230 720 235 640 280 560 335 450 310 240 365 0 365",
+        ),
+    ],
+    WRECK: [
+        ("ripple", "0 385 170 375 350 350 480 368 590 345 760 385 860 340 959 330 959 661 0 661"),
+        ("heave", "580 335 610 300 660 295 795 185 802 200 775 252 866 258 815 330 750 388 690 398 630 365"),
+        ("heave", "170 345 215 340 260 390 320 390 400 420 430 480 425 515 330 508 215 470 185 410"),
+        (
+            "drift",
+            "0 0 959 0 959 320 830 320 870 255 800 180 640 235 515 140 400 175 310 200 140 150 50 80 0 90",
+        ),
+    ],
+}
+# (x, y, width, height) of known regions.
+HOLES = {
+    RIVER: [(740, 630, 90, 56), (330, 660, 110, 70), (690, 400, 56, 56), (560, 600, 50, 70)],
+    WRECK: [(420, 560, 110, 70), (640, 90, 120, 80), (840, 440, 70, 90), (430, 330, 60, 70)],
+}
+
+
+def write_layers(picture: Path, folder: Path) -> Path:
+    """The smallest layers file for one of the two stills, with its masks."""
+    lines = [f"image = '{picture}'"]
+    for number, (motion, outline) in enumerate(LAYERS[picture]):
+        mask = np.zeros(read_image(picture).shape, np.uint8)
+        cv2.fillPoly(mask, [np.array(outline.split(), np.int32).reshape(-1, 2)], (255, 255, 255))
+        write_image(folder / f"{motion}{number}.png", mask)
+        lines += ["[[layer]]", f'mask = "{motion}{number}.png"', f'motion = "{motion}"']
+    (folder / "layers.toml").write_text("\n".join(lines) + "\n")
+    return folder / "layers.toml"
+
+
+def composites() -> Iterator[tuple[str, np.ndarray, np.ndarray, np.ndarray]]:
+    """(name, picture, true alpha, rough mask): parts of one still over parts of the other."""
+    river, wreck = (to_float(read_image(path)) for path in (RIVER, WRECK))
+    pairs = {
+        "sea on sky": (wreck[340:660, 400:720], river[:320, 250:570]),
+        "houses on clouds": (river[240:560, 700:1020], wreck[:320, 600:920]),
+        "spray on river": (cv2.resize(wreck[200:350, 410:560], (320, 320)), river[440:760, 100:420]),
+        "wall on sea": (cv2.resize(river[610:690, 740:900], (320, 320)), wreck[340:660, 600:920]),
+    }
+    random = np.random.default_rng(0)
+    turn = np.linspace(0, 2 * np.pi, 400)
+    for name, (front, back) in pairs.items():
+        for edge in ("hard", "soft", "hairy"):
+            radius = 380 + sum(25 * np.sin(n * turn + random.uniform(0, 7)) for n in (2, 3, 5))
+            way = np.stack([np.cos(turn), np.sin(turn)], 1)
+            outline = 640 + radius[:, None] * way
+            large = cv2.fillPoly(np.zeros((1280, 1280), np.uint8), [outline.astype(np.int32)], (255,))
+            for start, out in zip(outline[::2], way[::2], strict=True) if edge == "hairy" else []:
+                end = start + random.uniform(10, 50) * (out + random.normal(0, 0.4, 2))
+                cv2.line(large, tuple(start.astype(int)), tuple(end.astype(int)), (255,), 4)
+            alpha = cv2.resize(to_float(large), (320, 320), interpolation=cv2.INTER_AREA)
+            alpha = cv2.GaussianBlur(alpha, (0, 0), 3) if edge == "soft" else alpha
+            corners = (outline[::25] + way[::25] * random.uniform(-10, 40, (16, 1))) / 4
+            rough = cv2.fillPoly(np.zeros((320, 320), np.uint8), [corners.astype(np.int32)], (1,))
+            picture = alpha[..., None] * front + (1 - alpha[..., None]) * back
+            # Set in a frame of the stills' size, as the doubted band goes by that.
+            wide = ((0, 0), (352, 352))
+            yield (
+                f"{name}, {edge}",
+                np.pad(picture, (*wide, (0, 0)), "reflect"),
+                np.pad(alpha, wide),
+                np.pad(rough, wide) > 0,
+            )
+
+
+def feathered_grabcut(picture: np.ndarray, rough: np.ndarray, truth: np.ndarray) -> np.ndarray:
+    """GrabCut from the same mask and band, with whichever feather suits the truth best."""
+    labels = np.where(rough, cv2.GC_PR_FGD, cv2.GC_PR_BGD).astype(np.uint8)
+    labels[distance(~rough) > 14], labels[distance(rough) > 14] = cv2.GC_FGD, cv2.GC_BGD
+    cv2.setRNGSeed(0)
+    cv2.grabCut(
+        (picture.clip(0, 1) * 255).astype(np.uint8),
+        labels,
+        (0, 0, 1, 1),
+        np.zeros((1, 65)),
+        np.zeros((1, 65)),
+        4,
+        cv2.GC_INIT_WITH_MASK,
+    )
+    cut = (labels & 1).astype(np.float32)
+    return min(
+        (cv2.GaussianBlur(cut, (0, 0), s) for s in (0.5, 1, 2, 3)), key=lambda a: np.abs(a - truth).sum()
+    )
+
+
+def mattes() -> None:
+    for name, picture, truth, rough in composites():
+        ours = np.abs(find_matte(picture, rough.astype(np.float32)) - truth).sum()
+        picture, rough, truth = (part[:, 352:-352] for part in (picture, rough, truth))
+        theirs = np.abs(feathered_grabcut(picture, rough, truth) - truth).sum()
+        target(f"{name}: summed error {ours:.0f}, feathered GrabCut {theirs:.0f}", ours < theirs)
+
+
+def scores(result: np.ndarray, truth: np.ndarray, hole: np.ndarray) -> tuple[float, float, float]:
+    """PSNR, SSIM, and the mean absolute Laplacian as a share of the truth's, in the hole."""
+    a, b = grey(result), grey(truth)
+    ma, mb, aa, bb, ab = (cv2.GaussianBlur(x, (11, 11), 1.5) for x in (a, b, a * a, b * b, a * b))
+    ssim = (2 * ma * mb + 1e-4) * (2 * (ab - ma * mb) + 9e-4)
+    ssim /= (ma**2 + mb**2 + 1e-4) * (aa - ma**2 + bb - mb**2 + 9e-4)
+    mine, true = (np.abs(cv2.Laplacian(x, -1))[~grown(~hole, 1)].mean() for x in (a, b))
+    return (
+        -10 * np.log10(np.square(to_float(result) - to_float(truth))[hole].mean()),
+        ssim[hole].mean(),
+        mine / true,
+    )
+
+
+def fills() -> None:
+    methods = {
+        "PatchMatch": lambda picture, hole: fill_picture(picture, hole),
+        "Criminisi": lambda picture, hole: fill_picture(picture, hole, method="criminisi"),
+        "OpenCV Telea": lambda picture, hole: cv2.inpaint(picture, hole.view(np.uint8), 3, cv2.INPAINT_TELEA),
+        "OpenCV Navier-Stokes": lambda picture, hole: cv2.inpaint(
+            picture, hole.view(np.uint8), 3, cv2.INPAINT_NS
+        ),
+    }
+    for path, boxes in HOLES.items():
+        truth = read_image(path)
+        for name, method in methods.items():
+            rows = []
+            for x, y, width, height in boxes:
+                hole = np.zeros(truth.shape[:2], bool)
+                hole[y : y + height, x : x + width] = True
+                start = time.process_time()
+                result = method(truth * ~hole[..., None], hole)
+                rows.append((time.process_time() - start, *scores(result, truth, hole)))
+            seconds, psnr, ssim, detail = np.mean(rows, 0)
+            print(
+                f"{path.stem[:8]} {name}: PSNR {psnr:.1f}, SSIM {ssim:.2f}, detail {detail:.2f}, {seconds:.2f} s"
+            )
+
+
+def speed() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        words = [
+            "animate",
+            write_layers(RIVER, folder),
+            "-o",
+            folder / "out",
+            "--frames=100",
+            "--cache",
+            folder / "cache",
+        ]
+        for what, more, most in (
+            ("1024x768, three layers, 100 frames", [], 60),
+            ("a change of wind", ["--wind=8"], 10),
+        ):
+            seconds, memory = dynatile(*words, *more)
+            target(f"{what}: {seconds:.1f} s (target {most}), {memory:.1f} GB", seconds <= most)
+
+
+if __name__ == "__main__":
+    run_parts({"mattes": mattes, "fills": fills, "speed": speed})
