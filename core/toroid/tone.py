@@ -101,7 +101,9 @@ def find_tone(seen: Survey, axes: str, like: Survey | None = None, blur: float |
     wanted = level(_smooth(goal.frames[..., :3].mean(0), sigma))
     if len(over) == 1:
         # Across the other axis there may be black or sky, which only a plain gain leaves clean.
-        gain = _ratio(grey(wanted), grey(light), 1.4)[..., None]
+        # Even that would turn a flame's white core grey.
+        clipped = np.mean(frames[::4].min(3) > 0.92) > 0.02
+        gain = _ratio(grey(wanted), grey(light), 1.0 if clipped else 1.4)[..., None]
         return Tone(gain * np.ones_like(light), 0 * light, 0 * light)
     gain = _ratio(wanted, light, MOST_LIGHTING)
     contrast = lasting(np.abs(grey(frames) - grey(light)), 1.5 * sigma) * grey(gain)
