@@ -76,9 +76,8 @@ def steady(folder: Path) -> None:
             ratios = " | ".join(
                 f"{a:.2f}, {b:.2f}" for a, b in (last / first, first / liveliness(clip.array()))
             )
-            print(
-                f"| {name} | {kind} | {len(model.mixer.images)} | {model.energy:.0%} | {ratios} | {size:.1f} |"
-            )
+            kept = f"{len(model.mixer.images)} | {model.energy:.0%}"
+            print(f"| {name} | {kind} | {kept} | {ratios} | {size:.1f} |")
 
 
 def pyramids(folder: Path) -> None:

@@ -1,5 +1,7 @@
 """Compact models, and motion transfer."""
 
+from typing import Any
+
 import bpy
 
 from ...shaders.record import facts
@@ -8,9 +10,9 @@ from .base import SubPanel, active_node, paragraph
 _LABELS = {"toroid": "Loop", "mixing": "Mixing", "lds": "LDS", "marma": "MARMA"}
 _ABOUT = {
     "toroid": "The footage itself: the sharpest, but it comes round again.",
-    "mixing": "Plays the clip's own poses in a new order. Suits flags and flames.",
-    "lds": "Invents new motion. Suits water, steam and smoke; outlines ghost.",
-    "marma": "Invents new motion for each size of detail. Suits fine ripples.",
+    "mixing": "Plays the clip's own poses in a new order. Suits flames and anything with an outline.",
+    "lds": "Invents new motion. Suits water and steam; outlines ghost.",
+    "marma": "Invents new motion for each size of detail. The softest in time.",
 }
 
 
@@ -33,15 +35,14 @@ class DYNATILE_PT_models(SubPanel):
         layout.operator("dynatile.transfer", text="Move a Still Like a Clip…", icon="MOD_WAVE")
 
 
-def _draw_choice(layout: bpy.types.UILayout, context: bpy.types.Context, known: dict) -> None:
+def _draw_choice(layout: bpy.types.UILayout, context: bpy.types.Context, known: dict[str, Any]) -> None:
     row = layout.row(align=True)
     for model, label in _LABELS.items():
         button = row.operator("dynatile.reanalyze", text=label, depress=model == known["kind"])
         button.model, button.axes = model, "AUTO"
     paragraph(layout, context, _ABOUT[known["kind"]], "INFO")
     if found := known.get("model"):
-        column = layout.column(align=True)
-        column.label(text=f"{found['images']} basis images keep {found['energy']:.0%} of the energy")
-        if found["baked"]:
-            column.label(text="Too many to sum, so baked into a loop")
+        baked = " They are too many to sum, so it is baked into a loop." * found["baked"]
+        kept = f"{found['images']} basis images keep {found['energy']:.0%} of the energy."
+        paragraph(layout, context, kept + baked, "IMAGE_DATA")
         layout.operator("dynatile.reanalyze", text="Tile This Model…", icon="MESH_GRID").axes = "xyt"

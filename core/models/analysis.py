@@ -8,7 +8,7 @@ import numpy as np
 from ..atlas import FLIPBOOK_PIXELS, GUTTER, Atlas, Layout
 from ..blend import spread_colour
 from ..clip import Clip
-from ..colour import from_float
+from ..colour import from_float, to_float
 from ..errors import DynatileError
 from ..limits import need_memory
 from ..preview import panel, region_panel, titled
@@ -18,7 +18,7 @@ from . import mixing
 from .bands import COLOURS, PYRAMIDS, Bands
 from .eigen import Components, basis_images, decompose, energy_kept
 from .lds import identify, run_systems
-from .mixer import Mixer, find_bounds, weights_at
+from .mixer import Mixer, find_palette, weights_at
 from .settings import ModelSettings
 from .steady import PROBES, steadied
 from .texture import LENGTH, ModelTexture, basis_layout, pack_model
@@ -63,7 +63,7 @@ class Model:
                 raise DynatileError(f"{self.clip.name}: --merge {share:g} leaves one frame. Give less.")
             note(f"Merged {len(vertex)} frames into {len(set(vertex))}.")
             return found.states[mixing.walk_merged(distance, vertex, length, seed)]
-        return steadied(states, *self.mixer.probe(PROBES), wander=self.settings.model == "mixing")
+        return steadied(states, *self.mixer.probe(PROBES), poses=self.settings.model == "mixing")
 
     def loop(self, length: int, seed: int) -> Clip:
         """A closed loop of new frames, at about the settings' speed and at their intensity."""
@@ -129,7 +129,8 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
             "--even-exposure, --stabilize or a shorter --trim."
         )
     basis = basis_images(frames, bands, kept)
-    mixer = Mixer(basis[0], basis[1:], find_bounds(frames))
+    bounds = to_float(np.stack([frames.min(0), frames.max(0)])).clip(0)
+    mixer = Mixer(basis[0], basis[1:], bounds, find_palette(frames))
     return Model(clip, settings, kept, mixer, energy)
 
 
@@ -182,7 +183,7 @@ def model_texture(model: Model, seed: int) -> ModelTexture:
     shared["about"] = {"model": {"energy": round(model.energy, 4), "images": images, "baked": not live}}
     if live:
         atlas, table, scales = pack_model(model.mixer, model.run(LENGTH, seed), clip.dtype)
-        shared |= {"speed": settings.speed, "intensity": settings.intensity}
+        shared |= {"palette": model.mixer.palette, "speed": settings.speed, "intensity": settings.intensity}
         return ModelTexture(frames=len(clip), atlas=atlas, table=table, scales=scales, **shared)
     pixels = (clip.width + 2 * GUTTER) * (clip.height + 2 * GUTTER)
     length = int(np.clip(0.9 * FLIPBOOK_PIXELS / pixels, *BAKED_FRAMES))

@@ -22,11 +22,12 @@ def steadied(
     basis: np.ndarray,
     low: ArrayLike = -np.inf,
     high: ArrayLike = np.inf,
-    wander: bool = False,
+    poses: bool = False,
 ) -> np.ndarray:
     """Cyclic states with no long calm or wild spell, in the values `states @ basis` held from low to high.
 
-    The slow wander of their mean is dropped, or with `wander` left as it is.
+    Their slow wander is dropped and each component is evened out alone, unless they are `poses` of the
+    footage, which that would blur.
     """
 
     def lately(change: np.ndarray) -> np.ndarray:
@@ -37,7 +38,10 @@ def steadied(
         return np.clip(run.astype(np.float32) @ basis, low, high)
 
     slow = _blurred(states, SLOW_FRAMES)
-    quick, kept = states - slow, slow * wander
+    quick, kept = states - slow, slow * poses
+    if not poses:
+        level = _blurred(np.square(quick), FRAMES) + 1e-6
+        quick /= np.sqrt(level / level.mean(0))
     middle = shown(kept)
     for _ in range(PASSES):
         values = shown(quick + kept)

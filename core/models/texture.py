@@ -19,12 +19,12 @@ from ..media import write_raw
 from ..store import real, whole
 from ..stored_image import stored_image
 from ..texture import Painter, Size, SynthesisSettings, Texture
-from .mixer import BOUNDS, Mixer, weights_at
+from .mixer import BOUNDS, CELLS, Mixer, Palette, weights_at
 from .settings import MOST_INTENSITY, MOST_SPEED
 
 LENGTH = LARGEST_SIDE
 """Frames in the table, one a row: 11 minutes at 25 frames a second."""
-TABLE = "weights.png"
+TABLE, PALETTE = "weights.png", "palette.png"
 
 
 def basis_layout(size: Size, components: int) -> BankLayout:
@@ -54,6 +54,7 @@ class ModelTexture(Texture):
     """uint8 [LENGTH, component] about the grey ZERO. None where the atlas holds a baked loop."""
     scales: np.ndarray | None = None
     """[component]: the weight of a basis image is its scale times (table / 255 - ZERO)."""
+    palette: Palette | None = None
     speed: float = 1.0
     intensity: float = 1.0
     """The defaults of the Speed and Intensity sockets."""
@@ -72,13 +73,14 @@ class ModelTexture(Texture):
 
     def mixer(self) -> Mixer:
         """The stored images, ready to sum."""
+        assert self.palette
         layout, mean = self.atlas.layout, to_float(self.atlas.page(0))
         need_memory(layout.banks * mean.nbytes, f"{self.name}: drawing", "Analyse with a smaller --scale.")
         images = np.empty((layout.banks - 1 - BOUNDS, *mean.shape), np.float32)
         for bank, image in enumerate(images, 1):
             np.subtract(to_float(self.atlas.page(0, bank)), np.float32(ZERO), out=image)
         bounds = [self.atlas.page(0, bank) for bank in range(len(images) + 1, layout.banks)]
-        return Mixer(mean, images, to_float(np.stack(bounds)))
+        return Mixer(mean, images, to_float(np.stack(bounds)), self.palette)
 
     def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
         start, (width, height) = self.start(settings.seed), size
@@ -102,7 +104,9 @@ class ModelTexture(Texture):
 
     def write(self, folder: Path) -> dict[str, Any]:
         record = {"atlas": self.atlas.write(folder), "figures": self.figures, "weights": None}
-        if self.scales is not None:
+        if self.scales is not None and self.palette:
+            write_raw(folder / PALETTE, self.palette.steps)
+            record["palette"] = {"file": PALETTE, "peak": self.palette.peak}
             write_raw(folder / TABLE, self.table_picture())
             controls = {"speed": self.speed, "intensity": self.intensity}
             record["weights"] = {"file": TABLE, "scales": self.scales.tolist(), **controls}
@@ -121,12 +125,14 @@ class ModelTexture(Texture):
         bank_steps(atlas.layout)
         scales = np.array([real(scale, "a scale", 0, 1e12) for scale in weights["scales"]])
         table = stored_image(folder, weights["file"], (-(-len(scales) // 3), LENGTH))
-        if table.dtype != np.uint8 or table.shape[2] != 3:
-            raise ValueError(f"{weights['file']} is not 8-bit RGB")
+        steps = stored_image(folder, record["palette"]["file"], (CELLS**2, CELLS))
+        if any(image.dtype != np.uint8 or image.shape[2] != 3 for image in (table, steps)):
+            raise ValueError("the weights or the palette are not 8-bit RGB")
         return cls(
             atlas=atlas,
             table=table.reshape(LENGTH, -1)[:, : len(scales)],
             scales=scales,
+            palette=Palette(steps, real(record["palette"]["peak"], "peak", 1)),
             speed=real(weights["speed"], "speed", -MOST_SPEED, MOST_SPEED),
             intensity=real(weights["intensity"], "intensity", 0, MOST_INTENSITY),
             figures=figures,

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.basis import ZERO, bank_steps
 from ...core.edit.timeline import SEED_STEP
-from ...core.models.mixer import BOUNDS, NEIGHBOURS
+from ...core.models.mixer import BOUNDS, CELLS, Palette
 from ...core.models.settings import MOST_INTENSITY
 from ...core.models.texture import LENGTH, ModelTexture
 from ..atlas import AtlasNodes
@@ -60,7 +60,7 @@ def _started(graph: Graph, time: Value, seed: Value) -> Outputs:
 def _mixed(
     graph: Graph, texture: ModelTexture, atlas: AtlasNodes, at: Value, time: Value, intensity: Value
 ) -> Outputs:
-    assert texture.scales is not None
+    assert texture.scales is not None and texture.palette
     picture = texture.table_picture()
     table = table_image(picture, f"{texture.name} weights")
     pages = [
@@ -97,13 +97,17 @@ def _mixed(
             **{name: pages[1 + 3 * column + n] for n, name in enumerate(("first", "second", "third"))},
         ).values()
     at = after(at, total)
-    (low, low_alpha), (high, high_alpha), *leads = (
-        graph.lookup(atlas.image, at + p) for p in pages[-BOUNDS:]
-    )
-    colour = total = total.clamp(low, high)
-    for order, (lead, _) in zip(NEIGHBOURS, leads, strict=True):
-        colour = colour.min(graph.combine(*(total[channel] for channel in order)) + lead)
+    (low, low_alpha), (high, high_alpha) = (graph.lookup(atlas.image, at + page) for page in pages[-BOUNDS:])
+    colour = _in_palette(graph, total.clamp(low, high), texture.palette, texture.name).clamp(low, high)
     return {
         "color": (colour - mean).mad(intensity, mean),
         "alpha": (alpha.clamp(low_alpha, high_alpha) - mean_alpha).mad(intensity, mean_alpha).clamp(),
     }
+
+
+def _in_palette(graph: Graph, colour: Value, palette: Palette, name: str) -> Value:
+    """`colour` plus `Palette.step`."""
+    cell = (colour * (CELLS / palette.peak)).min(CELLS - 1).floor() + 0.5
+    at = graph.combine(cell.dot((0, 1 / CELLS, 1 / CELLS**2)) - 0.5 / CELLS, cell[0] / -CELLS)
+    step = graph.lookup(table_image(palette.steps, f"{name} palette"), at, "Closest")[0]
+    return (step - ZERO).mad(palette.peak, colour)

@@ -24,7 +24,7 @@ def flat(texture, engine="cycles", size=None, **settings):
     scene, picture = empty_scene(), SynthesisSettings(size=size, **settings)
     build_scene(scene, texture, picture, RenderSettings(flat=True, engine=engine))
     node = group_node(scene.objects["Plane"].active_material)
-    assert len(images_in(node.node_tree)) <= 2
+    assert len(images_in(node.node_tree)) <= 3
     return scene, node, texture.painter(size or texture.size, picture)
 
 
@@ -59,7 +59,7 @@ def test_cycles_draws_what_synthesize_does(tmp_path, frames, settings):
 def test_highlights_survive(tmp_path):
     scene, _, paint = flat(modelled(to_float(WATER) * 4, tmp_path / "t", components=6))
     assert paint(4).max() > 2
-    assert np.abs(render_frame(scene, 5, floats=True)[..., :3] - paint(4)).max() < 0.02
+    assert np.abs(render_frame(scene, 5, floats=True)[..., :3] - paint(4)).mean() < 0.002
 
 
 def test_eevee_draws_it_and_obeys_the_sockets(tmp_path):

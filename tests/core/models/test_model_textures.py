@@ -63,7 +63,15 @@ def test_empty_stays_empty_and_orange_stays_orange(model):
     assert not frames[:, :, 22:, 3].any()
     assert frames[:, 12, 10, 3].std() > 30
     red, green, blue = played(modelled(puffs()[..., :3].copy(), model=model), range(200)).T
-    assert (red >= green).all() and (green >= blue).all() and not red[22:].any()
+    assert np.abs(green - red / 2).max() < 10 and not red[22:].any() and blue.max() < 30
+
+
+def test_a_colour_that_the_footage_lacks_is_not_drawn():
+    heat = WATER[..., :1] - WATER[..., :1].mean()
+    fire = (255 * np.clip(heat / heat.std() * 0.8 + (1.3, 0.5, -0.5), 0, 1)).astype(np.uint8)
+    red, green, _ = played(modelled(fire), range(200)).T
+    # This fire has green only once red is nearly full. The sum alone gives olive.
+    assert (green[red < 170] < 20).mean() > 0.98
 
 
 def test_seeds_speed_and_intensity(tmp_path):
