@@ -30,7 +30,7 @@ MOST_BYTES, FEWEST_HELD = 1.5e9, 60
 MOST_LIVE = 160
 # By default a system keeps this share of the energy, within this many images and half the clip's frames.
 ENERGY = 0.98
-USUAL_IMAGES = {"lds": 64, "marma": 160}
+USUAL_IMAGES = {"lds": 64, "marma": 128}
 # The length of a baked loop, at least and at most.
 BAKED_FRAMES = (64, 600)
 # Below this share of the energy, the blur is the first thing that one sees.

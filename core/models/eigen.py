@@ -16,7 +16,8 @@ MOST_VALUES = 64 * 2**20
 STEPS = np.array([1, *(step for step in range(5, 10_000) if step % 2 and step % 3)])
 # Variance below this, or below this share of the largest, is rounding.
 FAINTEST, FAINTEST_SHARE = 1e-11, 1e-6
-STRIP_VALUES = 2**23
+# Frames are projected in strips of this many values, which stay in the cache.
+STRIP_VALUES = 2**20
 
 
 @dataclass(frozen=True)

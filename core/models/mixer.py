@@ -32,7 +32,8 @@ class Palette:
 
     @cached_property
     def _moves(self) -> np.ndarray:
-        return (to_float(self.steps).reshape(-1, 3) - np.float32(ZERO)) * np.float32(self.peak)
+        steps = np.ascontiguousarray(self.steps).reshape(-1, 3)
+        return (to_float(steps) - np.float32(ZERO)) * np.float32(self.peak)
 
     def step(self, colour: np.ndarray) -> np.ndarray:
         """What to add to float32 [..., RGB], none of which is negative."""

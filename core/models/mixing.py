@@ -75,7 +75,8 @@ def walk_smoothly(found: Components, fps: float, length: int, seed: int) -> np.n
     cost = np.log(apart + 1) + np.where(np.abs(places[:, None] - places) < shortest, 1e3, 0)
     cost = cost[:, : inner - shortest]
     shown, worn = np.zeros(count), np.zeros_like(cost)
-    runs, start, done = [], int(random.integers(inner - shortest)), 0
+    runs: list[tuple[int, int]] = []
+    start, done = int(random.integers(inner - shortest)), 0
     while length - done > 2 * shortest + 1 and (length - done > inner - 1 - start or not runs):
         ends = slice(start + shortest, min(start + longest, inner - 1, start + length - done - shortest) + 1)
         ahead = np.convolve(shown[ease:], np.ones(shortest), "valid")[: cost.shape[1]]

@@ -112,7 +112,7 @@ def learn_motion(clip: Clip) -> Motion:
     sways = basis_images(sway, Bands(sway.shape[1:]), [components])[1:]
     frame, drift = np.array(size, np.float32), cv2.GaussianBlur(drift, (0, 0), 2 * BLUR)
     fastest = np.percentile(np.hypot(*(drift / frame).T), 95) + 1e-9
-    life = float(np.clip(USUAL_TRAVEL / fastest, *(clip.fps * seconds for seconds in DRIFT_SECONDS[::-1])))
+    life = float(np.clip(USUAL_TRAVEL / fastest, clip.fps * DRIFT_SECONDS[1], clip.fps * DRIFT_SECONDS[0]))
     drift *= min(1, MOST_TRAVEL / (fastest * life))
     drift *= _allowed(drift[None] * (life / 4))
     return Motion(drift / frame, life, sways / frame, components, clip.fps)
