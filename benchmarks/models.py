@@ -85,7 +85,7 @@ def pyramids(folder: Path) -> None:
     print("| Clip | Components | lds | " + " | ".join(PYRAMIDS) + " |")
     for name in CLIPS:
         frames = held(folder / name, XU_WIDTH, XU_FRAMES).array()
-        splits = [kind(frames.shape[1:]) for kind in [Bands, *PYRAMIDS.values()]]
+        splits = [Bands(frames.shape[1:]), *(kind(frames.shape[1:]) for kind in PYRAMIDS.values())]
         found = [decompose(frames, bands) for bands in splits]
         for count in (20, 40, 80):
             cells = []
