@@ -104,6 +104,11 @@ def _squared(vectors: np.ndarray) -> np.ndarray:
     return np.einsum("...f,...f->...", vectors, vectors)
 
 
+def _smoothed(values: np.ndarray) -> np.ndarray:
+    """[time, knot, variant] blurred round the loop and along the seam."""
+    return gaussian_filter(values, (1, 1.5, 0), mode=("wrap", "nearest", "nearest"))
+
+
 class _Cutter:
     """The errors in the overlaps along one axis, each [time, knot, position, patch before, variant after]."""
 
@@ -158,7 +163,7 @@ class _Cutter:
         margin = min(int(typical), (positions - 1) // 2)
         seam = min_surface(cost[:, :, margin : positions - margin], cyclic=True) + margin
         left, steep, level = (
-            gaussian_filter(values, (1, 1.5, 0), mode=("wrap", "nearest", "nearest"))
+            _smoothed(values)
             for values in (
                 along_surface(cost, seam),
                 along_surface(spreading @ slope, seam),
@@ -166,8 +171,11 @@ class _Cutter:
             )
         )
         half = np.maximum(feather * np.sqrt(left / (steep + 0.2 * usual_slope)), typical / 2) * 2 / positions
-        # Where one side differs all the way across, as at the end of a wave, no position hides the seam.
-        wide = WIDENING * self.softness * level / (left + self.unrelated / 4)
+        # Where the sides differ in level or in detail all the way across, as at the end of a wave, no
+        # position hides the seam.
+        busy, other = self.near_slope.mean(2), self.far_slope[:, :, :, patch, None].mean(2)
+        unlike = np.abs(_smoothed(busy - other)) / (_smoothed(busy + other) + usual_slope / 2)
+        wide = WIDENING * self.softness * np.maximum(level / (left + self.unrelated / 4), unlike)
         half = np.clip(np.maximum(half, wide), 1 / STEEPEST, 0.9)
         centre = np.clip((seam + 0.5) * 2 / positions - 1, half - 1, 1 - half)
         return encode_ramps(centre, half).transpose(0, 2, 1, 3), left.mean((0, 1)) / self.unrelated

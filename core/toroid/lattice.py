@@ -88,7 +88,7 @@ def _cell(luma: np.ndarray, largest: float) -> tuple[int, int]:
     period = dominant_period(luma)
     aim = np.clip(PERIODS * period, SMALLEST_CELL * side, largest * side)
     errors = overlap_error(luma)
-    share = float(np.clip(LIKENESSES * np.argmax(errors > 0.7) / aim, *OVERLAPS))
+    share = float(np.clip(LIKENESSES * np.argmax(errors > 0.8) / aim, *OVERLAPS))
     aim = min(aim, largest * side * (1 + OVERLAPS[0]) / (1 + share))
     sizes = np.arange(max(3, int(0.2 * side)), max(4, int(0.93 * side / (1 + share)) + 1))
     # Chance dips in the error move the cell a little; the deep ones of a regular pattern move it far.

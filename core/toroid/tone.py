@@ -88,16 +88,7 @@ def find_tone(seen: Survey, axes: str, like: Survey | None = None, blur: float |
     def level(field: np.ndarray) -> np.ndarray:
         return field.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
 
-    def lasting(fields: np.ndarray, sigma: float) -> np.ndarray:
-        """The blurred mean over time, less the unevenness that is chance: its two halves disagree on that."""
-        halves = fields[: (len(fields) + 1) // 2], fields[len(fields) // 2 :]
-        first, second = (_smooth(half.mean(0), sigma) for half in halves)
-        even = level(first + second) / 2
-        uneven = (first + second) / 2 - even
-        shared = np.mean((first - level(first)) * (second - level(second)))
-        return even + uneven * np.float32(np.clip(shared / (np.mean(uneven**2) + 1e-12), 0, 1))
-
-    light = lasting(frames, sigma)
+    light = _smooth(frames.mean(0), sigma)
     wanted = level(_smooth(goal.frames[..., :3].mean(0), sigma))
     if len(over) == 1:
         # Across the other axis there may be black or sky, which only a plain gain leaves clean.
@@ -106,11 +97,11 @@ def find_tone(seen: Survey, axes: str, like: Survey | None = None, blur: float |
         gain = _ratio(grey(wanted), grey(light), 1.0 if clipped else 1.4)[..., None]
         return Tone(gain * np.ones_like(light), 0 * light, 0 * light)
     gain = _ratio(wanted, light, MOST_LIGHTING)
-    contrast = lasting(np.abs(grey(frames) - grey(light)), 1.5 * sigma) * grey(gain)
+    contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), 1.5 * sigma) * grey(gain)
     duller = _ratio(level(goal.energy[..., 1]), level(seen.energy[..., 1]) * grey(gain).mean(), MOST_GAIN)
     stretch = _ratio(level(contrast) * duller, contrast, MOST_GAIN)
     gain *= stretch[..., None]
-    detail = lasting(np.stack([found[..., 1] for found in seen.close.values()]), DETAIL_BLUR * sigma)
+    detail = _smooth(seen.energy[..., 1], DETAIL_BLUR * sigma)
     sharpen = _ratio(level(goal.energy[..., 1]), detail * grey(gain), MOST_SHARPENING)
     # Where detail and motion lie apart, evening out one changes the other. Split the difference.
     change = seen.energy[..., 2]
