@@ -14,6 +14,7 @@ import numpy as np
 from baselines import BASELINES
 from common import CLIPS, dynatile, load_judge, run_parts, target, timed_process
 from dynatile.core.media import read_clip, write_image
+from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.store import load_texture
 from dynatile.core.texture import SynthesisSettings, Texture
 
@@ -46,8 +47,15 @@ def quality() -> None:
     for name, (file, crop, scale) in CASES.items():
         source = judge.read(CLIPS / file, crop, scale)
         size = (3 * source.shape[2], 3 * source.shape[1])
-        figures = judge.judge(source, analysed(name).synthesize(SynthesisSettings(size=size)).array())
+        output = analysed(name).synthesize(SynthesisSettings(size=size)).array()
+        figures = judge.judge(source, output)
         target(f"{name}: {figures}", not judge.misses(figures))
+        # The judge reads all untagged video as BT.601, and Dynatile reads untagged HD as BT.709.
+        ours = prepare(
+            read_clip(CLIPS / file), PrepareSettings(crop=(crop[0], crop[1], crop[2], crop[3]), scale=scale)
+        )
+        shift = np.abs(output[::4].mean((0, 1, 2)) - ours.array().mean((0, 1, 2))).max()
+        print(f"     colour beside Dynatile's own reading of the clip: {shift:.2f}")
 
 
 def baselines() -> None:

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy.spatial import KDTree
 
-from .colour import grey, to_float
+from .colour import from_float, grey, to_float
 
 
 def measured_gain(pairs: Iterable[Sequence[np.ndarray]]) -> float:
@@ -44,10 +44,15 @@ def blend(
 ) -> np.ndarray:
     """`first` fading to `second` by `weight`, then moved away from `mean` by 1 + gain w (1 - w).
 
-    Pictures are [row, column, channel], all uint8 or all float32; `weight` is float32 [row, column].
+    Pictures are [row, column, channel], all of one depth; `weight` is float32 [row, column].
     """
     if first.dtype == np.uint8:
         return _blend_bytes(first, second, weight, gain, mean)
+    if first.dtype == np.uint16:
+        floats = blend(
+            to_float(first), to_float(second), weight, gain, None if mean is None else to_float(mean)
+        )
+        return from_float(floats, np.uint16)
     rest = 1 - weight
     mixed = cv2.blendLinear(first, second, rest, weight)
     if not gain or mean is None:
@@ -76,7 +81,7 @@ def _blend_bytes(
 
 
 def blendable(pixels: np.ndarray) -> np.ndarray:
-    """`pixels` at a depth that `blend` takes."""
+    """`pixels` at a depth that `blend` need not convert: for a chain of blends."""
     return pixels if pixels.dtype in (np.uint8, np.float32) else to_float(pixels)
 
 

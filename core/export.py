@@ -10,7 +10,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from .blend import blend, blendable
+from .blend import blend
 from .clip import Clip
 from .colour import from_float, to_float
 from .errors import DynatileError
@@ -185,8 +185,7 @@ def _retimed(tile: Clip, count: int) -> Clip:
         if not part:
             return now
         weight = np.full(now.shape[:2], part / count, np.float32)
-        mixed = blend(blendable(now), blendable(tile.frame((time + 1) % len(tile))), weight)
-        return mixed if mixed.dtype == now.dtype else from_float(mixed, now.dtype)
+        return blend(now, tile.frame((time + 1) % len(tile)), weight)
 
     return Clip.from_function(draw, count, tile.fps * count / len(tile), tile.name)
 

@@ -4,18 +4,7 @@ from collections.abc import Sequence
 
 from ..core.basis import ZERO, bank_steps
 from .atlas import AtlasNodes, Moment
-from .graph import Graph, Operand, Outputs, Value
-
-# Added to a position, this much of a colour changes nothing, but makes one lookup wait for another.
-NOTHING = 1e-20
-
-
-def after(value: Value, earlier: Value) -> Value:
-    """`value`, computed only once `earlier` is.
-
-    Cycles may run every lookup before it adds any up, and then overflows its stack and renders black.
-    """
-    return earlier.mad(NOTHING, value)
+from .graph import Graph, Operand, Outputs, Value, after
 
 
 def weighted_sums(

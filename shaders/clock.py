@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 
+from ..core.edit.timeline import SEED_STEP
 from .graph import Graph, Outputs, Value
 
 # Time is rounded to this fraction of a frame. At matching rates it is then exactly whole, and Cycles
@@ -52,3 +53,11 @@ def frames_around(time: Value) -> tuple[Value, Value, Value]:
     """
     even = time.mad(0.5, 0.5).floor() * 2
     return even, (time * 0.5).floor().mad(2, 1), abs(time - even)
+
+
+def seeded_start(seed: Value, length: int) -> Value:
+    """Where a Seed starts in a table of `length` frames, 65,536 at most: seed * SEED_STEP, wrapped."""
+    whole = seed.floor() % length
+    # Each half is multiplied apart, to stay within the whole numbers that floats hold.
+    high = whole // 256
+    return (high * (256 * SEED_STEP % length) % length + high.mad(-256, whole) * SEED_STEP) % length

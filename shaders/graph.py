@@ -215,6 +215,14 @@ class Graph:
         lay_out(self.tree)
 
 
+def after(value: Value, earlier: Value) -> Value:
+    """`value`, computed only once `earlier` is, by adding far too little of that to matter.
+
+    Cycles may run every lookup before it adds any up, and then overflows its stack and renders black.
+    """
+    return earlier.mad(1e-20, value)
+
+
 def title(name: str) -> str:
     """The socket name for a Python name."""
     return name.replace("_", " ").title()

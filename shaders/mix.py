@@ -8,9 +8,8 @@ from ..core.edit import noise as noises
 from ..core.edit.maps import KindMap
 from ..core.edit.mix import BORDER_FEATHER, DEPTH, FEATHER, SHADE_REACH, WANDER, MixTexture
 from .atlas import AtlasNodes
-from .basis import after
 from .colour import to_linear
-from .graph import Graph, Operand, Outputs, Value
+from .graph import Graph, Operand, Outputs, Value, after
 from .images import set_table, table_image, trees_in
 from .inputs import Inputs, add_input, add_time_shift
 from .tiling import TilingNodes

@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..core.edit.timed import FEATHER, TimedTexture
-from ..core.edit.timeline import CLOCK, FULL, LENGTH, PLACES, SEED_STEP, SIDE, keyed
+from ..core.edit.timeline import CLOCK, FULL, LENGTH, PLACES, SIDE, keyed
 from .atlas import AtlasNodes
-from .basis import after
+from .clock import seeded_start
 from .colour import to_linear
-from .graph import Graph, Operand, Outputs, Value
+from .graph import Graph, Operand, Outputs, Value, after
 from .images import table_image
 from .inputs import Inputs, add_input, add_time_shift
 from .mix import read_noise
@@ -62,10 +62,9 @@ def _timeline(graph: Graph, texture: TimedTexture, time: Value, seed: Value, sta
     step = changing * ((np.roll(progress, -1) - progress) % 1)
     table = np.column_stack([entries[:, :2], progress, step]).astype(np.float32).reshape(-1, SIDE, 4)
     frame, held = time.floor(), state.op("GREATER_THAN", -1e-3)
-    # Each half of the Seed is multiplied apart, to stay within the whole numbers that floats hold.
-    high = seed.floor() // SIDE
-    start = (high * (SEED_STEP % SIDE) % SIDE).mad(SIDE, high.mad(-SIDE, seed.floor()) * SEED_STEP)
-    index = graph.mix((frame + start) % LENGTH, (state.max(0) % parts).mad(SIDE, LENGTH).floor(), held)
+    index = graph.mix(
+        (frame + seeded_start(seed, LENGTH)) % LENGTH, (state.max(0) % parts).mad(SIDE, LENGTH).floor(), held
+    )
     row = index // SIDE
     at = graph.combine(row.mad(-SIDE, index), row).mad(
         (1 / SIDE, -1 / len(table)), (0.5 / SIDE, -0.5 / len(table))

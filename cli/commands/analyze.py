@@ -17,7 +17,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     texture = analyze_file(args.clip, args.output, *(read_flags(args, group) for group in SETTINGS))
     if texture.kind == "toroid":
-        what = f"a loop of {texture.frames / texture.fps:.1f} s, axes {texture.axes}"
+        length = f"a loop of {texture.frames / texture.fps:.1f} s" if texture.frames > 1 else "a still"
+        what = f"{length}, axes {texture.axes}"
     else:
         facts = texture.describe()
         what = f"{texture.kind} with {facts['components']} components and {facts['energy']:.0%} of the energy"

@@ -9,9 +9,9 @@ import cv2
 import numpy as np
 
 from ..atlas import FLIPBOOK_PIXELS, GUTTER, Atlas, Layout
-from ..blend import blend, blendable
+from ..blend import blend
 from ..clip import Clip
-from ..colour import from_float, grey, to_depth, white
+from ..colour import grey, to_depth, white
 from ..errors import DynatileError
 from ..flow import fit_size, flow, shrink, warp
 from ..store import real
@@ -161,10 +161,10 @@ def retimed(clip: Clip, step: float, length: int, wrap: bool = True) -> Clip:
         motion = flow(shrink(a, size), shrink(b, size)) * np.divide(a.shape[1::-1], size, dtype=np.float32)
         motion = cv2.resize(motion, a.shape[1::-1])
         first, second = (
-            warp(blendable(f), motion * s, cv2.INTER_CUBIC) for f, s in ((a, -share), (b, 1 - share))
+            warp(a, motion * -share, cv2.INTER_CUBIC),
+            warp(b, motion * (1 - share), cv2.INTER_CUBIC),
         )
-        mixed = blend(first, second, np.full(a.shape[:2], share, np.float32))
-        return mixed if mixed.dtype == np.uint8 else from_float(mixed, a.dtype)
+        return np.maximum(blend(first, second, np.full(a.shape[:2], share, np.float32)), 0)
 
     return Clip.from_function(draw, length, name=clip.name)
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..blend import blend, blendable
-from ..colour import from_float, white
+from ..blend import blend
+from ..colour import white
 from ..errors import DynatileError
 from ..media import write_raw
 from ..store import whole
@@ -81,12 +81,11 @@ class TimedTexture(StackTexture):
             outgoing, incoming, progress = entry.tolist()
             if progress in (0, FULL):
                 return deck(incoming if progress else outgoing, time)
-            first, second = deck(outgoing, time), blendable(deck(incoming, time))
+            first, second = deck(outgoing, time), deck(incoming, time)
             weight = np.clip(np.float32(progress / FULL / FEATHER) - delay, 0, 1)
             means = [self.tilings[place // PLACES].mean for place in (outgoing, incoming)]
             mean = np.array([*np.mean(means, 0), 1.0][: first.shape[2]]) * white(second.dtype)
-            mixed = blend(blendable(first), second, weight, self.gain, np.full_like(second, mean.round(6)))
-            return mixed if mixed.dtype == np.uint8 else from_float(mixed, first.dtype)
+            return np.maximum(blend(first, second, weight, self.gain, np.full_like(second, mean)), 0)
 
         return paint
 

@@ -6,8 +6,7 @@ footage, at the price of blending between frames.
 
 import numpy as np
 
-from ..blend import blend, blendable
-from ..colour import from_float
+from ..blend import blend
 from .arrangement import seed_offset
 from .compose import CellPicture
 from .tiling import Pages, Tiling
@@ -47,10 +46,7 @@ def shifted_pictures(
         )
         earlier, share = np.divmod(shares[cells] * fade + reach, 1)
         index = earlier.astype(np.intp) * width * height + np.arange(width * height).reshape(height, width)
-        first, second = (
-            blendable(run.reshape(-1, run.shape[3]).take(index + at, 0)) for at in (0, width * height)
-        )
-        mixed = blend(first, second, share.astype(np.float32))
-        return mixed if mixed.dtype == run.dtype else from_float(mixed, run.dtype)
+        first, second = (run.reshape(-1, run.shape[3]).take(index + at, 0) for at in (0, width * height))
+        return blend(first, second, share.astype(np.float32))
 
     return picture

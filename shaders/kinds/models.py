@@ -3,19 +3,15 @@
 import numpy as np
 
 from ...core.basis import ZERO, bank_steps
-from ...core.edit.timeline import SEED_STEP
 from ...core.models.mixer import BOUNDS, CELLS, Palette
 from ...core.models.settings import MOST_INTENSITY
 from ...core.models.texture import LENGTH, ModelTexture
 from ..atlas import AtlasNodes
-from ..basis import after
+from ..clock import seeded_start
 from ..colour import to_linear
-from ..graph import Graph, Operand, Outputs, Value
+from ..graph import Graph, Operand, Outputs, Value, after
 from ..images import table_image
 from ..inputs import Inputs, add_input
-
-# The Seed is multiplied in two parts split at this, to stay within the whole numbers that floats hold.
-SPLIT = 128
 
 
 def build(graph: Graph, texture: ModelTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -51,10 +47,7 @@ def build(graph: Graph, texture: ModelTexture, inputs: Inputs) -> dict[str, Oper
 
 def _started(graph: Graph, time: Value, seed: Value) -> Outputs:
     """The twin of `ModelTexture.start`."""
-    whole = seed.floor() % LENGTH
-    high = whole // SPLIT
-    start = high.mad(SPLIT * SEED_STEP % LENGTH, high.mad(-SPLIT, whole) * SEED_STEP) % LENGTH
-    return {"time": time + start}
+    return {"time": time + seeded_start(seed, LENGTH)}
 
 
 def _mixed(
