@@ -6,8 +6,7 @@ import numpy as np
 
 from ..core.dbtf.lighting import Lighting
 from ..core.dbtf.neighbours import FADE, MOST, SIDE, SURE, Neighbours
-from .basis import NOTHING, after
-from .graph import Graph, Operand, Outputs, Value, after
+from .graph import NOTHING, Graph, Operand, Outputs, Value, after
 from .images import table_image
 
 Slots = list[tuple[Operand, Operand]]

@@ -9,6 +9,8 @@ import bpy
 
 from .layout import lay_out
 
+# Added to a position, this much of a value changes nothing, but makes one node wait for another.
+NOTHING = 1e-20
 _SOCKETS = {"VECTOR": "NodeSocketVector", "RGBA": "NodeSocketColor", "SHADER": "NodeSocketShader"}
 _SCALAR_RESULTS = ("DOT_PRODUCT", "LENGTH", "DISTANCE")
 _SCALAR_NAMES = {"FRACTION": "FRACT"}
@@ -216,11 +218,11 @@ class Graph:
 
 
 def after(value: Value, earlier: Value) -> Value:
-    """`value`, computed only once `earlier` is, by adding far too little of that to matter.
+    """`value`, computed only once `earlier` is.
 
     Cycles may run every lookup before it adds any up, and then overflows its stack and renders black.
     """
-    return earlier.mad(1e-20, value)
+    return earlier.mad(NOTHING, value)
 
 
 def title(name: str) -> str:

@@ -13,10 +13,10 @@ from ...core.dbtf.neighbours import SPREAD
 from ...core.dbtf.texture import DARK, LEVEL, DbtfTexture
 from ...core.texture import SynthesisSettings
 from ..atlas import AtlasNodes, Moment
-from ..basis import NOTHING, after, weighted_sums
+from ..basis import weighted_sums
 from ..colour import to_linear
 from ..directions import Slots, around, select, to_disc, values_at
-from ..graph import Graph, Operand, Outputs, Value, after
+from ..graph import NOTHING, Graph, Operand, Outputs, Value, after
 from ..images import table_image
 from ..inputs import Inputs, add_input
 from ..lamp import best_lamp, lamp_of, set_lamp, towards_lamp
