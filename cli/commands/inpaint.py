@@ -7,15 +7,15 @@ import argparse
 from pathlib import Path
 
 from ...core.inpaint.files import inpaint_file
-from ...core.inpaint.settings import InpaintSettings
+from ...core.inpaint.settings import FillSettings, InpaintSettings
 from ..flags import add_flags, add_output, read_flags
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("clip", type=Path, metavar="CLIP", help="A video, a picture or an image sequence")
     add_output(parser)
-    add_flags(parser, InpaintSettings)
+    add_flags(parser, InpaintSettings, FillSettings)
 
 
 def run(args: argparse.Namespace) -> None:
-    inpaint_file(args.clip, args.output, read_flags(args, InpaintSettings))
+    inpaint_file(args.clip, args.output, read_flags(args, InpaintSettings), read_flags(args, FillSettings))

@@ -10,18 +10,20 @@ from ..report import progress
 from .masks import whole_patches
 
 # Patches grow with the hole, from the paper's 9 pixels, so that about this many fill it.
-PATCHES = 700
+PATCHES = 450
 RADII = (4, 16)
 # Sources tried for each patch, before the best is moved to its best neighbour.
-CANDIDATES = 240
+CANDIDATES = 130
 # Without this floor under the data term, flat parts would be filled in no order at all.
 FLAT = 0.02
+# The weight of the smooth guess in the hole. Matching on a sliver alone lets a wrong material grow inwards.
+GUESS = 0.05
 
 
 def fill_by_priority(
     picture: np.ndarray, hole: np.ndarray, source: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
-    """`picture`, float32 [row, column, channel], with the `hole` copied patch by patch from `source`."""
+    """The colours of `picture`, float32 [row, column, colours and roughness], filled from `source`."""
     total = int(hole.sum())
     radius = int(np.clip((total / PATCHES) ** 0.5 * 0.7, *RADII))
     while not whole_patches(source, 2 * radius + 1).any():
@@ -39,6 +41,8 @@ def fill_by_priority(
     shifts = np.zeros((*valid.shape, 2), np.int32)
     windows = sliding_window_view(image, (side, side, image.shape[2]))[:, :, 0]
     step = 1 + radius // 6
+    inside, ramp = missing.copy(), np.minimum(np.arange(1, side + 1), np.arange(side, 0, -1)) / 3
+    fade = np.minimum(np.minimum.outer(ramp, ramp), 1).astype(np.float32)
     nudges = np.argwhere(np.ones((5, 5))) - 2
 
     def best_of(places: np.ndarray, at: tuple[slice, slice]) -> np.ndarray:
@@ -46,7 +50,7 @@ def fill_by_priority(
         places = places[valid[places[:, 0], places[:, 1]]]
         error = windows[:, :, ::step][places[:, 0] - radius, places[:, 1] - radius] - image[at][::step]
         error = np.square(error, out=error).reshape(len(places), -1)
-        weight = np.repeat(known[at][::step].ravel(), image.shape[2]).astype(np.float32)
+        weight = np.repeat(np.maximum(known[at][::step], GUESS).ravel(), image.shape[2]).astype(np.float32)
         return places[np.argmin(np.einsum("nk,k->n", error, weight))]
 
     done = 0
@@ -62,7 +66,9 @@ def fill_by_priority(
         found = best_of(np.concatenate([continued, nearest + scatter.astype(int), anywhere]), at)
         found = best_of(found + nudges, at)
         new = missing[at].copy()
-        image[at][new] = image[_square(found[0], found[1], radius)][new]
+        # The patch fades in over those laid before it, or its square would show.
+        share = np.where(new, 1, fade * inside[at])[..., None]
+        image[at] += share * (image[_square(found[0], found[1], radius)] - image[at])
         confidence[at][new] = max(confidence[at].mean(), 1e-20)
         shifts[at][new] = found - (y, x)
         known[at] |= new
@@ -73,7 +79,7 @@ def fill_by_priority(
         row_best[changed[0]] = priority[changed[0]].max(1)
         done += int(new.sum())
         progress("Filling", done, total)
-    return image[pad:-pad, pad:-pad]
+    return image[pad:-pad, pad:-pad, :-1]
 
 
 def _square(y: int, x: int, radius: int) -> tuple[slice, slice]:

@@ -15,23 +15,26 @@ from ..report import note, warn
 from .detect import find_objects
 from .fill import check_memory, inpaint
 from .masks import check_coverage, marked, mask_clip, read_mask
-from .settings import InpaintSettings, ObjectSettings
+from .settings import FillSettings, InpaintSettings, ObjectSettings
 
 
-def inpaint_file(source: PathLike, output: PathLike, settings: InpaintSettings) -> None:
+def inpaint_file(
+    source: PathLike, output: PathLike, settings: InpaintSettings, fill: FillSettings | None = None
+) -> None:
     """Write the clip at `source` to `output`, without the object. A mask that is found is written too."""
+    fill = fill or FillSettings()
     inputs = [source, *filter(None, (settings.mask, settings.source_mask))]
     check_clip_output(output, inputs)
     clip = read_clip(source)
     allowed = read_mask(settings.source_mask, clip) if settings.source_mask else None
-    if settings.fill and len(clip) > 1:
+    if fill != FillSettings() and len(clip) > 1:
         raise DynatileError(
             f"{source}: has {len(clip)} frames, and --fill is for a single picture. Leave it out, or copy "
             "the picture to a folder of its own."
         )
     if settings.mask:
         mask = read_mask(settings.mask, clip)
-        write_clip(inpaint(clip, mask, allowed, settings.seed, settings.fill), output, inputs)
+        write_clip(inpaint(clip, mask, allowed, settings.seed, fill.fill), output, inputs)
         return
     if len(clip) == 1:
         raise DynatileError(f"{source}: is one picture, so nothing in it moves unlike the rest. Give --mask.")

@@ -148,7 +148,9 @@ def whole_patches(mask: np.ndarray, side: int) -> np.ndarray:
 
 def smooth_fill(picture: np.ndarray, known: np.ndarray) -> np.ndarray:
     """A float32 picture [row, column, channel] with its `known` pixels spread smoothly over the rest."""
-    levels = [(np.where(known[..., None], picture, np.float32(0)), known.astype(np.float32))]
+    levels: list[tuple[np.ndarray, np.ndarray]] = [
+        (np.where(known[..., None], picture, np.float32(0)), known.astype(np.float32))
+    ]
     while max(levels[-1][1].shape) > 1:
         levels.append((np.atleast_3d(cv2.pyrDown(levels[-1][0])), cv2.pyrDown(levels[-1][1])))
     total, weight = levels.pop()

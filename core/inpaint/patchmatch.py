@@ -12,12 +12,10 @@ from scipy.spatial import cKDTree
 from ..colour import grey
 from ..parallel import parallel_map
 from ..report import track
-from .masks import box_around, distance, pooled, smooth_fill, touched, whole_patches
+from .masks import box_around, distance, pooled, touched, whole_patches
 
 SIDE = 7
 RADIUS = SIDE // 2
-# Weights beside colour's. Without the mean size of the gradient, smooth sources win and the fill blurs.
-GRADIENT, ROUGHNESS = 1.0, 10.0
 GAINS, BIAS = (0.9, 1.1), 0.02
 # How much the voted gradients count against the voted colours in the last, screened Poisson, step.
 MELDING = 5.0
@@ -32,13 +30,8 @@ FAR = 3.0
 def fill_by_patchmatch(
     picture: np.ndarray, hole: np.ndarray, source: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
-    """`picture`, float32 [row, column, channel] and smooth in the `hole`, with that filled from `source`."""
-    colours = picture.shape[2]
-    steepness = np.abs(_gradients(picture)).sum(2)
-    clear = (distance(hole) > 1.5).astype(np.float32)
-    support = cv2.blur(clear, (5, 5))
-    rough = (cv2.blur(steepness * clear, (5, 5)) / np.maximum(support, 1e-3))[..., None]
-    pyramid = [(np.dstack([picture, ROUGHNESS / 2 * smooth_fill(rough, support > 0.2)]), hole, source)]
+    """The colours of `picture`, float32 [row, column, colours and roughness], filled from `source`."""
+    pyramid = [(picture, hole, source)]
     while distance(~pyramid[-1][1]).max() > SIDE - 2:
         image, gap, usable = pyramid[-1]
         usable = ~touched(~usable, 2)
@@ -55,7 +48,7 @@ def fill_by_patchmatch(
             level.search(wide=small)
             level.vote()
     assert level
-    return level.meld()[..., :colours]
+    return level.meld()
 
 
 def _gradients(picture: np.ndarray) -> np.ndarray:
@@ -71,7 +64,7 @@ class _Level:
     ) -> None:
         self.hole, self.random, self.colours = hole, random, image.shape[2] - 1
         self.height, self.width = hole.shape
-        self.image = np.dstack([image, GRADIENT * _gradients(image)])
+        self.image = np.dstack([image, _gradients(image)])
         self.sources = np.concatenate([self.image, self.image[:, ::-1]], 1)
         self.sources[:, self.width :, -2] *= -1
         valid = whole_patches(source, SIDE)

@@ -1,16 +1,19 @@
 """Fill a hole in one picture, by Criminisi's method or by PatchMatch (Boncu's thesis, chapter 3)."""
 
+import cv2
 import numpy as np
 
-from ..colour import from_float, to_float
+from ..colour import from_float, grey, to_float
 from .criminisi import fill_by_priority
-from .masks import box_around, smooth_fill, whole_patches
+from .masks import box_around, distance, smooth_fill, whole_patches
 from .patchmatch import fill_by_patchmatch
 
 # Material is sought at least this far round the hole, in pixels, and else as far as the hole is wide.
 SURROUNDINGS = 160
 # Both methods need somewhere a clear square of this side.
 SMALLEST_SOURCE = 9
+# The weight of roughness beside colour's. Without it smooth sources win, and the fill blurs.
+ROUGHNESS = 10.0
 # The most memory that a fill takes, for each pixel.
 PICTURE_BYTES = 260
 
@@ -38,10 +41,20 @@ def fill_picture(
     part = to_float(picture[box])
     if whole_patches(source, SMALLEST_SOURCE).any():
         fill = fill_by_priority if method == "criminisi" else fill_by_patchmatch
-        filled = fill(smooth_fill(part, ~hole), hole, source, np.random.default_rng(seed))
+        filled = fill(_first_guess(part, hole), hole, source, np.random.default_rng(seed))
     else:
         filled = smooth_fill(part, source)
     if filled.shape[2] == 4:
         filled[..., 3] = np.minimum(filled[..., 3], 1)
     result[box][hole] = from_float(filled[hole], picture.dtype)
     return result
+
+
+def _first_guess(picture: np.ndarray, hole: np.ndarray) -> np.ndarray:
+    """The picture and its roughness, the local mean size of its gradient, both carried across the hole."""
+    picture = smooth_fill(picture, ~hole)
+    across, down = (np.abs(cv2.Sobel(grey(picture), -1, *order, ksize=1)) for order in ((1, 0), (0, 1)))
+    clear = (distance(hole) > 1.5).astype(np.float32)
+    support = cv2.blur(clear, (5, 5))
+    rough = cv2.blur((across + down) / 2 * clear, (5, 5)) / np.maximum(support, 1e-3)
+    return np.dstack([picture, ROUGHNESS * smooth_fill(rough[..., None], support > 0.2)])

@@ -6,8 +6,6 @@ from pathlib import Path
 from ..errors import DynatileError
 from ..options import Settings, option
 
-FILLS = ("patchmatch", "criminisi")
-
 
 @dataclass(frozen=True)
 class InpaintSettings(Settings):
@@ -18,11 +16,16 @@ class InpaintSettings(Settings):
     )
     source_mask: Path | None = option(None, "A mask that is white where material may be taken", kind=Path)
     seed: int = option(0, "Picks one of many equally good results", low=0)
-    fill: str | None = option(
-        None,
-        "How a single picture is filled: patchmatch, the default, is the better and criminisi the quicker",
-        kind=str,
-        choices=FILLS,
+
+
+@dataclass(frozen=True)
+class FillSettings(Settings):
+    """How a hole in one picture is filled."""
+
+    fill: str = option(
+        "patchmatch",
+        "How a hole in a single picture is filled: patchmatch is the better, and criminisi the quicker",
+        choices=("patchmatch", "criminisi"),
     )
 
 

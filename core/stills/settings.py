@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from ..inpaint.settings import FILLS
+from ..inpaint.settings import FillSettings
 from ..limits import MOST_SIDE
 from ..options import Settings, option
 
@@ -17,11 +18,11 @@ MOTIONS = {
     "transfer": ("source", "strength"),
 }
 """Each motion, and the options of a layer that it heeds besides `depth`."""
-_PLACE = {"kind": float, "low": -MOST_SIDE, "high": MOST_SIDE}
+_PLACE: dict[str, Any] = {"kind": float, "low": -MOST_SIDE, "high": MOST_SIDE}
 
 
 @dataclass(frozen=True)
-class StillSettings(Settings):
+class StillSettings(FillSettings):
     """The keys at the top of a layers file, and the flags that override them."""
 
     wind: float = option(5.0, "The wind's speed in metres a second. It drives every motion", low=0, high=30)
@@ -39,11 +40,6 @@ class StillSettings(Settings):
         "How frames are stored. A flipbook packs into a .blend, and large pictures are scaled down to fit "
         "it; auto keeps their size and stores them as an image sequence",
         choices=("auto", "flipbook", "sequence"),
-    )
-    fill: str = option(
-        FILLS[0],
-        "How the space behind a layer is filled: patchmatch is better, criminisi quicker",
-        choices=FILLS,
     )
     seed: int = option(0, "Picks one of many equally good results", low=0, high=10**6)
 
