@@ -67,7 +67,7 @@ def composites() -> Iterator[tuple[str, np.ndarray, np.ndarray, np.ndarray]]:
     turn = np.linspace(0, 2 * np.pi, 400)
     for name, (front, back) in pairs.items():
         for edge in ("hard", "soft", "hairy"):
-            radius = 380 + sum(25 * np.sin(n * turn + random.uniform(0, 7)) for n in (2, 3, 5))
+            radius = 380 + 25 * np.sum([np.sin(n * turn + random.uniform(0, 7)) for n in (2, 3, 5)], 0)
             way = np.stack([np.cos(turn), np.sin(turn)], 1)
             outline = 640 + radius[:, None] * way
             large = cv2.fillPoly(np.zeros((1280, 1280), np.uint8), [outline.astype(np.int32)], (255,))
@@ -142,6 +142,7 @@ def fills() -> None:
     }
     for path, boxes in HOLES.items():
         truth = read_image(path)
+        print(path.name)
         for name, method in methods.items():
             rows = []
             for x, y, width, height in boxes:
@@ -151,9 +152,7 @@ def fills() -> None:
                 result = method(truth * ~hole[..., None], hole)
                 rows.append((time.process_time() - start, *scores(result, truth, hole)))
             seconds, psnr, ssim, detail = np.mean(rows, 0)
-            print(
-                f"{path.stem[:8]} {name}: PSNR {psnr:.1f}, SSIM {ssim:.2f}, detail {detail:.2f}, {seconds:.2f} s"
-            )
+            print(f"{name}: PSNR {psnr:.1f}, SSIM {ssim:.2f}, detail {detail:.2f}, {seconds:.2f} s")
 
 
 def speed() -> None:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from ..errors import DynatileError
@@ -13,7 +12,7 @@ from ..inpaint.picture import fill_picture
 from ..media import read_image
 from ..report import track, warn
 from .cache import cached
-from .matte import BAND, find_matte, separate
+from .matte import BAND, find_matte, separate, with_fine_parts
 from .recipe import Layer
 from .settings import LayerSettings
 
@@ -86,17 +85,20 @@ def take_apart(
     order = np.argsort(depths([layer.settings for layer in layers], masks), kind="stable").tolist()
     while order and layers[order[-1]].settings.motion == "still":
         order.pop()  # nothing moves behind it
-    cutouts = []
+    cutouts, held = [], np.zeros(picture.shape[:2], bool)
     for place, number in enumerate(track(order, "Cutting out the layers")):
         layer, mask, colour = layers[number], masks[number], picture
-        alpha = cached(
-            cache, find_matte, picture, levels[number], layer.settings.motion in (*OBJECTS, "drift")
-        )
+        alpha = cached(cache, find_matte, picture, levels[number], layer.settings.motion not in OBJECTS)
         if not (alpha >= 0.5).any():
             alpha = mask.astype(np.float32)
         if layer.settings.motion in OBJECTS:
             others = np.any([masks[n] for n in order[place:] if layers[n].settings.motion in OBJECTS], 0)
-            alpha, colour, picture = _cut(picture, alpha, others, fill, cache)
+            alpha, colour, picture = _cut(picture, with_fine_parts(picture, alpha, mask), others, fill, cache)
+            if layer.settings.motion == "still":
+                held |= alpha > 0.9
+        elif (mask & ~held).any():
+            # A surface comes to rest beside a still layer, or it would tear from what a loose mask holds.
+            mask = mask & ~held
         cutouts.append(Cutout(layer.where, layer.settings, mask, alpha, colour))
     return picture, cutouts[::-1]
 
@@ -105,8 +107,6 @@ def _cut(
     picture: np.ndarray, alpha: np.ndarray, objects: np.ndarray, fill: str, cache: Path | None
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """(alpha, foreground, background) of an object. No object serves as material for the fill."""
-    # A matte a little too tight would leave the object's outline behind when it moves.
-    alpha = np.maximum(alpha, cv2.blur(grown(alpha > 0.3, 1).astype(np.float32), (3, 3)))
     hole = grown(alpha > 0.02, 1.5)
     behind = picture.copy()
     behind[hole] = cached(cache, _filled, picture, hole, objects, fill)

@@ -19,29 +19,30 @@ MOST_PIXELS = 1_500_000
 NEAREST, ALIKE = 4, 3
 # Colours closer than this are taken for the same, given noise and compression.
 NOISE = 0.03
-# Inside a loose mask, a colour is doubted if it is this many times commoner just outside.
-FOREIGN = 2.5
+# Inside a loose mask, a colour is doubted if it is this many times commoner just outside: for an object,
+# and for a surface.
+FOREIGN = (2.5, 7.0)
 # How much a confident sample counts against the smoothness of the matte: at a hard and at a soft edge,
 # which are edges of these widths in pixels. Samples make a soft edge too hard.
-EDGE_WEIGHTS, EDGE_WIDTHS = (5.0, 0.03), (2.7, 4.5)
+EDGE_WEIGHTS, EDGE_WIDTHS = (3.5, 0.02), (3.1, 4.4)
 BATCH = 4096
 
 
-def find_matte(picture: np.ndarray, level: np.ndarray, loose: bool = True) -> np.ndarray:
+def find_matte(picture: np.ndarray, level: np.ndarray, surface: bool = False) -> np.ndarray:
     """The alpha [row, column] of what a mask marks in a float32 picture [row, column, RGB(A)].
 
-    `level` is the mask from 0 to 1; a broad mid-grey makes it a trimap. With `loose`, the mask may hold
-    whole stretches of what lies outside it.
+    `level` is the mask from 0 to 1; a broad mid-grey makes it a trimap. A `surface` is given up less
+    readily to the colours around it, as water mirrors them.
     """
-    size = fit_size(*level.shape[::-1], MOST_PIXELS)
+    size = fit_size(level.shape[1], len(level), MOST_PIXELS)
     if size != level.shape[::-1]:
-        small = find_matte(shrink(picture, size), shrink(level, size), loose)
+        small = find_matte(shrink(picture, size), shrink(level, size), surface)
         return cv2.resize(small, level.shape[::-1], interpolation=cv2.INTER_LINEAR)
     band = max(3.0, BAND * max(level.shape))
     alpha = np.zeros(level.shape, np.float32)
     box = box_around(level > 0.1, int(4 * band))
     colour, level = np.minimum(picture[box][..., :3], 2), level[box]
-    front, back, guess = _trimap(colour, level, band, loose)
+    front, back, guess = _trimap(colour, level, band, FOREIGN[surface])
     unknown = ~(front | back)
     if not (front.any() and back.any() and unknown.any()):
         alpha[box] = level >= 0.5
@@ -53,14 +54,35 @@ def find_matte(picture: np.ndarray, level: np.ndarray, loose: bool = True) -> np
     sampled, confidence = front.astype(np.float32), np.zeros(level.shape, np.float32)
     sampled[unknown], confidence[unknown] = _sample(colour, front, back, guess[unknown], band)
     first = _refine(colour, sampled, 2 * confidence, unknown).clip(0, 1)
-    mixed, steep = 4 * first * (1 - first), np.hypot(*np.gradient(np.pad(first, 1, "edge")))[1:-1, 1:-1]
-    width = cv2.GaussianBlur(mixed, (0, 0), band) / (cv2.GaussianBlur(steep, (0, 0), band) + 1e-6)
+    steep = np.hypot(*np.gradient(np.pad(first, 1, "edge")))[1:-1, 1:-1]
+    solid = cv2.medianBlur(first, 5) >= 0.5
+    outline = (grown(solid, 1) & grown(~solid, 1)).astype(np.float32)
+    width = cv2.GaussianBlur(outline, (0, 0), band) / (cv2.GaussianBlur(steep * outline, (0, 0), band) + 1e-6)
     confidence *= np.exp(np.interp(width, EDGE_WIDTHS, np.log(EDGE_WEIGHTS)))
     refined = np.clip((_refine(colour, sampled, confidence, unknown) - 0.03) / 0.94, 0, 1)
     # Specks that touch nothing of the subject are chance likenesses of colour.
     parts = ndimage.label(grown(refined > 0.1, 2))[0]
     alpha[box] = refined * np.isin(parts, np.unique(parts[front]))
     return alpha
+
+
+def with_fine_parts(picture: np.ndarray, alpha: np.ndarray, mask: np.ndarray) -> np.ndarray:
+    """A matte grown over the masts, ropes and twigs in its mask, which would otherwise stay behind.
+
+    They are known by being much sharper than what surrounds the mask. A pixel of margin goes with everything.
+    """
+    box = box_around(mask | (alpha > 0), 24)
+    luma, solid, near = grey(picture[box]), alpha[box] > 0.3, grown(mask[box], 1)
+    sharp = cv2.blur(np.abs(cv2.blur(luma, (2, 2)) - cv2.blur(luma, (8, 8))), (3, 3))
+    around = ~grown(solid | near, 4)
+    if around.any():
+        usual = smooth_fill(cv2.blur(sharp, (7, 7))[..., None], around)[..., 0]
+        fine = near & (sharp > 2.5 * usual + 0.01)
+        parts = ndimage.label(grown(solid | fine, 2))[0]
+        solid |= fine & np.isin(parts, np.unique(parts[solid]))
+    result = alpha.copy()
+    result[box] = np.maximum(alpha[box], cv2.blur(grown(solid, 1).astype(np.float32), (3, 3)))
+    return result
 
 
 def separate(picture: np.ndarray, alpha: np.ndarray, behind: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -76,7 +98,7 @@ def separate(picture: np.ndarray, alpha: np.ndarray, behind: np.ndarray) -> tupl
 
 
 def _trimap(
-    colour: np.ndarray, level: np.ndarray, band: float, loose: bool
+    colour: np.ndarray, level: np.ndarray, band: float, foreign: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """What is surely foreground, what is surely background, and the mask's own guess at alpha."""
     middle = (level > 0.1) & (level < 0.9)
@@ -91,8 +113,8 @@ def _trimap(
     thickness = cv2.dilate(inside, np.ones((2 * int(band) + 1,) * 2, np.uint8))
     front, back = mask & (inside >= np.minimum(band, 0.7 * thickness)), outside > band
     guess = np.clip(0.5 + (inside - outside) / (2 * band), 0, 1)
-    if loose and back.any():
-        stray = _stray(colour, mask, back & (outside < 4 * band))
+    if back.any():
+        stray = _stray(colour, mask, back & (outside < 4 * band), foreign)
         kept = front & ~grown(stray, 3)
         if kept.sum() > 0.15 * front.sum():
             front, guess = kept, np.where(stray, np.minimum(guess, 0.25), guess)
@@ -112,12 +134,12 @@ def _odds(colour: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarr
     return np.log(density(first) / density(second)).clip(-3, 3)[cells]
 
 
-def _stray(colour: np.ndarray, mask: np.ndarray, around: np.ndarray) -> np.ndarray:
+def _stray(colour: np.ndarray, mask: np.ndarray, around: np.ndarray, foreign: float) -> np.ndarray:
     """The parts of a mask that have the colours of its surroundings, and join them."""
     stray = np.zeros_like(mask)
     for _ in range(4):
         odds = _odds(colour, around, mask & ~stray)
-        parts = ndimage.label(~mask | (cv2.GaussianBlur(odds, (0, 0), 1.0) > np.log(FOREIGN)))[0]
+        parts = ndimage.label(~mask | (cv2.GaussianBlur(odds, (0, 0), 1.0) > np.log(foreign)))[0]
         stray = mask & (parts > 0) & np.isin(parts, np.unique(parts[~mask]))
     return stray
 

@@ -15,7 +15,9 @@ from .wind import FASTEST, Field, Wind, grid
 
 # A tip's root mean square travel in a breeze: this share of the plant's length, kept within these shares
 # of the picture's longer side.
-SWING, SWINGS = 0.012, (0.002, 0.006)
+SWING, SWINGS = 0.012, (0.0028, 0.006)
+# A wide mask at the foot of the picture is a field, of plants no taller than this share of its side.
+FIELD_PLANT = 0.14
 # Twigs and leaves flutter by this share of the swing, in clumps this share of the picture's side across.
 FLUTTER, CLUMP = 0.16, 0.1
 # The root mean square of a boat's heave, at least, and of the travel of its furthest point by roll, at
@@ -36,21 +38,24 @@ def root_and_tip(mask: np.ndarray, settings: LayerSettings) -> tuple[np.ndarray,
     elif not bottom and top > 0.6 * width and top > max(left, right):
         way = -way
     elif (
-        not bottom and bool(left) != bool(right) and width > 1.3 * height and max(left, right) < 0.9 * height
+        not bottom and bool(left) != bool(right) and width > 1.3 * height and max(left, right) < 0.6 * height
     ):
         way = np.array([1.0 if left else -1.0, 0.0])
     way = way / np.hypot(*way) if way.any() else np.array([0.0, -1.0])
     along = points @ way
     foot = points[along <= along.min() + 0.05 * np.ptp(along)].mean(0)
     root = np.array(settings.root or foot + way * (along.min() - foot @ way))
-    return root, np.array(settings.tip or root + way * max(along.max() - root @ way, 1))
+    length = max(along.max() - root @ way, 1)
+    if bottom and width > 2 * height and not settings.root:
+        length = min(length, FIELD_PLANT * max(mask.shape))
+    return root, np.array(settings.tip or root + way * length)
 
 
 def sway_field(wind: Wind, settings: LayerSettings, root: np.ndarray, tip: np.ndarray, box: Box) -> Field:
     """How far each pixel of a plant has moved: a damped oscillator's answer to the wind (4.1-4.5)."""
     length = float(np.hypot(*(tip - root)))
     way = (tip - root) / length
-    natural = settings.frequency or float(np.clip(0.42 * (wind.side / length) ** 0.5, 0.45, 1.3))
+    natural = settings.frequency or float(np.clip(0.42 * (wind.side / length) ** 0.5, 0.45, 1.0))
     # A resonance between two harmonics would be lost.
     own = int(np.clip(round(natural * wind.seconds), 1, max(1, (wind.frames - 1) // 2)))
     beside = np.clip([own - 1, own, own + 1], 1, max(1, (wind.frames - 1) // 2))
@@ -60,9 +65,10 @@ def sway_field(wind: Wind, settings: LayerSettings, root: np.ndarray, tip: np.nd
     x, y = np.broadcast_arrays(x, y)
     along = ((x - root[0]) * way[0] + (y - root[1]) * way[1]) / length
     # A plant answers as one to the wind at its tip, and only what stands beside it feels another.
-    to_tip = (1 - along) * length
+    to_tip = np.maximum(1 - along, 0) * length
     swing = wind.gusts(harmonics, x + to_tip * way[0], y + to_tip * way[1])
-    swing = swing / (1 - ratio**2 + 2j * settings.damping * ratio)
+    # The picture already shows the plant leaning, so slow changes of lean count for less.
+    swing = swing * np.minimum(ratio, 1) ** 0.7 / (1 - ratio**2 + 2j * settings.damping * ratio)
     size = np.clip(SWING * length, *np.multiply(SWINGS, wind.side)) * wind.force * settings.strength
     size = min(size, 0.08 * length)
     swing *= size / np.sqrt(np.square(np.abs(swing[:, 0, 0])).sum() / 2)

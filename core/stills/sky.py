@@ -19,7 +19,7 @@ from ..toroid.lattice import find_lattice
 from ..toroid.tiling import find_tiling
 from .cache import cached
 from .layers import Cutout, Draw
-from .surfaces import eased, interior, laid
+from .surfaces import eased, interior, laid, mixed
 from .wind import Wind
 
 # As shares of the picture's longer side: how far clouds go in a second of breeze, and in one life at most;
@@ -39,7 +39,7 @@ def drift(layer: Cutout, wind: Wind, cache: Path | None) -> Draw:
     colour = layer.colour[box]
     known = (inside > min(3, inside.max() / 2)) & (layer.alpha[box] >= min(0.9, layer.alpha[box].max()))
     known = known if known.any() else inside > 0
-    small = shrink(smooth_fill(colour, known), fit_size(*inside.shape[::-1], 20000))
+    small = shrink(smooth_fill(colour, known), fit_size(inside.shape[1], len(inside), 20000))
     sigma = LIGHT_BLUR * wind.side * len(small) / len(inside)
     light = cv2.resize(
         cv2.GaussianBlur(small, (0, 0), sigma, borderType=cv2.BORDER_REPLICATE), inside.shape[::-1]
@@ -68,7 +68,7 @@ def drift(layer: Cutout, wind: Wind, cache: Path | None) -> Draw:
         age = turn - np.floor(turn + delay)
         newer = eased((age + delay - 0.5) / DISSOLVE + 0.5)
         offset = cv2.merge([margin - age * part for part in travel])
-        result = cv2.blendLinear(warp(sky, offset), warp(upwind, offset), 1 - newer, newer)
+        result = mixed(warp(sky, offset), warp(upwind, offset), newer)
         result += rest
         return result
 
@@ -104,7 +104,9 @@ def extended(detail: np.ndarray, known: np.ndarray, margin: int) -> np.ndarray:
             detail[y - half : y + half, 2 * (x - half) : 2 * (x + half), :3] / 2 + 0.5, np.uint16
         )
         tiling = find_tiling(lambda _: page, 1, find_lattice(page[None], "xyt", 1.0), PATCHES, 1, 0)
-        sheet = to_float(compose(tiling, cell_pictures(tiling, lambda _: page, 1, 0), 0, known.shape[::-1]))
+        sheet = to_float(
+            compose(tiling, cell_pictures(tiling, lambda _: page, 1, 0), 0, (known.shape[1], len(known)))
+        )
         tiled[..., :3] = 2 * (sheet - np.array(tiling.mean, np.float32))
     # The two are joined by carrying their difference a little way out.
     step = smooth_fill(detail - tiled, known) * (1 - eased(distance(known) / (0.4 * margin)))[..., None]

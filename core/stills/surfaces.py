@@ -25,6 +25,8 @@ SHORE = 2.5
 NEAREST, FURTHEST = 1.5, 6.0
 # A texture takes the picture's colours as blurred over this share of its longer side.
 TINT_BLUR = 0.015
+# The share of a clip's motion that a layer takes. All of it looks rubbery beside parts that stand still.
+TRANSFERRED = 0.5
 
 
 def interior(layer: Cutout, without: np.ndarray | None = None) -> tuple[Box, np.ndarray]:
@@ -43,12 +45,18 @@ def eased(share: np.ndarray) -> np.ndarray:
     return share * share * (3 - 2 * share)
 
 
+def mixed(first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """From `first` to `second` by a float32 weight [row, column], and exactly `first` where that is 0."""
+    # OpenCV adds 1e-5 to the sum of the weights, which is lost in rounding if they are large.
+    weight = 1024 * weight
+    return cv2.blendLinear(first, second, 1024 - weight, weight)
+
+
 def laid(box: Box, weight: np.ndarray, picture: Callable[[int], np.ndarray]) -> Draw:
     """Draws a picture of the box's size by a weight [row, column]."""
-    rest = 1 - weight
 
     def draw(frame: np.ndarray, time: int) -> None:
-        frame[box] = cv2.blendLinear(picture(time), frame[box], weight, rest)
+        frame[box] = mixed(frame[box], picture(time), weight)
 
     return draw
 
@@ -81,7 +89,7 @@ def transferred(layer: Cutout, wind: Wind) -> Draw:
     motion = learn_motion(read_clip(layer.settings.source))
     # What is outside the layer must not be carried into it.
     alone = smooth_fill(layer.colour[box], inside > min(2, inside.max() / 2))
-    clip = motion.animate(alone, wind.frames, layer.settings.strength, wind.seed)
+    clip = motion.animate(alone, wind.frames, TRANSFERRED * layer.settings.strength, wind.seed)
     return laid(box, eased(inside / min(0.012 * wind.side, inside.max())), clip.frame)
 
 

@@ -32,7 +32,7 @@ FIELD_PIXELS = 300_000
 
 def swell_in(picture: np.ndarray, mask: np.ndarray) -> float:
     """How rough the water looks. Calm water draws reflections out into upright streaks; waves lie flat."""
-    size = fit_size(*mask.shape[::-1], 256 * 192)
+    size = fit_size(mask.shape[1], len(mask), 256 * 192)
     luma = cv2.GaussianBlur(grey(shrink(picture, size)), (0, 0), 1)
     inside = cv2.erode(shrink(mask.astype(np.float32), size), np.ones((7, 7), np.uint8)) > 0.99
     across, down = (np.abs(cv2.Sobel(luma, -1, *order))[inside].sum() + 1e-3 for order in ((1, 0), (0, 1)))
