@@ -27,13 +27,6 @@ class DYNATILE_OT_paint_layer(LayerOperator):
             space.ui_mode, space.image = "VIEW", picture
             return
         space.image, space.ui_mode = layer.mask, "PAINT"
-        if not context.tool_settings.image_paint.brush and bpy.app.version >= (4, 3):
-            # Debian's Blender comes with no brushes.
-            brush = bpy.data.brushes.new("Mask", mode="TEXTURE_PAINT")
-            brush.asset_mark()
-            bpy.ops.brush.asset_activate(
-                asset_library_type="LOCAL", relative_asset_identifier=f"Brush/{brush.name}"
-            )
         tools = context.tool_settings
         compat.set_paint_level(tools, 1.0)
         for holder in (tools, tools.image_paint):
@@ -41,3 +34,6 @@ class DYNATILE_OT_paint_layer(LayerOperator):
                 shared.secondary_color = 0, 0, 0
         if tools.image_paint.brush:
             tools.image_paint.brush.secondary_color = 0, 0, 0
+        else:
+            # Debian's Blender comes with no brushes, and activating a new one from here crashes 4.3.
+            self.report({"INFO"}, "Choose a brush from the shelf. If it is empty, add a brush asset first")
