@@ -84,39 +84,36 @@ class _Joiner:
 
     def __init__(self, tiling: Tiling, time: float) -> None:
         self.tiling, self.time = tiling, time
+        # Times a ramp's (slope, shift), this gives half of it at each texel across an overlap.
         self.across = [
-            (np.arange(n, dtype=np.float32) + 0.5) * 2 / max(n, 1) - 1 for n in tiling.lattice.overlap
+            np.stack([(np.arange(n) + 0.5) / max(n, 1) - 0.5, np.full(n, 0.5)]).astype(np.float32)
+            for n in tiling.lattice.overlap
         ]
         self.mean = np.empty(0)
 
     def row(self, patches: list[np.ndarray], variants: np.ndarray) -> np.ndarray:
-        """Patches side by side. The overlaps at both ends are left black."""
+        """Patches side by side. The first overlap is left unjoined, and the last is left out."""
         lattice = self.tiling.lattice
         cell, overlap, (height, _, channels) = lattice.cell[0], lattice.overlap[0], patches[0].shape
         if not overlap:
             return patches[0]
-        strip = np.empty((height, len(patches), cell, channels), patches[0].dtype)
-        strip[:, 0, :overlap] = 0
-        for index, patch in enumerate(patches):
-            strip[:, index, overlap:] = patch[:, overlap:cell]
+        strip = np.concatenate([patch[:, :cell] for patch in patches], axis=1)
         if len(patches) > 1:
-            slope, shift = self.tiling.seams.ramps(variants[:-1], variants[1:], 0, self.time, height)
-            weight = _weight(slope[..., None], shift[..., None], self.across[0]).reshape(-1, overlap)
-            before = np.concatenate([patch[:, cell:] for patch in patches[:-1]])
-            after = np.concatenate([patch[:, :overlap] for patch in patches[1:]])
-            joined = self._blend(before, after, weight)
-            strip[:, 1:, :overlap] = joined.reshape(-1, height, overlap, channels).transpose(1, 0, 2, 3)
-        return strip.reshape(height, -1, channels)
+            ramps = self.tiling.seams.ramps(variants[:-1], variants[1:], 0, self.time, height)
+            weight = _weight(ramps.T.reshape(-1, 2) @ self.across[0]).reshape(height, -1)
+            before = np.concatenate([patch[:, cell:] for patch in patches[:-1]], axis=1)
+            after = strip.reshape(height, -1, cell, channels)[:, 1:, :overlap]
+            after[...] = self._blend(before, after.reshape(before.shape), weight).reshape(after.shape)
+        return strip
 
     def rows(self, above: np.ndarray, below: np.ndarray, variants: np.ndarray) -> np.ndarray:
         """The overlap of two rows, whose variants are [2, column]."""
         lattice = self.tiling.lattice
         cell, overlap = lattice.cell[0], lattice.overlap[0]
         ramps = self.tiling.seams.ramps(variants[0], variants[1], 1, self.time, lattice.patch[0])
-        share = np.clip(self.across[0] / (2 * HANDOVER) + 0.5, 0, 1)
+        share = np.clip(self.across[0][0] / HANDOVER + 0.5, 0, 1)
         ramps[:, 1:, :overlap] += (ramps[:, :-1, cell:] - ramps[:, 1:, :overlap]) * (1 - share)
-        slope, shift = ramps[..., :cell].reshape(2, -1)
-        return self._blend(above, below, _weight(slope, shift, self.across[1][:, None]))
+        return self._blend(above, below, _weight(self.across[1].T @ ramps[..., :cell].reshape(2, -1)))
 
     def _blend(self, first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> np.ndarray:
         if self.mean.size < first.size:
@@ -126,7 +123,6 @@ class _Joiner:
         return blend(first, second, weight, self.tiling.gain, self.mean[: first.size].reshape(first.shape))
 
 
-def _weight(slope: np.ndarray, shift: np.ndarray, across: np.ndarray) -> np.ndarray:
-    weight = (slope / 2) * across
-    weight += (shift + 1) / 2
-    return np.clip(weight, 0, 1, out=weight)
+def _weight(half_ramp: np.ndarray) -> np.ndarray:
+    half_ramp += 0.5
+    return half_ramp.clip(0, 1, out=half_ramp)

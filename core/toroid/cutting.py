@@ -104,11 +104,6 @@ def _squared(vectors: np.ndarray) -> np.ndarray:
     return np.einsum("...f,...f->...", vectors, vectors)
 
 
-def _smoothed(values: np.ndarray) -> np.ndarray:
-    """[time, knot, variant] blurred round the loop and along the seam."""
-    return gaussian_filter(values, (1, 1.5, 0), mode=("wrap", "nearest", "nearest"))
-
-
 class _Cutter:
     """The errors in the overlaps along one axis, each [time, knot, position, patch before, variant after]."""
 
@@ -126,10 +121,17 @@ class _Cutter:
         far -= mean.astype(np.float32)
         near -= mean.astype(np.float32)
         self.unrelated = float(_squared(far).mean() + _squared(near).mean()) + 1e-9
+        # A seam changes no faster than the pattern does, or it would add motion. This is a time in knots.
+        change = float(_squared(np.diff(near, axis=0)).mean()) / self.unrelated if len(near) > 1 else 1.0
+        self.pace = 0.0 if self.held else float(np.clip(1 / np.sqrt(change + 1e-6), 1, len(near)))
         self.error = self._errors(far, near)
         self.level = self._errors(far.mean(2, keepdims=True), near.mean(2, keepdims=True))[:, :, 0]
         self.far_slope = self._kept(far_slope)
         self.near_slope = np.concatenate([self._kept(values) for values in self._phased(near_slope)], axis=3)
+
+    def _smoothed(self, values: np.ndarray) -> np.ndarray:
+        """[time, knot, variant] blurred round the loop and along the seam."""
+        return gaussian_filter(values, (self.pace, 1.5, 0), mode=("wrap", "nearest", "nearest"))
 
     def _phased(self, values: np.ndarray) -> list[np.ndarray]:
         return [np.roll(values, -phase * len(values) // self.phases, 0) for phase in range(self.phases)]
@@ -161,9 +163,12 @@ class _Cutter:
         spreading = gaussian_filter(np.eye(positions, dtype=np.float32), (0, typical / 2), mode="nearest")
         cost = spreading @ error
         margin = min(int(typical), (positions - 1) // 2)
-        seam = min_surface(cost[:, :, margin : positions - margin], cyclic=True) + margin
+        seam = (
+            min_surface(cost[:, :, margin : positions - margin], cyclic=True, smooth=(self.pace, 0.7))
+            + margin
+        )
         left, steep, level = (
-            _smoothed(values)
+            self._smoothed(values)
             for values in (
                 along_surface(cost, seam),
                 along_surface(spreading @ slope, seam),
@@ -174,7 +179,7 @@ class _Cutter:
         # Where the sides differ in level or in detail all the way across, as at the end of a wave, no
         # position hides the seam.
         busy, other = self.near_slope.mean(2), self.far_slope[:, :, :, patch, None].mean(2)
-        unlike = np.abs(_smoothed(busy - other)) / (_smoothed(busy + other) + usual_slope / 2)
+        unlike = np.abs(self._smoothed(busy - other)) / (self._smoothed(busy + other) + usual_slope / 2)
         wide = WIDENING * self.softness * np.maximum(level / (left + self.unrelated / 4), unlike)
         half = np.clip(np.maximum(half, wide), 1 / STEEPEST, 0.9)
         centre = np.clip((seam + 0.5) * 2 / positions - 1, half - 1, 1 - half)

@@ -6,6 +6,7 @@ kept at knots in one 8-bit table that the shader and its twin both interpolate l
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -42,10 +43,14 @@ class Seams:
         pair = self.table[first, int(row) : int(row) + 2, (after - before) % variants, axis, :, :2]
         now = pair[:, 0] * np.float32(1 - part) + pair[:, 1] * np.float32(part)
         scaled = np.stack([now[..., 0] * (STEEPEST / 255), now[..., 1] * (2 * STEEPEST / 255) - STEEPEST])
-        # The first and last knots lie on the patch's edges.
-        at, rest = np.divmod((np.arange(length) + 0.5) * (knots - 1) / length, 1)
-        index, share = at.astype(np.intp), rest.astype(np.float32)
-        return scaled[..., index] * (1 - share) + scaled[..., index + 1] * share
+        return scaled @ _interpolation(knots, length)
+
+
+@lru_cache(maxsize=8)
+def _interpolation(knots: int, length: int) -> np.ndarray:
+    """[knot, texel]: linear weights. The first and last knots lie on the patch's edges."""
+    at = (np.arange(length) + 0.5) * (knots - 1) / length
+    return np.maximum(1 - np.abs(at - np.arange(knots)[:, None]), 0).astype(np.float32)
 
 
 def encode_ramps(centre: np.ndarray, half: np.ndarray) -> np.ndarray:

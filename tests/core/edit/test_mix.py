@@ -10,7 +10,7 @@ from dynatile.core.media import read_clip, write_clip, write_image
 from known_footage import GRASS, ROCK, WATER, ground, ripples, river, steps
 from textures import changes, detail, drawn, shore, tiled
 
-SOURCES = ripples(50, 60, 80)[:40], ripples(40, 44, 100, GRASS, 1, pace=3)[:27]
+SOURCES = ripples(50, 60, 80)[:40], ripples(70, 44, 100, GRASS, 1, pace=3)[:55]
 
 
 @pytest.fixture(scope="module")
