@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.stills.settings import MOTIONS, LayerSettings, StillSettings
 from ..operators.base import properties, read_settings, settings_properties
-from ..operators.base.overlay import MARK, _fill
+from ..operators.base.overlay import MARK, fill_quads
 from ..operators.base.still import active_layer, shown_picture
 
 # How much of a mask that is being painted the picture covers.
@@ -68,7 +68,7 @@ def _draw() -> None:
             continue
         centre = at(picture.size[0] / 2, value) if name == "horizon" else at(*value)
         half = ((high - low)[0] / 2, unit) if name == "horizon" else (4 * unit, 4 * unit)
-        _fill([centre + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * half], MARK)
+        fill_quads([centre + np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) * half], MARK)
         blf.position(0, *(centre + 7 * unit), 0)
         blf.draw(0, name.title())
 

@@ -3,16 +3,14 @@
 python benchmarks/models.py CLIPS [mixing] [steady] [pyramids] [speed] [transfer] [picture]
 """
 
-import os
-import subprocess
 import sys
-import time
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import cv2
 import numpy as np
+from common import dynatile
 from dynatile.assets import sample_path
 from dynatile.core.clip import Clip
 from dynatile.core.colour import from_float, to_float
@@ -101,27 +99,12 @@ def pyramids(folder: Path) -> None:
 
 def speed(folder: Path) -> None:
     """The whole command, from its start."""
-    print("| Clip | Model | Seconds | CPU seconds | Peak GB |")
+    print("| Clip | Model | Seconds | Peak GB |")
     for name in ("flame_small.mpg", "wheat_hd.mp4"):
         for kind in MODELS:
             with TemporaryDirectory() as scratch:
-                words = [
-                    "-m",
-                    "dynatile",
-                    "analyze",
-                    str(folder / name),
-                    "--model",
-                    kind,
-                    "-o",
-                    f"{scratch}/t",
-                ]
-                began = time.perf_counter()
-                _, status, used = os.wait4(
-                    subprocess.Popen([sys.executable, *words], stderr=subprocess.DEVNULL).pid, 0
-                )
-                seconds, cpu = time.perf_counter() - began, used.ru_utime + used.ru_stime
-            assert status == 0
-            print(f"| {name} | {kind} | {seconds:.1f} | {cpu:.1f} | {used.ru_maxrss * 1024 / 1e9:.2f} |")
+                seconds, memory = dynatile("analyze", folder / name, "--model", kind, "-o", f"{scratch}/t")
+            print(f"| {name} | {kind} | {seconds:.1f} | {memory:.2f} |")
 
 
 def transfers(folder: Path) -> None:

@@ -12,6 +12,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -103,10 +104,11 @@ class Settings:
     def options(cls) -> dict[str, Option]:
         return {item.name: item.metadata["option"] for item in fields(cls)}
 
-    def record(self) -> dict[str, Any]:
-        """The values, ready for JSON."""
+    def record(self, whole_paths: bool = False) -> dict[str, Any]:
+        """The values, ready for JSON. Files go by name alone, so that a shared texture gives no path away."""
+        spell = str if whole_paths else attrgetter("name")
         values = {name: getattr(self, name) for name in self.options()}
-        return {name: str(value) if isinstance(value, Path) else value for name, value in values.items()}
+        return {name: spell(value) if isinstance(value, Path) else value for name, value in values.items()}
 
     def flags(self) -> list[str]:
         """The command-line arguments that give these settings."""

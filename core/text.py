@@ -209,6 +209,20 @@ def read_toml(path: PathLike) -> dict[str, Any]:
         ) from error
 
 
+def toml_tables(document: dict[str, Any], name: str, path: PathLike) -> list[dict[str, Any]]:
+    """The `[[name]]` tables of a TOML document."""
+    tables = document.get(name, [])
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise DynatileError(f"{path}: {name} is not a list of tables. Start each with a line [[{name}]].")
+    return tables
+
+
+def check_keys(table: dict[str, Any], keys: set[str], where: str) -> None:
+    """Refuse a TOML table that has any other keys, which are probably misspelt."""
+    if unknown := sorted(set(table) - keys):
+        raise DynatileError(f"{where}: {unknown[0]!r} means nothing here. Use {', '.join(sorted(keys))}.")
+
+
 def _mend_toml(match: re.Match[str]) -> str:
     if match.lastgroup in ("string", "folder", "curly"):
         body = match[match.lastgroup]

@@ -24,13 +24,6 @@ class DYNATILE_OT_animate(TextureOperator):
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         return self.execute(context)
 
-    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        for area in context.screen.areas if event.type == "TIMER" else []:
-            for region in area.regions:
-                if (area.type, region.type) == ("IMAGE_EDITOR", "UI"):
-                    region.tag_redraw()
-        return super().modal(context, event)
-
     def command(self, context: bpy.types.Context) -> list[object]:
         picture = None if self.filepath else chosen_picture(context, self.image)
         self._picture = picture.session_uid if picture else None

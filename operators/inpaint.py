@@ -5,13 +5,15 @@ from pathlib import Path
 import bpy
 
 from ..core.inpaint.files import found_mask_path
-from ..core.inpaint.settings import InpaintSettings
-from .base import CommandOperator, places, properties, settings_properties
+from ..core.inpaint.settings import FillSettings, InpaintSettings
+from .base import CommandOperator, places, properties, read_settings, settings_properties
 from .base.masks import draw_masks, mask_properties, write_masks
 from .base.sources import SOURCE, source_name, source_path
 
 
-@properties(**SOURCE, **settings_properties(InpaintSettings), **mask_properties(InpaintSettings))
+@properties(
+    **SOURCE, **settings_properties(InpaintSettings, FillSettings), **mask_properties(InpaintSettings)
+)
 class DYNATILE_OT_inpaint(CommandOperator):
     """Remove an object from footage, filling its place with the texture around it. Makes a new Movie Clip"""
 
@@ -30,11 +32,13 @@ class DYNATILE_OT_inpaint(CommandOperator):
             layout.label(text=source_name(self), icon="FILE_MOVIE")
         draw_masks(layout, self, InpaintSettings, files=True)
         layout.prop(self, "seed")
+        layout.prop(self, "fill")
         if not (self.mask or self.mask_data):
             layout.label(text="With no mask, the object is found", icon="INFO")
 
     def command(self, context: bpy.types.Context) -> list[object]:
-        return ["inpaint", source_path(self), *write_masks(self, InpaintSettings).flags()]
+        flags = write_masks(self, InpaintSettings).flags() + read_settings(self, FillSettings).flags()
+        return ["inpaint", source_path(self), *flags]
 
     def output(self, context: bpy.types.Context) -> Path:
         folder = places.reserve_folder(f"{Path(source_name(self)).stem[:24]}_clean")

@@ -7,7 +7,9 @@ which draws a line of the image's average colour wherever a filtered lookup jump
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+import bpy
 import numpy as np
 
 from ..core.toroid.arrangement import SEED_STEPS
@@ -83,17 +85,22 @@ class TilingNodes:
         side = len(tiling.arrangement)
         cells = np.stack([arrangement_table(part, atlas) for part in self.parts], axis=2)
         self.arrangement = table_image(cells.reshape(side, -1, 4), f"{name} arrangement{label}")
+        self.shape = max(part.seams.table.shape for part in self.parts)
+        self._name = name
+        self.columns, self.rows = ((0, 1) if overlap else (0,) for overlap in tiling.lattice.overlap)
+        self.parities = [(column, row) for row in self.rows for column in self.columns]
+
+    @cached_property
+    def seams(self) -> bpy.types.Image:
+        """The table of seams. A frame that does not tile never asks for it."""
+        tables = (part.seams.table for part in self.parts)
         # Seams that are held still have the same values at every time knot.
-        tables = [part.seams.table for part in self.parts]
-        self.shape = max(table.shape for table in tables)
-        tables = [
+        whole = [
             table if table.shape == self.shape else np.broadcast_to(table[:, :1], self.shape)
             for table in tables
         ]
-        seams = np.stack(tables, axis=3).reshape(self.shape[0] * self.shape[1], -1, 3)
-        self.seams = table_image(seams, f"{name} seams{label}")
-        self.columns, self.rows = ((0, 1) if overlap else (0,) for overlap in tiling.lattice.overlap)
-        self.parities = [(column, row) for row in self.rows for column in self.columns]
+        picture = np.stack(whole, axis=3).reshape(self.shape[0] * self.shape[1], -1, 3)
+        return table_image(picture, f"{self._name} seams{self.label}")
 
     def _start(self, graph: Graph, seed: Value, part: Operand) -> Value:
         """Where cell (0, 0) is in the arrangement image."""

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from ..errors import DynatileError
-from ..text import find_file, read_toml
+from ..text import check_keys, find_file, read_toml, toml_tables
 from .timeline import LENGTH, Run
 
 # The seams of all states share one image.
@@ -62,8 +62,8 @@ class Chain:
 def read_chain(path: Path) -> Chain:
     """The chain that a states file describes. docs/editing.md gives the form."""
     document = read_toml(path)
-    _known(document, {"state", "key"}, str(path))
-    tables = _tables(document, "state", path)
+    check_keys(document, {"state", "key"}, str(path))
+    tables = toml_tables(document, "state", path)
     if not 2 <= len(tables) <= MOST_STATES:
         raise DynatileError(f"{path}: has {len(tables)} [[state]] tables. Give from 2 to {MOST_STATES}.")
     states = [_state(table, number, path) for number, table in enumerate(tables, 1)]
@@ -92,8 +92,8 @@ def read_chain(path: Path) -> Chain:
         _complete(chances[row], row, state, where)
     _check_connected(chances, states, path)
     keys = []
-    for table in _tables(document, "key", path):
-        _known(table, {"frame", "state"}, f"{path}, [[key]]")
+    for table in toml_tables(document, "key", path):
+        check_keys(table, {"frame", "state"}, f"{path}, [[key]]")
         wanted = number_of(table.get("state"), f"{path}, [[key]]")
         if type(table.get("frame")) is not int or not 0 < table["frame"] < LENGTH or states[wanted].once:
             raise DynatileError(
@@ -103,27 +103,15 @@ def read_chain(path: Path) -> Chain:
     return Chain(states, chances, sorted(keys))
 
 
-def _tables(document: dict[str, Any], name: str, path: Path) -> list[dict[str, Any]]:
-    tables = document.get(name, [])
-    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        raise DynatileError(f"{path}: {name} is not a list of tables. Start each with a line [[{name}]].")
-    return tables
-
-
 def _table(value: Any, where: str) -> dict[str, Any]:
     if not isinstance(value, dict):
         raise DynatileError(f"{where}: next is {value!r}. Write it like next = {{ storm = 0.3 }}.")
     return value
 
 
-def _known(table: dict[str, Any], keys: set[str], where: str) -> None:
-    if unknown := sorted(set(table) - keys):
-        raise DynatileError(f"{where}: {unknown[0]!r} means nothing here. Use {', '.join(sorted(keys))}.")
-
-
 def _state(table: dict[str, Any], number: int, path: Path) -> State:
     where = f"{path}, state {table.get('name', number)!r}"
-    _known(table, {"name", "clip", "once", "next"}, where)
+    check_keys(table, {"name", "clip", "once", "next"}, where)
     texts = [table.get(key) for key in ("name", "clip")]
     if (
         not all(isinstance(text, str) and text.strip() for text in texts)

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..edit.chain import _known, _tables
 from ..errors import DynatileError
 from ..options import Option, Settings
 from ..report import warn
-from ..text import find_file, parse_number, read_toml
+from ..text import check_keys, find_file, parse_number, read_toml, toml_tables
 from .settings import MOTIONS, LayerSettings, StillSettings
 
 S = TypeVar("S", bound=Settings)
@@ -42,7 +41,7 @@ def read_recipe(path: Path, **overrides: Any) -> Recipe:
     document = read_toml(path)
     settings = replace(_settings(document, StillSettings, {"image", "layer"}, path, str(path)), **overrides)
     image = _file(document, "image", path, str(path))
-    tables = _tables(document, "layer", path)
+    tables = toml_tables(document, "layer", path)
     if len(tables) > MOST_LAYERS or not (tables or settings.weather != "none"):
         raise DynatileError(
             f"{path}: has {len(tables)} layers. Give from 1 to {MOST_LAYERS}, each starting with a line "
@@ -77,7 +76,7 @@ def _file(table: dict[str, Any], key: str, path: Path, where: str) -> Path:
 
 def _settings(table: dict[str, Any], settings: type[S], others: Collection[str], path: Path, where: str) -> S:
     options = settings.options()
-    _known(table, {*options, *others}, where)
+    check_keys(table, {*options, *others}, where)
     values = {}
     for name in [name for name in table if name in options]:
         declared = options[name]

@@ -120,7 +120,10 @@ class AnalysisOperator(TextureOperator):
         nearby = ""
         if path and bpy.data.filepath and Path(path).anchor == Path(bpy.data.filepath).anchor:
             nearby = bpy.path.relpath(path)
-        update_facts(node.node_tree, footage={"paths": [nearby, path], "image": self.image})
+        # The texture knows its masks by name alone, and analysing again needs their paths.
+        groups = (read_settings(self, settings).record(whole_paths=True) for settings in SETTINGS)
+        used = {name: value for group in groups for name, value in group.items()}
+        update_facts(node.node_tree, footage={"paths": [nearby, path], "image": self.image}, settings=used)
 
     def recall(self, context: bpy.types.Context) -> None:
         """Take the footage and every setting that the caller did not give from the active material."""

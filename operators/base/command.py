@@ -26,7 +26,11 @@ def redraw() -> None:
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
             for region in area.regions:
-                if (area.type, region.type) in (("PROPERTIES", "WINDOW"), ("VIEW_3D", "UI")):
+                if (area.type, region.type) in (
+                    ("PROPERTIES", "WINDOW"),
+                    ("VIEW_3D", "UI"),
+                    ("IMAGE_EDITOR", "UI"),
+                ):
                     region.tag_redraw()
     # The status bar is in no screen's areas. Setting its text is the one way to have it redrawn.
     if bpy.context.workspace:

@@ -71,13 +71,13 @@ class Overlay:
             region.corners * step + origin for region in (Region.start(self.region.size), self.region)
         )
         unit = bpy.context.preferences.system.ui_scale
-        _fill([Region.start((self.view.width, self.view.height)).corners], (0.09, 0.09, 0.09, 1))
+        fill_quads([Region.start((self.view.width, self.view.height)).corners], (0.09, 0.09, 0.09, 1))
         presets.draw_texture_2d(self._texture, tuple(frame[3]), *(frame[1] - frame[3]))
-        _fill([[frame[n - 1], frame[n], corners[n], corners[n - 1]] for n in range(4)], (0, 0, 0, 0.6))
+        fill_quads([[frame[n - 1], frame[n], corners[n], corners[n - 1]] for n in range(4)], (0, 0, 0, 0.6))
         for start, end in zip(corners, np.roll(corners, 1, 0), strict=True):
             side = (end - start)[::-1] * (1, -1) * unit / np.hypot(*(end - start))
             handle = start + 6 * unit * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-            _fill([[start - side, end - side, end + side, start + side], handle], MARK)
+            fill_quads([[start - side, end - side, end + side, start + side], handle], MARK)
         blf = import_module("blf")
         blf.size(0, 13 * unit)
         blf.color(0, 0.9, 0.9, 0.9, 1)
@@ -86,7 +86,7 @@ class Overlay:
             blf.draw(0, text)
 
 
-def _fill(quads: list[Any], colour: tuple[float, ...]) -> None:
+def fill_quads(quads: list[Any], colour: tuple[float, ...]) -> None:
     gpu = import_module("gpu")
     shader = gpu.shader.from_builtin("UNIFORM_COLOR")
     points = np.array(quads)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 2).tolist()
