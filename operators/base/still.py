@@ -84,7 +84,7 @@ def write_layers(picture: bpy.types.Image) -> Path:
 
     lines = _lines({"image": copied(picture, "picture"), **read_settings(still, StillSettings).record()})
     for number, layer in enumerate(still.layers):
-        values = read_settings(layer, LayerSettings).record()
+        values = read_settings(layer, LayerSettings).record(whole_paths=True)
         heeded = {name: values[name] for name in ("motion", "depth", *MOTIONS[layer.motion])}
         lines += [
             "[[layer]]",

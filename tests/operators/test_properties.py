@@ -31,7 +31,7 @@ def holder(bpy):
 def test_settings_come_back_as_they_went_in(holder, tmp_path):
     assert read_settings(holder, Every) == Every()
     for wanted in (Every(3, 0.001, (0, 7), False, False, "auto", tmp_path / "m.png"), Every()):
-        write_settings(holder, Every, wanted.record())
+        write_settings(holder, Every, wanted.record(whole_paths=True))
         assert read_settings(holder, Every) == wanted
 
 
