@@ -77,7 +77,7 @@ def _blend_bytes(
     mixed = moved(first, second, first, share)
     if not gain or mean is None:
         return mixed
-    return moved(mixed, mixed, mean, cv2.multiply(share, ~share, scale=gain / 255))
+    return moved(mixed, mixed, mean, cv2.multiply(share, cv2.bitwise_not(share), scale=gain / 255))
 
 
 def blendable(pixels: np.ndarray) -> np.ndarray:

@@ -48,7 +48,7 @@ def read_map(values: np.ndarray, vectors: np.ndarray) -> np.ndarray:
 
 def nearest_covered(nodes: np.ndarray, points: np.ndarray) -> np.ndarray:
     """For each of `points` [n, 2], the nearest point of the convex hull of `nodes`."""
-    hull = nodes[cv2.convexHull(nodes.astype(np.float32), returnPoints=False).ravel()]
+    hull = nodes[cv2.convexHull(nodes.astype(np.float32), returnPoints=False).ravel().astype(np.intp)]
     nearest, least = points.copy(), np.full(len(points), np.inf)
     left, right = np.zeros((2, len(points)), bool)
     for start, edge in zip(hull, np.roll(hull, -1, 0) - hull, strict=True):

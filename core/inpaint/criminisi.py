@@ -69,7 +69,7 @@ def fill_by_priority(
         # The patch fades in over those laid before it, or its square would show.
         share = np.where(new, 1, fade * inside[at])[..., None]
         image[at] += share * (image[_square(found[0], found[1], radius)] - image[at])
-        confidence[at][new] = max(confidence[at].mean(), 1e-20)
+        confidence[at][new] = max(float(confidence[at].mean()), 1e-20)
         shifts[at][new] = found - (y, x)
         known[at] |= new
         missing[at] = False

@@ -51,7 +51,7 @@ def find_palette(frames: np.ndarray) -> Palette:
     colours = to_float(pixels[:: len(pixels) // SAMPLES | 1, :3]).clip(0)
     peak = max(1.0, float(colours.max()))
     counts = np.bincount(_cells(colours, peak), minlength=CELLS**3).reshape((CELLS,) * 3)
-    seen = counts >= min(FEWEST, counts.max(), 1 + FEWEST * len(colours) // SAMPLES)
+    seen = counts >= min(FEWEST, int(counts.max()), 1 + FEWEST * len(colours) // SAMPLES)
     nearest = ndimage.distance_transform_edt(~seen, return_distances=False, return_indices=True)
     # Blurred, the steps do not jump halfway between two colours.
     steps = (

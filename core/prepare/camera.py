@@ -70,7 +70,7 @@ def _corners(frame: np.ndarray) -> np.ndarray:
     side = max(6, int((height * width / GRID_POINTS) ** 0.5))
     strength = cv2.cornerMinEigenVal(frame, 7)[WINDOW // 2 : -WINDOW // 2, WINDOW // 2 : -WINDOW // 2]
     rows, columns = strength.shape[0] // side, strength.shape[1] // side
-    squares = strength[: rows * side, : columns * side].reshape(rows, side, columns, side)
+    squares: np.ndarray = strength[: rows * side, : columns * side].reshape(rows, side, columns, side)
     squares = squares.transpose(0, 2, 1, 3).reshape(rows, columns, side * side)
     y, x = np.divmod(squares.argmax(2), side)
     points = x + side * np.arange(columns) + 1j * (y + side * np.arange(rows)[:, None])

@@ -213,7 +213,7 @@ def _sample(
 def _refine(colour: np.ndarray, alpha: np.ndarray, confidence: np.ndarray, unknown: np.ndarray) -> np.ndarray:
     """Let confident pixels correct their neighbours of like colour: Levin's matting Laplacian, 3x3."""
     centres = np.argwhere(grown(unknown, 1.5))
-    window = centres[:, None] + np.argwhere(np.ones((3, 3))) - 1
+    window: np.ndarray = centres[:, None] + np.argwhere(np.ones((3, 3))) - 1
     window = np.clip(window, 0, np.subtract(alpha.shape, 1)) @ (alpha.shape[1], 1)
     spread = colour.reshape(-1, 3)[window].astype(np.float64)
     spread -= spread.mean(1, keepdims=True)

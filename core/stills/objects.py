@@ -106,7 +106,7 @@ def heave(layer: Cutout, water: Water) -> Draw:
     low, high = points[:, 1].max(), points[:, 1].min()
     hull = points[points[:, 1] >= low - 0.3 * (low - high)]
     pivot = np.array(settings.root or hull.mean(0))
-    span = np.linspace(-0.5, 0.5, 9) * max(np.ptp(hull[:, 0]), 2)
+    span = np.linspace(-0.5, 0.5, 9) * max(float(np.ptp(hull[:, 0])), 2)
     row = max(pivot[1], water.horizon + 0.25 * (water.nearest - water.horizon))
     under = water.surface((pivot[0] + span)[None], np.array([[row]]), ripples=False)[:, 0]
     shift, roll = under[..., :2].mean(1) * (0.6, 1), under[..., 1] @ span / (span @ span)

@@ -61,7 +61,8 @@ def cut_seams(footage: Footage, lattice: Lattice, origins: np.ndarray, phases: i
     axes = [axis for axis in (0, 1) if lattice.overlap[axis]]
     cutters = parallel_map(lambda axis: _Cutter(footage, lattice, origins, phases, axis, knots), axes)
     jobs = [(cutter, patch) for cutter in cutters for patch in range(patches)]
-    results = track(parallel_map(lambda job: job[0].cut(job[1]), jobs), "Cutting seams", len(jobs))
+    results = parallel_map(lambda job: job[0].cut(job[1]), jobs)
+    results = track(results, "Cutting seams", len(jobs)) if jobs else results
     for (ramps, errors), (cutter, patch) in zip(results, jobs, strict=True):
         table[:, patch, :, :, cutter.axis, :, :2] = np.roll(ramps, -patch, axis=1)[rows % len(ramps)]
         misfit[cutter.axis, patch] = np.roll(errors, -patch)

@@ -7,6 +7,7 @@ from dynatile.core.edit.files import edit, states_file
 from dynatile.core.edit.settings import EditSettings
 from dynatile.core.edit.timeline import PLACES
 from dynatile.core.errors import DynatileError
+from dynatile.core.media import read_clip
 from dynatile.core.prepare import PrepareSettings
 from dynatile.core.toroid.settings import ToroidSettings
 from hypothesis import given
@@ -58,7 +59,9 @@ def test_states_occur_as_their_chances_say(states, tmp_path):
     assert np.mean(stays[2:-2:3]) == pytest.approx(2 * loop, rel=0.1)
     assert len(set(stays[1:-2:3])) == 1 and stays[1] <= rise
     levels = drawn(texture, (60, 40), frames=sum(stays[:3])).mean((1, 2, 3))
-    assert abs(levels[0] - 60) < 6 and abs(levels[-1] - 180) < 8 and np.abs(np.diff(levels)).max() < 25
+    calm, storm = (read_clip(states.with_name(name)).array().mean() for name in ("calm", "storm"))
+    assert abs(levels[0] - calm) < 4 and abs(levels[-1] - storm) < 4
+    assert np.abs(np.diff(levels)).max() < 25
 
 
 def test_keys_steer_through_the_one_way_clip(tmp_path):
