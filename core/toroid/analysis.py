@@ -30,7 +30,7 @@ LOOP_SECONDS = (8.0, 4.0, 2.0)
 # Cycles loads the flipbook on every frame; up to this size that is small beside the render.
 SMALL_PIXELS = 24e6
 # An image sequence is held whole while it is analysed, and its time is mostly PNG compression.
-SEQUENCE_PIXELS = 200e6
+SEQUENCE_PIXELS = 160e6
 # The search looks at no more frames than this.
 MOST_FRAMES = 720
 # (least still share, patches, phases). Phases give a moving pattern variety for nothing; a still one

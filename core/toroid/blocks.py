@@ -49,8 +49,10 @@ def deblock(frame: np.ndarray, strengths: list[np.ndarray]) -> np.ndarray:
 
 
 def _spread(rows: np.ndarray, strength: np.ndarray) -> np.ndarray:
-    for at in np.flatnonzero(strength):
-        near = to_float(rows[at - 1 : at + 3]).reshape(4, -1)
-        near += np.outer(SPREAD * strength[at], EXCESS @ near)
-        rows[at - 1 : at + 3] = from_float(near, rows.dtype).reshape(4, *rows.shape[1:])
+    lines = np.flatnonzero(strength)
+    for at in np.array_split(lines, 1 + len(lines) * rows[0].size // 50_000):
+        chosen = at[:, None] + np.arange(-1, 3)
+        near = to_float(rows[chosen]).reshape(len(at), 4, rows[0].size)
+        near += (strength[at, None] * SPREAD)[..., None] * (EXCESS @ near)[:, None]
+        rows[chosen] = from_float(near, rows.dtype).reshape(*chosen.shape, *rows.shape[1:])
     return rows

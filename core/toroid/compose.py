@@ -5,6 +5,7 @@ Patches are first joined into rows, then rows into the picture, so the weights a
 
 from collections.abc import Callable
 
+import cv2
 import numpy as np
 
 from ..blend import blend, blendable
@@ -14,6 +15,9 @@ from .tiling import Pages, Tiling
 
 # Where two columns meet, the seam below them passes from one's to the other's over this share of the overlap.
 HANDOVER = 0.5
+# Rows of cells are joined this many pixels at a time. Fewer, and threads wait on Python; more, and the
+# cache is too small.
+BATCH_PIXELS = 420_000
 
 CellPicture = Callable[[int, int, int], np.ndarray]
 """Gives the whole patch shown by the cell at (column, row), whose variant is the third argument."""
@@ -48,18 +52,24 @@ def compose(
     variants = tiling.arrangement[np.ix_((rows + down) % side, (columns + right) % side)].astype(np.intp)
     depth = picture(int(columns[0]), int(rows[0]), int(variants[0, 0])).dtype
     joiner = _Joiner(tiling, turn % 1 * tiling.phases)
-    above = canvas = np.empty(0)
-    for index, row in enumerate(rows):
-        shown = zip(columns.tolist(), variants[index].tolist(), strict=True)
-        strip = joiner.row([blendable(picture(column, int(row), v)) for column, v in shown], variants[index])
-        if not index:
-            canvas = np.empty((len(rows) * cell[1] + overlap[1], *strip.shape[1:]), strip.dtype)
-        y = index * cell[1]
-        canvas[y + overlap[1] : y + cell[1]] = strip[overlap[1] : cell[1]]
-        if index:
-            pair = variants[index - 1 : index + 1]
-            canvas[y : y + overlap[1]] = joiner.rows(above[cell[1] :], strip[: overlap[1]], pair)
-        above = strip
+    batch = max(1, BATCH_PIXELS // (len(columns) * cell[0] * cell[1]))
+    bands, above = [], np.empty(0)
+    for start in range(0, len(rows), batch):
+        some = variants[start : start + batch]
+        shown = zip(rows[start:].tolist(), some.tolist(), strict=False)
+        patches = [
+            [blendable(picture(c, row, v)) for c, v in zip(columns.tolist(), line, strict=True)]
+            for row, line in shown
+        ]
+        strips = joiner.across(patches, some)
+        first = 0 if start else 1  # the top row has none above it
+        if overlap[1] and len(some) > first:
+            feet = np.concatenate([*([above] if start else []), strips[:-1, cell[1] :]])
+            pairs = variants[start + first - 1 : start + len(some)]
+            strips[first:, : overlap[1]] = joiner.down(feet, strips[first:, : overlap[1]], pairs)
+        above = strips[-1:, cell[1] :]
+        bands.append(strips[:, : cell[1]])
+    canvas = np.concatenate(bands).reshape(-1, *above.shape[2:])
     result = _window(_window(canvas, 0, top, size[1]), 1, left, size[0])
     return result if result.dtype == depth == np.uint8 else from_float(result, depth)
 
@@ -85,44 +95,46 @@ class _Joiner:
     def __init__(self, tiling: Tiling, time: float) -> None:
         self.tiling, self.time = tiling, time
         # Times a ramp's (slope, shift), this gives half of it at each texel across an overlap.
-        self.across = [
+        self.texels = [
             np.stack([(np.arange(n) + 0.5) / max(n, 1) - 0.5, np.full(n, 0.5)]).astype(np.float32)
             for n in tiling.lattice.overlap
         ]
         self.mean = np.empty(0)
 
-    def row(self, patches: list[np.ndarray], variants: np.ndarray) -> np.ndarray:
-        """Patches side by side. The first overlap is left unjoined, and the last is left out."""
-        lattice = self.tiling.lattice
-        cell, overlap, (height, _, channels) = lattice.cell[0], lattice.overlap[0], patches[0].shape
-        if not overlap:
-            return patches[0]
-        strip = np.concatenate([patch[:, :cell] for patch in patches], axis=1)
-        if len(patches) > 1:
-            ramps = self.tiling.seams.ramps(variants[:-1], variants[1:], 0, self.time, height)
-            weight = _weight(ramps.T.reshape(-1, 2) @ self.across[0]).reshape(height, -1)
-            before = np.concatenate([patch[:, cell:] for patch in patches[:-1]], axis=1)
-            after = strip.reshape(height, -1, cell, channels)[:, 1:, :overlap]
-            after[...] = self._blend(before, after.reshape(before.shape), weight).reshape(after.shape)
-        return strip
+    def across(self, patches: list[list[np.ndarray]], variants: np.ndarray) -> np.ndarray:
+        """Each row of patches joined into a strip: a new array [row, y, x, channel].
 
-    def rows(self, above: np.ndarray, below: np.ndarray, variants: np.ndarray) -> np.ndarray:
-        """The overlap of two rows, whose variants are [2, column]."""
+        The first overlap of a strip is left unjoined, and the last is left out.
+        """
+        lattice = self.tiling.lattice
+        cell, overlap, height = lattice.cell[0], lattice.overlap[0], lattice.patch[1]
+        strips = np.stack([cv2.hconcat([patch[:, :cell] for patch in row]) for row in patches])
+        if variants.shape[1] > 1:
+            ramps = self.tiling.seams.ramps(variants[:, :-1], variants[:, 1:], 0, self.time, height)
+            before = np.stack([cv2.hconcat([patch[:, cell:] for patch in row[:-1]]) for row in patches])
+            after = strips.reshape(len(patches), height, -1, cell, strips.shape[3])[:, :, 1:, :overlap]
+            half_ramps = ramps.transpose(1, 3, 2, 0).reshape(-1, 2) @ self.texels[0]
+            after[...] = self._blend(before, after, half_ramps).reshape(after.shape)
+        return strips
+
+    def down(self, above: np.ndarray, below: np.ndarray, variants: np.ndarray) -> np.ndarray:
+        """The overlaps [row, y, x, channel] between rows of strips. `variants` has one row more."""
         lattice = self.tiling.lattice
         cell, overlap = lattice.cell[0], lattice.overlap[0]
-        ramps = self.tiling.seams.ramps(variants[0], variants[1], 1, self.time, lattice.patch[0])
-        share = np.clip(self.across[0][0] / HANDOVER + 0.5, 0, 1)
-        ramps[:, 1:, :overlap] += (ramps[:, :-1, cell:] - ramps[:, 1:, :overlap]) * (1 - share)
-        return self._blend(above, below, _weight(self.across[1].T @ ramps[..., :cell].reshape(2, -1)))
+        ramps = self.tiling.seams.ramps(variants[:-1], variants[1:], 1, self.time, lattice.patch[0])
+        share = np.clip(self.texels[0][0] / HANDOVER + 0.5, 0, 1)
+        ramps[..., 1:, :overlap] += (ramps[..., :-1, cell:] - ramps[..., 1:, :overlap]) * (1 - share)
+        lines = ramps[..., :cell].swapaxes(0, 1).reshape(len(above), 2, -1)
+        return self._blend(above, below, self.texels[1].T @ lines).reshape(below.shape)
 
-    def _blend(self, first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    def _blend(self, first: np.ndarray, second: np.ndarray, half_ramps: np.ndarray) -> np.ndarray:
+        """Both as one picture, with their rows one above the other."""
+        shape = (len(first) * first.shape[1], *first.shape[2:])
         if self.mean.size < first.size:
-            mean = np.array([*self.tiling.mean, 1.0][: first.shape[2]]) * white(first.dtype)
+            mean = np.array([*self.tiling.mean, 1.0][: shape[2]]) * white(first.dtype)
             pixel = (np.rint(mean) if first.dtype == np.uint8 else mean).astype(first.dtype)
-            self.mean = np.tile(np.tile(pixel, first.shape[1]), first.shape[0])
-        return blend(first, second, weight, self.tiling.gain, self.mean[: first.size].reshape(first.shape))
-
-
-def _weight(half_ramp: np.ndarray) -> np.ndarray:
-    half_ramp += 0.5
-    return half_ramp.clip(0, 1, out=half_ramp)
+            self.mean = np.tile(np.tile(pixel, shape[1]), shape[0])
+        half_ramps += 0.5
+        weight = half_ramps.clip(0, 1, out=half_ramps).reshape(shape[:2])
+        mean = self.mean[: first.size].reshape(shape)
+        return blend(first.reshape(shape), second.reshape(shape), weight, self.tiling.gain, mean)

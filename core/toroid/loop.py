@@ -19,6 +19,8 @@ from ..surface import along_surface, min_surface
 # Pixels in a frame while searching for the loop, and while cutting it.
 SEARCH_PIXELS = 64 * 48
 CUT_PIXELS = 160 * 100
+# Frames this large have little detail from one pixel to the next, so the quicker warp does not soften them.
+SOFT_PIXELS = 1.5e6
 # The overlap is this long, or a fifth of a short clip: up to a third where it changes slowly.
 OVERLAP_SECONDS = 1.2
 # What halving the loop costs, beside a cost of 1 for joining unrelated frames.
@@ -121,8 +123,9 @@ class Cut:
         if self.morph[index].any():
             scale = np.divide(size, self.morph.shape[2:0:-1], dtype=np.float32)
             morph, share = self.morph[index] * scale, self.weight[index][..., None]
-            first = warp(first, cv2.resize(-share * morph, size), cv2.INTER_CUBIC)
-            second = warp(second, cv2.resize((1 - share) * morph, size), cv2.INTER_CUBIC)
+            sampling = cv2.INTER_CUBIC if weight.size < SOFT_PIXELS else cv2.INTER_LINEAR
+            first = warp(first, cv2.resize(-share * morph, size), sampling)
+            second = warp(second, cv2.resize((1 - share) * morph, size), sampling)
         if not self.even:
             # A flame's mean is a glow, and scaling away from it would draw a dark halo.
             glow = cv2.GaussianBlur(to_float(blend(first, second, weight)) - to_float(mean), (0, 0), 3)

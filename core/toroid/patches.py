@@ -49,7 +49,7 @@ def choose_patches(
     )
     over = (0, *(axis + 1 for axis, name in enumerate("yx") if name in lattice.axes))
     pattern = small - small.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
-    pattern = pattern[:: max(1, len(small) // 12)]
+    pattern = pattern[:: max(1, len(small) // 6)]
     patches = [pattern[:, rows, columns] for rows, columns in windows]
     errors = [
         _edge_errors(

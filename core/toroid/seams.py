@@ -35,15 +35,15 @@ class Seams:
         return self.table.reshape(self.table.shape[0] * self.table.shape[1], -1, 3)
 
     def ramps(self, before: np.ndarray, after: np.ndarray, axis: int, time: float, length: int) -> np.ndarray:
-        """(slope, shift) as float32 [2, n, length] for n pairs of variants, at `time` in phases."""
+        """(slope, shift) as float32 [2, ..., length] for pairs of variants [...], at `time` in phases."""
         variants, rows, _, _, knots, _ = self.table.shape
         phase, within = divmod(time, 1)
         row, part = divmod(within * (rows - 1), 1)
         first = (before + int(phase) * self.misfit.shape[1]) % variants
         pair = self.table[first, int(row) : int(row) + 2, (after - before) % variants, axis, :, :2]
-        now = pair[:, 0] * np.float32(1 - part) + pair[:, 1] * np.float32(part)
+        now = pair[..., 0, :, :] * np.float32(1 - part) + pair[..., 1, :, :] * np.float32(part)
         scaled = np.stack([now[..., 0] * (STEEPEST / 255), now[..., 1] * (2 * STEEPEST / 255) - STEEPEST])
-        return scaled @ _interpolation(knots, length)
+        return (scaled.reshape(-1, knots) @ _interpolation(knots, length)).reshape(2, *before.shape, length)
 
 
 @lru_cache(maxsize=8)
