@@ -31,7 +31,10 @@ def _run() -> int:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=_watch, args=(lifeline,), daemon=True).start()
-    if sys.platform == "win32":
+    # The worker uses every core, and Blender's window must come first.
+    if sys.platform != "win32":
+        os.nice(15)
+    else:
         # OpenCV needs python3.dll, which Blender keeps beside one of its programs.
         for folder in (Path(sys.executable).parent, os.environ["DYNATILE_BLENDER"]):
             with suppress(OSError):
