@@ -1,6 +1,7 @@
 """The node group of a texture: stock nodes only, so that it renders with the add-on absent."""
 
 from importlib import import_module
+from types import ModuleType
 
 import bpy
 
@@ -22,10 +23,14 @@ def build_group(texture: Texture) -> bpy.types.NodeTree:
     alpha = tree.interface.new_socket("Alpha", in_out="OUTPUT", socket_type="NodeSocketFloat")
     alpha.default_value = 1.0
     graph = Graph(tree)
-    package = type(texture).__module__.split(".")[-2]
-    kind = import_module(f".kinds.{package}", __package__)
-    graph.finish(kind.build(graph, texture, add_inputs(graph, texture)))
+    graph.finish(kind_module(texture).build(graph, texture, add_inputs(graph, texture)))
     return tree
+
+
+def kind_module(texture: Texture) -> ModuleType:
+    """The module in `kinds` that has the name of the texture's package."""
+    package = type(texture).__module__.split(".")[-2]
+    return import_module(f".kinds.{package}", __package__)
 
 
 def is_dynatile(tree: bpy.types.NodeTree | None) -> bool:

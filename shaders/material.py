@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib import import_module
 from typing import Any
 
 import bpy
@@ -14,7 +13,7 @@ from ..core.thumbnail import draw_thumbnail
 from . import compat
 from .controls import ROLE, with_role
 from .graph import Graph, Outputs, Value
-from .group import is_dynatile
+from .group import is_dynatile, kind_module
 from .mapping import mapped, sky
 from .presets import clouds, guess_preset, shade
 from .record import discard_group, facts, recorded_group, thumbnail, update_facts
@@ -192,7 +191,7 @@ def _retree(node: bpy.types.Node, tree: bpy.types.NodeTree) -> None:
 
 def announce(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
     """Call `applied(material, scene)` in the module of the texture's kind, if it has one."""
-    kind = import_module(f".kinds.{type(texture).__module__.split('.')[-2]}", __package__)
+    kind = kind_module(texture)
     if hasattr(kind, "applied"):
         kind.applied(owner, scene)
 
