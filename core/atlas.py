@@ -32,6 +32,11 @@ LARGEST_SIDE = 16384
 GUTTER = 4
 
 
+def gutter_for(axes: str) -> int:
+    """The padding of a page. One that tiles both ways never shows its own edge, and needs none."""
+    return 0 if axes == "xyt" else GUTTER
+
+
 @dataclass(frozen=True)
 class Layout:
     page: tuple[int, int]

@@ -9,7 +9,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ..atlas import FLIPBOOK_PIXELS, GUTTER, LARGEST_SIDE, Atlas
+from ..atlas import FLIPBOOK_PIXELS, LARGEST_SIDE, Atlas, gutter_for
 from ..basis import BankLayout, find_weights, pack_banks, pack_basis, project, weighted_sum
 from ..clip import Clip
 from ..colour import to_float
@@ -124,9 +124,7 @@ def analyze_set(clips: Sequence[Clip], angles: np.ndarray, axes: str, settings: 
     loop = _find_loop([clips[index] for index in leading], longest)
     phases = _phases(loop.length) if axes != "t" and settings.patches != 1 else 1
     first, leaders = clips[0], _leaders(angles, aligned, leading[0])
-    layout = BankLayout(
-        (first.width, first.height), loop.length, phases, len(clips), GUTTER * (axes != "xyt")
-    )
+    layout = BankLayout((first.width, first.height), loop.length, phases, len(clips), gutter_for(axes))
     values_each = loop.stop * first.width * first.height * first.channels
     need_memory(
         values_each * 4 * (2 * workers() + 6 + 1.5 * most * factorise)
@@ -182,7 +180,7 @@ _ALIGNMENT_NOTES: dict[tuple[bool, ...], str] = {
 
 def _fitted(clips: Sequence[Clip], banks: int, axes: str) -> tuple[Sequence[Clip], int]:
     """The clips, scaled down if `banks` short loops would not fit in a flipbook; and the longest loop."""
-    first, margin = clips[0], 2 * GUTTER * (axes != "xyt")
+    first, margin = clips[0], 2 * gutter_for(axes)
     most, least = (min(len(first), max(8, round(seconds * first.fps))) for seconds in LOOP_SECONDS)
     width, height = first.width + margin, first.height + margin
     widest = LARGEST_SIDE / max(width * banks**0.5, height * (PHASES if len(first) > 1 else banks**0.5))

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 from scipy.spatial.distance import pdist
 
+from ..atlas import gutter_for
 from ..clip import Clip
 from ..colour import from_float, grey, to_float
 from ..errors import DynatileError
@@ -29,7 +30,6 @@ from .stack import (
     Part,
     StackTexture,
     common_length,
-    gutter_for,
     pack_sheets,
     relooped,
     shared_lattice,

@@ -8,7 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ..atlas import FLIPBOOK_PIXELS, GUTTER, Atlas, Layout
+from ..atlas import FLIPBOOK_PIXELS, Atlas, Layout
 from ..blend import blend
 from ..clip import Clip
 from ..colour import grey, to_depth, white
@@ -221,10 +221,6 @@ def tile_sheet(
         lambda t: atlas.page(t)[place], layout.frames, lattice, patches, layout.phases, seed, usable
     )
     return replace(tiling, origins=tiling.origins + np.array([place[1].start, place[0].start]))
-
-
-def gutter_for(axes: str) -> int:
-    return 0 if axes == "xyt" else GUTTER
 
 
 def some_frames(clip: Clip, count: int) -> np.ndarray:

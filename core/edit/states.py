@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..atlas import gutter_for
 from ..blend import spread_colour
 from ..clip import Clip
 from ..errors import DynatileError
@@ -18,7 +19,7 @@ from ..toroid.tiling import Tiling
 from ..toroid.tone import find_tone
 from .chain import Chain, State
 from .noise import make_noise
-from .stack import Part, common_length, gutter_for, pack_sheets, relooped, shared_lattice, tile_sheet, variety
+from .stack import Part, common_length, pack_sheets, relooped, shared_lattice, tile_sheet, variety
 from .timed import TimedTexture
 from .timeline import lay_out
 

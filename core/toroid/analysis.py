@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..atlas import FLIPBOOK_PIXELS, GUTTER, LARGEST_SIDE, Atlas, Layout
+from ..atlas import FLIPBOOK_PIXELS, GUTTER, LARGEST_SIDE, Atlas, Layout, gutter_for
 from ..blend import spread_colour
 from ..clip import Clip
 from ..errors import DynatileError
@@ -92,7 +92,7 @@ def analyze_toroid(
         sheets = [close_loop(_toned(clip.trim(loop.start, loop.stop), tone), replace(loop, start=0), even)]
         phases = _divisor(loop.length, wanted)
     page = _side_by_side(sheets)
-    layout = Layout((page.width, page.height), len(page), phases, gutter=0 if axes == "xyt" else GUTTER)
+    layout = Layout((page.width, page.height), len(page), phases, gutter=gutter_for(axes))
     if settings.layout == "sequence" or (not layout.fits and layout.span > 1):
         layout = replace(layout, sequence=True)
         note(
