@@ -8,8 +8,7 @@ import numpy as np
 from ..blend import blendable
 from ..clip import Clip
 from ..colour import from_float, to_float
-from ..flow import fit_size, shrink
-from ..toroid.loop import CUT_PIXELS, Cut, Loop, find_cut
+from ..toroid.loop import Cut, Loop, cut_between
 
 
 class Looper:
@@ -36,7 +35,4 @@ class Looper:
         return np.stack(list(self.clips[index].read(self.loop.start, self.loop.stop)))
 
     def _cut(self, frames: np.ndarray) -> Cut:
-        size = fit_size(frames.shape[2], frames.shape[1], CUT_PIXELS)
-        runs = frames[self.loop.length :], frames[: self.loop.overlap]
-        outgoing, incoming = (np.stack([shrink(frame, size) for frame in run]) for run in runs)
-        return find_cut(outgoing, incoming, self.even)
+        return cut_between(list(frames[self.loop.length :]), list(frames[: self.loop.overlap]), self.even)

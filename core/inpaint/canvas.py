@@ -7,9 +7,8 @@ import cv2
 import numpy as np
 
 from ..colour import from_float, grey, to_float
-from ..flow import fit_size, shrink
 from ..parallel import parallel_map
-from ..toroid.loop import find_cut
+from ..toroid.loop import cut_between
 from .masks import distance, each, pooled
 from .scene import PACE, QUIET, fine_detail
 from .seam import Seam
@@ -145,9 +144,7 @@ class Canvas:
 
 
 def _change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray]) -> list[np.ndarray]:
-    size = fit_size(outgoing[0].shape[1], outgoing[0].shape[0], CUT_PIXELS)
-    small = [np.stack([shrink(frame, size) for frame in run]) for run in (outgoing, incoming)]
-    cut = find_cut(small[0], small[1], even=False)
+    cut = cut_between(outgoing, incoming, even=False, pixels=CUT_PIXELS)
     old, new = to_float(np.stack(outgoing)), to_float(np.stack(incoming))
     still = (old.mean(0) + new.mean(0)) / 2
     joined = parallel_map(lambda k: cut.join(k, old[k], new[k], still), range(len(old)))

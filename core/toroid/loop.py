@@ -38,8 +38,6 @@ class Loop:
     start: int
     length: int
     overlap: int
-    error: float = 0.0
-    """How unlike the joined frames are: 0 for the same, about 1 for unrelated."""
 
     @property
     def stop(self) -> int:
@@ -90,7 +88,7 @@ def find_loop(
         cost = error + untypical + uneven / 2 + shortness * np.log2(longest / length) + length_cost(length)
         start = int(cost.argmin())
         if cost[start] < best[0]:
-            best = (cost[start], Loop(start, length, overlap, float(error[start])))
+            best = (cost[start], Loop(start, length, overlap))
     return best[1]
 
 
@@ -214,11 +212,18 @@ def _standing(outgoing: Sequence[np.ndarray], incoming: Sequence[np.ndarray]) ->
     return mean - detail * np.clip(apart / (total + 1e-9), 0, 1)[..., None]
 
 
+def cut_between(
+    outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool, pixels: int = CUT_PIXELS
+) -> Cut:
+    """The cut between two runs of full-size frames, found on copies of at most `pixels` pixels."""
+    size = fit_size(outgoing[0].shape[1], len(outgoing[0]), pixels)
+    small = np.stack(list(parallel_map(lambda frame: shrink(frame, size), outgoing + incoming)))
+    return find_cut(small[: len(outgoing)], small[len(outgoing) :], even)
+
+
 def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool = True) -> Clip:
     """The frames that lead from one run of full-size frames to another of the same length."""
-    size = fit_size(outgoing[0].shape[1], len(outgoing[0]), CUT_PIXELS)
-    small = np.stack(list(parallel_map(lambda frame: shrink(frame, size), outgoing + incoming)))
-    cut = find_cut(small[: len(outgoing)], small[len(outgoing) :], even)
+    cut = cut_between(outgoing, incoming, even)
     mean = from_float(_standing(outgoing, incoming), blendable(outgoing[0]).dtype)
     return Clip.from_function(lambda k: cut.join(k, outgoing[k], incoming[k], mean), len(outgoing))
 
