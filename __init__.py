@@ -8,34 +8,34 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from .core.errors import DynatileError
+from .core.base.errors import DynatileError
 
 if TYPE_CHECKING:
-    from .core.clip import Clip
-    from .core.output import PathLike
+    from .core.files.output import PathLike
+    from .core.media.clip import Clip
 
 __all__ = ["DynatileError", "analyze", "info", "register", "synthesize", "unregister"]
 
 
 def analyze(clip: PathLike, texture: PathLike, **options: Any) -> None:
     """Analyse a clip into a texture folder. `options` are the flags of `dynatile analyze`, as `crop=...`."""
-    from .core.analysis import SETTINGS, analyze_file
-    from .core.options import grouped
+    from .core.base.options import grouped
+    from .core.jobs.analysis import SETTINGS, analyze_file
 
     analyze_file(clip, texture, *grouped(options, SETTINGS))
 
 
 def info(path: PathLike) -> dict[str, Any]:
     """What `dynatile info --json` says of a clip or a texture."""
-    from .core.facts import facts_of
+    from .core.jobs.info import info_of
 
-    return facts_of(path)
+    return info_of(path)
 
 
 def synthesize(texture: PathLike, **options: Any) -> Clip:
     """A texture's frames, drawn as they are iterated over. `options` are those of `dynatile synthesize`."""
-    from .core.store import load_texture
-    from .core.texture import SynthesisSettings
+    from .core.kinds.store import load_texture
+    from .core.texture.texture import SynthesisSettings
 
     return load_texture(texture).synthesize(SynthesisSettings(**options))
 

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.stills.settings import MOTIONS, LayerSettings, StillSettings
+from ..core.kinds.stills.settings import MOTIONS, LayerSettings, StillSettings
 from ..operators.base import properties, read_settings, settings_properties
 from ..operators.base.overlay import MARK, fill_quads
 from ..operators.base.still import active_layer, shown_picture

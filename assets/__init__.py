@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 
 SAMPLES = ("water", "grass", "fire")
 MEADOW = Path(__file__).with_name("meadow")

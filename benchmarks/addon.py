@@ -34,7 +34,7 @@ def main() -> None:
             time.sleep(0.2)
 
         def finish() -> None:
-            texture = import_module("dynatile.core.store").load_texture(job.result())
+            texture = import_module("dynatile.core.kinds.store").load_texture(job.result())
             material.preset_material(material.shown_group(texture, job.thumbnail))
 
         timed("Building the material, once", finish)

@@ -13,8 +13,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 from common import CLIPS
-from dynatile.core.clip import Clip
 from dynatile.core.media import read_clip
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.quality import Comparison, compare
 

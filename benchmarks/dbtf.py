@@ -14,13 +14,14 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from dynatile.core.dbtf.analysis import analyze_set
-from dynatile.core.dbtf.directions import unit
-from dynatile.core.dbtf.footage import open_samples
-from dynatile.core.dbtf.listing import list_samples
-from dynatile.core.dbtf.settings import DbtfSettings
-from dynatile.core.parallel import parallel_map
-from dynatile.core.texture import SynthesisSettings
+from dynatile.core.base.axes import Axes
+from dynatile.core.base.parallel import parallel_map
+from dynatile.core.kinds.dbtf.analysis import analyze_set
+from dynatile.core.kinds.dbtf.directions import unit
+from dynatile.core.kinds.dbtf.footage import open_samples
+from dynatile.core.kinds.dbtf.listing import list_samples
+from dynatile.core.kinds.dbtf.settings import DbtfSettings
+from dynatile.core.texture.texture import SynthesisSettings
 
 BONN = {0: 1, 15: 6, 30: 12, 45: 18, 60: 20, 75: 24}
 FINE = {0: 1, 11: 6, 23: 12, 34: 18, 45: 24, 56: 30, 66: 30, 75: 30}
@@ -81,7 +82,7 @@ def real(path: Path, folds: int) -> None:
     rows, lights = np.arange(len(clips)), unit(angles[:, :2])
 
     def scores(kept: np.ndarray, asked: np.ndarray) -> list[float]:
-        texture = analyze_set([clips[n] for n in kept], angles[kept], "t", settings)
+        texture = analyze_set([clips[n] for n in kept], angles[kept], Axes.T, settings)
         drawn = (texture.synthesize(SynthesisSettings(light=tuple(angles[n, :2]))).frame(0) for n in asked)
         return list(map(psnr, drawn, pictures[asked]))
 

@@ -13,10 +13,10 @@ from tempfile import TemporaryDirectory
 import cv2
 import numpy as np
 from common import CLIPS, dynatile, load_judge, run_parts, target
-from dynatile.core.colour import grey
+from dynatile.core.image.colour import grey
+from dynatile.core.kinds.store import load_texture
 from dynatile.core.media import write_image
-from dynatile.core.store import load_texture
-from dynatile.core.texture import SynthesisSettings
+from dynatile.core.texture.texture import SynthesisSettings
 
 HERON = CLIPS / "heron_water_grass.mp4"
 CROPS = {"water": [0, 0, 480, 300], "grass": [200, 410, 760, 130]}

@@ -15,12 +15,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 from common import SHARED
-from dynatile.core.clip import Clip
-from dynatile.core.colour import grey
+from dynatile.core.image.colour import grey
 from dynatile.core.inpaint.detect import find_objects
 from dynatile.core.inpaint.fill import inpaint
 from dynatile.core.inpaint.masks import mask_clip, mask_frames
 from dynatile.core.media import read_clip, write_clip
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.quality import compare
 

@@ -9,8 +9,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from dynatile.core.clip import Clip
 from dynatile.core.media import read_clip, write_clip, write_image
+from dynatile.core.media.clip import Clip
 
 
 def timed(what: str, frames: int, work: Callable[[], object]) -> None:

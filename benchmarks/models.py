@@ -12,20 +12,21 @@ import cv2
 import numpy as np
 from common import dynatile
 from dynatile.assets import sample_path
-from dynatile.core.clip import Clip
-from dynatile.core.colour import from_float, to_float
+from dynatile.core.base.axes import Axes
+from dynatile.core.image.colour import from_float, to_float
+from dynatile.core.image.panels import titled
+from dynatile.core.kinds.models.analysis import fit_model, model_texture
+from dynatile.core.kinds.models.bands import PYRAMIDS, Bands
+from dynatile.core.kinds.models.eigen import basis_images, decompose
+from dynatile.core.kinds.models.settings import MODELS, ModelSettings
+from dynatile.core.kinds.models.transfer import objective, transfer
+from dynatile.core.kinds.store import save_texture
+from dynatile.core.kinds.tiled.analysis import analyze_toroid
+from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.media import read_clip, read_image
-from dynatile.core.models.analysis import fit_model, model_texture
-from dynatile.core.models.bands import PYRAMIDS, Bands
-from dynatile.core.models.eigen import basis_images, decompose
-from dynatile.core.models.settings import MODELS, ModelSettings
-from dynatile.core.models.transfer import objective, transfer
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
-from dynatile.core.preview import titled
-from dynatile.core.store import save_texture
-from dynatile.core.texture import SynthesisSettings, Texture
-from dynatile.core.toroid.analysis import analyze_toroid
-from dynatile.core.toroid.settings import ToroidSettings
+from dynatile.core.texture.texture import SynthesisSettings, Texture
 
 CLIPS = ("flame_small.mpg", "fountain_small.mpg", "flag.avi", "boiling_water.avi")
 XU_FRAMES, XU_WIDTH = 120, 168
@@ -54,10 +55,12 @@ def mixing(folder: Path) -> None:
     for name in CLIPS[:2]:
         clip = held(folder / name)
         model, source = fit_model(clip, ModelSettings(model="mixing")), clip.array().astype(np.int16)
-        rebuilt = np.stack([from_float(model.mixer.picture(row), np.uint8) for row in model.bands[0].states])
+        rebuilt = np.stack(
+            [from_float(model.decoder.picture(row), np.uint8) for row in model.bands[0].states]
+        )
         walked = played(model_texture(model, 0), 0, len(clip))
         errors = " | ".join(f"{np.abs(frames - source).mean():.2f}" for frames in (rebuilt, walked))
-        print(f"| {name} | {len(model.mixer.images)} | {model.energy:.1%} | {errors} |")
+        print(f"| {name} | {len(model.decoder.images)} | {model.energy:.1%} | {errors} |")
 
 
 def steady(folder: Path) -> None:
@@ -74,7 +77,7 @@ def steady(folder: Path) -> None:
             ratios = " | ".join(
                 f"{a:.2f}, {b:.2f}" for a, b in (last / first, first / liveliness(clip.array()))
             )
-            kept = f"{len(model.mixer.images)} | {model.energy:.0%}"
+            kept = f"{len(model.decoder.images)} | {model.energy:.0%}"
             print(f"| {name} | {kind} | {kept} | {ratios} | {size:.1f} |")
 
 
@@ -125,7 +128,7 @@ def picture(_: Path) -> None:
         parts = []
         for clip in clips:
             if kind == "toroid":
-                texture: Texture = analyze_toroid(clip, "t", ToroidSettings())
+                texture: Texture = analyze_toroid(clip, Axes.T, ToroidSettings())
             else:
                 texture = model_texture(fit_model(clip, ModelSettings(model=kind)), 0)
             frames = played(texture, 0, 400)

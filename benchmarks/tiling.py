@@ -13,10 +13,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from baselines import BASELINES
 from common import CLIPS, dynatile, load_judge, run_parts, target, timed_process
+from dynatile.core.kinds.store import load_texture
 from dynatile.core.media import read_clip, write_image
 from dynatile.core.prepare import PrepareSettings, prepare
-from dynatile.core.store import load_texture
-from dynatile.core.texture import SynthesisSettings, Texture
+from dynatile.core.texture.texture import SynthesisSettings, Texture
 
 # Name: file, crop, scale.
 CASES = {

@@ -3,11 +3,11 @@
 from importlib import import_module
 from pathlib import Path
 
-from ..core.errors import DynatileError
-from ..core.limits import check_size
+from ..core.base.errors import DynatileError
+from ..core.base.limits import check_size
+from ..core.files.output import check_output, staged_file, staged_folder
 from ..core.media import check_clip_output, write_clip
-from ..core.output import check_output, staged_file, staged_folder
-from ..core.texture import SynthesisSettings, Texture
+from ..core.texture.texture import SynthesisSettings, Texture
 from ..scenes.settings import RenderSettings
 
 # Blender renders nothing smaller.

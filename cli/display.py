@@ -4,7 +4,7 @@ import json
 import sys
 import time
 
-from ..core.report import Listener
+from ..core.base.report import Listener
 
 BAR_WIDTH = 24
 REDRAW_SECONDS = 0.1

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TypeVar
 
-from ..core.options import Settings, flag
+from ..core.base.options import Settings, flag
 
 S = TypeVar("S", bound=Settings)
 

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from ..core.errors import DynatileError
-from ..core.report import listening
+from ..core.base.errors import DynatileError
+from ..core.base.report import listening
 from . import commands
 from .display import JsonLines, Terminal
 

@@ -52,8 +52,10 @@ def _run() -> int:
 
 def _draw_thumbnail(folder: str, path: str) -> None:
     """Drawing it decodes the whole texture, which would stall Blender."""
-    texture = import_module("dynatile.core.store").load_texture(folder)
-    import_module("numpy").save(path, import_module("dynatile.core.thumbnail").draw_thumbnail(texture))
+    texture = import_module("dynatile.core.kinds.store").load_texture(folder)
+    import_module("numpy").save(
+        path, import_module("dynatile.core.texture.thumbnail").draw_thumbnail(texture)
+    )
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
 import bpy
 
-from ..core.errors import DynatileError
-from ..core.stills.settings import LayerSettings
+from ..core.base.errors import DynatileError
+from ..core.kinds.stills.settings import LayerSettings
 from .base import Operator, properties, settings_properties
 from .base.still import PICTURE, chosen_picture
 

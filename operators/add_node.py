@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 from ..shaders.group import is_dynatile
 from ..shaders.material import add_group_node
 from .base import Operator, properties

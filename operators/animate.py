@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ..core.texture import Texture
+from ..core.texture.texture import Texture
 from ..shaders.material import group_node
 from .base import TextureOperator, places, properties
 from .base.properties import path_property

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 from ..shaders.material import group_node
 from .base import Operator, active_owner, properties
 from .base.targets import selected_objects

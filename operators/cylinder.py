@@ -2,9 +2,9 @@
 
 import bpy
 
-from ..core.dbtf.texture import DbtfTexture
-from ..core.errors import DynatileError
-from ..core.texture import SynthesisSettings
+from ..core.base.errors import DynatileError
+from ..core.kinds.dbtf.texture import DbtfTexture
+from ..core.texture.texture import SynthesisSettings
 from ..scenes.preview import build_scene
 from ..scenes.settings import RenderSettings
 from .base import MaterialOperator, active_texture

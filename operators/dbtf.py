@@ -2,8 +2,8 @@
 
 import bpy
 
-from ..core.dbtf.settings import DbtfSettings
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
+from ..core.kinds.dbtf.settings import DbtfSettings
 from .base import FileOperator, TextureOperator, draw_settings, properties, read_settings, settings_properties
 from .base.places import absolute
 

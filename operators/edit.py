@@ -5,12 +5,12 @@ from typing import Any
 
 import bpy
 
-from ..core.edit.picking import patch_at
-from ..core.edit.settings import EditSettings
-from ..core.store import load_texture
-from ..core.texture import Texture
+from ..core.kinds.edits.picking import patch_at
+from ..core.kinds.edits.settings import EditSettings
+from ..core.kinds.store import load_texture
+from ..core.texture.texture import Texture
+from ..shaders.kinds.mix import part_at
 from ..shaders.material import group_node
-from ..shaders.mix import kind_at
 from .base import (
     MaterialOperator,
     TextureOperator,
@@ -97,8 +97,8 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
         ]
         u, v = vector_at_cursor(context, owner)
         texel = u * values["Scale"] * texture.unit, texture.size[1] - v * values["Scale"] * texture.unit
-        kind = 0
+        part = 0
         if "Map Size" in values:
             (left, bottom, _), (wide, tall, _) = values["Map Corner"], values["Map Size"]
-            kind = kind_at(node.node_tree, (u - left) / (wide or 1), (v - bottom) / (tall or 1))
-        return patch_at(texture, texel, round(time), values["Seed"], kind)
+            part = part_at(node.node_tree, (u - left) / (wide or 1), (v - bottom) / (tall or 1))
+        return patch_at(texture, texel, round(time), values["Seed"], part)

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import bpy
 
-from ..core.errors import DynatileError
-from ..core.export import ExportSettings
+from ..core.base.errors import DynatileError
+from ..core.jobs.export import ExportSettings
 from ..core.media.encode import VIDEO_SUFFIXES
 from .base import (
     CommandOperator,

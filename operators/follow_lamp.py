@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 from ..shaders.lamp import best_lamp, follows_lamp, set_lamp
 from .base import MaterialOperator, active_owner, properties
 

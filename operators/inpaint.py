@@ -4,8 +4,8 @@ from pathlib import Path
 
 import bpy
 
-from ..core.inpaint.files import found_mask_path
 from ..core.inpaint.settings import FillSettings, InpaintSettings
+from ..core.jobs.inpaint import found_mask_path
 from .base import CommandOperator, places, properties, read_settings, settings_properties
 from .base.masks import draw_masks, mask_properties, write_masks
 from .base.sources import SOURCE, source_name, source_path

@@ -2,8 +2,8 @@
 
 import bpy
 
-from ..core.errors import DynatileError
-from ..core.store import RECORD, load_texture
+from ..core.base.errors import DynatileError
+from ..core.kinds.store import RECORD, load_texture
 from ..shaders.material import swap_texture
 from .base import FileOperator, active_owner, properties
 from .base.places import absolute

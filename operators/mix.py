@@ -4,8 +4,8 @@ from pathlib import Path
 
 import bpy
 
-from ..core.edit.settings import MixSettings
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
+from ..core.kinds.edits.settings import MixSettings
 from ..shaders.material import group_node
 from ..shaders.record import texture_folder
 from .base import TextureOperator, active_owner, draw_settings, properties, read_settings, settings_properties

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 from ..shaders.images import images_in, pack_images
 from ..shaders.material import group_node
 from .base import MaterialOperator, active_owner

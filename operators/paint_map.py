@@ -4,11 +4,11 @@ from typing import Any
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 from ..shaders import compat
 from ..shaders.canvas import add_canvas
+from ..shaders.kinds.mix import part_count
 from ..shaders.material import MAPPING, group_node, set_mapping
-from ..shaders.mix import kind_count
 from .base import MaterialOperator, active_owner, properties
 
 
@@ -43,7 +43,7 @@ class DYNATILE_OT_paint_map(MaterialOperator):
             set_mapping(material, "UV", 1.0)
         canvas = add_canvas(material, bpy.data.images.get(self.image))
         if self.by_hand:
-            self._start_painting(context, canvas.image, min(1, self.kind / (kind_count(group.node_tree) - 1)))
+            self._start_painting(context, canvas.image, min(1, self.kind / (part_count(group.node_tree) - 1)))
 
     def _start_painting(self, context: Any, image: bpy.types.Image, level: float) -> None:
         paint = context.tool_settings.image_paint

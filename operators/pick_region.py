@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 from ..shaders.material import group_node
 from ..shaders.record import facts
 from .base import MaterialOperator, active_owner

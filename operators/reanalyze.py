@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 from .base import MaterialOperator
 from .base.analysis import AnalysisOperator
 from .base.sources import source_name

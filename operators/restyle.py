@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
 from ..shaders.material import group_node, set_mapping, set_preset
 from .base import MaterialOperator, active_owner, properties
 from .base.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth

@@ -3,7 +3,7 @@
 import bpy
 
 from ..assets import SAMPLES, sample_path
-from ..core.texture import Texture
+from ..core.texture.texture import Texture
 from ..shaders.material import group_node
 from ..shaders.record import update_facts
 from .base import TextureOperator, properties

@@ -2,9 +2,9 @@
 
 import bpy
 
-from ..core.errors import DynatileError
+from ..core.base.errors import DynatileError
+from ..core.kinds.tiled.settings import ToroidSettings
 from ..core.prepare import PrepareSettings
-from ..core.toroid.settings import ToroidSettings
 from .base import FileOperator, TextureOperator, draw_settings, properties, read_settings, settings_properties
 from .base.places import absolute
 from .base.properties import path_property

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import bpy
 
-from ..core.errors import DynatileError
-from ..core.models.settings import TransferSettings
+from ..core.base.errors import DynatileError
+from ..core.kinds.models.settings import TransferSettings
 from .base import CommandOperator, places, properties, settings_properties
 from .base.properties import draw_settings, read_settings
 from .base.sources import SOURCE, image_file, source_name, source_path

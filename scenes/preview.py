@@ -6,9 +6,9 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-from ..core.dbtf.texture import DbtfTexture
-from ..core.edit.mix import MixTexture
-from ..core.texture import SynthesisSettings, Texture
+from ..core.kinds.dbtf.texture import DbtfTexture
+from ..core.kinds.edits.mix import MixTexture
+from ..core.texture.texture import SynthesisSettings, Texture
 from ..shaders.kinds.dbtf import applied
 from ..shaders.material import flat_material, group_node, surface_material
 from . import shapes, stage, travelling_light

@@ -11,9 +11,9 @@ from tempfile import TemporaryDirectory
 import bpy
 import numpy as np
 
-from ..core.clip import Clip
+from ..core.base.report import warn
 from ..core.media import read_image
-from ..core.report import warn
+from ..core.media.clip import Clip
 from ..shaders import compat
 from ..shaders.images import pack_images
 

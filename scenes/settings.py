@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..core.options import Settings, option
+from ..core.base.options import Settings, option
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 from mathutils import Vector
 
-from ..core.texture import Size
+from ..core.texture.texture import Size
 from ..shaders import compat
 from ..shaders.graph import Graph
 

@@ -4,7 +4,7 @@ import math
 
 import bpy
 
-from ..core.texture import Texture
+from ..core.texture.texture import Texture
 from . import stage
 
 # Under a sun of this strength, a multi-light texture renders as it was measured.

@@ -1,4 +1,4 @@
-"""Read pages from an atlas. `core.atlas` describes the layout.
+"""Read pages from an atlas. `core.texture.atlas` describes the layout.
 
 Positions here are in units of the image, with y running down: negating y reaches the right row,
 because the image wraps.
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import bpy
 
-from ..core.atlas import Atlas, Layout
+from ..core.texture.atlas import Atlas, Layout
 from .clock import clock, drive_by_time, frames_around, frames_expression, scene_frames
 from .graph import Graph, Operand, Outputs, Value
 from .images import file_image

@@ -1,8 +1,8 @@
-"""A mean image plus weighted basis images, in nodes: the twin of `core.basis.weighted_sum`."""
+"""A mean image plus weighted basis images, in nodes: the twin of `core.texture.basis.weighted_sum`."""
 
 from collections.abc import Sequence
 
-from ..core.basis import ZERO, bank_steps
+from ..core.texture.basis import ZERO, bank_steps
 from .atlas import AtlasNodes, Moment
 from .graph import Graph, Operand, Outputs, Value, after
 

@@ -1,4 +1,4 @@
-"""The picture that an artist paints to place the kinds of a mix. The material's fields follow it."""
+"""The picture that an artist paints to place the parts of a mix. The material's fields follow it."""
 
 import zlib
 
@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 
 from .graph import Graph
+from .kinds.mix import part_count, show_map, shown_parts
 from .material import group_node
-from .mix import kind_count, show_map, shown_kinds
 
 _CANVAS, _SEEN = "dynatile_canvas", "dynatile_seen"
 
@@ -38,14 +38,14 @@ def add_canvas(material: bpy.types.Material, image: bpy.types.Image | None = Non
 
 def _picture_of(group: bpy.types.Node, name: str) -> bpy.types.Image:
     """What the UV square shows now, as a new packed image."""
-    kinds, wraps = shown_kinds(group.node_tree)
-    side = len(kinds)
+    parts, wraps = shown_parts(group.node_tree)
+    side = len(parts)
     corner, size = (group.inputs[socket].default_value for socket in ("Map Corner", "Map Size"))
     for axis in (0, 1):
         at = np.floor(((np.arange(side) + 0.5) / side - corner[axis]) / (size[axis] or 1) * side).astype(int)
-        kinds = kinds.take(at, 1 - axis, mode="wrap" if wraps else "clip")
+        parts = parts.take(at, 1 - axis, mode="wrap" if wraps else "clip")
     pixels = np.ones((side, side, 4), np.float32)
-    pixels[..., :3] = kinds[..., None] / (kind_count(group.node_tree) - 1)
+    pixels[..., :3] = parts[..., None] / (part_count(group.node_tree) - 1)
     image = bpy.data.images.new(name, side, side)
     image.pixels.foreach_set(pixels.ravel())
     image.pack()

@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..core.edit.timeline import SEED_STEP
+from ..core.kinds.edits.timeline import SEED_STEP
 from .graph import Graph, Outputs, Value
 
 # Time is rounded to this fraction of a frame. At matching rates it is then exactly whole, and Cycles

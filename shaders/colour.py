@@ -7,7 +7,7 @@ KNEE = (0.04045 + 0.055) / 1.055
 
 
 def to_linear(graph: Graph, encoded: Value) -> Value:
-    """The twin of `core.colour.to_linear`, in the file's working colour space."""
+    """The twin of `core.image.colour.to_linear`, in the file's working colour space."""
 
     def build(inner: Graph, color: Value) -> Outputs:
         shifted = color.max(0).mad(1 / 1.055, 0.055 / 1.055)

@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.colour import to_linear
+from ..core.image.colour import to_linear
 
 # From linear Rec.709 to the other working spaces that Blender 5 offers, row by row.
 _FROM_REC709 = {

@@ -1,11 +1,11 @@
-"""Maps over the hemisphere, in nodes: the twins of `core.dbtf.neighbours` and `core.dbtf.lighting`."""
+"""Maps over the hemisphere, in nodes: the twins of `neighbours` and `lighting` in `core.kinds.dbtf`."""
 
 from typing import Any
 
 import numpy as np
 
-from ..core.dbtf.lighting import Lighting
-from ..core.dbtf.neighbours import FADE, MOST, SIDE, SURE, Neighbours
+from ..core.kinds.dbtf.lighting import Lighting
+from ..core.kinds.dbtf.neighbours import FADE, MOST, SIDE, SURE, Neighbours
 from .graph import NOTHING, Graph, Operand, Outputs, Value, after
 from .images import table_image
 
@@ -14,7 +14,7 @@ Slots = list[tuple[Operand, Operand]]
 
 
 def to_disc(graph: Graph, direction: Value) -> Value:
-    """The twin of `core.dbtf.directions.to_disc`."""
+    """The twin of `core.kinds.dbtf.directions.to_disc`."""
 
     def build(inner: Graph, direction: Value) -> Outputs:
         flat = direction * (1.0, 1.0, 0.0)
@@ -44,7 +44,7 @@ def around(graph: Graph, neighbours: Neighbours, point: Value, name: str, label:
 
 
 def select(graph: Graph, slots: Slots, chance: Value, restore: float) -> Slots:
-    """The twin of `core.dbtf.neighbours.select`."""
+    """The twin of `core.kinds.dbtf.neighbours.select`."""
     if len(slots) == 1:
         return slots
 

@@ -1,13 +1,12 @@
 """The node group of a texture: stock nodes only, so that it renders with the add-on absent."""
 
-from importlib import import_module
-from types import ModuleType
-
 import bpy
 
-from ..core.texture import Texture
+from ..core.kinds.table import KINDS
+from ..core.texture.texture import Texture
 from .graph import Graph
 from .inputs import add_inputs
+from .kinds import SHADERS
 
 REVISION = 1
 """Stored in each group, so that a later release can tell which nodes it holds."""
@@ -23,14 +22,8 @@ def build_group(texture: Texture) -> bpy.types.NodeTree:
     alpha = tree.interface.new_socket("Alpha", in_out="OUTPUT", socket_type="NodeSocketFloat")
     alpha.default_value = 1.0
     graph = Graph(tree)
-    graph.finish(kind_module(texture).build(graph, texture, add_inputs(graph, texture)))
+    graph.finish(SHADERS[KINDS[texture.kind].shader](graph, texture, add_inputs(graph, texture)))
     return tree
-
-
-def kind_module(texture: Texture) -> ModuleType:
-    """The module in `kinds` that has the name of the texture's package."""
-    package = type(texture).__module__.split(".")[-2]
-    return import_module(f".kinds.{package}", __package__)
 
 
 def is_dynatile(tree: bpy.types.NodeTree | None) -> bool:

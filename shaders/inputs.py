@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..core.texture import Texture
-from ..core.toroid.shift import MOST_SHIFT
+from ..core.texture.texture import Texture
+from ..core.tiling.shift import MOST_SHIFT
 from .atlas import AtlasNodes
 from .graph import Graph, Outputs, Value
 

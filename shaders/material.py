@@ -7,13 +7,14 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.colour import to_linear
-from ..core.texture import Texture
-from ..core.thumbnail import draw_thumbnail
+from ..core.image.colour import to_linear
+from ..core.texture.texture import Texture
+from ..core.texture.thumbnail import draw_thumbnail
 from . import compat
 from .controls import ROLE, with_role
 from .graph import Graph, Outputs, Value
-from .group import is_dynatile, kind_module
+from .group import is_dynatile
+from .kinds.dbtf import applied
 from .mapping import mapped, sky
 from .presets import clouds, guess_preset, shade
 from .record import discard_group, facts, recorded_group, thumbnail, update_facts
@@ -190,10 +191,9 @@ def _retree(node: bpy.types.Node, tree: bpy.types.NodeTree) -> None:
 
 
 def announce(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
-    """Call `applied(material, scene)` in the module of the texture's kind, if it has one."""
-    kind = kind_module(texture)
-    if hasattr(kind, "applied"):
-        kind.applied(owner, scene)
+    """Tie a material to the scene that it has entered: a multi-light one follows the scene's lamp."""
+    if texture.kind == "dbtf":
+        applied(owner, scene)
 
 
 def _start(tree: bpy.types.NodeTree) -> tuple[bpy.types.Material, Graph, Outputs]:

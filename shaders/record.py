@@ -10,9 +10,9 @@ import bpy
 import cv2
 import numpy as np
 
-from ..core.colour import to_float
-from ..core.store import RECORD
-from ..core.texture import Texture
+from ..core.image.colour import to_float
+from ..core.kinds.store import RECORD
+from ..core.texture.texture import Texture
 from .group import build_group, is_dynatile
 from .images import file_image, images_in, trees_in
 

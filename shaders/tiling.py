@@ -1,4 +1,4 @@
-"""The tiled shader, whose twin is `core.toroid.compose`.
+"""The tiled shader, whose twin is `core.tiling.compose`.
 
 A point is covered by up to four patches: one from each layer, a layer being the cells whose column and
 row have one parity. A layer's coordinates jump only where its weight is zero. That matters in EEVEE,
@@ -12,11 +12,11 @@ from functools import cached_property
 import bpy
 import numpy as np
 
-from ..core.toroid.arrangement import SEED_STEPS
-from ..core.toroid.compose import HANDOVER
-from ..core.toroid.seams import STEEPEST
-from ..core.toroid.shift import cell_shifts
-from ..core.toroid.tiling import Tiling
+from ..core.tiling.arrangement import SEED_STEPS
+from ..core.tiling.compose import HANDOVER
+from ..core.tiling.seams import STEEPEST
+from ..core.tiling.shift import cell_shifts
+from ..core.tiling.tiling import Tiling
 from .atlas import AtlasNodes
 from .graph import Graph, Operand, Outputs, Value
 from .images import table_image
@@ -59,7 +59,7 @@ def arrangement_table(tiling: Tiling, atlas: AtlasNodes) -> np.ndarray:
 
 
 def restoring_mix(gain: float | None) -> Callable[..., Outputs]:
-    """Builds the twin of `core.blend.blend`. With no `gain` here, it takes one as an input."""
+    """Builds the twin of `core.image.blend.blend`. With no `gain` here, it takes one as an input."""
 
     def build(graph: Graph, even: Value, odd: Value, share: Value, mean: Value, **given: Value) -> Outputs:
         if gain is None:
@@ -266,7 +266,7 @@ class TilingNodes:
         return rows[0] if weights.down is None else two(rows[0], rows[1], weights.down)
 
     def shifted(self, graph: Graph, texel: Value, time: Value, seed: Value, shift: Value) -> Value:
-        """The time at a texel: the twin of `core.toroid.shift`. At a shift of 0, Cycles drops all of it."""
+        """The time at a texel: the twin of `core.tiling.shift`. At a shift of 0, Cycles drops all of it."""
         side = len(self.tiling.arrangement)
 
         def build(inner: Graph, texel: Value, time: Value, start: Value, shift: Value) -> Outputs:

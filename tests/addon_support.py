@@ -4,10 +4,10 @@ import dynatile
 import numpy as np
 import pytest
 from dynatile.assets import sample_path
-from dynatile.core.analysis import analyze_file
+from dynatile.core.jobs.analysis import analyze_file
+from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.media import read_clip, read_raw, write_clip
 from dynatile.core.prepare import PrepareSettings, prepare
-from dynatile.core.toroid.settings import ToroidSettings
 
 
 @pytest.fixture

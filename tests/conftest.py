@@ -37,3 +37,12 @@ def bpy():
 
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     return bpy
+
+
+@pytest.fixture(autouse=True)
+def ordinary_scheduling():
+    """Fail the test that leaves this process in real-time scheduling, and undo it."""
+    yield
+    if hasattr(os, "sched_getscheduler") and os.sched_getscheduler(0) in (os.SCHED_FIFO, os.SCHED_RR):
+        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
+        pytest.fail("the test left its process in real-time scheduling")

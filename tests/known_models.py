@@ -1,10 +1,10 @@
 """Footage with known dynamics, and its models."""
 
 import numpy as np
-from dynatile.core.clip import Clip
-from dynatile.core.models.analysis import fit_model, model_texture
-from dynatile.core.models.settings import ModelSettings
-from dynatile.core.store import save_texture
+from dynatile.core.kinds.models.analysis import fit_model, model_texture
+from dynatile.core.kinds.models.settings import ModelSettings
+from dynatile.core.kinds.store import save_texture
+from dynatile.core.media.clip import Clip
 from scipy.linalg import block_diag
 
 POLES = (0.95 * np.exp(0.3j), 0.85 * np.exp(0.9j))

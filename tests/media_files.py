@@ -1,11 +1,13 @@
 """Make video and picture files with known contents, without the project's own writer."""
 
+import multiprocessing
 import struct
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 
 import av
 import numpy as np
-from dynatile.core import report
+from dynatile.core.base import report
 from dynatile.core.media import read_clip
 
 WEIGHTS = {1: (0.2126, 0.0722), 6: (0.299, 0.114), 9: (0.2627, 0.0593)}
@@ -42,6 +44,10 @@ def encode(
     path, frames, codec="libx264", form="yuv420p", options=None, stamps=None, setup=None, muxer=None, **tags
 ):
     """Write arrays or frames at 25 a second, or at `stamps` in milliseconds."""
+    if codec == "libsvtav1" and not multiprocessing.parent_process():
+        # As root, this encoder leaves its caller in real-time scheduling, which starves the machine.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+            return child.submit(encode, path, frames, codec, form, options).result()
     frames = [
         av.VideoFrame.from_ndarray(np.ascontiguousarray(f), "rgba" if f.shape[2] == 4 else "rgb24")
         if isinstance(f, np.ndarray)

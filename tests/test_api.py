@@ -3,8 +3,8 @@ import sys
 
 import dynatile
 import pytest
-from dynatile.core.clip import Clip
 from dynatile.core.media import write_clip
+from dynatile.core.media.clip import Clip
 from known_footage import ripples
 
 

@@ -5,10 +5,11 @@ from pathlib import Path
 import dynatile
 import numpy as np
 import pytest
-from dynatile.core.colour import to_depth
+from dynatile.core.image.colour import to_depth
+from dynatile.core.kinds.store import FORMAT_VERSION, load_texture
+from dynatile.core.kinds.table import KINDS
 from dynatile.core.media import read_raw
-from dynatile.core.store import FORMAT_VERSION, KINDS, load_texture
-from dynatile.core.texture import SynthesisSettings
+from dynatile.core.texture.texture import SynthesisSettings
 from textures import psnr
 
 FIXTURES = Path(__file__).with_name("fixtures")
@@ -20,6 +21,12 @@ TIMES = (0, 7, 100)
 def test_every_kind_has_a_fixture_of_the_present_format():
     present = [path for path in TEXTURES if path.parent.name == f"format-{FORMAT_VERSION}"]
     assert {load_texture(path).kind for path in present} == set(KINDS)
+
+
+def test_every_kind_names_a_shader_and_every_shader_a_kind():
+    from dynatile.shaders.kinds import SHADERS
+
+    assert {kind.shader for kind in KINDS.values()} == set(SHADERS)
 
 
 @pytest.mark.parametrize("folder", TEXTURES, ids=lambda path: f"{path.parent.name} {path.name}")

@@ -1,22 +1,21 @@
 """Small textures and measures that several test modules share."""
 
-import importlib.util
-
 import cv2
 import numpy as np
-from dynatile.core.clip import Clip
+from dynatile.core.base.axes import Axes
+from dynatile.core.kinds.store import save_texture
+from dynatile.core.kinds.tiled.analysis import analyze_toroid
+from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.media import write_clip
-from dynatile.core.store import save_texture
-from dynatile.core.texture import SynthesisSettings
-from dynatile.core.toroid.analysis import analyze_toroid
-from dynatile.core.toroid.settings import ToroidSettings
+from dynatile.core.media.clip import Clip
+from dynatile.core.texture.texture import SynthesisSettings
 from known_footage import GRASS, ripples
 
 
 def tiled(frames, axes="xyt", fps=25, folder=None, **settings):
     """The texture of an array of frames, stored if a folder is given."""
     settings = ToroidSettings(**{"patches": 5, **settings})
-    texture = analyze_toroid(Clip.from_array(np.ascontiguousarray(frames), fps), axes, settings)
+    texture = analyze_toroid(Clip.from_array(np.ascontiguousarray(frames), fps), Axes(axes), settings)
     return save_texture(texture, folder) if folder else texture
 
 
@@ -38,13 +37,6 @@ def detail(frames):
     """Fine detail [time, row, column]."""
     luma = frames[..., :3].mean(-1, dtype=np.float32)
     return np.abs(luma - np.stack([cv2.GaussianBlur(frame, (0, 0), 2) for frame in luma]))
-
-
-def load_judge(data):
-    spec = importlib.util.spec_from_file_location("judge", data.parent / "tools" / "judge.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
 
 
 def shore(length=20):

@@ -1,10 +1,12 @@
-"""Run ruff, mypy and pytest under this Python: `python -m tools.checks [--lint] [PYTEST ARGUMENTS]`."""
+"""Run ruff, mypy, the layer check and pytest: `python -m tools.checks [--lint] [PYTEST ARGUMENTS]`."""
 
 import argparse
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from .build import shipped_files
@@ -17,8 +19,9 @@ def _passes(*words: str, cwd: Path = ROOT) -> bool:
     return subprocess.call([sys.executable, "-P", "-m", *words], cwd=cwd) == 0
 
 
-def check_types(root: Path = ROOT) -> bool:
-    """Run mypy on a copy of the source, since it names a package after its folder, which may be anything."""
+@contextmanager
+def _named_copy(root: Path) -> Iterator[Path]:
+    """A folder that holds the source as `dynatile`: checkers name a package after its folder."""
     sources = [*shipped_files(root), *root.glob("tools/**/*.py"), *root.glob("benchmarks/**/*.py")]
     with tempfile.TemporaryDirectory() as folder:
         shutil.copy(root / "pyproject.toml", folder)
@@ -27,10 +30,22 @@ def check_types(root: Path = ROOT) -> bool:
                 copy = Path(folder, "dynatile", source.relative_to(root))
                 copy.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(source, copy)
+        yield Path(folder)
+
+
+def check_types(root: Path = ROOT) -> bool:
+    """Run mypy on the source."""
+    with _named_copy(root) as folder:
         cache = root / ".mypy_cache"
-        return _passes(
-            "mypy", f"--cache-dir={cache}", "--explicit-package-bases", "dynatile", cwd=Path(folder)
-        )
+        return _passes("mypy", f"--cache-dir={cache}", "--explicit-package-bases", "dynatile", cwd=folder)
+
+
+def check_layers(root: Path = ROOT) -> bool:
+    """Hold the imports to the order of layers in pyproject.toml."""
+    print("--- import-linter", flush=True)
+    script = "from importlinter.cli import lint_imports; raise SystemExit(lint_imports(no_cache=True))"
+    with _named_copy(root) as folder:
+        return subprocess.call([sys.executable, "-c", script], cwd=folder) == 0
 
 
 def main() -> int:
@@ -42,6 +57,7 @@ def main() -> int:
         "ruff check": _passes("ruff", "check", "."),
         "ruff format": _passes("ruff", "format", "--check", "."),
         "mypy": check_types(),
+        "layers": check_layers(),
     }
     if not args.lint:
         results["pytest"] = _passes("pytest", "-q", "--durations=5", *rest)

@@ -5,9 +5,9 @@ import bpy.utils.previews
 import numpy as np
 
 from ...assets import MEADOW
-from ...core.colour import to_float
-from ...core.dbtf.texture import PLOT
-from ...core.errors import DynatileError
+from ...core.base.errors import DynatileError
+from ...core.image.colour import to_float
+from ...core.kinds.dbtf.texture import PLOT
 from ...core.media import read_image
 from ...operators.base import active_owner
 from ...shaders.lamp import lamp_of

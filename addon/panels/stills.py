@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ...core.stills.settings import MOTIONS, LayerSettings, StillSettings
+from ...core.kinds.stills.settings import MOTIONS, LayerSettings, StillSettings
 from ...operators.base import draw_settings
 from ...operators.base.still import active_layer, shown_picture
 from .base import SubPanel, draw_jobs, paragraph

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ...core.analysis import SETTINGS, analyze_file
-from ...core.report import note
+from ...core.base.report import note
+from ...core.jobs.analysis import SETTINGS, analyze_file
 from ..flags import add_flags, add_output, read_flags
 
 
@@ -20,6 +20,6 @@ def run(args: argparse.Namespace) -> None:
         length = f"a loop of {texture.frames / texture.fps:.1f} s" if texture.frames > 1 else "a still"
         what = f"{length}, axes {texture.axes}"
     else:
-        facts = texture.describe()
-        what = f"{texture.kind} with {facts['components']} components and {facts['energy']:.0%} of the energy"
+        info = texture.describe()
+        what = f"{texture.kind} with {info['components']} components and {info['energy']:.0%} of the energy"
     note(f"Wrote {args.output}: {what}.")

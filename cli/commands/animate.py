@@ -6,10 +6,10 @@ The flags override what the file says. Mattes and fills are kept, so a change of
 import argparse
 from pathlib import Path
 
-from ...core.report import note
-from ...core.stills.animate import animate_file
-from ...core.stills.cache import user_cache
-from ...core.stills.settings import StillSettings
+from ...core.base.report import note
+from ...core.jobs.stills import animate_file
+from ...core.kinds.stills.cache import user_cache
+from ...core.kinds.stills.settings import StillSettings
 from ..flags import add_flags, add_output, read_flags
 
 

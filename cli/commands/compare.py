@@ -11,8 +11,8 @@ import json
 from dataclasses import asdict
 from pathlib import Path
 
+from ...core.kinds.models.divergence import divergence
 from ...core.media import read_clip
-from ...core.models.divergence import divergence
 from ...core.quality import compare
 
 

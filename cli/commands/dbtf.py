@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from ...core.dbtf.analysis import import_set
-from ...core.dbtf.settings import DbtfSettings
-from ...core.dbtf.texture import PLOT
-from ...core.report import note
+from ...core.base.report import note
+from ...core.jobs.dbtf import import_set
+from ...core.kinds.dbtf.settings import DbtfSettings
+from ...core.kinds.dbtf.texture import PLOT
 from ..flags import add_flags, add_output, read_flags
 
 
@@ -23,6 +23,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     texture = import_set(args.samples, args.output, read_flags(args, DbtfSettings))
-    facts = texture.describe()
-    counts = (f"{facts[name]} {name[: -1 if facts[name] == 1 else None]}" for name in ("lights", "views"))
+    info = texture.describe()
+    counts = (f"{info[name]} {name[: -1 if info[name] == 1 else None]}" for name in ("lights", "views"))
     note(f"Wrote {args.output}: {' and '.join(counts)}, axes {texture.axes}. {PLOT} in it plots them.")

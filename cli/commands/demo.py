@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...assets import MEADOW, SAMPLES, sample_path
-from ...core.analysis import analyze_file
-from ...core.dbtf.analysis import import_set
-from ...core.options import Settings, option
-from ...core.output import staged_folder
-from ...core.report import note
-from ...core.texture import SynthesisSettings, Texture
+from ...core.base.options import Settings, option
+from ...core.base.report import note
+from ...core.files.output import staged_folder
+from ...core.jobs.analysis import analyze_file
+from ...core.jobs.dbtf import import_set
+from ...core.texture.texture import SynthesisSettings, Texture
 from ...scenes.settings import RenderSettings
 from ..blender import need_blender, render_texture
 from ..flags import add_flags, read_flags

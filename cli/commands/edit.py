@@ -2,8 +2,8 @@
 
 import argparse
 
-from ...core.edit.files import edit_file
-from ...core.edit.settings import EditSettings
+from ...core.jobs.edits import edit_file
+from ...core.kinds.edits.settings import EditSettings
 from ..flags import add_flags, add_output, add_texture, read_flags
 
 

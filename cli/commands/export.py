@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ...core.export import FORMS, ExportSettings, export_texture
-from ...core.store import load_texture
+from ...core.jobs.export import FORMS, ExportSettings, export_texture
+from ...core.kinds.store import load_texture
 from ..flags import add_flags, add_texture, read_flags
 
 

@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from ...core.facts import facts_of
+from ...core.jobs.info import info_of
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,8 +13,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    facts = facts_of(args.path)
+    info = info_of(args.path)
     if args.json:
-        print(json.dumps(facts))
+        print(json.dumps(info))
     else:
-        print("\n".join(f"{name:<16}{json.dumps(value)}" for name, value in facts.items()))
+        print("\n".join(f"{name:<16}{json.dumps(value)}" for name, value in info.items()))

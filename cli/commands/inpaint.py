@@ -6,8 +6,8 @@ With no --mask, what moves unlike the rest is found, and its mask is written to 
 import argparse
 from pathlib import Path
 
-from ...core.inpaint.files import inpaint_file
 from ...core.inpaint.settings import FillSettings, InpaintSettings
+from ...core.jobs.inpaint import inpaint_file
 from ..flags import add_flags, add_output, read_flags
 
 

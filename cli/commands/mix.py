@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ...core.edit.files import mix_files
-from ...core.edit.settings import MixSettings
+from ...core.jobs.edits import mix_files
+from ...core.kinds.edits.settings import MixSettings
 from ..flags import add_flags, add_output, read_flags
 
 

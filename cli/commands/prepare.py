@@ -6,8 +6,8 @@ With no flags, the frames are written just as they were read.
 import argparse
 from pathlib import Path
 
+from ...core.files.output import check_output
 from ...core.media import read_clip, write_clip
-from ...core.output import check_output
 from ...core.prepare import PrepareSettings, prepare
 from ..flags import add_flags, add_output, read_flags
 

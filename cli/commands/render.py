@@ -2,8 +2,8 @@
 
 import argparse
 
-from ...core.store import load_texture
-from ...core.texture import SynthesisSettings
+from ...core.kinds.store import load_texture
+from ...core.texture.texture import SynthesisSettings
 from ...scenes.settings import RenderSettings
 from ..blender import render_texture
 from ..flags import add_flags, add_output, add_texture, read_flags

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from ...core.edit.files import states_file
+from ...core.jobs.edits import states_file
+from ...core.kinds.tiled.settings import ToroidSettings
 from ...core.prepare import PrepareSettings
-from ...core.toroid.settings import ToroidSettings
 from ..flags import add_flags, add_output, read_flags
 
 

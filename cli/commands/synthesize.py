@@ -2,9 +2,9 @@
 
 import argparse
 
+from ...core.kinds.store import load_texture
 from ...core.media import check_clip_output, write_clip
-from ...core.store import load_texture
-from ...core.texture import SynthesisSettings
+from ...core.texture.texture import SynthesisSettings
 from ..flags import add_flags, add_output, add_texture, read_flags
 
 

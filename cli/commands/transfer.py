@@ -8,9 +8,9 @@ import argparse
 import json
 from pathlib import Path
 
+from ...core.kinds.models.settings import TransferSettings
+from ...core.kinds.models.transfer import objective, transfer
 from ...core.media import check_clip_output, read_clip, read_image, write_clip
-from ...core.models.settings import TransferSettings
-from ...core.models.transfer import objective, transfer
 from ..flags import add_flags, add_output, read_flags
 
 

@@ -6,13 +6,14 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from ..colour import from_float, grey, to_float
-from ..parallel import parallel_map
-from ..toroid.loop import cut_between
+from ..base.parallel import parallel_map
+from ..image.areas import Slices
+from ..image.colour import from_float, grey, to_float
+from ..image.cut import cut_between
 from .masks import distance, each, pooled
 from .scene import PACE, QUIET, fine_detail
 from .seam import Seam
-from .search import Box, Piece, Run, Shift, bounds, moved
+from .search import Piece, Run, Shift, bounds, moved
 
 # A change-over is planned at this size. A piece is about a tenth of a frame, so it needs little.
 CUT_PIXELS = 64 * 64
@@ -79,7 +80,7 @@ class Canvas:
         hidden &= ~own
         return colour
 
-    def _abrupt_ends(self, piece: Piece, local: Box) -> list[tuple[int, np.ndarray, np.ndarray]]:
+    def _abrupt_ends(self, piece: Piece, local: Slices) -> list[tuple[int, np.ndarray, np.ndarray]]:
         """The frames just outside a hole that opens or closes all at once: time in the piece, picture, known.
 
         They must stay as they are, so the fill eases from them; a cut would flash the mask's outline.
@@ -91,7 +92,7 @@ class Canvas:
                 ends.append((at, to_float(self.pixels[t][local]), ~self.open[t][local]))
         return ends
 
-    def _in_pixels(self, box: Box) -> Box:
+    def _in_pixels(self, box: Slices) -> Slices:
         rows, columns = (
             slice(side.start * self.cell, min(side.stop * self.cell, most))
             for side, most in zip(box, self.frames.shape[1:3], strict=True)
@@ -100,7 +101,7 @@ class Canvas:
 
     def _refined(
         self,
-        box: Box,
+        box: Slices,
         piece: Piece,
         runs: list[Run],
         shift: Shift,
@@ -127,7 +128,7 @@ class Canvas:
         row, column = np.unravel_index(error.argmin(), error.shape)
         return int(down[row]), int(across[column])
 
-    def _source(self, box: Box, runs: list[Run]) -> list[np.ndarray]:
+    def _source(self, box: Slices, runs: list[Run]) -> list[np.ndarray]:
         """The frames of the runs, each changing over to the next."""
 
         def cut(run: Run, start: int, stop: int) -> list[np.ndarray]:

@@ -5,8 +5,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import cKDTree
 
-from ..colour import grey
-from ..report import progress
+from ..base.report import progress
+from ..image.colour import grey
 from .masks import whole_patches
 
 # Patches grow with the hole, from the paper's 9 pixels, so that about this many fill it.

@@ -10,13 +10,14 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from ..clip import Clip
-from ..colour import from_float, to_float
-from ..flow import fit_size, flow, shrink, warp
-from ..limits import need_memory
-from ..parallel import parallel_map
-from ..report import track
-from .masks import grown, marked, mask_clip
+from ..base.limits import need_memory
+from ..base.parallel import parallel_map
+from ..base.report import track
+from ..image.colour import from_float, to_float
+from ..image.flow import fit_size, flow, shrink, warp
+from ..image.masks import marked
+from ..media.clip import Clip
+from .masks import grown, mask_clip
 
 CELLS = 160 * 100
 # Rows: luma and two colour differences. Textures vary far less in the last two, so objects show there.

@@ -1,8 +1,8 @@
 """Remove what a mask covers: check the masks and the memory, then fill."""
 
-from ..clip import Clip
-from ..errors import DynatileError
-from ..limits import need_memory
+from ..base.errors import DynatileError
+from ..base.limits import need_memory
+from ..media.clip import Clip
 from .masks import check_coverage, mask_frames
 from .patches import fill_with_patches
 from .picture import PICTURE_BYTES, fill_picture

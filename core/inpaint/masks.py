@@ -6,12 +6,12 @@ from typing import TypeVar
 import cv2
 import numpy as np
 
-from ..clip import Clip
-from ..colour import to_float
-from ..errors import DynatileError
+from ..base.errors import DynatileError
+from ..base.report import track, warn
+from ..files.output import PathLike
+from ..image.masks import marked
 from ..media import read_clip, read_image
-from ..output import PathLike
-from ..report import track, warn
+from ..media.clip import Clip
 
 T = TypeVar("T")
 
@@ -54,22 +54,6 @@ def check_coverage(frames: Iterable[np.ndarray], name: str) -> None:
         f"{name}: the mask covers the whole of every frame, which leaves no material. "
         "Paint only the object in white, on black."
     )
-
-
-def marked(frame: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """Where a mask frame applies, as bool [row, column] at `size`: bright in any colour, and opaque."""
-    return mask_level(frame, size) >= 0.5
-
-
-def mask_level(frame: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """A mask frame's brightest channel times its alpha, as float32 [row, column] at `size`."""
-    level = to_float(np.maximum(np.maximum(frame[..., 0], frame[..., 1]), frame[..., 2]))
-    if frame.shape[2] == 4:
-        level *= to_float(frame[..., 3])
-    if level.shape[::-1] != size:
-        smaller = size[0] < level.shape[1]
-        level = cv2.resize(level, size, interpolation=cv2.INTER_AREA if smaller else cv2.INTER_LINEAR)
-    return level
 
 
 def mask_frames(mask: Clip, clip: Clip) -> list[np.ndarray]:

@@ -5,13 +5,14 @@ from itertools import pairwise, product
 import cv2
 import numpy as np
 
-from ..clip import Clip
-from ..errors import DynatileError
-from ..report import progress, warn
+from ..base.errors import DynatileError
+from ..base.report import progress, warn
+from ..image.areas import Slices
+from ..media.clip import Clip
 from .canvas import Canvas
 from .masks import each, grown
-from .scene import COLOUR, Scene, survey
-from .search import NEVER, Box, Piece, Run, moved
+from .scene import COLOUR, Scene, describe_scene
+from .search import NEVER, Piece, Run, moved
 
 # The mask is grown by up to this many pixels, for soft edges, chroma and a rough outline, and the seam runs
 # up to this many beyond that. Together they stay within the 24 pixels that may change.
@@ -32,7 +33,7 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
         hole if source is None else each(lambda x: x, (a | ~b for a, b in zip(hole, source, strict=True)))
     )
     frames = clip.array()
-    scene = survey(frames, hole, barred)
+    scene = describe_scene(frames, hole, barred)
     room = _room(scene)
     if room < 4:
         raise DynatileError(
@@ -43,7 +44,7 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
     cells = int(np.ceil(band / scene.cell))
     canvas = Canvas(frames, hole, scene.cell, (cells + 1) * scene.cell)
     tiles = [(tile, cells) for tile in _tiles(scene, cells, round(LARGEST_PIECE * size / scene.cell))]
-    earlier: list[tuple[Box, Run]] = []
+    earlier: list[tuple[Slices, Run]] = []
     rng, total = np.random.default_rng(seed), int(scene.open.sum())
     left, pending = total, scene.open.any(0)
     while tiles := [item for item in tiles if pending[item[0]].any()]:
@@ -84,11 +85,11 @@ def _room(scene: Scene) -> int:
     return max(each(side, scene.blocked))
 
 
-def _tiles(scene: Scene, band: int, longest: int) -> list[Box]:
+def _tiles(scene: Scene, band: int, longest: int) -> list[Slices]:
     """Boxes of at most `longest` cells a side that cover the hole."""
     ever = scene.open.any(0)
     stats = cv2.connectedComponentsWithStats(grown(ever, band // 2).view(np.uint8))[2]
-    tiles: list[Box] = []
+    tiles: list[Slices] = []
     for x, y, width, height, _ in stats[1:].tolist():
         rows, columns = (
             [
@@ -103,17 +104,17 @@ def _tiles(scene: Scene, band: int, longest: int) -> list[Box]:
     return tiles
 
 
-def _known_around(pending: np.ndarray, tile: Box) -> float:
+def _known_around(pending: np.ndarray, tile: Slices) -> float:
     """The share of the cells beside `tile` that need no filling."""
     around = pending[tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in tile)]
     return 1 - (around.sum() - pending[tile].sum()) / max(around.size - pending[tile].size, 1)
 
 
-def _sides(box: Box) -> list[int]:
+def _sides(box: Slices) -> list[int]:
     return [side.stop - side.start for side in box]
 
 
-def _halves(box: Box, axis: int | None = None) -> list[Box]:
+def _halves(box: Slices, axis: int | None = None) -> list[Slices]:
     """The box cut in two along `axis`, or along its longer side."""
     axis = int(np.argmax(_sides(box))) if axis is None else axis
     middle = (box[axis].start + box[axis].stop) // 2
@@ -121,7 +122,7 @@ def _halves(box: Box, axis: int | None = None) -> list[Box]:
     return [(box[0], part) if axis else (part, box[1]) for part in parts]
 
 
-def _better_halves(piece: Piece) -> list[Box]:
+def _better_halves(piece: Piece) -> list[Slices]:
     """The halves of a piece, if they will find much better sources than the whole; else none."""
     axes = [axis for axis, side in enumerate(_sides(piece.tile)) if side >= 3 * piece.band]
     best, chosen = 0.85 * min(float(piece.look_cost.min()), NEVER / 2) - SPLIT_GAIN, []

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial import cKDTree
 
-from ..colour import grey
-from ..parallel import parallel_map
-from ..report import track
+from ..base.parallel import parallel_map
+from ..base.report import track
+from ..image.colour import grey
 from .masks import box_around, distance, pooled, touched, whole_patches
 
 SIDE = 7

@@ -3,7 +3,7 @@
 import cv2
 import numpy as np
 
-from ..colour import from_float, grey, to_float
+from ..image.colour import from_float, grey, to_float
 from .criminisi import fill_by_priority
 from .masks import box_around, distance, smooth_fill, whole_patches
 from .patchmatch import fill_by_patchmatch

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..colour import from_float, grey, to_float
-from ..flow import features
-from ..parallel import parallel_map
-from ..report import track
+from ..base.parallel import parallel_map
+from ..base.report import track
+from ..image.colour import from_float, grey, to_float
+from ..image.flow import features
 from .masks import each, grown, pooled, touched
 
 # The search sees about this many cells a frame, whatever the clip's size.
@@ -97,7 +97,7 @@ def _mean(volume: np.ndarray, known: np.ndarray) -> np.ndarray:
     return total / np.maximum(known.sum(0), 1).astype(np.float32)[..., None]
 
 
-def survey(frames: np.ndarray, hole: list[np.ndarray], barred: list[np.ndarray]) -> Scene:
+def describe_scene(frames: np.ndarray, hole: list[np.ndarray], barred: list[np.ndarray]) -> Scene:
     """Reduce `frames`, and overwrite their `hole` with a smooth guess, so that nothing can read it."""
     count, height, width = frames.shape[:3]
     cell = max(1, round((height * width / CELLS) ** 0.5))

@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
-from ..blend import blend, measured_gain
-from ..colour import LUMA, to_float, white
-from ..surface import min_surface
+from ..image.blend import blend, measured_gain
+from ..image.colour import LUMA, to_float, white
+from ..image.surface import min_surface
 from .masks import pooled
 from .scene import spread
 

@@ -12,10 +12,10 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
+from ..image.areas import Slices
 from .masks import each, grown
 from .scene import COLOUR, FLAT, PACE, Scene
 
-Box = tuple[slice, slice]
 """Rows and columns."""
 Shift = tuple[int, int]
 """Down and across, from a pixel to its source."""
@@ -55,12 +55,12 @@ class Run:
     """How many more frames the source could serve at each end."""
 
 
-def moved(box: Box, shift: Shift) -> Box:
+def moved(box: Slices, shift: Shift) -> Slices:
     rows, columns = (slice(side.start + by, side.stop + by) for side, by in zip(box, shift, strict=True))
     return rows, columns
 
 
-def bounds(mask: np.ndarray) -> Box:
+def bounds(mask: np.ndarray) -> Slices:
     x, y, width, height = cv2.boundingRect(np.ascontiguousarray(mask).view(np.uint8))
     return slice(y, y + height), slice(x, x + width)
 
@@ -82,7 +82,7 @@ def _squared_error(image: np.ndarray, template: np.ndarray, weight: np.ndarray) 
 class Piece:
     """The part of the open hole that lies in `tile`, with a border `band` cells wide."""
 
-    def __init__(self, scene: Scene, tile: Box, band: int) -> None:
+    def __init__(self, scene: Scene, tile: Slices, band: int) -> None:
         self.scene, self.band = scene, band
         inside = scene.open[:, tile[0], tile[1]]
         active = np.flatnonzero(inside.any((1, 2)))
@@ -124,7 +124,7 @@ class Piece:
             cost += 1.5 * np.square(np.log(mean / level[self.box][hole].mean()))
         return PACE_COST * cost
 
-    def find_runs(self, earlier: list[tuple[Box, Run]], rng: np.random.Generator) -> list[Run] | None:
+    def find_runs(self, earlier: list[tuple[Slices, Run]], rng: np.random.Generator) -> list[Run] | None:
         """The cheapest sources from the first frame to the last, or None if some frame has none."""
         scene, times = self.scene, self.times
         shifts, hole = self._shortlist(earlier), self.hole.any(0)
@@ -159,7 +159,7 @@ class Piece:
         path = _cheapest_path(costs, jumps)
         return None if path is None else _runs(path, costs < NEVER, shifts, times.start)
 
-    def _shortlist(self, earlier: list[tuple[Box, Run]]) -> list[Shift]:
+    def _shortlist(self, earlier: list[tuple[Slices, Run]]) -> list[Shift]:
         cost = self.look_cost + 0.5 * _correlate(
             self.scene.blocked_share, self.hole.any(0) / self.hole.any(0).sum()
         )
@@ -191,7 +191,7 @@ class Piece:
             found += [(y, x) for cost, y, x in sorted(matches)[: FRAME_PLACES // 2] if cost < NEVER]
         return found
 
-    def _echoes(self, shift: Shift, earlier: list[tuple[Box, Run]], restless: float) -> np.ndarray:
+    def _echoes(self, shift: Shift, earlier: list[tuple[Slices, Run]], restless: float) -> np.ndarray:
         """[time, source time]: the cost of material that is on show at about the same moment."""
         times, sources = np.arange(self.times.start, self.times.stop), np.arange(len(self.scene.open))
         near = (restless * np.exp(-np.square(sources / ECHO_FRAMES))).astype(np.float32)
@@ -208,7 +208,7 @@ class Piece:
     def _footprints(self) -> tuple[np.ndarray, np.ndarray]:
         return _distinct(self.footprint)
 
-    def covered(self, place: Box) -> np.ndarray:
+    def covered(self, place: Slices) -> np.ndarray:
         """[time, source time]: whether the piece would take a blocked cell."""
         if not self.scene.blocked_share[place].any():
             return np.zeros((1, 1), bool)
@@ -226,7 +226,7 @@ def _distinct(masks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return flat[new].astype(np.float32), np.cumsum(new) - 1
 
 
-def _shared(first: Box, second: Box) -> float:
+def _shared(first: Slices, second: Slices) -> float:
     """The share of the second box that the first covers."""
     share = 1.0
     for a, b in zip(first, second, strict=True):

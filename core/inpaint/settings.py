@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import DynatileError
-from ..options import Settings, option
+from ..base.errors import DynatileError
+from ..base.options import Settings, option
 
 
 @dataclass(frozen=True)

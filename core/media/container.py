@@ -9,9 +9,9 @@ from typing import Any
 import av
 import numpy as np
 
-from ..errors import DynatileError
-from ..limits import MOST_FRAMES, MOST_VIDEO_PIXELS, check_length, check_size
-from ..parallel import workers
+from ..base.errors import DynatileError
+from ..base.limits import MOST_FRAMES, MOST_VIDEO_PIXELS, check_length, check_size
+from ..base.parallel import workers
 from .source import is_cut_short
 
 # Only containers that hold their own data. Playlists and the like make FFmpeg open other files and URLs.

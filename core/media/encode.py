@@ -13,11 +13,12 @@ import numpy as np
 from av.filter import Graph
 from av.video.reformatter import ColorRange, Colorspace, Interpolation
 
-from .. import colour, report
-from ..clip import Clip
-from ..errors import DynatileError
-from ..limits import MOST_VIDEO_PIXELS, check_size, need_memory
-from ..parallel import parallel_map, workers
+from ..base import report
+from ..base.errors import DynatileError
+from ..base.limits import MOST_VIDEO_PIXELS, check_size, need_memory
+from ..base.parallel import parallel_map, workers
+from ..image import colour
+from .clip import Clip
 
 VIDEO_SUFFIXES = (".mp4", ".webm", ".mov", ".gif")
 _MOST_SIDE = 16384

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 import OpenEXR
 
-from ..errors import DynatileError
-from ..limits import check_size, need_memory
+from ..base.errors import DynatileError
+from ..base.limits import check_size, need_memory
 from . import light
 from .headers import Header, damaged
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from ..errors import DynatileError
-from ..limits import check_size
+from ..base.errors import DynatileError
+from ..base.limits import check_size
 from .source import Data
 
 PNG = b"\x89PNG\r\n\x1a\n"

@@ -9,10 +9,11 @@ import av
 import cv2
 import numpy as np
 
-from .. import colour, report
-from ..errors import DynatileError
-from ..limits import MOST_PIXELS, need_memory
-from ..output import PathLike
+from ..base import report
+from ..base.errors import DynatileError
+from ..base.limits import MOST_PIXELS, need_memory
+from ..files.output import PathLike
+from ..image import colour
 from . import exr, headers, light, plain_exr
 from .headers import Header, damaged
 from .pixels import Converter, orient
@@ -77,7 +78,7 @@ def read_raw(path: PathLike) -> np.ndarray:
 def write_raw(path: PathLike, array: np.ndarray) -> None:
     """Store 1 to 4 channels exactly: uint8 or uint16 as `.png`, float16 or float32 as `.exr`.
 
-    Like `write_image`, it writes in place; give it a path from `core.output`.
+    Like `write_image`, it writes in place; give it a path from `core.files.output`.
     """
     _write(Path(path), np.atleast_3d(array), None, threads=True)
 

@@ -6,7 +6,7 @@ from functools import cache
 import cv2
 import numpy as np
 
-from .. import colour
+from ..image import colour
 
 # Red, green, blue and white, each as CIE x and y.
 REC709 = (0.64, 0.33, 0.30, 0.60, 0.15, 0.06, 0.3127, 0.3290)

@@ -9,7 +9,7 @@ import numpy as np
 from av.sidedata.sidedata import Type as SideData
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
-from .. import colour
+from ..image import colour
 from . import light
 
 # By the matrix codes of ITU-T H.273: FFmpeg's name, and the weights of red and blue in luma.

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..parallel import parallel_map
+from ..base.parallel import parallel_map
 from .headers import damaged
 
 _START = b"v/1\x01\x02\0\0\0"

@@ -6,8 +6,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..ownership import png_chunk
-from ..parallel import parallel_map
+from ..base.parallel import parallel_map
+from ..files.ownership import png_chunk
 from .headers import FPS_KEY, PNG
 
 # Fixed, so that the bytes do not depend on the number of cores.

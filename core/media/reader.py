@@ -2,9 +2,9 @@
 
 import math
 
-from ..clip import Clip
-from ..errors import DynatileError
-from ..output import PathLike
+from ..base.errors import DynatileError
+from ..files.output import PathLike
+from .clip import Clip
 from .image import inspect, is_picture
 from .sequence import read_folder, read_frame
 from .source import first_bytes, local_path, refuse_playlist

@@ -10,11 +10,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from .. import colour, report
-from ..clip import DEFAULT_FPS, Clip
-from ..errors import DynatileError
-from ..limits import check_length, need_memory
-from ..parallel import parallel_map
+from ..base import report
+from ..base.errors import DynatileError
+from ..base.limits import check_length, need_memory
+from ..base.parallel import parallel_map
+from ..image import colour
+from .clip import DEFAULT_FPS, Clip
 from .headers import Header, damaged
 from .image import SUFFIX, Once, decode, inspect
 from .source import first_bytes, unreadable

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import DynatileError
-from ..output import PathLike
+from ..base.errors import DynatileError
+from ..files.output import PathLike
 
 Data = bytes | mmap.mmap
 

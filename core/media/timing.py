@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from .. import report
-from ..limits import check_length
+from ..base import report
+from ..base.limits import check_length
 
 # Frames that stray less than this from a steady beat are each kept once. Repeating or dropping
 # them would show as a stutter, where so small a change of pace does not.

@@ -11,11 +11,11 @@ import cv2
 import numpy as np
 from av.filter import Graph
 
-from .. import report
-from ..clip import DEFAULT_FPS, Clip
-from ..errors import DynatileError
-from ..limits import MOST_VIDEO_PIXELS, check_size, need_memory
-from ..parallel import parallel_map, workers
+from ..base import report
+from ..base.errors import DynatileError
+from ..base.limits import MOST_VIDEO_PIXELS, check_size, need_memory
+from ..base.parallel import parallel_map, workers
+from .clip import DEFAULT_FPS, Clip
 from .container import Source, list_packets, no_frames, open_video
 from .image import Once
 from .pixels import Converter, orient, orientation_of

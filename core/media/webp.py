@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import colour, report
-from ..clip import Clip
-from ..limits import check_length
+from ..base import report
+from ..base.limits import check_length
+from ..image import colour
+from .clip import Clip
 from .headers import Header, damaged, riff_chunks
 from .image import decode
 from .source import mapped

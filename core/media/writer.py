@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import report
-from ..clip import Clip
-from ..errors import DynatileError
-from ..limits import check_length, check_size
-from ..output import PathLike, check_output, staged_file, staged_folder
-from ..parallel import parallel_map
+from ..base import report
+from ..base.errors import DynatileError
+from ..base.limits import check_length, check_size
+from ..base.parallel import parallel_map
+from ..files.output import PathLike, check_output, staged_file, staged_folder
+from .clip import Clip
 from .encode import VIDEO_SUFFIXES, write_video
 from .image import write_frame
 

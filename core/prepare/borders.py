@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..colour import grey
-from .geometry import Box
+from ..image.areas import Box
+from ..image.colour import grey
 
 # A line of a bar varies by less than this along its length and over time (white is 1).
 FLAT = 0.012

@@ -11,9 +11,9 @@ import cv2
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ..parallel import parallel_map
-from .geometry import Box
-from .survey import Survey, rescaling, spread
+from ..base.parallel import parallel_map
+from ..image.areas import Box
+from .proxy import Proxy, rescaling, spread
 
 GRID_POINTS = 130
 WINDOW = 13
@@ -287,15 +287,15 @@ def _noticeable(path: np.ndarray, shape: tuple[int, ...], fps: float) -> bool:
     return bool(wobble > UNNOTICED or _reach(path, points) > CREEP * min(shape))
 
 
-def find_camera(survey: Survey, picture: Box, asked: bool = False) -> Camera | None:
+def find_camera(proxy: Proxy, picture: Box, asked: bool = False) -> Camera | None:
     """How to steady one shot, or None where the camera is fixed. `picture` is the frame without its bars.
 
     Where something rigid stands beside the texture, it is held where the first frame has it. Otherwise only
     jitter is removed. Unless `asked`, motion too slight to notice is left.
     """
-    shrink = rescaling(survey.size, survey.grey.shape[:0:-1])
+    shrink = rescaling(proxy.size, proxy.grey.shape[:0:-1])
     x, y, w, h = np.round(np.array(picture) * np.tile(shrink.diagonal()[:2], 2)).astype(int)
-    frames = survey.grey[:, y : y + h, x : x + w]
+    frames = proxy.grey[:, y : y + h, x : x + w]
     if len(frames) < 3 or min(frames.shape[1:]) < 3 * WINDOW:
         return None
     keys = spread(len(frames), 1 - (1 - len(frames)) // KEY_INTERVAL)
@@ -315,10 +315,10 @@ def find_camera(survey: Survey, picture: Box, asked: bool = False) -> Camera | N
             # After a long pan the first and last frames share too little.
             locked = _reach(path, found[0].points) < 0.3 * min(frames.shape[1:])
     if path is None or not locked:
-        if not _shakes(frames, survey.fps):
+        if not _shakes(frames, proxy.fps):
             return None
-        path = _jitter(frames, (TRAVEL_TIME if rigid else FLOW_TIME) * survey.fps)
-    if not asked and not _noticeable(path, frames.shape[1:], survey.fps):
+        path = _jitter(frames, (TRAVEL_TIME if rigid else FLOW_TIME) * proxy.fps)
+    if not asked and not _noticeable(path, frames.shape[1:], proxy.fps):
         return None
     a, b = path.T
     matrices = np.zeros((len(path), 3, 3))

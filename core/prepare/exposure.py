@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ..colour import LUMA, from_float, to_float
+from ..image.colour import LUMA, from_float, to_float
 from .camera import smooth
 
 # Light changes all parts of the picture alike; a wave or a flame does not. This many blocks a side vote.

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..clip import Clip
-from ..colour import from_float, to_float
-from ..errors import DynatileError
-
-Box = tuple[int, int, int, int]
-"""x, y, width, height."""
+from ..base.errors import DynatileError
+from ..image.areas import Box
+from ..image.colour import from_float, to_float
+from ..media.clip import Clip
 
 # OpenCV's warps index pixels with 16 bits.
 LONGEST_SIDE = 32766

@@ -5,31 +5,33 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ..clip import Clip
-from ..colour import LUMA
-from ..errors import DynatileError
-from ..inpaint.masks import marked
-from ..report import note, warn
+from ..base.axes import Axes
+from ..base.errors import DynatileError
+from ..base.report import note, warn
+from ..image.areas import Box
+from ..image.colour import LUMA
+from ..image.masks import marked
+from ..media.clip import Clip
 from . import region
 from .borders import picture_box
 from .camera import always_seen, find_camera
 from .exposure import Exposure, find_exposure, usable_span
-from .geometry import Box, Window, crop_window, quad_window
+from .geometry import Window, crop_window, quad_window
 from .plan import Plan
+from .proxy import Proxy, read_proxy
 from .settings import PrepareSettings
 from .shots import find_shots, longest_shot
 from .squares import Squares, describe
-from .survey import Survey, survey
 
 # A loop needs only a few seconds, so more footage adds cost and nothing else. A clip that is only
 # slightly longer is used whole.
-MOST_FRAMES = 600
+ANALYSED_FRAMES = 600
 SLACK = 1.1
 # Steadying may cost the window this share of its area; beyond that the edges are mirrored instead.
 MOST_LOSS = 0.6
 # With no motion to go by, a region below this share of a picture is seldom what was meant.
 SCENE = 0.2
-DIRECTIONS = {"xt": "sideways", "yt": "up and down"}
+DIRECTIONS = {Axes.XT: "sideways", Axes.YT: "up and down"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Prepared:
     """[4, (x, y)] in source pixels, clockwise from the top left."""
     trim: tuple[int, int]
     """The source frames used: start, and stop (excluded)."""
-    axes: str
+    axes: Axes
     avoid: np.ndarray | None = None
     """The pixels of `clip` that the mask to avoid ever touches, as bool [row, column]."""
 
@@ -53,7 +55,7 @@ def prepare(clip: Clip, settings: PrepareSettings) -> Clip:
     plan = _asked_plan(clip, settings)
     if not (settings.stabilize or settings.even_exposure or settings.find_region or settings.longest_shot):
         return plan.clip()
-    seen = survey(clip.trim(plan.start, plan.stop))
+    seen = read_proxy(clip.trim(plan.start, plan.stop))
     shots = find_shots(seen)
     if settings.longest_shot:
         seen = _keep_longest(plan, seen, shots)
@@ -64,14 +66,14 @@ def prepare(clip: Clip, settings: PrepareSettings) -> Clip:
     if settings.stabilize:
         _steady(plan, seen, shots, picture, asked=True)
     if settings.find_region:
-        _pick(plan, seen, "xyt", None)
+        _pick(plan, seen, Axes.XYT, None)
     if settings.even_exposure:
         _even_out(plan, seen, shots, asked=True)
     return plan.clip()
 
 
 def prepare_for_analysis(
-    clip: Clip, settings: PrepareSettings, axes: str | None, avoid: Clip | None = None
+    clip: Clip, settings: PrepareSettings, axes: Axes | None, avoid: Clip | None = None
 ) -> Prepared:
     """Apply the settings and choose what they leave open, the axes too where `axes` is None.
 
@@ -84,20 +86,20 @@ def prepare_for_analysis(
         note(f"Using only frames {plan.start}:{plan.stop} of {len(clip)}. Choose others with --trim A:B.")
     # A clip that only loops is kept as it was filmed, unless a correction is asked for.
     steady, even = (
-        axes != "t" if wish is None else wish for wish in (settings.stabilize, settings.even_exposure)
+        axes != Axes.T if wish is None else wish for wish in (settings.stabilize, settings.even_exposure)
     )
     given = bool(settings.crop or settings.quad or settings.find_region is False)
-    seen = survey(clip.trim(plan.start, plan.stop))
+    seen = read_proxy(clip.trim(plan.start, plan.stop))
     if settings.longest_shot is not False:
         seen = _keep_longest(plan, seen, find_shots(seen))
     if even and settings.even_exposure is None:
         seen = _keep_lit(plan, seen)
     picture, shots = _picture(seen), [(0, len(seen))]
-    if not given and axes != "t":
+    if not given and axes != Axes.T:
         plan.window = Window.of_box(picture)
     if steady:
-        _steady(plan, seen, shots, picture, asked=bool(settings.stabilize), keep_size=axes == "t")
-    if axes != "t":
+        _steady(plan, seen, shots, picture, asked=bool(settings.stabilize), keep_size=axes == Axes.T)
+    if axes != Axes.T:
         axes = _check(plan, seen, axes) if given else _pick(plan, seen, axes, avoid)
     if even:
         _even_out(plan, seen, shots, asked=bool(settings.even_exposure))
@@ -108,8 +110,8 @@ def prepare_for_analysis(
 def frames_analysed(clip: Clip, settings: PrepareSettings) -> tuple[int, int]:
     """The start and stop of the frames that an analysis looks at; it may go on to use fewer."""
     plan = _asked_plan(clip, settings)
-    too_long = plan.stop - plan.start > SLACK * MOST_FRAMES
-    return plan.start, plan.start + MOST_FRAMES if too_long else plan.stop
+    too_long = plan.stop - plan.start > SLACK * ANALYSED_FRAMES
+    return plan.start, plan.start + ANALYSED_FRAMES if too_long else plan.stop
 
 
 def _asked_plan(clip: Clip, settings: PrepareSettings) -> Plan:
@@ -133,16 +135,16 @@ def _spell(box: Box) -> str:
     return ",".join(map(str, box))
 
 
-def _picture(seen: Survey) -> Box:
+def _picture(seen: Proxy) -> Box:
     return picture_box(list(seen.lines.values()), seen.size)
 
 
-def _narrow(plan: Plan, seen: Survey, span: tuple[int, int]) -> Survey:
+def _narrow(plan: Plan, seen: Proxy, span: tuple[int, int]) -> Proxy:
     plan.start, plan.stop = plan.start + span[0], plan.start + span[1]
     return seen.trim(*span)
 
 
-def _keep_longest(plan: Plan, seen: Survey, shots: list[tuple[int, int]]) -> Survey:
+def _keep_longest(plan: Plan, seen: Proxy, shots: list[tuple[int, int]]) -> Proxy:
     if len(shots) == 1:
         return seen
     cuts = ", ".join(str(plan.start + start) for start, _ in shots[1:9]) + (" and more" * (len(shots) > 9))
@@ -154,11 +156,11 @@ def _keep_longest(plan: Plan, seen: Survey, shots: list[tuple[int, int]]) -> Sur
     return seen
 
 
-def _colours(plan: Plan, seen: Survey) -> np.ndarray:
+def _colours(plan: Plan, seen: Proxy) -> np.ndarray:
     return np.array([plan.view(index, frame) for index, frame in enumerate(seen.colour)])
 
 
-def _keep_lit(plan: Plan, seen: Survey) -> Survey:
+def _keep_lit(plan: Plan, seen: Proxy) -> Proxy:
     """Drop a fade or nightfall, which no gain can make like the rest."""
     frames = _colours(plan, seen)
     start, stop = usable_span(frames, seen.fps)
@@ -173,7 +175,7 @@ def _keep_lit(plan: Plan, seen: Survey) -> Survey:
 
 
 def _steady(
-    plan: Plan, seen: Survey, shots: list[tuple[int, int]], picture: Box, asked: bool, keep_size: bool = False
+    plan: Plan, seen: Proxy, shots: list[tuple[int, int]], picture: Box, asked: bool, keep_size: bool = False
 ) -> None:
     cameras = [find_camera(seen.trim(*shot), picture, asked) for shot in shots]
     if not any(cameras):
@@ -197,7 +199,7 @@ def _steady(
     note(text if asked else f"{text} Turn this off with --no-stabilize.")
 
 
-def _even_out(plan: Plan, seen: Survey, shots: list[tuple[int, int]], asked: bool) -> None:
+def _even_out(plan: Plan, seen: Proxy, shots: list[tuple[int, int]], asked: bool) -> None:
     frames = _colours(plan, seen)
     for start, stop in shots:
         if found := find_exposure(frames[start:stop], seen.fps, asked):
@@ -208,7 +210,7 @@ def _even_out(plan: Plan, seen: Survey, shots: list[tuple[int, int]], asked: boo
         note("Exposure or colour changes over time; evened it out. Turn this off with --no-even-exposure.")
 
 
-def _describe(plan: Plan, seen: Survey) -> Squares:
+def _describe(plan: Plan, seen: Proxy) -> Squares:
     """The grid over the plan's window. Changes of light are taken out, as they would pass for motion."""
     colours = _colours(plan, seen)
     light = find_exposure(colours, seen.fps) or Exposure.neutral(len(seen))
@@ -222,32 +224,32 @@ def _describe(plan: Plan, seen: Survey) -> Squares:
     )
 
 
-def _warn_if_still(plan: Plan, seen: Survey, squares: Squares) -> None:
+def _warn_if_still(plan: Plan, seen: Proxy, squares: Squares) -> None:
     if squares.detail.max() < 0.2 and np.ptp(squares.look[..., 0]) < 0.02 and not region.moves(squares):
         warn(f"{plan.source.name} is one flat colour, so the material will be too. Check --crop and --trim.")
     elif len(seen) > 1 and not region.moves(squares):
         warn(f"Almost nothing moves in {plan.source.name}, so it will look still. Check --crop and --trim.")
 
 
-def _check(plan: Plan, seen: Survey, axes: str | None) -> str:
+def _check(plan: Plan, seen: Proxy, axes: Axes | None) -> Axes:
     """The axes for a region that the user chose."""
     squares = _describe(plan, seen)
     _warn_if_still(plan, seen, squares)
     if axes or not region.is_subject(squares):
-        return axes or "xyt"
+        return axes or Axes.XYT
     choice = region.choose(squares, None, np.zeros(squares.motion.shape, bool))
     rows, columns = squares.motion.shape
-    spans = {"xt": choice.box[2] / columns, "yt": choice.box[3] / rows}
-    axes = choice.axes if spans.get(choice.axes, 0) > 0.85 else "t"
+    spans = {Axes.XT: choice.box[2] / columns, Axes.YT: choice.box[3] / rows}
+    axes = choice.axes if spans.get(choice.axes, 0) > 0.85 else Axes.T
     _say_axes(plan, axes, choice.reason)
     return axes
 
 
-def _say_axes(plan: Plan, axes: str, reason: str) -> None:
+def _say_axes(plan: Plan, axes: Axes, reason: str) -> None:
     name = plan.source.name
     if axes in DIRECTIONS:
         note(f"{name} tiles only {DIRECTIONS[axes]}, as {reason}; using --axes {axes}. --axes overrides it.")
-    elif axes == "t":
+    elif axes == Axes.T:
         warn(
             f"{name} will not tile, as {reason}; using --axes t, which loops the whole frame. "
             "To tile a part of it, give --crop X,Y,W,H and --axes xyt, xt or yt."
@@ -269,7 +271,7 @@ def _masked(plan: Plan, avoid: Clip, shape: tuple[int, ...]) -> np.ndarray:
     return cv2.resize(ever.astype(np.float32), shape[::-1], interpolation=cv2.INTER_AREA) > 1e-3
 
 
-def _pick(plan: Plan, seen: Survey, axes: str | None, avoid: Clip | None) -> str:
+def _pick(plan: Plan, seen: Proxy, axes: Axes | None, avoid: Clip | None) -> Axes:
     """Narrow the plan's window to the region to tile; returns its axes."""
     name, squares = plan.source.name, _describe(plan, seen)
     _warn_if_still(plan, seen, squares)
@@ -299,7 +301,7 @@ def _pick(plan: Plan, seen: Survey, axes: str | None, avoid: Clip | None) -> str
         note(f"Using {what}: --crop {_spell(box)} ({share:.0%} of the frame). Give --crop to choose another.")
         if len(seen) == 1 and share < SCENE and not choice.reason:
             warn(f"{name} shows a scene, not one material. Give --crop X,Y,W,H, or try `dynatile animate`.")
-    if choice.reason and (axes or choice.axes == "xyt"):
+    if choice.reason and (axes or choice.axes == Axes.XYT):
         warn(
             f"{name} may tile badly, as {choice.reason}. Try --crop X,Y,W,H around one material, or --axes t."
         )

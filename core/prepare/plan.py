@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from ..clip import Clip
-from ..errors import DynatileError
-from ..parallel import parallel_map
+from ..base.errors import DynatileError
+from ..base.parallel import parallel_map
+from ..media.clip import Clip
 from .exposure import Exposure
 from .geometry import LONGEST_SIDE, Window, cut
-from .survey import rescaling
+from .proxy import rescaling
 
 # 16384 x 16384, the largest image that graphics cards commonly take.
 MOST_PIXELS = 2**28

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from .geometry import Box
+from ..base.axes import Axes
+from ..image.areas import Box
 from .squares import Squares
 
 # For each entry of `Squares.look`: the least scatter that a material is allowed, and how far it may
@@ -41,7 +42,7 @@ class Choice:
     """A region and how it tiles."""
 
     box: Box
-    axes: str
+    axes: Axes
     reason: str = ""
     """Why it does not tile on both axes, or tiles poorly."""
 
@@ -204,13 +205,13 @@ def _value(squares: Squares, box: Box, moving: bool) -> float:
     return float(_worth(*box[2:])) * min(1, 0.02 + float(np.median(_part(squares.detail, box))) / 2)
 
 
-def _band(squares: Squares, avoid: np.ndarray, axes: str) -> Box:
+def _band(squares: Squares, avoid: np.ndarray, axes: Axes) -> Box:
     """The best box in which each row (for xt) or column (for yt) is alike along its length."""
     # In a flame's fringe, a lick of fire would count as a passing object.
     if not is_subject(squares):
         avoid = avoid | _passed_over(squares, squares.motion >= np.median(squares.motion))
     look, motion, sway = squares.look, squares.motion, np.pad(squares.sway, ((0, 0), (0, 0), (0, 2)))
-    if axes == "yt":
+    if axes == Axes.YT:
         look, motion, sway, avoid = (values.swapaxes(0, 1) for values in (look, motion, sway, avoid))
     activity = motion.mean(0)
     active = np.flatnonzero(activity >= 0.5 * activity.max())
@@ -228,7 +229,7 @@ def _band(squares: Squares, avoid: np.ndarray, axes: str) -> Box:
                 largest_box(~(_foreign((np.abs(off - _trend(off, alike)) / scatter).max(-1)) | avoid))
             )
     x, y, w, h = max(boxes, key=lambda box: (_part(motion, box).sum(), _area(box)), default=(0, 0, 0, 0))
-    return (y, x, h, w) if axes == "yt" else (x, y, w, h)
+    return (y, x, h, w) if axes == Axes.YT else (x, y, w, h)
 
 
 def is_subject(squares: Squares) -> bool:
@@ -246,27 +247,27 @@ def moves(squares: Squares) -> bool:
     return bool((squares.motion > MOVING).mean() > 0.01)
 
 
-def choose(squares: Squares, axes: str | None, avoid: np.ndarray) -> Choice:
+def choose(squares: Squares, axes: Axes | None, avoid: np.ndarray) -> Choice:
     """The region for `axes` (xyt, xt or yt), or with None the axes too. `avoid` marks banned squares."""
     rows, columns = avoid.shape
     whole, moving = (0, 0, columns, rows), moves(squares)
     if min(rows, columns) < 10 or (not moving and squares.detail.max() < 0.2):
-        return Choice(largest_box(~avoid), axes or "xyt")
+        return Choice(largest_box(~avoid), axes or Axes.XYT)
     subject = is_subject(squares)
     mixed = "it shows a subject on an empty background" if subject else "no large part is one even material"
-    if axes in ("xt", "yt"):
+    if axes in (Axes.XT, Axes.YT):
         band = _band(squares, avoid, axes)
         if _area(band) >= LEAST_AREA / 2 * avoid.size:
             return Choice(band, axes)
         return Choice(largest_box(~avoid), axes, mixed)
     box = _even_box(squares, avoid, moving)
     if _area(box) >= LEAST_AREA * avoid.size and not subject:
-        return Choice(box, "xyt")
+        return Choice(box, Axes.XYT)
     if axes or not moving:
-        return Choice(box if min(box[2:]) >= 4 else largest_box(~avoid), "xyt", mixed)
-    for along, side in (("xt", 2), ("yt", 3)):
+        return Choice(box if min(box[2:]) >= 4 else largest_box(~avoid), Axes.XYT, mixed)
+    for along, side in ((Axes.XT, 2), (Axes.YT, 3)):
         band = _band(squares, avoid, along)
         held = _part(squares.motion, band).sum() / squares.motion.sum()
         if band[side] >= BAND_SPAN * whole[side] and held >= (SUBJECT_MOTION if subject else BAND_MOTION):
             return Choice(band, along, mixed)
-    return Choice(whole, "t", mixed)
+    return Choice(whole, Axes.T, mixed)

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ..errors import DynatileError
-from ..options import Option, Settings, option
+from ..base.errors import DynatileError
+from ..base.options import Option, Settings, option
 
 # Stands for an omitted end of `--trim`; it fits a Blender integer property.
 END = 2**31 - 1

@@ -5,7 +5,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from .survey import Survey
+from .proxy import Proxy
 
 THUMBNAIL = (48, 32)
 # A change is a cut when it is this many times the largest ordinary change near it.
@@ -46,16 +46,16 @@ def _jolt(before: np.ndarray, after: np.ndarray) -> bool:
     return bool(middle.std() > 0.5 and cv2.matchTemplate(b, middle, cv2.TM_CCOEFF_NORMED).max() > 0.6)
 
 
-def find_shots(survey: Survey) -> list[tuple[int, int]]:
+def find_shots(proxy: Proxy) -> list[tuple[int, int]]:
     """The (start, stop) of each shot. Flashes, jolts and steps of exposure are not cuts."""
-    length = len(survey)
+    length = len(proxy)
     if length < 6:
         return [(0, length)]
-    patterns, palettes = map(np.array, zip(*map(_describe, survey.colour), strict=True))
+    patterns, palettes = map(np.array, zip(*map(_describe, proxy.colour), strict=True))
     pattern = 1 - (patterns[1:] * patterns[:-1]).sum(1)
     palette = np.abs(np.diff(palettes, axis=0)).sum(1) / 2
     recoloured = _spikes(palette, LEAST_PALETTE) & (pattern > LEAST_PATTERN)
-    reach = int(np.clip(FLASH * survey.fps, 3, 30))
+    reach = int(np.clip(FLASH * proxy.fps, 3, 30))
     cuts = []
     for cut in (np.flatnonzero(_spikes(pattern, LEAST_PATTERN) | recoloured) + 1).tolist():
         before, after = slice(max(0, cut - reach), cut), slice(cut, cut + reach)
@@ -64,11 +64,11 @@ def find_shots(survey: Survey) -> list[tuple[int, int]]:
             returns = nearest < 0.35 * palette[cut - 1]
         else:
             returns = 1 - (patterns[before] @ patterns[after].T).max() < 0.5 * pattern[cut - 1]
-        if not returns and not _jolt(survey.grey[cut - 1], survey.grey[cut]):
+        if not returns and not _jolt(proxy.grey[cut - 1], proxy.grey[cut]):
             cuts.append(cut)
     return list(pairwise([0, *cuts, length]))
 
 
-def longest_shot(survey: Survey, shots: list[tuple[int, int]]) -> tuple[int, int]:
+def longest_shot(proxy: Proxy, shots: list[tuple[int, int]]) -> tuple[int, int]:
     """The longest of `shots` that shows anything: a blank leader does not count."""
-    return max(shots, key=lambda shot: (survey.grey[sum(shot) // 2].std() > 1, shot[1] - shot[0]))
+    return max(shots, key=lambda shot: (proxy.grey[sum(shot) // 2].std() > 1, shot[1] - shot[0]))

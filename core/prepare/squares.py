@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 from scipy import ndimage
 
-from .survey import spread
+from .proxy import spread
 
 SQUARES = 1000
 SMALLEST_SQUARE = 8

@@ -7,9 +7,9 @@ from itertools import zip_longest
 import cv2
 import numpy as np
 
-from ..clip import DEFAULT_FPS, Clip
-from ..colour import to_float
-from ..report import track
+from ..base.report import track
+from ..image.colour import to_float
+from ..media.clip import DEFAULT_FPS, Clip
 from . import spectrum
 from .spectrum import Analyser, Spectrum
 

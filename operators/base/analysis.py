@@ -6,10 +6,10 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.analysis import SETTINGS
-from ...core.options import Settings
+from ...core.base.options import Settings
+from ...core.jobs.analysis import SETTINGS
 from ...core.prepare import PrepareSettings
-from ...core.texture import Texture
+from ...core.texture.texture import Texture
 from ...shaders.material import group_node
 from ...shaders.record import facts, update_facts
 from .command import TextureOperator

@@ -3,7 +3,7 @@
 import bpy
 from mathutils.geometry import barycentric_transform, closest_point_on_tri
 
-from ...core.errors import DynatileError
+from ...core.base.errors import DynatileError
 from ...shaders.material import MAPPING
 
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ...core.errors import DynatileError
-from ...core.output import staged_file, staged_folder
+from ...core.base.errors import DynatileError
+from ...core.files.output import staged_file, staged_folder
 
 WORKER = Path(__file__).parents[2] / "cli" / "worker.py"
 # A cancelled worker has this long to stop by itself.

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import bpy
 
-from ...core.errors import DynatileError
-from ...core.flow import fit_size
+from ...core.base.errors import DynatileError
+from ...core.base.options import Settings
+from ...core.image.flow import fit_size
 from ...core.media import read_clip
-from ...core.options import Settings
 from ...shaders.graph import title
 from .properties import read_settings
 from .sources import image_file, source_path

@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from ...core.errors import DynatileError
+from ...core.base.errors import DynatileError
 from .targets import active_owner
 
 Outcome = set[str]

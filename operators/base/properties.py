@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import bpy
 from bpy import props
 
-from ...core.options import Option, Settings
+from ...core.base.options import Option, Settings
 from ...shaders.graph import title
 
 S = TypeVar("S", bound=Settings)

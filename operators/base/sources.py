@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.errors import DynatileError
+from ...core.base.errors import DynatileError
 from ...core.media import read_image
 from .job import Job
 from .places import absolute

@@ -8,8 +8,8 @@ from typing import Any
 
 import bpy
 
-from ...core.errors import DynatileError
-from ...core.stills.settings import MOTIONS, LayerSettings, StillSettings
+from ...core.base.errors import DynatileError
+from ...core.kinds.stills.settings import MOTIONS, LayerSettings, StillSettings
 from .operator import Operator
 from .properties import properties, read_settings
 from .sources import image_file

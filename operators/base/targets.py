@@ -5,9 +5,9 @@ from typing import Any
 
 import bpy
 
-from ...core.errors import DynatileError
-from ...core.store import load_texture
-from ...core.texture import Texture
+from ...core.base.errors import DynatileError
+from ...core.kinds.store import load_texture
+from ...core.texture.texture import Texture
 from ...shaders.material import group_node
 from ...shaders.record import texture_folder
 

@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.errors import DynatileError
-from ...core.texture import Texture
+from ...core.base.errors import DynatileError
+from ...core.texture.texture import Texture
 from ...shaders.mapping import MAPPINGS
 from ...shaders.material import add_group_node, announce, preset_material, shown_group, sky_world
 from ...shaders.presets import PRESETS

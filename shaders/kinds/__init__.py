@@ -1,4 +1,19 @@
-"""The nodes of each kind of texture. A module is named after the package in `core` that holds its texture.
+"""The nodes of each kind of texture. `core.kinds.table` says which of these builders draws which kind."""
 
-Each has `build(graph, texture, inputs)`, which returns the group's outputs: at least Color and Alpha.
-"""
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ..graph import Graph, Operand
+from ..inputs import Inputs
+from . import dbtf, mix, models, tiled, timed
+
+Builder = Callable[[Graph, Any, Inputs], Mapping[str, Operand]]
+"""Gives the outputs of a texture's group: at least Color and Alpha."""
+
+SHADERS: dict[str, Builder] = {
+    "tiled": tiled.build,
+    "dbtf": dbtf.build,
+    "mix": mix.build,
+    "timed": timed.build,
+    "models": models.build,
+}

@@ -7,11 +7,11 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.basis import bank_steps
-from ...core.dbtf.lighting import HORIZON, MOST_GAIN
-from ...core.dbtf.neighbours import SPREAD
-from ...core.dbtf.texture import DARK, LEVEL, DbtfTexture
-from ...core.texture import SynthesisSettings
+from ...core.kinds.dbtf.lighting import HORIZON, MOST_GAIN
+from ...core.kinds.dbtf.neighbours import SPREAD
+from ...core.kinds.dbtf.texture import DARK, LEVEL, DbtfTexture
+from ...core.texture.basis import bank_steps
+from ...core.texture.texture import SynthesisSettings
 from ..atlas import AtlasNodes, Moment
 from ..basis import weighted_sums
 from ..colour import to_linear

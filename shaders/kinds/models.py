@@ -1,11 +1,11 @@
-"""The nodes of a `ModelTexture`: the twin of `core.models.mixer.Mixer.picture`."""
+"""The nodes of a `ModelTexture`: the twin of `core.kinds.models.decoder.Decoder.picture`."""
 
 import numpy as np
 
-from ...core.basis import ZERO, bank_steps
-from ...core.models.mixer import BOUNDS, CELLS, Palette
-from ...core.models.settings import MOST_INTENSITY
-from ...core.models.texture import LENGTH, ModelTexture
+from ...core.kinds.models.decoder import BOUNDS, CELLS, Palette
+from ...core.kinds.models.settings import MOST_INTENSITY
+from ...core.kinds.models.texture import LENGTH, ModelTexture
+from ...core.texture.basis import ZERO, bank_steps
 from ..atlas import AtlasNodes
 from ..clock import seeded_start
 from ..colour import to_linear

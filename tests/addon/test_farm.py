@@ -6,9 +6,9 @@ import sys
 
 import pytest
 from addon_support import rendered, top_view
-from dynatile.core.analysis import analyze_file
+from dynatile.core.jobs.analysis import analyze_file
+from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.media import read_raw
-from dynatile.core.toroid.settings import ToroidSettings
 
 # Version 1 reads the file by itself. Version 2, for Blender 5.1 and later, runs inside Blender.
 PACK_1 = """

@@ -1,8 +1,8 @@
 import known_footage as known
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
 from dynatile.core.media import read_clip, write_clip
+from dynatile.core.media.clip import Clip
 
 
 def red(frames):

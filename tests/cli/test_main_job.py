@@ -4,10 +4,11 @@ import sys
 
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
 from dynatile.core.media import read_clip, read_image, write_clip, write_image
+from dynatile.core.media.clip import Clip
+from dynatile.core.quality.figures import figures, misses, profile
 from known_footage import ground, ripples
-from textures import load_judge, psnr
+from textures import psnr
 
 
 @pytest.fixture(scope="module")
@@ -17,11 +18,12 @@ def clip(tmp_path_factory):
     return path
 
 
-def test_the_heron_water_meets_the_judge(command, data, tmp_path):
-    source, judge = data / "clips" / "heron_water_grass.mp4", load_judge(data)
+def test_the_heron_water_meets_every_limit(command, data, tmp_path):
+    source = data / "clips" / "heron_water_grass.mp4"
     assert command("analyze", source, "--crop", "0,0,480,300", "-o", tmp_path / "t")[0] == 0
     assert command("synthesize", tmp_path / "t", "--size", "1440x900", "-o", tmp_path / "out")[0] == 0
-    assert judge.misses(judge.judge(judge.read(source, [0, 0, 480, 300]), judge.read(tmp_path / "out"))) == []
+    water, made = read_clip(source).map(lambda _, frame: frame[:300, :480]), read_clip(tmp_path / "out")
+    assert misses(figures(profile(water, len(water)), profile(made, len(made), loops=True))) == []
 
 
 def test_analyze_info_and_synthesize_agree(command, clip, tmp_path):

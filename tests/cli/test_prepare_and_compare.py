@@ -2,8 +2,8 @@ import json
 
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
 from dynatile.core.media import read_clip, write_clip
+from dynatile.core.media.clip import Clip
 from known_footage import ripples
 
 FRAMES = ripples(6, 48, 64)

@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from dynatile.core.store import load_texture
+from dynatile.core.kinds.store import load_texture
 from dynatile.operators.base import job, places
 from dynatile.shaders.material import group_node
 from dynatile.shaders.record import facts, texture_folder

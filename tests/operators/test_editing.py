@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from addon_support import rendered, top_view
 from dynatile.addon.painting import follow_maps
-from dynatile.core.store import load_texture
+from dynatile.core.kinds.store import load_texture
 from dynatile.shaders.canvas import canvas_node
 from dynatile.shaders.material import group_node
 from dynatile.shaders.record import texture_folder

@@ -4,9 +4,9 @@ from pathlib import Path
 import known_footage as known
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
 from dynatile.core.inpaint.settings import InpaintSettings
 from dynatile.core.media import read_clip, write_clip
+from dynatile.core.media.clip import Clip
 
 T, H, W = 12, 64, 96
 

@@ -3,7 +3,7 @@
 import time
 
 import pytest
-from dynatile.core.errors import DynatileError
+from dynatile.core.base.errors import DynatileError
 from dynatile.operators.base import job, places
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 from addon_support import rendered, top_view
-from dynatile.core.analysis import analyze_file
-from dynatile.core.clip import Clip
+from dynatile.core.jobs.analysis import analyze_file
+from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.media import write_clip
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
-from dynatile.core.toroid.settings import ToroidSettings
 from dynatile.shaders.controls import with_role
 from dynatile.shaders.material import PRESET, group_node
 

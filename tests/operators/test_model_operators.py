@@ -2,7 +2,7 @@
 
 import pytest
 from addon_support import top_view
-from dynatile.core.models.analysis import MOST_LIVE
+from dynatile.core.kinds.models.analysis import MOST_LIVE
 from dynatile.scenes.render import render_frame
 from dynatile.shaders.material import group_node
 from dynatile.shaders.record import facts

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from dynatile.core.options import Settings, option
+from dynatile.core.base.options import Settings, option
 from dynatile.operators.base import properties, read_settings, settings_properties, write_settings
 from dynatile.operators.base.operator import in_blender_words
 

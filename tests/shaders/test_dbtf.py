@@ -7,11 +7,11 @@ from itertools import count
 
 import numpy as np
 import pytest
-from dynatile.core.colour import to_linear
-from dynatile.core.dbtf.analysis import import_set
-from dynatile.core.dbtf.settings import DbtfSettings
+from dynatile.core.image.colour import to_linear
+from dynatile.core.jobs.dbtf import import_set
+from dynatile.core.kinds.dbtf.settings import DbtfSettings
 from dynatile.core.media import read_image
-from dynatile.core.texture import SynthesisSettings
+from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.scenes import shapes, stage
 from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_clip, render_frame, save_blend

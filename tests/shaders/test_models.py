@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dynatile.core.colour import to_float
-from dynatile.core.models.analysis import MOST_LIVE
-from dynatile.core.texture import SynthesisSettings
+from dynatile.core.image.colour import to_float
+from dynatile.core.kinds.models.analysis import MOST_LIVE
+from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.settings import RenderSettings

@@ -57,3 +57,13 @@ def test_mypy_follows_relative_imports_whatever_the_folder_is_called(tmp_path, c
     (root / "core/a.py").write_text("from .. import SIZE\n\nname: str = SIZE\n")
     assert not checks.check_types(root)
     assert "a.py:3: error: Incompatible types" in capfd.readouterr().out
+
+
+def test_the_layer_check_fails_on_an_upward_import(tmp_path, capfd):
+    with checks._named_copy(environment.ROOT) as folder:
+        root = shutil.move(folder / "dynatile", tmp_path / "my-clone")
+    shutil.copy(environment.ROOT / "pyproject.toml", root)
+    with (root / "core/image/blend.py").open("a") as file:
+        file.write("from ..tiling import lattice\n")
+    assert not checks.check_layers(root)
+    assert "dynatile.core.image.blend -> dynatile.core.tiling.lattice" in capfd.readouterr().out

@@ -2,7 +2,7 @@ import av
 import numpy as np
 import pytest
 from dynatile.assets import SAMPLES, sample_path
-from dynatile.core.errors import DynatileError
+from dynatile.core.base.errors import DynatileError
 from dynatile.tools.samples.__main__ import RECIPES
 
 

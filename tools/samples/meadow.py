@@ -13,8 +13,8 @@ import av
 import bpy
 import cv2
 import numpy as np
+from dynatile.core.kinds.store import load_texture
 from dynatile.core.media import write_image
-from dynatile.core.store import load_texture
 from dynatile.scenes import shapes, stage
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.shaders import compat

@@ -2,9 +2,9 @@ import cv2
 import known_footage as known
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
 from dynatile.core.inpaint.detect import find_objects
 from dynatile.core.media import read_clip
+from dynatile.core.media.clip import Clip
 
 
 @pytest.mark.parametrize("speed", [2, 0])

@@ -2,11 +2,11 @@ import cv2
 import known_footage as known
 import numpy as np
 import pytest
-from dynatile.core import limits
-from dynatile.core.clip import Clip
-from dynatile.core.colour import to_depth
-from dynatile.core.errors import DynatileError
+from dynatile.core.base import limits
+from dynatile.core.base.errors import DynatileError
+from dynatile.core.image.colour import to_depth
 from dynatile.core.inpaint.fill import inpaint
+from dynatile.core.media.clip import Clip
 from scipy.ndimage import distance_transform_edt
 
 T, H, W = 16, 96, 128

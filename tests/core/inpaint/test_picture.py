@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
-from dynatile.core.colour import from_float, to_float
+from dynatile.core.image.colour import from_float, to_float
 from dynatile.core.inpaint.picture import fill_picture
 from dynatile.core.media import read_image, write_clip, write_image
+from dynatile.core.media.clip import Clip
 from known_stills import box, noise
 
 HOLE = box(40, 75, 60, 100)

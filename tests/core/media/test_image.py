@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 import OpenEXR
 import pytest
-from dynatile.core import colour
-from dynatile.core.errors import DynatileError
+from dynatile.core.base.errors import DynatileError
+from dynatile.core.files.ownership import png_chunk
+from dynatile.core.image import colour
 from dynatile.core.media import (
     decode_image,
     headers,
@@ -19,7 +20,6 @@ from dynatile.core.media import (
     write_image,
     write_raw,
 )
-from dynatile.core.ownership import png_chunk
 from hypothesis import given
 from hypothesis import strategies as st
 from media_files import heard, tiff_bytes

@@ -3,7 +3,7 @@ import io
 import numpy as np
 import OpenEXR
 import pytest
-from dynatile.core.errors import DynatileError
+from dynatile.core.base.errors import DynatileError
 from dynatile.core.media import plain_exr
 
 

@@ -1,7 +1,7 @@
 import cv2
 import numpy as np
 import pytest
-from dynatile.core.errors import DynatileError
+from dynatile.core.base.errors import DynatileError
 from dynatile.core.media import read_clip, sequence
 from hypothesis import given
 from hypothesis import strategies as st

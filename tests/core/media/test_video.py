@@ -5,8 +5,9 @@ import av
 import cv2
 import numpy as np
 import pytest
-from dynatile.core import colour, limits
-from dynatile.core.errors import DynatileError
+from dynatile.core.base import limits
+from dynatile.core.base.errors import DynatileError
+from dynatile.core.image import colour
 from dynatile.core.media import read_clip
 from media_files import encode, heard, numbered, numbers, yuv_frame
 

@@ -4,10 +4,11 @@ import av
 import cv2
 import numpy as np
 import pytest
-from dynatile.core import colour, report
-from dynatile.core.clip import Clip
-from dynatile.core.errors import DynatileError
+from dynatile.core.base import report
+from dynatile.core.base.errors import DynatileError
+from dynatile.core.image import colour
 from dynatile.core.media import read_clip, write_clip
+from dynatile.core.media.clip import Clip
 from media_files import heard, numbered
 
 NTSC = 30000 / 1001

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
-from dynatile.core.colour import to_depth, to_float
+from dynatile.core.base.report import Remarks, listening
+from dynatile.core.image.colour import to_depth, to_float
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare, prepare_for_analysis
-from dynatile.core.report import Remarks, listening
 from known_footage import GRASS, ground, moved, ripples, river, shake, steps
 
 

@@ -1,8 +1,8 @@
 import cv2
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
-from dynatile.core.errors import DynatileError
+from dynatile.core.base.errors import DynatileError
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from known_footage import ground, ripples
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
-from dynatile.core.errors import DynatileError
+from dynatile.core.base.errors import DynatileError
+from dynatile.core.base.report import Remarks, listening
 from dynatile.core.media import read_clip
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare_for_analysis
 from dynatile.core.prepare.region import largest_box
-from dynatile.core.report import Remarks, listening
 from hypothesis import given
 from hypothesis.extra.numpy import arrays
 from known_footage import GRASS, ground, noise, paint, ripples

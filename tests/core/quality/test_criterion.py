@@ -2,8 +2,8 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
-from dynatile.core.clip import Clip
-from dynatile.core.colour import to_depth
+from dynatile.core.image.colour import to_depth
+from dynatile.core.media.clip import Clip
 from dynatile.core.quality import compare
 from dynatile.core.quality.spectrum import contrast_sensitivity
 from known_footage import GRASS, ripples, river

@@ -1,0 +1,1 @@
+"""Errors, options, reports, limits and parallel work."""

@@ -1,0 +1,1 @@
+"""Safe output, and typed files."""

@@ -1,0 +1,1 @@
+"""Colour, flow, cuts and blends: arrays to arrays."""

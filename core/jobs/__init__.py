@@ -1,0 +1,1 @@
+"""File to file: what the command and the Python interface call."""

@@ -1,0 +1,294 @@
+"""One tile that meets itself at every edge and loops, for programs that cannot run the material."""
+
+import json
+import math
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from ..base.axes import Axes
+from ..base.errors import DynatileError
+from ..base.limits import MOST_FRAMES, MOST_SIDE, check_size, need_memory
+from ..base.options import Settings, option
+from ..base.report import note, track
+from ..files.output import PathLike, check_output, staged_file, staged_folder
+from ..image.blend import blend
+from ..image.colour import from_float, to_float
+from ..kinds.tiled.texture import ToroidTexture
+from ..media import write_clip, write_image
+from ..media.clip import Clip
+from ..media.encode import VIDEO_SUFFIXES
+from ..texture.texture import Size, SynthesisSettings, Texture
+from ..tiling.compose import cell_pictures, compose
+from ..tiling.lattice import Lattice
+from ..tiling.tiling import Tiling, find_tiling
+
+FORMS = ("flipbook", "sequence", "video")
+# A travelling texture loops once it has crossed the tile. If that takes longer, the engine has to move it.
+LONGEST_JOURNEY = 400
+# Beyond this many cells a side, a block repeats inside the tile.
+MOST_CELLS = 24
+# What a variant costs, in units of misfit: for each twin in the block, and for the same patch next door.
+TWIN, SAME_PATCH = 0.5, 10.0
+
+
+@dataclass(frozen=True)
+class ExportSettings(Settings):
+    size: Size | None = option(
+        None,
+        "The tile's size in pixels; about the footage's by default",
+        kind=int,
+        form="WxH",
+        low=2,
+        high=MOST_SIDE,
+    )
+    frames: int | None = option(
+        None,
+        "Spread the loop over this many frames, as to fill an 8x8 grid",
+        kind=int,
+        low=1,
+        high=MOST_FRAMES,
+    )
+    power_of_two: bool = option(False, "Make the sides of the tile, and of a flipbook's sheet, powers of two")
+    largest_sheet: int = option(
+        8192, "The longest side of a flipbook's sheet; the tile is scaled down to fit", low=64, high=16384
+    )
+    exr: bool = option(False, "Write linear EXR pictures in place of PNG")
+    travel: bool = option(True, "Let a texture that travels, such as a river, do so inside the tile")
+    seed: int = option(0, "Another arrangement of the patches", low=0, high=10**6)
+
+
+def export_texture(texture: Texture, path: PathLike, form: str | None, settings: ExportSettings) -> None:
+    """Write the tile in one of `FORMS`; by default the one that the path's suffix implies."""
+    path, inputs = Path(path), [texture.folder] if texture.folder else []
+    is_video = path.suffix.lower() in VIDEO_SUFFIXES
+    form = form or ("video" if is_video else "flipbook")
+    if is_video != (form == "video") or (form == "sequence" and path.suffix.lower() == ".png"):
+        wanted = {"video": ", ".join(VIDEO_SUFFIXES), "flipbook": ".png or .exr", "sequence": "no suffix"}
+        raise DynatileError(f"{path}: this name does not suit a {form}. Give one with {wanted[form]}.")
+    check_output(path, inputs)
+    size = settings.size
+    if settings.power_of_two:
+        size = (_nearest_power((size or texture.size)[0]), _nearest_power((size or texture.size)[1]))
+    if size:
+        check_size("--size", *size)
+    tile, scroll = looping_tile(texture, size, settings.seed, settings.travel)
+    size = size or (tile.width, tile.height)
+    if settings.frames:
+        tile = _retimed(tile, settings.frames)
+    if any(scroll):
+        note(
+            f"To make it travel, scroll the tile {scroll[0]:.4g} right and {scroll[1]:.4g} down each second."
+        )
+    if form == "flipbook":
+        _write_flipbook(tile, size, texture.axes, scroll, path, inputs, settings)
+        return
+    if is_video:  # Video has even sides, and padding would break the tiling.
+        size = (size[0] + size[0] % 2, size[1] + size[1] % 2)
+    write_clip(_resized(tile, size, texture.axes), path, inputs, settings.exr)
+    note(f"Wrote {path}: {len(tile)} frames of {size[0]}x{size[1]}, at {tile.fps:.4g} a second.")
+
+
+def looping_tile(
+    texture: Texture, size: Size | None = None, seed: int = 0, travel: bool = True
+) -> tuple[Clip, tuple[float, float]]:
+    """A tile of about `size` at the source's pixel scale, and the travel left out of it in tiles a second."""
+    wanted = size or texture.size
+    if type(texture) is not ToroidTexture:
+        return _cut_tile(texture, wanted, seed), (0.0, 0.0)
+    tiling, lattice = texture.tiling, texture.tiling.lattice
+    columns, rows = (
+        # With no size given, the tile covers the footage, which holds every patch.
+        max(1, round(side / cell) if size else math.ceil(side / cell)) if overlap else 1
+        for side, cell, overlap in zip(wanted, lattice.cell, lattice.overlap, strict=True)
+    )
+    if tiling.variants == 1 and not size:
+        columns = rows = 1
+    block = _block(tiling, _period(columns), _period(rows), seed)
+    side = math.lcm(*block.shape)
+    periodic = replace(tiling, arrangement=np.tile(block, (side // len(block), side // block.shape[1])))
+    period = (columns * lattice.cell[0], rows * lattice.cell[1])
+    paint = replace(texture, tiling=periodic, travel=(0, 0)).painter(period, SynthesisSettings())
+    # In tiles for each loop.
+    speed = np.array(texture.travel) * tiling.phases / period
+    loops = max(1, round(1 / abs(speed).max())) if speed.any() else 0
+    if not (travel and 0 < loops * texture.frames <= LONGEST_JOURNEY):
+        right, down = (speed * texture.fps / texture.frames).tolist()
+        return Clip.from_function(paint, texture.frames, texture.fps, texture.name), (right, down)
+    length, crossed = loops * texture.frames, np.rint(speed * loops + 1e-3 * np.sign(speed)) * period
+    note("Its travel is rounded to whole tiles in a loop. To scroll it yourself, use --no-travel.")
+
+    def moving(time: int) -> np.ndarray:
+        return np.roll(paint(time), np.rint(crossed * time / length).astype(int), (1, 0))
+
+    return Clip.from_function(moving, length, texture.fps, texture.name), (0.0, 0.0)
+
+
+def _period(cells: int) -> int:
+    return max(count for count in range(1, MOST_CELLS + 1) if cells % count == 0)
+
+
+def _block(tiling: Tiling, columns: int, rows: int, seed: int) -> np.ndarray:
+    """Variants [row, column] that differ, and that fit their neighbours when the block wraps round."""
+    usable = np.unique(tiling.arrangement).astype(np.intp)
+    patch = usable % tiling.patches
+    same = patch[:, None] == patch
+    across, down = tiling.seams.misfit[:, patch[:, None], (usable - usable[:, None]) % tiling.variants]
+    random = np.random.default_rng(seed)
+    cells = random.integers(len(usable), size=(rows, columns))
+    for _, row, column in np.ndindex(4, rows, columns):
+        uses = np.bincount(cells.ravel(), minlength=len(usable)) - (usable == usable[cells[row, column]])
+        # Every patch is used before any is used again.
+        cost = TWIN * (uses + same @ uses)
+        for misfit, line, at in ((across, cells[row], column), (down, cells[:, column], row)):
+            before, after = line[at - 1], line[(at + 1) % len(line)]
+            beside = misfit[before] + misfit[:, after] + SAME_PATCH * (same[before] | same[after])
+            cost = cost + (beside if len(line) > 1 else misfit.diagonal())
+        cells[row, column] = cost.argmin()
+    return usable[cells].astype(np.uint16)
+
+
+def _cut_tile(texture: Texture, wanted: Size, seed: int) -> Clip:
+    """The tile of any kind of texture: a picture of it, cut to meet itself as a single patch."""
+    tiles = [axis in texture.axes for axis in "xy"]
+    width, height = (side if t else own for t, side, own in zip(tiles, wanted, texture.size, strict=True))
+    lattice = Lattice((width, height), (2 * (width // 8) * tiles[0], 2 * (height // 8) * tiles[1]))
+    clip = texture.synthesize(SynthesisSettings(size=lattice.patch, seed=seed))
+    if not any(lattice.overlap):
+        return clip
+    needed = len(clip) * clip.width * clip.height * clip.channels * clip.dtype.itemsize
+    need_memory(needed, f"{texture.name}: this tile", "Use a smaller --size.")
+    frames = clip.array("Drawing")
+
+    def page(time: int) -> np.ndarray:
+        return frames[time % len(frames)]
+
+    tiling = find_tiling(page, len(frames), lattice, 1, 1, seed, origins=np.zeros((1, 2), int))
+
+    def paint(time: int) -> np.ndarray:
+        return compose(
+            tiling, cell_pictures(tiling, page, len(frames), time), time / len(frames), lattice.cell
+        )
+
+    return Clip.from_function(paint, len(frames), clip.fps, texture.name)
+
+
+def _retimed(tile: Clip, count: int) -> Clip:
+    """The loop in `count` frames, lasting as long as before."""
+
+    def draw(index: int) -> np.ndarray:
+        time, part = divmod(index * len(tile), count)
+        now = tile.frame(time)
+        if not part:
+            return now
+        weight = np.full(now.shape[:2], part / count, np.float32)
+        return blend(now, tile.frame((time + 1) % len(tile)), weight)
+
+    return Clip.from_function(draw, count, tile.fps * count / len(tile), tile.name)
+
+
+def _resized(tile: Clip, size: Size, axes: Axes) -> Clip:
+    """The tile at another size, filtered round its edges so that it still meets itself."""
+    if size == (tile.width, tile.height):
+        return tile
+
+    def resize(_: int, frame: np.ndarray) -> np.ndarray:
+        pixels = to_float(frame)
+        for axis, name, side in ((1, "x", size[0]), (0, "y", size[1])):
+            grows = side > pixels.shape[axis]
+            # An area filter reaches no further than the edge; a cubic one needs the neighbours.
+            copies = 3 if grows and name in axes else 1
+            wide = np.concatenate([pixels] * copies, axis)
+            target = (side * copies, wide.shape[0]) if axis else (wide.shape[1], side * copies)
+            wide = cv2.resize(wide, target, interpolation=cv2.INTER_CUBIC if grows else cv2.INTER_AREA)
+            pixels = np.split(wide, copies, axis)[copies // 2]
+        pixels = pixels.clip(0, None)
+        pixels[..., 3:] = pixels[..., 3:].clip(0, 1)
+        return from_float(pixels, frame.dtype)
+
+    return tile.map(resize)
+
+
+def _nearest_power(side: int) -> int:
+    return 2 ** round(math.log2(side))
+
+
+def _grid(frames: int, size: Size, settings: ExportSettings) -> tuple[int, int, Size]:
+    """Columns, rows and the size of a frame: as large as fits, then with no empty cell, then near square."""
+
+    def plan(columns: int) -> tuple[int, int, Size]:
+        rows = -(-frames // columns)
+        if settings.power_of_two:
+            rows = 2 ** math.ceil(math.log2(rows))
+        scale = min(1, settings.largest_sheet / max(columns * size[0], rows * size[1]))
+        if settings.power_of_two:
+            scale = 2 ** math.floor(math.log2(scale))
+        return columns, rows, (int(size[0] * scale), int(size[1] * scale))
+
+    def cost(grid: tuple[int, int, Size]) -> float:
+        columns, rows, (width, _) = grid
+        shape = abs(math.log(columns * size[0] / (rows * size[1])))
+        return (
+            10 * (1 - width / size[0])
+            + 1.0 * (columns * rows > frames)
+            + 0.5 * shape
+            + columns * rows / frames
+        )
+
+    choices = (
+        [2**n for n in range(frames.bit_length() + 1)] if settings.power_of_two else range(1, frames + 1)
+    )
+    return min(map(plan, choices), key=cost)
+
+
+def _write_flipbook(
+    tile: Clip,
+    size: Size,
+    axes: Axes,
+    scroll: tuple[float, float],
+    path: Path,
+    inputs: list[Path],
+    settings: ExportSettings,
+) -> None:
+    """A sheet and its sidecar: side by side if `path` names a picture, else both in that folder."""
+    columns, rows, (width, height) = _grid(len(tile), size, settings)
+    if min(width, height) < 2:
+        raise DynatileError(
+            f"{path}: {len(tile)} frames do not fit. Raise --largest-sheet, or lower --frames."
+        )
+    if (width, height) != size:
+        note(f"The tile is scaled to {width}x{height} to fit. To keep its size, raise --largest-sheet.")
+    needed = (
+        3 * columns * width * rows * height * tile.channels * (4 if settings.exr else tile.dtype.itemsize)
+    )
+    need_memory(needed, f"{path}: the sheet", "Lower --largest-sheet.")
+    with ExitStack() as stack:
+        if path.suffix.lower() in (".png", ".exr"):
+            sidecar = stack.enter_context(staged_file(path.with_suffix(".json"), inputs))
+            image = stack.enter_context(staged_file(path, inputs))
+        else:
+            sidecar = stack.enter_context(staged_folder(path, inputs)) / "flipbook.json"
+            image = sidecar.with_suffix(".exr" if settings.exr else ".png")
+        sheet = np.zeros((rows, height, columns, width, tile.channels), tile.dtype)
+        for index, frame in enumerate(track(_resized(tile, (width, height), axes), "Drawing")):
+            sheet[index // columns, :, index % columns] = frame
+        write_image(image, sheet.reshape(rows * height, columns * width, -1))
+        record: dict[str, Any] = {
+            "image": image.name,
+            "columns": columns,
+            "rows": rows,
+            "frames": len(tile),
+            "fps": tile.fps,
+            "frame_width": width,
+            "frame_height": height,
+            "aspect": round(tile.width / tile.height, 6),
+            "axes": axes,
+            "alpha": tile.alpha,
+            "scroll": scroll,
+        }
+        sidecar.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
+    note(f"Wrote {path}: {len(tile)} frames of {width}x{height} in {columns} columns and {rows} rows.")

@@ -1,0 +1,122 @@
+"""Open a set's samples as clips of one size, length and depth. Nothing is decoded until it is read."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ...base.errors import DynatileError
+from ...base.report import note, track, warn
+from ...image.blend import spread_colour
+from ...image.colour import to_depth, to_linear, to_srgb, white
+from ...media import light, read_clip, read_linear
+from ...media.clip import Clip
+from ...media.image import Once, decode, inspect, is_picture
+from ...media.source import first_bytes
+from ...prepare import PrepareSettings, prepare
+from .listing import Listing, Sample, each
+from .settings import DbtfSettings
+
+FROM_XYZ = np.linalg.inv(light.to_xyz(light.REC709))
+
+
+def open_samples(listing: Listing, settings: DbtfSettings) -> list[Clip]:
+    """A clip for each sample, cropped, scaled and trimmed as asked."""
+    samples, once = listing.samples, Once()
+    xyz = listing.form == "utia" if settings.xyz is None else settings.xyz
+    # Numbered pictures are separate samples, unless each row names one in a folder of its own.
+    sequences = listing.form == "csv" and 1 < len(samples) == len({s.path.parent for s in samples})
+
+    def opened(sample: Sample) -> Clip:
+        try:
+            return _open(sample.path, xyz, sequences, once)
+        except DynatileError as error:
+            named = sample.where == str(sample.path)
+            raise DynatileError(str(error) if named else f"{sample.where}: {error}") from error
+
+    clips = each(opened, track(samples, "Opening"))
+    _check_alike(samples, clips)
+    if settings.crop or settings.trim or settings.scale != 1:
+        asked = PrepareSettings(crop=settings.crop, scale=settings.scale, trim=settings.trim)
+        clips = [prepare(clip, asked) for clip in clips]
+    length = min(map(len, clips))
+    if length < max(map(len, clips)):
+        shortest = min(clips, key=len).name
+        note(f"The clips differ in length, so all are cut to the {length} frames of {shortest}.")
+    fps = Counter(clip.fps for clip in clips).most_common(1)[0][0]
+    if length > 1 and (odd := next((clip for clip in clips if abs(clip.fps / fps - 1) > 0.01), None)):
+        warn(f"{odd.name} has {odd.fps:.4g} frames a second, and will play at the others' {fps:.4g}.")
+    depth = np.result_type(*{clip.dtype for clip in clips})
+    channels = max(clip.channels for clip in clips)
+    return [replace(_converted(clip.trim(0, length), depth, channels), fps=fps) for clip in clips]
+
+
+def _open(path: Path, xyz: bool, sequences: bool, once: Once) -> Clip:
+    if path.is_file() and not sequences:
+        head = first_bytes(path, 512)
+        if is_picture(head, path.name) and not head.startswith(b"GIF8"):
+            header = inspect(path)
+            if not header.animated and header.pages == 1:
+                depth = np.dtype({8: np.uint8, 32: np.float32}.get(header.depth, np.uint16))
+                return _still(path, header.size, 3 + header.alpha, depth, xyz and header.kind == "exr", once)
+    clip = read_clip(path)
+    if xyz and (path.suffix.lower() == ".exr" or (path.is_dir() and any(path.glob("*.[eE][xX][rR]")))):
+        return clip.map(lambda _, f: np.dstack([to_srgb(_from_xyz(to_linear(f[..., :3]))), f[..., 3:]]))
+    return clip
+
+
+def _from_xyz(linear: np.ndarray) -> np.ndarray:
+    return np.dstack([cv2.transform(np.ascontiguousarray(linear[..., :3]), FROM_XYZ), linear[..., 3:]])
+
+
+def _still(path: Path, size: tuple[int, int], channels: int, depth: np.dtype, xyz: bool, once: Once) -> Clip:
+    def read(start: int, stop: int) -> Iterator[np.ndarray]:
+        notes: dict[str, str] = {}
+        problems: dict[str, str] = {}
+        if xyz:
+            notes["xyz"] = "The EXR files are read as CIE XYZ. If they are RGB, use --no-xyz."
+            pixels = light.encode_linear(_from_xyz(read_linear(path)), path, problems)
+        else:
+            pixels = decode(first_bytes(path), str(path), notes, problems)
+        once.say(notes, problems)
+        if pixels.shape[1::-1] != size:
+            raise DynatileError(f"{path}: changed size while it was being read. Import the set again.")
+        return iter([_as(pixels, depth, channels)][start:stop])
+
+    return Clip(read, 1, *size, channels=channels, dtype=depth, name=path.name)
+
+
+def _as(pixels: np.ndarray, depth: np.dtype, channels: int) -> np.ndarray:
+    pixels = to_depth(pixels[..., :channels], depth)
+    opaque = pixels.shape[2] < channels
+    return np.dstack([pixels, np.full(pixels.shape[:2], white(depth), depth)]) if opaque else pixels
+
+
+def _converted(clip: Clip, depth: np.dtype, channels: int) -> Clip:
+    def read(start: int, stop: int) -> Iterator[np.ndarray]:
+        frames = (_as(frame, depth, channels) for frame in clip.read(start, stop))
+        return map(spread_colour, frames) if channels == 4 else frames
+
+    return replace(clip, read=read, dtype=depth, channels=channels)
+
+
+def _check_alike(samples: list[Sample], clips: list[Clip]) -> None:
+    width, height = Counter((clip.width, clip.height) for clip in clips).most_common(1)[0][0]
+    moving = Counter(len(clip) > 1 for clip in clips).most_common(1)[0][0]
+
+    def check(item: tuple[Sample, Clip]) -> None:
+        sample, clip = item
+        name = sample.where if sample.where == str(sample.path) else f"{sample.where}: {sample.path.name}"
+        if (clip.width, clip.height) != (width, height):
+            raise DynatileError(
+                f"{name} is {clip.width}x{clip.height}, and the other samples are {width}x{height}. "
+                "Give all one size."
+            )
+        if (len(clip) > 1) != moving:
+            cause = "a still among clips" if moving else "a clip among stills"
+            raise DynatileError(f"{name} is {cause}. Give all stills, or all clips.")
+
+    each(check, zip(samples, clips, strict=True))

@@ -1,0 +1,115 @@
+"""An interactive texture (thesis 4.3.3): clips labelled as states, on one lattice."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.axes import Axes
+from ...base.errors import DynatileError
+from ...image.blend import spread_colour
+from ...media import read_clip
+from ...media.clip import Clip
+from ...prepare import PrepareSettings, prepare, prepare_for_analysis
+from ...texture.atlas import gutter_for
+from ...tiling.lattice import Lattice
+from ...tiling.survey import survey
+from ...tiling.tiling import Tiling
+from ...tiling.tone import find_tone
+from ..store import is_texture, load_texture
+from ..tiled.analysis import analyze_toroid
+from ..tiled.settings import ToroidSettings
+from .chain import Chain, State
+from .noise import make_noise
+from .stack import Part, common_length, pack_sheets, relooped, shared_lattice, tile_sheet, variety
+from .timed import TimedTexture
+from .timeline import lay_out
+
+OVERLAP_SECONDS = 0.8
+# A one-way clip is held whole in the flipbook, beside as many frames of every other state.
+LONGEST_SECONDS = 10.0
+# By default, a clip of the texture lasts this many passes, which shows a few changes of state.
+PASSES = 4
+
+
+def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidSettings) -> TimedTexture:
+    """The texture of a chain. The region and the axes are chosen in the first clip, and serve for all."""
+    if all(state.once for state in chain.states):
+        raise DynatileError("Every state plays once. Leave out `once` for those that loop.")
+    axes, parts = Axes.given(settings.axes), {}
+    for state in sorted(chain.states, key=lambda state: state.once):
+        if is_texture(state.source):
+            if state.once:
+                raise DynatileError(
+                    f"{state.source}: a texture loops, so it cannot play once. Give the clip itself."
+                )
+            parts[state] = Part.of(load_texture(state.source))
+            axes = axes or parts[state].lattice.axes
+        elif state.once:
+            parts[state] = _one_way(state, preparation, next(iter(parts.values())).lattice)
+        else:
+            clip = read_clip(state.source)
+            prepared = prepare_for_analysis(clip, preparation, axes)
+            axes = prepared.axes
+            if not (preparation.crop or preparation.quad or prepared.crop[2:] == (clip.width, clip.height)):
+                preparation = replace(preparation, crop=prepared.crop, find_region=None)
+            single = replace(settings, patches=1, layout="auto")  # only its loop is kept
+            parts[state] = Part.of(analyze_toroid(prepared.clip, axes, single))
+    ordered = [replace(part, name=state.name) for state, part in parts.items()]
+    lattice, fps = shared_lattice(ordered), ordered[0].clip.fps
+    patches, phases = variety(len(parts), lattice.axes)
+    length = max(common_length(ordered, fps, phases), 2 * phases)
+    sheets = [relooped(parts[state], fps, length) for state in chain.states]
+    atlas, places = pack_sheets(sheets, phases, gutter_for(lattice.axes))
+    if atlas.layout.sequence:
+        raise DynatileError("The states are too large for one flipbook. Use a smaller --scale or --crop.")
+    tilings = [
+        tile_sheet(atlas, place, lattice, min(patches, settings.patches or patches), settings.seed)
+        for place in places
+    ]
+    ends = {
+        number: int(np.clip(round(parts[state].seconds * fps), 2, length))
+        for number, state in enumerate(chain.states)
+        if state.once
+    }
+    overlap = int(min(OVERLAP_SECONDS * fps, min([length, *ends.values()]) // 3))
+    runs = chain.walk([ends.get(number, length) for number in range(len(parts))], overlap, settings.seed)
+    return TimedTexture(
+        kind="states",
+        size=(ordered[0].clip.width, ordered[0].clip.height),
+        frames=PASSES * length,
+        fps=fps,
+        axes=lattice.axes,
+        alpha=any(sheet.alpha for sheet in sheets),
+        atlas=atlas,
+        tilings=[_in_step(tiling) if number in ends else tiling for number, tiling in enumerate(tilings)],
+        names=[state.name for state in chain.states],
+        timeline=lay_out(runs, length, ends),
+        noise=make_noise(settings.seed),
+        ends=ends,
+        jumps=[],
+    )
+
+
+def _one_way(state: State, preparation: PrepareSettings, like: Lattice) -> Part:
+    """A transition clip: flattened over space, but left to change over time."""
+    clip: Clip = prepare(
+        read_clip(state.source), replace(preparation, trim=None, even_exposure=None, find_region=None)
+    )
+    if not 2 <= len(clip) <= LONGEST_SECONDS * clip.fps:
+        raise DynatileError(
+            f"{state.source}: a clip that plays once must last from 2 frames to {LONGEST_SECONDS:g} s. "
+            "Cut it, or speed it up."
+        )
+    seen = survey(clip)
+    if seen.see_through:
+        clip = clip.map(lambda _, frame: spread_colour(frame))
+    elif like.axes != Axes.T:
+        clip = clip.map(
+            replace(find_tone(seen, like.axes), steadying=None).resized(clip.width, clip.height).apply
+        )
+    return Part(state.name, clip, like, once=True)
+
+
+def _in_step(tiling: Tiling) -> Tiling:
+    """The tiling with every cell at the first phase, as a run that does not loop needs."""
+    return replace(tiling, arrangement=tiling.arrangement % tiling.patches)

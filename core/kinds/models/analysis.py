@@ -1,0 +1,209 @@
+"""From a prepared clip to a model's texture: find the components, run the model, and store or bake it."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...base.axes import Axes
+from ...base.errors import DynatileError
+from ...base.limits import need_memory
+from ...base.report import note, warn
+from ...image.blend import spread_colour
+from ...image.colour import from_float, to_float
+from ...image.panels import panel, region_panel, titled
+from ...media.clip import Clip
+from ...texture.atlas import FLIPBOOK_PIXELS, GUTTER, Atlas, Layout
+from ...texture.texture import SynthesisSettings
+from . import mixing
+from .bands import COLOURS, PYRAMIDS, Bands
+from .decoder import Decoder, find_palette, weights_at
+from .eigen import Components, basis_images, decompose, energy_kept
+from .lds import identify, run_systems
+from .settings import ModelSettings
+from .steady import PROBES, steadied
+from .texture import LENGTH, ModelTexture, basis_layout, pack_model
+
+FEWEST_FRAMES = 10
+# The clip is held in memory: as many of its frames as fit in this many bytes, but no fewer than these.
+MOST_BYTES, FEWEST_HELD = 1.5e9, 60
+# A material sums at most this many images. Each is a lookup in every sample, and slows EEVEE's compiling.
+MOST_LIVE = 160
+# By default a system keeps this share of the energy, within this many images and half the clip's frames.
+ENERGY = 0.98
+USUAL_IMAGES = {"lds": 64, "marma": 128}
+# The length of a baked loop, at least and at most.
+BAKED_FRAMES = (64, 600)
+# Below this share of the energy, the blur is the first thing that one sees.
+POOR_ENERGY = 0.6
+# A clip drifts if its first component holds this share of the energy and follows time this closely.
+DRIFT_SHARE, DRIFT_CORRELATION = 0.5, 0.9
+
+
+@dataclass(frozen=True)
+class Model:
+    """A clip as a basis, and the states that weight it."""
+
+    clip: Clip
+    settings: ModelSettings
+    bands: list[Components]
+    decoder: Decoder
+    energy: float
+
+    def run(self, length: int, seed: int) -> np.ndarray:
+        """New states [length, component]; the last leads into the first."""
+        found, share = self.bands[0], self.settings.merge
+        if self.settings.model != "mixing":
+            states = run_systems([band for band in self.bands if len(band)], length, seed)
+        elif share is None:
+            states = mixing.walk_smoothly(found, self.clip.fps, length, seed)
+        else:
+            distance = mixing.distances(found)
+            vertex = mixing.merged(distance, share)
+            if not vertex.any():
+                raise DynatileError(f"{self.clip.name}: --merge {share:g} leaves one frame. Give less.")
+            note(f"Merged {len(vertex)} frames into {len(set(vertex))}.")
+            return found.states[mixing.walk_merged(distance, vertex, length, seed)]
+        return steadied(states, *self.decoder.probe(PROBES), poses=self.settings.model == "mixing")
+
+    def loop(self, length: int, seed: int) -> Clip:
+        """A closed loop of new frames, at about the settings' speed and at their intensity."""
+        speed, intensity = self.settings.speed, self.settings.intensity
+        states = self.run(max(BAKED_FRAMES[0], round(length * abs(speed))), seed)
+        step = np.sign(speed) * len(states) / length
+
+        def draw(time: int) -> np.ndarray:
+            return from_float(
+                self.decoder.picture(weights_at(states, time * step), intensity), self.clip.dtype
+            )
+
+        return Clip.from_function(draw, length, self.clip.fps, self.clip.name)
+
+    def figures(self) -> dict[str, Any]:
+        """What `dynatile info` says of the model."""
+        counts = [len(band) for band in self.bands]
+        figures: dict[str, Any] = {"energy": round(self.energy, 4), "components": max(counts)}
+        if self.settings.model == "marma":
+            figures["bands"] = counts
+        if self.settings.model == "lds":
+            values = identify(self.bands[0].states).stable().eigenvalues
+            figures["eigenvalues"] = np.c_[values.real, values.imag].round(4).tolist()
+        return figures
+
+
+def frames_held(clip: Clip) -> int:
+    """How many of a clip's frames a model learns from."""
+    each = clip.width * clip.height * clip.channels * clip.dtype.itemsize
+    return min(len(clip), max(FEWEST_HELD, int(MOST_BYTES / each)))
+
+
+def fit_model(clip: Clip, settings: ModelSettings) -> Model:
+    """The model of a clip's whole frame."""
+    if frames_held(clip) < len(clip):
+        note(f"Using only {frames_held(clip)} frames of this size. For more, use a smaller --scale.")
+        clip = clip.trim(0, frames_held(clip))
+    _check(clip, settings)
+    shape = (clip.height, clip.width, clip.channels)
+    chosen = {"marma": PYRAMIDS[settings.pyramid], "lds": COLOURS[settings.colour]}
+    bands = chosen.get(settings.model, Bands)(shape)
+    images = bands.count * (settings.components or 0) or min(MOST_LIVE, _room(clip))
+    needed = np.prod(shape, dtype=float) * (len(clip) * clip.dtype.itemsize + 5 * images)
+    need_memory(needed, f"{clip.name}: the model", "Use a smaller --scale, or fewer --components.")
+    frames = (clip.map(lambda _, frame: spread_colour(frame)) if clip.alpha else clip).array()
+    found = decompose(frames, bands)
+    if not any(map(len, found)):
+        raise DynatileError(
+            f"{clip.name}: nothing moves, so there is no motion to model. Check --crop and --trim, or use "
+            "--model toroid."
+        )
+    count = settings.components or _usual_count(clip, settings.model, found)
+    if (most := max(map(len, found))) < count:
+        note(f"{clip.name} holds only {most} components, so those are kept.")
+    kept = [band.first(count) for band in found]
+    energy = energy_kept(bands, kept)
+    if energy < POOR_ENERGY:
+        warn(
+            f"The model keeps only {energy:.0%} of what moves in {clip.name}, so it will look blurred. Use "
+            "more --components, a shorter --trim, or --model toroid."
+        )
+    if _drifts(found[-1]):
+        warn(
+            f"{clip.name} changes steadily from start to end, so the model will swing between the two. Try "
+            "--even-exposure, --stabilize or a shorter --trim."
+        )
+    basis = basis_images(frames, bands, kept)
+    bounds = to_float(np.stack([frames.min(0), frames.max(0)])).clip(0)
+    decoder = Decoder(basis[0], basis[1:], bounds, find_palette(frames))
+    return Model(clip, settings, kept, decoder, energy)
+
+
+def _check(clip: Clip, settings: ModelSettings) -> None:
+    if len(clip) < FEWEST_FRAMES:
+        raise DynatileError(
+            f"{clip.name}: too few frames ({len(clip)}) for --model {settings.model}, which needs "
+            f"{FEWEST_FRAMES} or more. Use a longer clip or --trim, or --model toroid."
+        )
+    if (settings.components or 0) >= len(clip):
+        raise DynatileError(
+            f"{clip.name}: --components {settings.components} is too many, as {len(clip)} frames hold at "
+            f"most {len(clip) - 1}. Give fewer, or use a longer clip."
+        )
+
+
+def _drifts(found: Components) -> bool:
+    if not len(found) or found.variances[0] < DRIFT_SHARE * found.total:
+        return False
+    return abs(np.corrcoef(found.states[:, 0], np.arange(len(found.states)))[0, 1]) > DRIFT_CORRELATION
+
+
+def _room(clip: Clip) -> int:
+    """How many basis images of this size fit in an atlas."""
+    size = (clip.width, clip.height)
+    return next((count for count in range(MOST_LIVE, 0, -1) if basis_layout(size, count).fits), 0)
+
+
+def _usual_count(clip: Clip, model: str, found: list[Components]) -> int:
+    """The components for each band where none are asked for."""
+    if model == "mixing":
+        count = max(1, found[0].above_mean)
+    else:
+        wanted = max(4, *(band.holding(ENERGY) for band in found))
+        count = min(wanted, max(map(len, found)), len(clip) // 2, USUAL_IMAGES[model] // len(found))
+    room = _room(clip) // len(found)
+    if 2 <= room < count:
+        note(f"Keeping {room} components, all that fit at this size. For {count}, use a smaller --scale.")
+        return room
+    return count
+
+
+def model_texture(model: Model, seed: int) -> ModelTexture:
+    """The texture that plays a model: live where its images fit in a material, else baked."""
+    clip, settings, images = model.clip, model.settings, len(model.decoder.images)
+    size = (clip.width, clip.height)
+    shared: dict[str, Any] = {"kind": settings.model, "size": size, "fps": clip.fps, "axes": Axes.T}
+    shared |= {"alpha": clip.alpha, "figures": model.figures()}
+    live = images <= _room(clip)
+    shared["about"] = {"model": {"energy": round(model.energy, 4), "images": images, "baked": not live}}
+    if live:
+        atlas, table, scales = pack_model(model.decoder, model.run(LENGTH, seed), clip.dtype)
+        shared |= {"palette": model.decoder.palette, "speed": settings.speed, "intensity": settings.intensity}
+        return ModelTexture(frames=len(clip), atlas=atlas, table=table, scales=scales, **shared)
+    pixels = (clip.width + 2 * GUTTER) * (clip.height + 2 * GUTTER)
+    length = int(np.clip(0.9 * FLIPBOOK_PIXELS / pixels, *BAKED_FRAMES))
+    layout = Layout(size, length, gutter=GUTTER)
+    layout = replace(layout, sequence=not layout.fits)
+    warn(
+        f"{images} basis images are too many for a material, which sums {_room(clip)} of this size, so the "
+        f"model is baked into a loop of {length / clip.fps:.1f} s. For endless motion, use fewer "
+        "--components or a smaller --scale."
+    )
+    return ModelTexture(
+        frames=length, atlas=Atlas.pack(layout, [model.loop(length, seed)], "Baking"), **shared
+    )
+
+
+def preview(texture: ModelTexture, frame: np.ndarray, corners: np.ndarray) -> np.ndarray:
+    """A source frame beside two new ones."""
+    box, paint = (320, 240), texture.painter(texture.size, SynthesisSettings())
+    panels = [titled(panel(paint(t), box)[0], f"Frame {t + 1}", box) for t in (0, texture.frames // 2)]
+    return np.hstack([titled(region_panel(frame, corners, box), "Source", box), *panels])

@@ -1,0 +1,84 @@
+"""The texture folder: texture.json beside ordinary images. docs/texture-format.md describes it."""
+
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..base.axes import Axes
+from ..base.errors import DynatileError
+from ..base.limits import MOST_FRAMES
+from ..files.output import PathLike, staged_folder
+from ..media import write_image
+from ..texture.record import damaged, pair, real, whole
+from ..texture.texture import Texture
+from .table import KINDS
+
+FORMAT_VERSION = 1
+RECORD = "texture.json"
+PREVIEW = "preview.png"
+LARGEST_RECORD = 64 * 2**20
+
+
+def is_texture(path: PathLike) -> bool:
+    """Whether `path` is a texture folder, or the texture.json in one."""
+    return Path(path).name == RECORD or (Path(path) / RECORD).is_file()
+
+
+def save_texture(texture: Texture, path: PathLike, inputs: Iterable[PathLike] = ()) -> Texture:
+    """Store `texture` at `path`, whole or not at all, and return it as loaded from there."""
+    with staged_folder(path, inputs) as folder:
+        record = {
+            "format_version": FORMAT_VERSION,
+            **{name: getattr(texture, name) for name in ("kind", "size", "frames", "fps", "axes", "alpha")},
+            **texture.write(folder),
+            "about": texture.about,
+        }
+        if texture.preview is not None:
+            write_image(folder / PREVIEW, texture.preview)
+        (folder / RECORD).write_text(json.dumps(record, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+    return load_texture(path)
+
+
+def load_texture(path: PathLike) -> Texture:
+    """The texture in a folder. Its large images are checked now, and decoded when first needed."""
+    folder = Path(path).parent if Path(path).name == RECORD else Path(path)
+    if not (folder / RECORD).is_file():
+        cause = f"is not a texture folder (it has no {RECORD})" if folder.exists() else "does not exist"
+        raise DynatileError(f"{folder}: {cause}. Give a folder that `dynatile analyze` wrote.")
+    try:
+        return _read(folder.resolve())
+    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
+        cause = f"{RECORD} lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise damaged(folder, cause) from error
+
+
+def _read(folder: Path) -> Texture:
+    if (folder / RECORD).stat().st_size > LARGEST_RECORD:
+        raise ValueError(f"{RECORD} is far too large")
+    try:
+        record = json.loads((folder / RECORD).read_bytes())
+    except ValueError as error:
+        raise ValueError(f"{RECORD} is not valid JSON") from error
+    if not isinstance(record, dict):
+        raise ValueError(f"{RECORD} is not a JSON object")
+    version = whole(record["format_version"], "format_version", 1, 2**31)
+    if version > FORMAT_VERSION or record["kind"] not in KINDS:
+        raise DynatileError(
+            f"{folder}: was written by a newer Dynatile (format version {version}, kind "
+            f"{str(record['kind'])[:40]!r}; this one reads version {FORMAT_VERSION}). Update Dynatile."
+        )
+    if record["axes"] not in tuple(Axes) or not isinstance(record["about"], dict):
+        raise ValueError("axes or about has the wrong form")
+    texture = KINDS[record["kind"]].reader.read(
+        folder,
+        record,
+        kind=record["kind"],
+        size=pair(record["size"], "size", 1),
+        frames=whole(record["frames"], "frames", 1, MOST_FRAMES),
+        fps=real(record["fps"], "fps", 1e-3, 1e5),
+        axes=Axes(record["axes"]),
+        alpha=bool(record["alpha"]),
+        about=record["about"],
+    )
+    texture.folder = folder
+    return texture

@@ -1,0 +1,1 @@
+"""The tiled texture of one clip."""

@@ -1,0 +1,105 @@
+"""One pass over a clip that keeps a small copy, from which every automatic choice is made."""
+
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from ..base.errors import DynatileError
+from ..base.parallel import parallel_map
+from ..base.report import track
+from ..image.colour import from_float, to_float
+from ..media.clip import Clip
+from .borders import line_profiles
+
+# Enough to track the camera to a fraction of a source pixel at full HD.
+PROXY_PIXELS = 480 * 270
+# A longer clip gets a smaller proxy, so that all frames together stay within this many pixels.
+TOTAL_PIXELS = 1000 * PROXY_PIXELS
+FEWEST_PIXELS = 128 * 72
+# How many frames are searched for borders, which needs the full size.
+BORDER_SAMPLES = 12
+
+
+@dataclass(frozen=True)
+class Proxy:
+    """A clip in small, as uint8 over black."""
+
+    grey: np.ndarray
+    """[time, row, column]."""
+    colour: np.ndarray
+    """[time, row, column, RGB], at half the size of `grey` unless that is tiny."""
+    size: tuple[int, int]
+    """The source's width and height."""
+    fps: float
+    white: float
+    """The source value, with white at 1, that 255 stands for."""
+    lines: dict[int, tuple[np.ndarray, np.ndarray]]
+    """`line_profiles` of some frames, by index."""
+
+    def __len__(self) -> int:
+        return len(self.grey)
+
+    def trim(self, start: int, stop: int) -> "Proxy":
+        lines = {t - start: profile for t, profile in self.lines.items() if start <= t < stop}
+        return replace(self, grey=self.grey[start:stop], colour=self.colour[start:stop], lines=lines)
+
+
+def rescaling(source: tuple[int, ...], target: tuple[int, ...]) -> np.ndarray:
+    """The 3x3 matrix between the pixel centres of one picture at two sizes (width, height)."""
+    x, y = target[0] / source[0], target[1] / source[1]
+    return np.array([[x, 0, (x - 1) / 2], [0, y, (y - 1) / 2], [0, 0, 1]])
+
+
+def spread(length: int, most: int) -> np.ndarray:
+    """At most `most` indices spread evenly over `length`, with the first and the last."""
+    return np.linspace(0, length - 1, min(length, most)).round().astype(int)
+
+
+def _shrink(image: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """Nearly an area average, several times faster: OpenCV has a quick path only for halving."""
+    if image.shape[1::-1] == size:
+        return image
+    if image.shape[1] > 2 * size[0]:
+        image = _shrink(image, (2 * size[0], 2 * size[1]))
+    return cv2.resize(image, size, interpolation=cv2.INTER_LINEAR)
+
+
+def _eight_bits(frame: np.ndarray, white: float) -> np.ndarray:
+    if frame.dtype == np.uint8 and frame.shape[2] == 3:
+        return frame
+    pixels = np.nan_to_num(to_float(frame), copy=False, posinf=white)
+    colour = pixels[..., :3] * pixels[..., 3:] if frame.shape[2] == 4 else pixels
+    return from_float(colour / np.float32(white), np.uint8)
+
+
+def read_proxy(clip: Clip) -> Proxy:
+    """Decode `clip` once."""
+    budget = min(PROXY_PIXELS, TOTAL_PIXELS / len(clip))
+    if budget < min(FEWEST_PIXELS, clip.width * clip.height):
+        raise DynatileError(
+            f"{clip.name}: {len(clip)} frames are too many to correct at once. "
+            f"Choose up to {TOTAL_PIXELS // FEWEST_PIXELS} with --trim A:B."
+        )
+    factor = min(1.0, (budget / (clip.width * clip.height)) ** 0.5)
+    size = max(1, round(clip.width * factor)), max(1, round(clip.height * factor))
+    half = (size[0] // 2, size[1] // 2) if min(size) >= 128 else size
+    white = 1.0
+    if clip.dtype.kind == "f":
+        white = max(1.0, float(np.percentile(np.nan_to_num(clip.frame(0)[::4, ::4, :3], posinf=1), 95)))
+    grey = np.empty((len(clip), size[1], size[0]), np.uint8)
+    colour = np.empty((len(clip), half[1], half[0], 3), np.uint8)
+    sampled = set(spread(len(clip), BORDER_SAMPLES).tolist())
+    lines = {}
+
+    def keep(item: tuple[int, np.ndarray]) -> None:
+        index, frame = item
+        small = _eight_bits(_shrink(frame, size), white)
+        grey[index] = cv2.cvtColor(np.ascontiguousarray(small), cv2.COLOR_RGB2GRAY)
+        colour[index] = _shrink(small, half)
+        if index in sampled:
+            lines[index] = line_profiles(frame)
+
+    for _ in track(parallel_map(keep, enumerate(clip)), "Looking at the clip", len(clip)):
+        pass
+    return Proxy(grey, colour, (clip.width, clip.height), clip.fps, white, lines)

@@ -1,0 +1,187 @@
+"""The atlas: the looped frames of a texture, packed into one flipbook image or a short image sequence.
+
+A page is one frame. The loop is divided into `phases` equal spans, and the image is that many blocks,
+one above the other, each a grid of one span's pages. So moving down by one block moves on by one span,
+and the image's own vertical wrap closes the loop. As a sequence, file n holds step n of every span.
+A texture may hold several `banks`: other loops of the same size, which follow one another in each block.
+"""
+
+import shutil
+import threading
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base.axes import Axes
+from ..base.limits import MOST_FRAMES, need_memory
+from ..base.parallel import parallel_map
+from ..base.report import track
+from ..media import write_raw
+from ..media.clip import Clip
+from .record import damaged, pair, whole
+from .stored_image import stored_image, stored_path
+
+# A flipbook costs Cycles about 20 ms a megapixel on every frame, and must fit in video memory.
+FLIPBOOK_PIXELS = 64 * 2**20
+# The largest image side that every graphics card of Blender's takes.
+LARGEST_SIDE = 16384
+# Pages whose own edge is shown are padded by this many pixels, or EEVEE's mip maps mix in the next page.
+GUTTER = 4
+
+
+def gutter_for(axes: Axes) -> int:
+    """The padding of a page. One that tiles both ways never shows its own edge, and needs none."""
+    return 0 if axes == Axes.XYT else GUTTER
+
+
+@dataclass(frozen=True)
+class Layout:
+    page: tuple[int, int]
+    """(width, height) in pixels."""
+    frames: int
+    phases: int = 1
+    banks: int = 1
+    gutter: int = 0
+    sequence: bool = False
+
+    @property
+    def span(self) -> int:
+        """Frames from one phase to the next."""
+        return self.frames // self.phases
+
+    @property
+    def files(self) -> int:
+        return self.span if self.sequence else 1
+
+    @property
+    def steps(self) -> int:
+        """How many frames of each span one file holds."""
+        return self.span // self.files
+
+    @property
+    def pitch(self) -> tuple[int, int]:
+        return self.page[0] + 2 * self.gutter, self.page[1] + 2 * self.gutter
+
+    @cached_property
+    def grid(self) -> tuple[int, int]:
+        """(columns, rows) of a block: the grid that fits, wastes little and is near square."""
+        slots = self.steps * self.banks
+
+        def cost(columns: int) -> tuple[int, float]:
+            rows = -(-slots // columns)
+            side = max(columns * self.pitch[0], rows * self.pitch[1] * self.phases)
+            return max(side, LARGEST_SIDE), columns * rows * side**0.1
+
+        columns = min(range(1, min(slots, LARGEST_SIDE) + 1), key=cost)
+        return columns, -(-slots // columns)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """(width, height) of each file."""
+        return self.grid[0] * self.pitch[0], self.grid[1] * self.pitch[1] * self.phases
+
+    @property
+    def fits(self) -> bool:
+        """Whether each file is within the flipbook budget."""
+        return max(self.size) <= LARGEST_SIDE and self.size[0] * self.size[1] <= FLIPBOOK_PIXELS
+
+    def locate(self, frame: int, bank: int = 0) -> tuple[int, int, int]:
+        """(file, x, y) of the top left of a page. Frames wrap."""
+        phase, step = divmod(frame % self.frames, self.span)
+        row, column = divmod(bank * self.steps + step % self.steps, self.grid[0])
+        x, y = column * self.pitch[0], (phase * self.grid[1] + row) * self.pitch[1]
+        return step // self.steps, x + self.gutter, y + self.gutter
+
+
+class Atlas:
+    """Pages in a layout. Stored files are decoded when first used."""
+
+    def __init__(self, layout: Layout, images: dict[int, np.ndarray], paths: list[Path] | None = None):
+        self.layout = layout
+        self.paths = paths or []
+        self._images = images
+        self._locks = [threading.Lock() for _ in range(layout.files)]
+
+    @classmethod
+    def pack(cls, layout: Layout, banks: Iterable[Clip], stage: str = "Looping") -> "Atlas":
+        """Read one clip of `layout.frames` pages for each bank. Floats are kept as half floats."""
+        images: dict[int, np.ndarray] = {}
+        (width, height), margin = layout.pitch, layout.gutter
+        for bank, clip in enumerate(banks):
+            if not images:
+                depth = np.dtype(np.float16) if clip.dtype.kind == "f" else clip.dtype
+                shape = (*layout.size[::-1], clip.channels)
+                needed = 1.5 * layout.files * np.prod(shape, dtype=float) * depth.itemsize
+                need_memory(needed, f"{clip.name}: the texture", "Use a smaller --scale or a shorter --trim.")
+                images = {file: np.zeros(shape, depth) for file in range(layout.files)}
+            for frame, page in enumerate(track(clip, stage)):
+                file, x, y = layout.locate(frame, bank)
+                padded = np.pad(page, ((margin,), (margin,), (0,)), "edge") if margin else page
+                images[file][y - margin : y - margin + height, x - margin : x - margin + width] = padded
+        return cls(layout, images)
+
+    def image(self, file: int) -> np.ndarray:
+        with self._locks[file]:
+            if file not in self._images:
+                path = self.paths[file]
+                image = stored_image(path.parent, path.name, self.layout.size)
+                if image.shape[2] < 3:
+                    raise damaged(path.parent, f"{path.name} is not a colour picture")
+                self._images[file] = image
+        return self._images[file]
+
+    def page(self, frame: int, bank: int = 0) -> np.ndarray:
+        """One page, at a Clip's depth. Do not change it."""
+        file, x, y = self.layout.locate(frame, bank)
+        page = self.image(file)[y : y + self.layout.page[1], x : x + self.layout.page[0]]
+        return page.astype(np.float32) if page.dtype == np.float16 else page
+
+    def clip(self, fps: float, bank: int = 0) -> Clip:
+        """The loop of one bank."""
+        return Clip.from_function(lambda frame: self.page(frame, bank), self.layout.frames, fps)
+
+    def write(self, folder: Path, stem: str = "atlas") -> dict[str, Any]:
+        """Write the files; return the entry for texture.json."""
+        suffix = self.paths[0].suffix if self.paths else ".exr" if self.image(0).dtype.kind == "f" else ".png"
+        count = self.layout.files
+        names = (
+            [f"{stem}_{n + 1:04}{suffix}" for n in range(count)] if self.layout.sequence else [stem + suffix]
+        )
+
+        def store(file: int) -> None:
+            if self.paths:
+                shutil.copyfile(self.paths[file], folder / names[file])
+            else:
+                write_raw(folder / names[file], self.image(file))
+
+        list(track(parallel_map(store, range(count)), "Writing", count))
+        return {**asdict(self.layout), "grid": self.layout.grid, "files": names}
+
+    @classmethod
+    def read(cls, folder: Path, record: dict[str, Any]) -> "Atlas":
+        """Undo `write`."""
+        counts = {name: whole(record[name], name, 1, MOST_FRAMES) for name in ("frames", "phases", "banks")}
+        layout = Layout(
+            pair(record["page"], "page", 1),
+            gutter=whole(record["gutter"], "gutter"),
+            sequence=bool(record["sequence"]),
+            **counts,
+        )
+        # The stored grid rules, so that a better choice of grid never changes how old folders read.
+        columns, rows = layout.__dict__["grid"] = pair(record["grid"], "grid", 1, MOST_FRAMES)
+        if layout.frames % layout.phases or len(record["files"]) != layout.files:
+            raise ValueError("the atlas's frames, phases and files disagree")
+        if columns * rows < layout.steps * layout.banks:
+            raise ValueError("the atlas's grid is too small")
+        return cls(layout, {}, [stored_path(folder, name, layout.size) for name in record["files"]])
+
+    @property
+    def memory(self) -> int:
+        """About how many bytes Blender holds for one stored file: 4 a pixel at 8 bits, else 16."""
+        with self.paths[0].open("rb") as file:
+            eight_bits = self.paths[0].suffix == ".png" and file.read(25)[24] == 8
+        return self.layout.size[0] * self.layout.size[1] * (4 if eight_bits else 16)

@@ -1,0 +1,51 @@
+"""Close a clip into a loop."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from ..image.blend import blendable
+from ..image.colour import from_float
+from ..image.cut import cut_between, standing
+from ..media.clip import Clip
+
+# The overlap is this long, or a fifth of a short clip: up to a third where it changes slowly.
+OVERLAP_SECONDS = 1.2
+
+
+@dataclass(frozen=True)
+class Loop:
+    """Frames `start + length + k` change over to frames `start + k`, for k below `overlap`."""
+
+    start: int
+    length: int
+    overlap: int
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.length + self.overlap
+
+
+def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool = True) -> Clip:
+    """The frames that lead from one run of full-size frames to another of the same length."""
+    cut = cut_between(outgoing, incoming, even)
+    mean = from_float(standing(outgoing, incoming), blendable(outgoing[0]).dtype)
+    return Clip.from_function(lambda k: cut.join(k, outgoing[k], incoming[k], mean), len(outgoing))
+
+
+def close_loop(clip: Clip, loop: Loop, even: bool = True) -> Clip:
+    """One period of the loop. It starts at frame `start + overlap` and ends with the change-over."""
+    plain = loop.length - loop.overlap
+
+    def read(start: int, stop: int) -> Iterator[np.ndarray]:
+        if stop <= plain:
+            yield from clip.read(loop.start + loop.overlap + start, loop.start + loop.overlap + stop)
+            return
+        frames = clip.read(loop.start, loop.stop)
+        incoming = list(islice(frames, loop.overlap))
+        yield from (frame for index, frame in enumerate(islice(frames, plain)) if index >= start)
+        yield from change_over(list(frames), incoming, even).read(max(0, start - plain), stop - plain)
+
+    return replace(clip, read=read, length=loop.length)

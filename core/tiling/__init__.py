@@ -1,0 +1,1 @@
+"""Loops, patches, seams and arrangements."""

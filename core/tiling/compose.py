@@ -1,0 +1,140 @@
+"""The NumPy twin of the tiled shader: lay patches out by the arrangement and join them along the seams.
+
+Patches are first joined into rows, then rows into the picture, so the weights always sum to one.
+"""
+
+from collections.abc import Callable
+
+import cv2
+import numpy as np
+
+from ..image.blend import blend, blendable
+from ..image.colour import from_float, white
+from .arrangement import seed_offset
+from .tiling import Pages, Tiling
+
+# Where two columns meet, the seam below them passes from one's to the other's over this share of the overlap.
+HANDOVER = 0.5
+# Rows of cells are joined this many pixels at a time. Fewer, and threads wait on Python; more, and the
+# cache is too small.
+BATCH_PIXELS = 420_000
+
+CellPicture = Callable[[int, int, int], np.ndarray]
+"""Gives the whole patch shown by the cell at (column, row), whose variant is the third argument."""
+
+
+def cell_pictures(tiling: Tiling, pages: Pages, frames: int, time: int) -> CellPicture:
+    """What each cell shows at `time`, in a loop of `frames` pages."""
+    width, height = tiling.lattice.patch
+    shown = [pages(time + phase * frames // tiling.phases) for phase in range(tiling.phases)]
+
+    def picture(column: int, row: int, variant: int) -> np.ndarray:
+        phase, patch = divmod(variant, tiling.patches)
+        x, y = tiling.origins[patch]
+        return shown[phase][y : y + height, x : x + width]
+
+    return picture
+
+
+def compose(
+    tiling: Tiling,
+    picture: CellPicture,
+    turn: float,
+    size: tuple[int, int],
+    corner: tuple[int, int] = (0, 0),
+    seed: int = 0,
+) -> np.ndarray:
+    """The picture of `size` whose top left is at the texel `corner`, `turn` of the way round the loop."""
+    cell, overlap = tiling.lattice.cell, tiling.lattice.overlap
+    (columns, left), (rows, top) = (_cells(corner[a], size[a], cell[a], overlap[a]) for a in (0, 1))
+    side = len(tiling.arrangement)
+    right, down = seed_offset(seed, side)
+    variants = tiling.arrangement[np.ix_((rows + down) % side, (columns + right) % side)].astype(np.intp)
+    depth = picture(int(columns[0]), int(rows[0]), int(variants[0, 0])).dtype
+    joiner = _Joiner(tiling, turn % 1 * tiling.phases)
+    batch = max(1, BATCH_PIXELS // (len(columns) * cell[0] * cell[1]))
+    bands, above = [], np.empty(0)
+    for start in range(0, len(rows), batch):
+        some = variants[start : start + batch]
+        shown = zip(rows[start:].tolist(), some.tolist(), strict=False)
+        patches = [
+            [blendable(picture(c, row, v)) for c, v in zip(columns.tolist(), line, strict=True)]
+            for row, line in shown
+        ]
+        strips = joiner.across(patches, some)
+        first = 0 if start else 1  # the top row has none above it
+        if overlap[1] and len(some) > first:
+            feet = np.concatenate([*([above] if start else []), strips[:-1, cell[1] :]])
+            pairs = variants[start + first - 1 : start + len(some)]
+            strips[first:, : overlap[1]] = joiner.down(feet, strips[first:, : overlap[1]], pairs)
+        above = strips[-1:, cell[1] :]
+        bands.append(strips[:, : cell[1]])
+    canvas = np.concatenate(bands).reshape(-1, *above.shape[2:])
+    result = _window(_window(canvas, 0, top, size[1]), 1, left, size[0])
+    return result if result.dtype == depth == np.uint8 else from_float(result, depth)
+
+
+def _cells(start: int, length: int, cell: int, overlap: int) -> tuple[np.ndarray, int]:
+    """The cells whose patches reach a range of texels, and how far into the first patch it starts."""
+    if not overlap:
+        return np.zeros(1, int), start
+    first, last = (start - overlap // 2) // cell, (start + length - 1 + overlap // 2) // cell
+    return np.arange(first, last + 1), start - first * cell + overlap // 2
+
+
+def _window(canvas: np.ndarray, axis: int, start: int, length: int) -> np.ndarray:
+    """Part of the canvas, whose edge is stretched where an axis does not tile."""
+    if 0 <= start <= canvas.shape[axis] - length:
+        return canvas[start : start + length] if axis == 0 else canvas[:, start : start + length]
+    return canvas.take(np.arange(start, start + length), axis, mode="clip")
+
+
+class _Joiner:
+    """Joins patches along the seams of one moment."""
+
+    def __init__(self, tiling: Tiling, time: float) -> None:
+        self.tiling, self.time = tiling, time
+        # Times a ramp's (slope, shift), this gives half of it at each texel across an overlap.
+        self.texels = [
+            np.stack([(np.arange(n) + 0.5) / max(n, 1) - 0.5, np.full(n, 0.5)]).astype(np.float32)
+            for n in tiling.lattice.overlap
+        ]
+        self.mean = np.empty(0)
+
+    def across(self, patches: list[list[np.ndarray]], variants: np.ndarray) -> np.ndarray:
+        """Each row of patches joined into a strip: a new array [row, y, x, channel].
+
+        The first overlap of a strip is left unjoined, and the last is left out.
+        """
+        lattice = self.tiling.lattice
+        cell, overlap, height = lattice.cell[0], lattice.overlap[0], lattice.patch[1]
+        strips = np.stack([cv2.hconcat([patch[:, :cell] for patch in row]) for row in patches])
+        if variants.shape[1] > 1:
+            ramps = self.tiling.seams.ramps(variants[:, :-1], variants[:, 1:], 0, self.time, height)
+            before = np.stack([cv2.hconcat([patch[:, cell:] for patch in row[:-1]]) for row in patches])
+            after = strips.reshape(len(patches), height, -1, cell, strips.shape[3])[:, :, 1:, :overlap]
+            half_ramps = ramps.transpose(1, 3, 2, 0).reshape(-1, 2) @ self.texels[0]
+            after[...] = self._blend(before, after, half_ramps).reshape(after.shape)
+        return strips
+
+    def down(self, above: np.ndarray, below: np.ndarray, variants: np.ndarray) -> np.ndarray:
+        """The overlaps [row, y, x, channel] between rows of strips. `variants` has one row more."""
+        lattice = self.tiling.lattice
+        cell, overlap = lattice.cell[0], lattice.overlap[0]
+        ramps = self.tiling.seams.ramps(variants[:-1], variants[1:], 1, self.time, lattice.patch[0])
+        share = np.clip(self.texels[0][0] / HANDOVER + 0.5, 0, 1)
+        ramps[..., 1:, :overlap] += (ramps[..., :-1, cell:] - ramps[..., 1:, :overlap]) * (1 - share)
+        lines = ramps[..., :cell].swapaxes(0, 1).reshape(len(above), 2, -1)
+        return self._blend(above, below, self.texels[1].T @ lines).reshape(below.shape)
+
+    def _blend(self, first: np.ndarray, second: np.ndarray, half_ramps: np.ndarray) -> np.ndarray:
+        """Both as one picture, with their rows one above the other."""
+        shape = (len(first) * first.shape[1], *first.shape[2:])
+        if self.mean.size < first.size:
+            mean = np.array([*self.tiling.mean, 1.0][: shape[2]]) * white(first.dtype)
+            pixel = (np.rint(mean) if first.dtype == np.uint8 else mean).astype(first.dtype)
+            self.mean = np.tile(np.tile(pixel, shape[1]), shape[0])
+        half_ramps += 0.5
+        weight = half_ramps.clip(0, 1, out=half_ramps).reshape(shape[:2])
+        mean = self.mean[: first.size].reshape(shape)
+        return blend(first.reshape(shape), second.reshape(shape), weight, self.tiling.gain, mean)

@@ -1,0 +1,116 @@
+"""Cell size: from the dominant Fourier period (thesis 3.63-3.68), refined by overlap error (3.14)."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+from scipy import fft
+
+from ..base.axes import Axes
+from ..image.colour import grey
+
+# The overlap, as a share of the cell. It is wide, so that seams wander and draw no grid, and wider still
+# in a smooth pattern, where it holds this many times the distance over which the pattern stays alike.
+OVERLAPS = (0.5, 0.85)
+LIKENESSES = 4.0
+# A cell is this many dominant periods long, within the shares of the frame's side given below.
+PERIODS = 3.0
+SMALLEST_CELL = 0.25
+# A moving pattern differs from frame to frame, so its patches may nearly fill the frame. A still
+# pattern's patches differ only by where they lie, and need room.
+LARGEST_MOVING_CELL = 0.55
+LARGEST_STILL_CELL = 0.26
+# A pattern that correlates this well with itself one period on is regular, like a weave.
+REGULAR = 0.3
+# A pattern is smooth if it stays like itself over this share of a patch's area.
+SMOOTH = 0.01
+# The shortest side that can hold two different patches with an overlap.
+SMALLEST_SIDE = 8
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Sizes in pixels, as (x, y). Along an axis that does not tile, the overlap is 0 and the cell is all."""
+
+    cell: tuple[int, int]
+    overlap: tuple[int, int]
+    """Even numbers: a patch reaches half of the overlap beyond its cell on each side."""
+
+    @property
+    def patch(self) -> tuple[int, int]:
+        return self.cell[0] + self.overlap[0], self.cell[1] + self.overlap[1]
+
+    @property
+    def axes(self) -> Axes:
+        return Axes.of(*map(bool, self.overlap))
+
+    def shared(self, origins: np.ndarray) -> np.ndarray:
+        """[n, n]: the share of their area that patches at these origins [n, (x, y)] have in common."""
+        return np.prod(np.maximum(1 - np.abs(origins[:, None] - origins) / self.patch, 0), axis=2)
+
+
+def dominant_period(luma: np.ndarray) -> float:
+    """The period in pixels that holds most energy along the last axis, among those that fit twice.
+
+    Natural spectra fall with frequency, so the thesis's largest amplitude is nearly always the lowest
+    frequency allowed. Energy is therefore counted by the octave.
+    """
+    side = luma.shape[-1]
+    rows = luma.reshape(-1, side)
+    spectrum = fft.rfft((rows - rows.mean(1, keepdims=True)) * np.hanning(side + 2)[1:-1], 4 * side)
+    cycles = np.arange(spectrum.shape[1]) / 4
+    energy = np.square(np.abs(spectrum)).mean(0) * cycles
+    return float(side / cycles[8 + energy[8:].argmax()])
+
+
+def overlap_error(luma: np.ndarray) -> np.ndarray:
+    """For each shift along the last axis, the error between `luma` and itself: 0 the same, 1 unrelated."""
+    side = luma.shape[-1]
+    rows = luma.reshape(-1, side).astype(np.float64)
+    rows -= rows.mean(1, keepdims=True)
+    shared = fft.irfft(np.square(np.abs(fft.rfft(rows, 2 * side))).mean(0))[:side]
+    energy = np.square(rows).mean(0)
+    return 1 - 2 * shared / ((np.cumsum(energy) + np.cumsum(energy[::-1]))[::-1] + 1e-12)
+
+
+def find_lattice(frames: np.ndarray, axes: Axes, still: float) -> Lattice:
+    """The lattice for a few frames [time, row, column, channel] of which the share `still` never moves."""
+    luma = grey(frames)
+    largest = LARGEST_MOVING_CELL + (LARGEST_STILL_CELL - LARGEST_MOVING_CELL) * min(1.0, 2 * still)
+    (width, across), (height, down) = (
+        _cell(lines[:, :: max(1, lines.shape[1] // 96)], largest) if name in axes else (lines.shape[2], 0)
+        for name, lines in (("x", luma), ("y", luma.transpose(0, 2, 1)))
+    )
+    return Lattice((width, height), (across, down))
+
+
+def _cell(luma: np.ndarray, largest: float) -> tuple[int, int]:
+    side = luma.shape[-1]
+    period = dominant_period(luma)
+    aim = np.clip(PERIODS * period, SMALLEST_CELL * side, largest * side)
+    errors = overlap_error(luma)
+    share = float(np.clip(LIKENESSES * np.argmax(errors > 0.8) / aim, *OVERLAPS))
+    aim = min(aim, largest * side * (1 + OVERLAPS[0]) / (1 + share))
+    sizes = np.arange(max(3, int(0.2 * side)), max(4, int(0.93 * side / (1 + share)) + 1))
+    # Chance dips in the error move the cell a little; the deep ones of a regular pattern move it far.
+    cell = int(sizes[np.argmin(errors[sizes] + 2.5 * np.square(np.log(sizes / aim)))])
+    return cell, max(2, 2 * int(share * cell / 2))
+
+
+def in_step(frame: np.ndarray, lattice: Lattice, free: np.ndarray) -> np.ndarray:
+    """The `free` origins [y, x] at which a regular pattern in `frame` is in step with a patch in the middle.
+
+    None is, if the pattern is not regular.
+    """
+    luma = grey(frame)
+    luma -= cv2.blur(luma, tuple(max(3, side // 2) for side in lattice.cell))
+    places = np.argwhere(free)
+    y, x = places[np.abs(places - np.median(places, 0)).sum(1).argmin()]
+    width, height = lattice.patch
+    match = cv2.matchTemplate(luma, luma[y : y + height, x : x + width], cv2.TM_CCOEFF_NORMED)
+    lobes = cv2.connectedComponents((match > 0.5).view(np.uint8))[1]
+    lobe = np.count_nonzero(lobes == lobes[y, x])
+    # A smooth pattern has few features in a patch, and matches itself elsewhere by chance.
+    least = REGULAR + 0.45 * min(1.0, np.sqrt(lobe / (SMOOTH * width * height)))
+    peaks = free & (match >= cv2.dilate(match, np.ones((3, 3))) - 0.01) & (match > least)
+    return peaks & (cv2.connectedComponents(peaks.view(np.uint8))[0] > 2)

@@ -1,0 +1,74 @@
+"""Choose the frames of a loop (thesis 3.69)."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from ..image.cut import FEATHER
+from ..image.flow import features, fit_size, shrink
+from ..texture.closing import OVERLAP_SECONDS, Loop
+
+# Pixels in a frame while searching for the loop.
+SEARCH_PIXELS = 64 * 48
+# What halving the loop costs, beside a cost of 1 for joining unrelated frames.
+SHORTNESS_COST = 0.2
+# Below this length, every frame counts for more.
+SHORT_SECONDS = 2.0
+
+
+def similarity_matrix(frames: np.ndarray) -> np.ndarray:
+    """Mean squared distance in colour and flow between all pairs of float32 [time, row, column, channel]."""
+    size = fit_size(frames.shape[2], frames.shape[1], SEARCH_PIXELS)
+    rows = np.stack([_shrink_features(frame, size).ravel() for frame in features(frames)])
+    rows -= rows.mean(0)
+    products = rows @ rows.T
+    norms = np.diag(products)
+    return np.maximum(norms[:, None] + norms - 2 * products, 0) / rows.shape[1]
+
+
+def _shrink_features(frame: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """OpenCV averages at most four channels at once."""
+    return np.concatenate([shrink(frame[..., :-2], size), shrink(frame[..., -2:], size)], axis=2)
+
+
+def find_loop(
+    frames: np.ndarray, fps: float, longest: int, length_cost: Callable[[int], float] = lambda _: 0.0
+) -> Loop:
+    """The best loop of at most `longest` frames in a small copy of a clip, float32 [time, row, column, c].
+
+    It favours ends that look and move alike, long loops, and stretches that are as lively as the whole.
+    """
+    count = len(frames)
+    if count < 4:
+        return Loop(0, min(count, longest), 0)
+    distance = similarity_matrix(frames)
+    steps = np.diagonal(distance, 1)
+    if count <= longest and distance[-1, 0] <= 1.2 * np.median(steps) and not length_cost(count):
+        return Loop(0, count, 0)  # it loops already
+    room = max(count // 5, min(change_over_frames(distance), count // 3))
+    overlap = max(1, min(round(OVERLAP_SECONDS * fps), room, longest // 3))
+    longest = min(longest, count - overlap)
+    unrelated = distance[np.triu_indices(count, max(1, longest // 2))].mean() + 1e-9
+    change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + 1e-5
+    liveliness = uniform_filter1d(np.append(change, change[-1]) / change.mean(), overlap, mode="nearest")
+    shortness = SHORTNESS_COST * max(1, SHORT_SECONDS * fps / longest)
+    best = (np.inf, Loop(0, longest, overlap))
+    for length in range(longest, (longest - 1) // 2, -1):
+        error = _running_mean(np.diagonal(distance, length), overlap) / unrelated
+        untypical = np.abs(np.log(_running_mean(liveliness, length + overlap)))
+        uneven = _running_mean(np.abs(np.log(liveliness)), length + overlap)
+        cost = error + untypical + uneven / 2 + shortness * np.log2(longest / length) + length_cost(length)
+        start = int(cost.argmin())
+        if cost[start] < best[0]:
+            best = (cost[start], Loop(start, length, overlap))
+    return best[1]
+
+
+def change_over_frames(distance: np.ndarray) -> int:
+    """How many frames a change-over needs to add no motion, given a clip's `similarity_matrix`."""
+    return round(2 * FEATHER * np.sqrt(distance.mean() / (np.diagonal(distance, 1).mean() + 1e-12))) + 2
+
+
+def _running_mean(values: np.ndarray, count: int) -> np.ndarray:
+    return np.convolve(values, np.full(count, 1 / count), "valid")

@@ -1,0 +1,111 @@
+"""Choose patches that are typical of the clip, fit one another at the edges and differ inside."""
+
+import cv2
+import numpy as np
+
+from ..base.axes import Axes
+from ..image.colour import grey
+from .lattice import Lattice
+
+CANDIDATES = 240
+# Oddness below this, about a quarter off in one respect, is hardly seen.
+TOLERANCE = 0.06
+# Weights beside the edge error, which is 1 between unrelated patches. Least error alone would pick
+# the dullest patches, so the error is relative to contrast, and oddness counts dullness too.
+ODDNESS_WEIGHT = 1.0
+NEARNESS_WEIGHT = 1.5
+BIAS_WEIGHT = 60.0
+
+
+def scatter(free: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Random origins [n, (x, y)] among those that are `free` [y, x]."""
+    places = np.flatnonzero(free)
+    drawn = np.sort(random.choice(places, min(CANDIDATES, len(places)), replace=False))
+    return np.stack(np.unravel_index(drawn, free.shape)[::-1], axis=1)
+
+
+def choose_patches(
+    small: np.ndarray,
+    energy: np.ndarray,
+    size: tuple[int, int],
+    lattice: Lattice,
+    candidates: np.ndarray,
+    count: int,
+    still: float,
+) -> np.ndarray:
+    """The best `count` of `candidates` [n, (x, y)], which are origins in a page of `size`.
+
+    `small` is the page's colour and flow, reduced: float32 [time, row, column, channel].
+    `energy` is the page's mean `survey.energies`, and `still` its `survey.still_share`.
+    """
+    scale = np.divide(small.shape[2:0:-1], size)
+    width, height = np.maximum(1, np.floor(np.multiply(lattice.patch, scale))).astype(int)
+    corners = np.minimum(
+        np.rint(candidates * scale).astype(int), (small.shape[2] - width, small.shape[1] - height)
+    )
+    windows = [(slice(y, y + height), slice(x, x + width)) for x, y in corners]
+    odd = _oddness(small, energy, lattice.axes, max(1.0, np.sqrt(width * height) / 10))
+    oddness = np.array(
+        [odd[window].mean() + np.sort(odd[window], None)[width * height * 19 // 20] / 2 for window in windows]
+    )
+    over = (0, *(axis + 1 for axis, name in enumerate("yx") if name in lattice.axes))
+    pattern = small - small.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
+    pattern = pattern[:: max(1, len(small) // 6)]
+    patches = [pattern[:, rows, columns] for rows, columns in windows]
+    errors = [
+        _edge_errors(
+            [np.moveaxis(patch, 2 - axis, 0) for patch in patches], max(1, round(overlap * scale[axis]))
+        )
+        for axis, overlap in enumerate(lattice.overlap)
+        if overlap
+    ]
+    error = np.mean([e + e.T for e in errors], 0) / 2
+    reach = np.maximum(np.ptp(candidates, axis=0), 1)
+    apart = np.square((candidates[:, None] - candidates) / reach).sum(2)
+    nearness = np.exp(-apart * count / 0.7) + 1e3 * np.eye(len(candidates))
+    # In a still pattern, whatever two patches share is seen twice.
+    nearness += 3 * still * lattice.shared(candidates) ** 2
+
+    shares = np.array([energy[window].mean((0, 1))[1:] + 1e-4 for window in windows])
+    shares /= energy.mean((0, 1))[1:] + 1e-4
+
+    def best_beside(others: list[int]) -> int:
+        cost = ODDNESS_WEIGHT * oddness
+        if others:
+            cost = cost + error[:, others].mean(1) + NEARNESS_WEIGHT * nearness[:, others].sum(1)
+            # Together, the patches should have the detail and the motion of the whole.
+            bias = np.abs(np.log((shares + shares[others].sum(0)) / (len(others) + 1)))
+            cost += BIAS_WEIGHT * (len(others) + 1) * np.square(bias).sum(1)
+        return int(cost.argmin())
+
+    chosen: list[int] = []
+    for _ in range(count):
+        chosen.append(best_beside(chosen))
+    for _ in range(2 * count):
+        chosen = [*chosen[1:], best_beside(chosen[1:])]
+    return candidates[chosen]
+
+
+def _oddness(small: np.ndarray, energy: np.ndarray, axes: Axes, blur: float) -> np.ndarray:
+    """How unlike the rest each place is in colour, contrast, detail and motion: 0 where it is typical."""
+    colour = small[..., :-2]
+    luma = grey(colour)
+    spread = float(luma.std()) + 1e-3
+    over = axes.over
+
+    def off(field: np.ndarray) -> np.ndarray:
+        field = cv2.GaussianBlur(field, (0, 0), blur)
+        return field - np.median(field, over, keepdims=True)
+
+    odd = np.square(off(colour.mean(0)) / spread).mean(2)
+    for field in (np.abs(luma - luma.mean()).mean(0), *cv2.split(energy)):
+        odd += np.square(off(field) / (field.mean() + 1e-3))
+    return odd / (float(np.median(odd)) + TOLERANCE)
+
+
+def _edge_errors(patches: list[np.ndarray], overlap: int) -> np.ndarray:
+    """[before, after]: 1 minus the correlation of one patch's far edge with another's near edge."""
+    far = np.stack([patch[-overlap:].ravel() for patch in patches])
+    near = np.stack([patch[:overlap].ravel() for patch in patches])
+    energy = np.square(far).sum(1)[:, None] + np.square(near).sum(1)
+    return 1 - 2 * (far @ near.T) / (energy + 1e-9)

@@ -1,0 +1,94 @@
+"""One pass over a clip that keeps what the searches need: a small copy, and where its detail lies."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..base.parallel import parallel_map
+from ..base.report import track
+from ..image.colour import grey
+from ..image.flow import fit_size, shrink
+from ..media.clip import Clip
+from .blocks import block_strength, edge_profiles
+
+SURVEY_PIXELS = 128 * 80
+# Fine detail is what a Gaussian blur of this many pixels removes.
+DETAIL_SIGMA = 2.0
+# Only the very finest detail tells what is in focus from what has been sharpened.
+SHARPNESS_SIGMA = 0.7
+# Detail needs full-size frames, so it is measured on about this many pixels, in at least eight frames.
+DETAIL_PIXELS = 12e6
+
+
+@dataclass(frozen=True)
+class Survey:
+    frames: np.ndarray
+    """Float32 [time, row, column, channel]."""
+    close: dict[int, np.ndarray]
+    """The `energies` of some of the full-size frames, by index."""
+    blocks: list[np.ndarray]
+    """The `block_strength` between the full-size rows, and columns."""
+
+    @property
+    def energy(self) -> np.ndarray:
+        return np.mean(list(self.close.values()), 0)
+
+    def trim(self, start: int, stop: int) -> "Survey":
+        """The survey of part of the clip."""
+        close = {index - start: found for index, found in self.close.items() if start <= index < stop}
+        return Survey(self.frames[start:stop], close if len(close) >= 4 else self.close, self.blocks)
+
+    @property
+    def see_through(self) -> bool:
+        return see_through(self.frames)
+
+
+def see_through(frames: np.ndarray) -> bool:
+    """Whether float frames have any transparency."""
+    return frames.shape[-1] == 4 and bool(frames[..., 3].min() < 0.99)
+
+
+def survey(clip: Clip) -> Survey:
+    """Read `clip` once."""
+    size = fit_size(clip.width, clip.height, SURVEY_PIXELS)
+    closely = spread_out(len(clip), clip.width * clip.height)
+
+    def with_earlier() -> Iterator[tuple[np.ndarray, np.ndarray | None]]:
+        earlier = None
+        for index, frame in enumerate(clip):
+            yield frame, (frame if earlier is None else earlier) if index in closely else None
+            earlier = frame
+
+    def look(item: tuple[np.ndarray, np.ndarray | None]) -> list[np.ndarray]:
+        frame, earlier = item
+        more = [] if earlier is None else [energies(frame, earlier, size), *edge_profiles(frame, earlier)]
+        return [shrink(frame, size), *more]
+
+    seen = list(track(parallel_map(look, with_earlier()), "Reading", len(clip)))
+    blocks = [block_strength(np.mean([seen[index][part] for index in closely], 0)) for part in (2, 3)]
+    return Survey(
+        np.stack([found[0] for found in seen]), {index: seen[index][1] for index in closely}, blocks
+    )
+
+
+def spread_out(length: int, pixels: int) -> list[int]:
+    """Frames to look at closely. They are unevenly spaced, so as not to keep step with a codec's pattern."""
+    count = int(max(8, DETAIL_PIXELS / pixels))
+    return sorted({min(length - 1, 1 + int(n * 0.618034 % 1 * (length - 1))) for n in range(count)})
+
+
+def energies(frame: np.ndarray, earlier: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """The size of the finest detail, the fine detail and the change, reduced to float32 [row, column, 3]."""
+    luma = grey(frame)
+    others = [*(cv2.GaussianBlur(luma, (0, 0), s) for s in (SHARPNESS_SIGMA, DETAIL_SIGMA)), grey(earlier)]
+    return np.dstack([shrink(cv2.absdiff(luma, other), size) for other in others])
+
+
+def still_share(frames: np.ndarray) -> float:
+    """How much of the pattern in float32 [time, row, column, channel] never moves, from 0 to 1."""
+    luma = grey(frames[:: max(1, len(frames) // 48)])
+    sigma = max(1.0, np.sqrt(luma[0].size) / 16)
+    pattern = np.stack([frame - cv2.GaussianBlur(frame, (0, 0), sigma) for frame in luma])
+    return float((np.square(pattern.mean(0)).mean() + 1e-10) / (np.square(pattern).mean() + 1e-10))

@@ -1,0 +1,138 @@
+"""Flatten slow changes of light, contrast and sharpness. Without this, every cell shows as a blotch."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ..base.axes import Axes
+from ..image.colour import from_float, grey, white
+from .survey import DETAIL_SIGMA, Survey, still_share
+
+# The blur that tells light from pattern, as a share of the frame's side. A pattern that moves averages
+# out over time, so a narrow blur will do; one that stands still needs a wide blur, or it is erased too.
+MOVING_BLUR = 0.03
+STILL_BLUR = 0.09
+# A window that follows clouds sees them stand still, and their shapes are large.
+FOLLOWED_BLUR = 0.2
+# Sharpness can be evened out more closely than light, as doing so changes no shape.
+DETAIL_BLUR = 0.25
+# Changes over time are removed where they are wider than a patch: else cells at different phases would
+# light up as blocks. Waves are narrower, and stay.
+FLICKER_BLUR = 0.3
+# A change of brightness below 1.5% does not show between cells.
+LEAST_FLICKER = 0.015
+# Beyond these factors a correction shows noise, not texture.
+MOST_LIGHTING = 2.5
+MOST_GAIN = 1.8
+MOST_SHARPENING = 2.0
+BAND = 16
+
+
+@dataclass(frozen=True)
+class Tone:
+    """A correction: sharpen, multiply, add."""
+
+    gain: np.ndarray
+    """[row, column, RGB]."""
+    detail: np.ndarray
+    """[row, column, RGB]: how much more of the fine detail is added."""
+    offset: np.ndarray
+    """[row, column, RGB], with white at 1."""
+    steadying: np.ndarray | None = None
+    """[time, row, column, RGB]: a further gain for each frame. It stays at the reduced size."""
+
+    def resized(self, width: int, height: int) -> "Tone":
+        """The same correction, ready for frames of this size."""
+        gain, detail, offset = (cv2.resize(f, (width, height)) for f in (self.gain, self.detail, self.offset))
+        return Tone(gain, detail, offset, self.steadying)
+
+    def apply(self, index: int, frame: np.ndarray) -> np.ndarray:
+        """Frame `index` corrected, at its own depth. Its size must be that of `gain`."""
+        colour, result = np.ascontiguousarray(frame[..., :3]), frame.copy()
+        blurred = cv2.blur(colour, (2 * round(1.5 * DETAIL_SIGMA) + 1,) * 2)
+        steadying = None if self.steadying is None else cv2.resize(self.steadying[index], colour.shape[1::-1])
+        # Bands that fit in the cache are several times faster than whole frames.
+        for top in range(0, len(frame), BAND):
+            rows = slice(top, top + BAND)
+            band, fine = colour[rows].astype(np.float32), blurred[rows].astype(np.float32)
+            np.subtract(band, fine, out=fine)
+            fine *= self.detail[rows]
+            band *= self.gain[rows]
+            band += fine
+            if steadying is not None:
+                band *= steadying[rows]
+            cv2.scaleAdd(self.offset[rows], white(frame.dtype), band, band)
+            cv2.threshold(band, 0, 0, cv2.THRESH_TOZERO, band)
+            eight = frame.dtype == np.uint8
+            result[rows, :, :3] = (
+                cv2.convertScaleAbs(band) if eight else from_float(band / white(frame.dtype), frame.dtype)
+            )
+        return result
+
+    def apply_to_survey(self, frames: np.ndarray) -> np.ndarray:
+        """The survey's frames corrected."""
+        return frames[..., :3] * self.gain * (1 if self.steadying is None else self.steadying) + self.offset
+
+
+def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, blur: float | None = None) -> Tone:
+    """The correction that makes a clip even along the axes that tile, at its own level or that of `like`.
+
+    `blur`, as a share of the frame's side, overrides the size above which differences count as light.
+    """
+    frames = seen.frames[..., :3]
+    goal = like or seen
+    side = np.sqrt(frames.shape[1] * frames.shape[2])
+    sigma = side * (blur or MOVING_BLUR + (STILL_BLUR - MOVING_BLUR) * np.sqrt(still_share(frames)))
+    over = axes.over
+
+    def level(field: np.ndarray) -> np.ndarray:
+        return field.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
+
+    light = _smooth(frames.mean(0), sigma)
+    wanted = level(_smooth(goal.frames[..., :3].mean(0), sigma))
+    if len(over) == 1:
+        # Across the other axis there may be black or sky, which only a plain gain leaves clean.
+        # Even that would turn a flame's white core grey.
+        clipped = np.mean(frames[::4].min(3) > 0.92) > 0.02
+        gain = _ratio(grey(wanted), grey(light), 1.0 if clipped else 1.4)[..., None]
+        return Tone(gain * np.ones_like(light), 0 * light, 0 * light)
+    gain = _ratio(wanted, light, MOST_LIGHTING)
+    contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), 1.5 * sigma) * grey(gain)
+    duller = _ratio(level(goal.energy[..., 1]), level(seen.energy[..., 1]) * grey(gain).mean(), MOST_GAIN)
+    stretch = _ratio(level(contrast) * duller, contrast, MOST_GAIN)
+    gain *= stretch[..., None]
+    detail = _smooth(seen.energy[..., 1], DETAIL_BLUR * sigma)
+    sharpen = _ratio(level(goal.energy[..., 1]), detail * grey(gain), MOST_SHARPENING)
+    # Where detail and motion lie apart, evening out one changes the other. Split the difference.
+    change = seen.energy[..., 2]
+    sharpen *= np.sqrt((change.mean() + 1e-4) / ((change * grey(gain) * sharpen).mean() + 1e-4))
+    return Tone(gain, gain * (sharpen - 1)[..., None], wanted - light * gain, _steadying(frames, side))
+
+
+def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
+    floor = 0.05 * wanted.mean() + 1e-4
+    return np.clip((wanted + floor) / (field + floor), 1 / most, most).astype(np.float32)
+
+
+def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
+    """The gain that takes out each frame's wide changes, beyond those that a pattern has by chance."""
+    mean = frames.mean(0)
+    narrow = np.stack([_smooth(frame - mean, side * FLICKER_BLUR / 2) for frame in frames])
+    wide = np.stack([_smooth(frame, side * FLICKER_BLUR * 0.87) for frame in narrow])
+    # Doubling the blur leaves about half of a pattern's variance, and all of a flicker's.
+    real = np.float32(np.clip((np.mean(wide**2) / (np.mean(narrow**2) + 1e-12) - 0.45) / 0.25, 0, 1))
+    light = _smooth(mean, side * FLICKER_BLUR)
+    gain = _ratio(light, light + real * wide, MOST_LIGHTING)
+    return gain if gain.std() > LEAST_FLICKER else None
+
+
+def _smooth(field: np.ndarray, sigma: float) -> np.ndarray:
+    """A Gaussian blur, done at a reduced size where it is wide."""
+    height, width = field.shape[:2]
+    step = max(1.0, sigma / 3)
+    small = cv2.resize(
+        field, (round(width / step) or 1, round(height / step) or 1), interpolation=cv2.INTER_AREA
+    )
+    small = cv2.GaussianBlur(small, (0, 0), sigma / step, borderType=cv2.BORDER_REFLECT)
+    return cv2.resize(small, (width, height), interpolation=cv2.INTER_CUBIC)

@@ -1,0 +1,80 @@
+"""The nodes of a `TimedTexture`: two decks, and a timeline that says what each shows."""
+
+import numpy as np
+
+from ...core.kinds.edits.timed import FEATHER, TimedTexture
+from ...core.kinds.edits.timeline import CLOCK, FULL, LENGTH, PLACES, SIDE, keyed
+from ..atlas import AtlasNodes
+from ..clock import seeded_start
+from ..colour import to_linear
+from ..graph import Graph, Operand, Outputs, Value, after
+from ..images import table_image
+from ..inputs import Inputs, add_input, add_time_shift
+from ..tiling import TilingNodes, restoring_mix
+from .mix import read_noise
+
+
+def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Operand]:
+    atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
+    time = atlas.time(graph, inputs.speed, inputs.time_offset)
+    shift, state = None, None
+    if texture.jumps:
+        shift = add_time_shift(graph, texture, atlas, texture.shift)
+    else:
+        names = ", ".join(f"{number} {name}" for number, name in enumerate(texture.names))
+        state = add_input(
+            graph, "State", "Float", f"-1 runs by itself; {names}", default_value=-1.0, min_value=-1.0
+        )
+    now = graph.call(
+        "Timeline",
+        lambda inner, **given: _timeline(inner, texture, **given),
+        time=time,
+        seed=inputs.seed,
+        state=state or -1.0,
+    )
+    tiling = TilingNodes(texture.tilings[0], atlas, texture.name, others=texture.tilings[1:])
+    parts = [0 if texture.jumps else now[f"{deck}_part"] for deck in ("outgoing", "incoming")]
+    first, first_alpha = tiling.draw(
+        graph, inputs.texel, now["outgoing_time"], inputs.seed, texture.alpha, parts[0], shift
+    )
+    texel, later = (after(value, first[0]) for value in (inputs.texel, now["incoming_time"]))
+    second, second_alpha = tiling.draw(graph, texel, later, inputs.seed, texture.alpha, parts[1], shift)
+    delay = read_noise(
+        graph, table_image(texture.noise, f"{texture.name} noise"), inputs.texel, texture.unit
+    )[0][0]
+    share = delay.mad((FEATHER - 1) / FEATHER, now["progress"] / FEATHER)
+    mean = graph.mix(tiling.tone(graph, parts[0])[0], tiling.tone(graph, parts[1])[0], 0.5)
+    colour = graph.call(
+        "Change Over", restoring_mix(texture.gain), even=first, odd=second, share=share, mean=mean
+    )["color"]
+    return {
+        "Color": to_linear(graph, colour),
+        "Alpha": graph.mix(first_alpha, second_alpha, share) if texture.alpha else 1.0,
+    }
+
+
+def _timeline(graph: Graph, texture: TimedTexture, time: Value, seed: Value, state: Value) -> Outputs:
+    parts = len(texture.tilings)
+    entries = np.concatenate([texture.timeline, keyed(parts, texture.ends)]).astype(np.float32)
+    # The fourth channel is how far the change-over moves in the frame, for the times within it.
+    progress = entries[:, 2] / FULL
+    changing = (entries[:, 0] != entries[:, 1]) & (np.arange(len(entries)) < LENGTH)
+    step = changing * ((np.roll(progress, -1) - progress) % 1)
+    table = np.column_stack([entries[:, :2], progress, step]).astype(np.float32).reshape(-1, SIDE, 4)
+    frame, held = time.floor(), state.op("GREATER_THAN", -1e-3)
+    index = graph.mix(
+        (frame + seeded_start(seed, LENGTH)) % LENGTH, (state.max(0) % parts).mad(SIDE, LENGTH).floor(), held
+    )
+    row = index // SIDE
+    at = graph.combine(row.mad(-SIDE, index), row).mad(
+        (1 / SIDE, -1 / len(table)), (0.5 / SIDE, -0.5 / len(table))
+    )
+    entry, speed = graph.lookup(table_image(table, f"{texture.name} timeline"), at, "Closest")
+    within = (time - frame) * (1 - held)
+    results = {"progress": speed.mad(within, entry[2])}
+    for channel, deck in enumerate(("outgoing", "incoming")):
+        part = entry[channel] // PLACES
+        place = part.mad(-PLACES, entry[channel])
+        results[f"{deck}_part"] = part
+        results[f"{deck}_time"] = graph.mix(place + within, time, place.op("GREATER_THAN", CLOCK - 0.5))
+    return results
