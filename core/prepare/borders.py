@@ -14,13 +14,27 @@ LEAST_STEP = 0.015
 # Spoilt lines lie within this many pixels of the edge, and differ this many times more than others do.
 FRINGE = 6
 FRINGE_STEP = 2.5
+# This many samples tell whether a line is flat, at any size of frame.
+LINE_SAMPLES = 128
+# A bar takes at most this share of the frame, so that two leave some picture between them.
+WIDEST_BAR = 0.45
+# This share of a bar's line is flat; a caption may cover the rest.
+FLAT_SHARE = 0.9
+# The picture is sampled this many lines past a bar, since a codec blurs the edge.
+EDGE_BLUR = 3
+# The step at a bar's edge is taken at this percentile, so about half of the edge may be dark.
+EDGE_PERCENTILE = 55
+# Ordinary steps are measured to this many times the fringe's depth, where the picture is still alike.
+FRINGES_READ = 4
+# In a smooth picture, the ordinary step counts as this much, so that rounding spoils no line.
+LEAST_USUAL_STEP = 0.006
 
 
 def line_profiles(frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For the columns and for the rows, up to 128 luma samples of each: [line, sample]."""
+    """For the columns and for the rows, up to `LINE_SAMPLES` luma samples of each: [line, sample]."""
 
     def samples(lines: np.ndarray) -> np.ndarray:
-        picked = lines[:, :: -(-lines.shape[1] // 128)]
+        picked = lines[:, :: -(-lines.shape[1] // LINE_SAMPLES)]
         luma = np.nan_to_num(grey(picked), posinf=1)
         return luma * (picked[..., 3] > 0) if picked.shape[2] == 4 else luma
 
@@ -30,17 +44,18 @@ def line_profiles(frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _margin(lines: np.ndarray) -> int:
     """How many leading lines of [line, frame, sample] are not picture."""
     lines = lines.reshape(len(lines), -1)
-    most = int(0.45 * len(lines))
+    most = int(WIDEST_BAR * len(lines))
     if most < 2 * FRINGE:
         return 0
-    # A caption may cover a small part of a bar.
-    flat = (np.abs(lines[:most] - np.median(lines[0])) < 2 * FLAT).mean(1) > 0.9
+    flat = (np.abs(lines[:most] - np.median(lines[0])) < 2 * FLAT).mean(1) > FLAT_SHARE
     bar = int(np.argmin(flat))
-    if bar and np.percentile(np.abs(lines[bar + 3] - lines[0]), 55) < LEAST_STEP + FLAT:
+    if bar and np.percentile(np.abs(lines[bar + EDGE_BLUR] - lines[0]), EDGE_PERCENTILE) < LEAST_STEP + FLAT:
         bar = 0
-    change = np.diff(lines[bar : bar + 4 * FRINGE], axis=0)
+    change = np.diff(lines[bar : bar + FRINGES_READ * FRINGE], axis=0)
     steps = np.abs(change.mean(1))
-    usual = max(float(np.median(np.abs(change[FRINGE:]).mean(1))) / 2, float(steps[FRINGE:].max()), 0.006)
+    usual = max(
+        float(np.median(np.abs(change[FRINGE:]).mean(1))) / 2, float(steps[FRINGE:].max()), LEAST_USUAL_STEP
+    )
     spoilt = np.flatnonzero(steps[:FRINGE] > FRINGE_STEP * usual)
     return bar + (int(spoilt[-1]) + 1 if len(spoilt) else 0)
 

@@ -41,6 +41,63 @@ TRAVEL_TIME = 2.0
 SHAKE_TIME = 0.12
 LEAST_SHAKE = 0.08
 AGREEMENT = 2.2
+# Points closer than this many pixels would track the same feature.
+SMALLEST_SQUARE = 6
+# Corners are judged over half of the tracker's window, so that they lie well inside it.
+CORNER_BLOCK = 7
+# A corner weaker than this is noise, and cannot be tracked.
+LEAST_CORNER = 2e-5
+# The tracker bears a change of brightness below this, so none is corrected.
+LEAST_GAIN = 0.02
+# This many halvings let the tracker follow a jolt of several windows.
+PYRAMID_LEVELS = 3
+# The tracker stops after this many steps, or at one of this many pixels, far below `RIGID`.
+TRACKING_STEPS = 10
+TRACKING_PRECISION = 0.02
+# A robust fit settles within this many rounds.
+REWEIGHTINGS = 4
+# This many frames of a span are enough to tell rigid points from swaying ones.
+RIGIDITY_FRAMES = 5
+# A scene seldom has more rigid layers than this.
+MOST_GROUPS = 3
+# This many random pairs nearly always include one from within a large group.
+TRIALS = 48
+# A point within this many times `RIGID` of a group's motion does not start a group of its own.
+NEARLY_RIGID = 4
+# A group is a solid thing if more than this share of the points near its motion keep to it exactly.
+SHARP_SHARE = 0.6
+# Something moves against a group if more than this share of all points do; fewer may be mistracked.
+OTHERS_SHARE = 0.12
+# This many spans show where anchors usually lie, and bound the cost of comparing them.
+USUAL_SPANS = 16
+# The camera's motion and each place's flow are fitted in turn, and settle within this many rounds.
+FLOW_ROUNDS = 3
+# Places steadier than this percentile weigh about the same, so that no single one decides.
+STEADY_PERCENTILE = 25
+# These stand for the tracker's own error, in proxy pixels, where a place shows no scatter.
+VARIANCE_FLOOR = 1e-4
+FIT_FLOOR = 0.02
+STRAY_FLOOR = 0.05
+# A move this many scatters off has half the weight, as it is likely to be mistracked.
+STRAY_SCATTERS = 4
+# A step is a repeated frame if it changes less than this share of a lively step: codecs leave a little.
+REPEAT_SHARE = 0.06
+# A lively step is taken at this percentile, which holds even if every other frame is a repeat.
+LIVELY_PERCENTILE = 75
+# Shake lasts through a clip, so this many bursts are enough to find it.
+BURSTS = 4
+# Fewer steps than this cannot be split into a smooth part and a quick one.
+FEWEST_STEPS = 4
+# With fewer frames than this, shake cannot be told from flow.
+FEWEST_FRAMES = 3
+# A frame narrower than this many windows has too few points to track.
+FEWEST_WINDOWS = 3
+# Anchors must be found in this share of the spans; in the others, something may hide them.
+RIGID_SPANS = 0.7
+# In this share of the spans something must move against the anchors, or they may be the texture.
+BACKDROP_SPANS = 0.6
+# After a pan of this share of the frame, the first and last frames have too little in common to lock.
+LONGEST_PAN = 0.3
 
 
 @dataclass(frozen=True)
@@ -67,14 +124,16 @@ def smooth(values: np.ndarray, sigma: float) -> np.ndarray:
 def _corners(frame: np.ndarray) -> np.ndarray:
     """The most trackable point of each square of a grid, where it has one."""
     height, width = frame.shape
-    side = max(6, int((height * width / GRID_POINTS) ** 0.5))
-    strength = cv2.cornerMinEigenVal(frame, 7)[WINDOW // 2 : -WINDOW // 2, WINDOW // 2 : -WINDOW // 2]
+    side = max(SMALLEST_SQUARE, int((height * width / GRID_POINTS) ** 0.5))
+    strength = cv2.cornerMinEigenVal(frame, CORNER_BLOCK)[
+        WINDOW // 2 : -WINDOW // 2, WINDOW // 2 : -WINDOW // 2
+    ]
     rows, columns = strength.shape[0] // side, strength.shape[1] // side
     squares: np.ndarray = strength[: rows * side, : columns * side].reshape(rows, side, columns, side)
     squares = squares.transpose(0, 2, 1, 3).reshape(rows, columns, side * side)
     y, x = np.divmod(squares.argmax(2), side)
     points = x + side * np.arange(columns) + 1j * (y + side * np.arange(rows)[:, None])
-    return points[squares.max(2) > 2e-5] + WINDOW // 2 * (1 + 1j) - _centre(frame)
+    return points[squares.max(2) > LEAST_CORNER] + WINDOW // 2 * (1 + 1j) - _centre(frame)
 
 
 def _centre(frame: np.ndarray) -> complex:
@@ -92,12 +151,12 @@ def _follow(
     gain = (cv2.mean(first)[0] + 1) / (cv2.mean(second)[0] + 1)
     found, kept, error = cv2.calcOpticalFlowPyrLK(
         first,
-        cv2.convertScaleAbs(second, alpha=gain) if abs(gain - 1) > 0.02 else second,
+        cv2.convertScaleAbs(second, alpha=gain) if abs(gain - 1) > LEAST_GAIN else second,
         start,
         end,
         winSize=(WINDOW, WINDOW),
-        maxLevel=3,
-        criteria=(cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 10, 0.02),
+        maxLevel=PYRAMID_LEVELS,
+        criteria=(cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, TRACKING_STEPS, TRACKING_PRECISION),
         flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
     )
     return found[:, 0] + 1j * found[:, 1].astype(float) - _centre(first), np.where(
@@ -120,7 +179,7 @@ def _apply(path: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 def _robust_fit(points: np.ndarray, moved: np.ndarray, weights: np.ndarray, tolerance: float) -> np.ndarray:
     path = _fit(points, moved, np.broadcast_to(weights, moved.shape))
-    for _ in range(4):
+    for _ in range(REWEIGHTINGS):
         path = _fit(points, moved, weights / (1 + (np.abs(moved - _apply(path, points)) / tolerance) ** 2))
     return path
 
@@ -157,27 +216,27 @@ def _rigid_groups(frames: np.ndarray) -> list[_Anchors]:
     points = _corners(frames[0])
     if len(points) < FEWEST_ANCHORS:
         return []
-    tracks, errors = _tracks(frames[spread(len(frames), 5)], points)
+    tracks, errors = _tracks(frames[spread(len(frames), RIGIDITY_FRAMES)], points)
     lasting = errors.max(0) < KEEPS_LOOK * _contrast(frames[0], points)
     free = lasting.copy()
     groups: list[_Anchors] = []
     random = np.random.default_rng(0)
-    while free.sum() >= FEWEST_ANCHORS and len(groups) < 3:
-        trials = np.zeros((48, 1, len(points))) + 1e-9
-        trials[np.arange(48)[:, None], 0, random.choice(np.flatnonzero(free), (48, 2))] = 1
+    while free.sum() >= FEWEST_ANCHORS and len(groups) < MOST_GROUPS:
+        trials = np.zeros((TRIALS, 1, len(points))) + 1e-9
+        trials[np.arange(TRIALS)[:, None], 0, random.choice(np.flatnonzero(free), (TRIALS, 2))] = 1
         misses = np.abs(tracks - _apply(_fit(points, tracks, trials), points)).max(1)
         members = free & (misses[((misses < RIGID) & free).sum(1).argmax()] < RIGID)
         if members.sum() < FEWEST_ANCHORS:
             break
         path = _fit(points, tracks, members * 1.0)
         miss = np.abs(tracks - _apply(path, points)).max(0)
-        near = lasting & (miss < 4 * RIGID)
+        near = lasting & (miss < NEARLY_RIGID * RIGID)
         span = np.abs(points[members, None] - points[members]).max() / np.hypot(*frames[0].shape)
         if span > LEAST_SPAN:
             # Rock is rigid throughout; in swaying grass or receding cloud, agreement fades by degrees.
-            sharp = members.sum() > 0.6 * near.sum()
+            sharp = members.sum() > SHARP_SHARE * near.sum()
             seen = np.isfinite(errors).all(0)
-            others = (seen & (miss > 4 * RIGID)).sum() > 0.12 * seen.sum()
+            others = (seen & (miss > NEARLY_RIGID * RIGID)).sum() > OTHERS_SHARE * seen.sum()
             groups.append(_Anchors(points[members], path, bool(sharp and others)))
         free &= ~(near | members)
     return sorted(groups, key=lambda group: _reach(group.path[-1:], group.points))
@@ -187,7 +246,7 @@ def _anchors(spans: list[np.ndarray]) -> list[_Anchors | None]:
     """For each span, the group that lies where the stillest usually does: river banks, not the river."""
     groups = list(parallel_map(_rigid_groups, spans))
     usual = [found[0].points for found in groups if found]
-    usual = [usual[index] for index in spread(len(usual), 16)]
+    usual = [usual[index] for index in spread(len(usual), USUAL_SPANS)]
 
     def strangeness(group: _Anchors) -> float:
         return sum(float(np.abs(group.points[:, None] - points).min(1).mean()) for points in usual)
@@ -229,18 +288,18 @@ def _steps(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     seen = np.isfinite([error for _, error in found]) + 1e-6
     common = np.median(moves.real, 1) + 1j * np.median(moves.imag, 1)
     weights = seen
-    for _ in range(3):
+    for _ in range(FLOW_ROUNDS):
         # Each place has a flow of its own; those that keep to it best tell most about the camera.
         own = moves - (common[:, None] if common.ndim == 1 else common)
         flow = np.median(own.real, 0) + 1j * np.median(own.imag, 0)
         scatter = np.median(np.abs(own - flow), 0)
-        weights = seen / (scatter**2 + np.percentile(scatter, 25) ** 2 + 1e-4)
-        steps = _robust_fit(points, points + moves - flow, weights, 2 * float(np.median(scatter)) + 0.02)
+        weights = seen / (scatter**2 + np.percentile(scatter, STEADY_PERCENTILE) ** 2 + VARIANCE_FLOOR)
+        steps = _robust_fit(points, points + moves - flow, weights, 2 * float(np.median(scatter)) + FIT_FLOOR)
         common = _apply(steps, points) - points
     halves = [
         (part < np.median(part)) == side for part in (points.real, points.imag) for side in (True, False)
     ]
-    weights = weights / (1 + (np.abs(moves - flow - common) / (4 * scatter + 0.05)) ** 2)
+    weights = weights / (1 + (np.abs(moves - flow - common) / (STRAY_SCATTERS * scatter + STRAY_FLOOR)) ** 2)
     parts = [
         ((moves - flow) * weights)[:, half].sum(1) / (weights[:, half].sum(1) + 1e-12) for half in halves
     ]
@@ -250,17 +309,17 @@ def _steps(frames: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def _repeats(frames: np.ndarray) -> np.ndarray:
     """Which steps only show a frame again, as a change of frame rate does."""
     change = np.array([cv2.norm(a, b, cv2.NORM_L1) for a, b in pairwise(frames)])
-    return change < 0.06 * np.percentile(change, 75)
+    return change < REPEAT_SHARE * np.percentile(change, LIVELY_PERCENTILE)
 
 
 def _shakes(frames: np.ndarray, fps: float) -> bool:
     """Whether the whole frame jitters as one, judged on a few bursts."""
     length = min(len(frames), KEY_INTERVAL)
-    starts = np.linspace(0, len(frames) - length, min(4, len(frames) // length)).astype(int)
+    starts = np.linspace(0, len(frames) - length, min(BURSTS, len(frames) // length)).astype(int)
     votes = []
     for burst in (frames[start : start + length] for start in starts):
         halves = _steps(burst)[2][~_repeats(burst)]
-        if len(halves) < 4:
+        if len(halves) < FEWEST_STEPS:
             continue
         quick = halves - smooth(halves, SHAKE_TIME * fps)
         shake = np.abs(quick.mean(1)).mean()
@@ -296,24 +355,23 @@ def find_camera(proxy: Proxy, picture: Box, asked: bool = False) -> Camera | Non
     shrink = rescaling(proxy.size, proxy.grey.shape[:0:-1])
     x, y, w, h = np.round(np.array(picture) * np.tile(shrink.diagonal()[:2], 2)).astype(int)
     frames = proxy.grey[:, y : y + h, x : x + w]
-    if len(frames) < 3 or min(frames.shape[1:]) < 3 * WINDOW:
+    if len(frames) < FEWEST_FRAMES or min(frames.shape[1:]) < FEWEST_WINDOWS * WINDOW:
         return None
     keys = spread(len(frames), 1 - (1 - len(frames)) // KEY_INTERVAL)
     spans = [frames[start : stop + 1] for start, stop in pairwise(keys)]
     anchors = _anchors(spans)
     found = [group for group in anchors if group]
     path, locked = None, False
-    rigid = len(found) >= 0.7 * len(spans)
+    rigid = len(found) >= RIGID_SPANS * len(spans)
     if rigid:
         course = _chain([group.path for group in found])
         if _reach(course, found[0].points) < STILL:
             return None
-        if sum(group.backdrop for group in found) >= 0.6 * len(spans):
+        if sum(group.backdrop for group in found) >= BACKDROP_SPANS * len(spans):
             path = _chain(
                 list(parallel_map(lambda pair: _anchored_path(*pair), zip(spans, anchors, strict=True)))
             )
-            # After a long pan the first and last frames share too little.
-            locked = _reach(path, found[0].points) < 0.3 * min(frames.shape[1:])
+            locked = _reach(path, found[0].points) < LONGEST_PAN * min(frames.shape[1:])
     if path is None or not locked:
         if not _shakes(frames, proxy.fps):
             return None

@@ -23,6 +23,12 @@ MOST_GAIN = 8.0
 MOST_CONTRAST = 1.6
 # Frames that differ more than this in brightness differ too much in noise to serve as one texture.
 USABLE_RANGE = 2.5
+# With fewer frames than this, a change of light cannot be told from the texture's own.
+FEWEST_FRAMES = 3
+# A block is the mean of this many 8-bit pixels a side, which makes it finer than one level.
+BLOCK_SIDE = 8
+# When the correction is asked for, flicker this many times fainter is removed too.
+ASKED_KEENNESS = 3
 
 
 @dataclass(frozen=True)
@@ -61,17 +67,25 @@ def find_exposure(frames: np.ndarray, fps: float, asked: bool = False) -> Exposu
     Each frame is brought to the clip's median colour and contrast. Where `asked`, drift is removed even if
     it is slight or uneven.
     """
-    if len(frames) < 3:
+    if len(frames) < FEWEST_FRAMES:
         return None
-    small = [cv2.resize(frame, (8 * BLOCKS, 8 * BLOCKS), interpolation=cv2.INTER_AREA) for frame in frames]
-    blocks = np.reshape(small, (-1, BLOCKS, 8, BLOCKS, 8, 3)).mean((2, 4)).reshape(len(frames), -1, 3) / 255
+    small = [
+        cv2.resize(frame, (BLOCK_SIDE * BLOCKS, BLOCK_SIDE * BLOCKS), interpolation=cv2.INTER_AREA)
+        for frame in frames
+    ]
+    blocks = (
+        np.reshape(small, (-1, BLOCKS, BLOCK_SIDE, BLOCKS, BLOCK_SIDE, 3))
+        .mean((2, 4))
+        .reshape(len(frames), -1, 3)
+        / 255
+    )
     lit = blocks.mean((0, 2)) > DARK
     if not lit.any():
         return None
     level = np.log(blocks[:, lit] + DARK)
     level -= level.mean(0)
     slow = smooth(level, DRIFT_TIME * fps)
-    flickers = lit.sum() > BLOCKS and _shared(level - slow, LEAST_FLICKER / (3 if asked else 1))
+    flickers = lit.sum() > BLOCKS and _shared(level - slow, LEAST_FLICKER / (ASKED_KEENNESS if asked else 1))
     if not (asked or flickers or (lit.sum() > BLOCKS and _shared(slow, LEAST_DRIFT))):
         return None
     mean = blocks.mean(1)

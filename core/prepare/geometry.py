@@ -17,6 +17,11 @@ LONGEST_SIDE = 32766
 LEAST_TURN = 0.02
 # Foreshortening beyond this is only partly undone: there is no detail left to stretch.
 MOST_STRETCH = 6.0
+# Sides that converge less than this are too near parallel to give a focal length.
+LEAST_CONVERGENCE = 0.03
+# A focal length outside these, in frame widths, comes from inexact corners and not from a lens.
+SHORTEST_FOCAL = 0.3
+LONGEST_FOCAL = 5
 
 
 @dataclass(frozen=True)
@@ -99,9 +104,9 @@ def _rectified_size(corners: np.ndarray, lengths: np.ndarray, frame: tuple[int, 
     centred = (corners - np.array(frame) / 2) / max(frame)
     across, down = cv2.getPerspectiveTransform(square, centred.astype(np.float32)).T[:2]
     focal = 1.0
-    if min(abs(across[2]), abs(down[2])) > 0.03:
+    if min(abs(across[2]), abs(down[2])) > LEAST_CONVERGENCE:
         squared = -(across[:2] @ down[:2]) / (across[2] * down[2])
-        focal = squared**0.5 if 0.3**2 < squared < 5**2 else focal
+        focal = squared**0.5 if SHORTEST_FOCAL**2 < squared < LONGEST_FOCAL**2 else focal
     width, height = max(lengths[0], lengths[2]), max(lengths[1], lengths[3])
     aspect = np.linalg.norm(across * (1, 1, focal)) / np.linalg.norm(down * (1, 1, focal))
     stretch = float(np.clip(aspect * height / width, 1 / MOST_STRETCH, MOST_STRETCH)) ** 0.5

@@ -32,6 +32,14 @@ MOST_LOSS = 0.6
 # With no motion to go by, a region below this share of a picture is seldom what was meant.
 SCENE = 0.2
 DIRECTIONS = {Axes.XT: "sideways", Axes.YT: "up and down"}
+# A note names the cuts between this many shots, so that it stays short.
+CUTS_NAMED = 9
+# A picture whose log brightness varies less than this looks like one colour.
+FLAT_RANGE = 0.02
+# A region that the user chose is not narrowed, so a band must span this share of it to tile.
+WHOLE_SPAN = 0.85
+# A square with less of the mask than this, out of 255, holds only rounding error.
+LEAST_TOUCH = 1e-3
 
 
 @dataclass(frozen=True)
@@ -147,7 +155,9 @@ def _narrow(plan: Plan, seen: Proxy, span: tuple[int, int]) -> Proxy:
 def _keep_longest(plan: Plan, seen: Proxy, shots: list[tuple[int, int]]) -> Proxy:
     if len(shots) == 1:
         return seen
-    cuts = ", ".join(str(plan.start + start) for start, _ in shots[1:9]) + (" and more" * (len(shots) > 9))
+    cuts = ", ".join(str(plan.start + start) for start, _ in shots[1:CUTS_NAMED]) + (
+        " and more" * (len(shots) > CUTS_NAMED)
+    )
     seen = _narrow(plan, seen, longest_shot(seen, shots))
     note(
         f"The scene cuts at frame {cuts}; using the longest shot, frames {plan.start}:{plan.stop}. "
@@ -225,7 +235,11 @@ def _describe(plan: Plan, seen: Proxy) -> Squares:
 
 
 def _warn_if_still(plan: Plan, seen: Proxy, squares: Squares) -> None:
-    if squares.detail.max() < 0.2 and np.ptp(squares.look[..., 0]) < 0.02 and not region.moves(squares):
+    if (
+        squares.detail.max() < region.BLANK_DETAIL
+        and np.ptp(squares.look[..., 0]) < FLAT_RANGE
+        and not region.moves(squares)
+    ):
         warn(f"{plan.source.name} is one flat colour, so the material will be too. Check --crop and --trim.")
     elif len(seen) > 1 and not region.moves(squares):
         warn(f"Almost nothing moves in {plan.source.name}, so it will look still. Check --crop and --trim.")
@@ -240,7 +254,7 @@ def _check(plan: Plan, seen: Proxy, axes: Axes | None) -> Axes:
     choice = region.choose(squares, None, np.zeros(squares.motion.shape, bool))
     rows, columns = squares.motion.shape
     spans = {Axes.XT: choice.box[2] / columns, Axes.YT: choice.box[3] / rows}
-    axes = choice.axes if spans.get(choice.axes, 0) > 0.85 else Axes.T
+    axes = choice.axes if spans.get(choice.axes, 0) > WHOLE_SPAN else Axes.T
     _say_axes(plan, axes, choice.reason)
     return axes
 
@@ -268,7 +282,7 @@ def _masked(plan: Plan, avoid: Clip, shape: tuple[int, ...]) -> np.ndarray:
         elif plan.camera is None:
             break
         ever = np.maximum(ever, plan.view(index, mask)) if index else plan.view(index, mask)
-    return cv2.resize(ever.astype(np.float32), shape[::-1], interpolation=cv2.INTER_AREA) > 1e-3
+    return cv2.resize(ever.astype(np.float32), shape[::-1], interpolation=cv2.INTER_AREA) > LEAST_TOUCH
 
 
 def _pick(plan: Plan, seen: Proxy, axes: Axes | None, avoid: Clip | None) -> Axes:

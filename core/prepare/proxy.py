@@ -19,6 +19,12 @@ TOTAL_PIXELS = 1000 * PROXY_PIXELS
 FEWEST_PIXELS = 128 * 72
 # How many frames are searched for borders, which needs the full size.
 BORDER_SAMPLES = 12
+# A proxy narrower than this keeps its colour at full size, or the grid's squares would be too coarse.
+SMALLEST_HALVED = 128
+# White in float footage is taken at this percentile, so that highlights do not darken the rest.
+WHITE_PERCENTILE = 95
+# One pixel in this many, each way, is enough to find it.
+WHITE_STRIDE = 4
 
 
 @dataclass(frozen=True)
@@ -83,10 +89,18 @@ def read_proxy(clip: Clip) -> Proxy:
         )
     factor = min(1.0, (budget / (clip.width * clip.height)) ** 0.5)
     size = max(1, round(clip.width * factor)), max(1, round(clip.height * factor))
-    half = (size[0] // 2, size[1] // 2) if min(size) >= 128 else size
+    half = (size[0] // 2, size[1] // 2) if min(size) >= SMALLEST_HALVED else size
     white = 1.0
     if clip.dtype.kind == "f":
-        white = max(1.0, float(np.percentile(np.nan_to_num(clip.frame(0)[::4, ::4, :3], posinf=1), 95)))
+        white = max(
+            1.0,
+            float(
+                np.percentile(
+                    np.nan_to_num(clip.frame(0)[::WHITE_STRIDE, ::WHITE_STRIDE, :3], posinf=1),
+                    WHITE_PERCENTILE,
+                )
+            ),
+        )
     grey = np.empty((len(clip), size[1], size[0]), np.uint8)
     colour = np.empty((len(clip), half[1], half[0], 3), np.uint8)
     sampled = set(spread(len(clip), BORDER_SAMPLES).tolist())

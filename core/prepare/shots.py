@@ -16,15 +16,37 @@ LEAST_PATTERN = 0.45
 LEAST_PALETTE = 0.2
 # A flash is over within this time, in seconds.
 FLASH = 0.3
+# Shading wider than this many thumbnail pixels is light, not pattern.
+LIGHT_BLUR = 9
+# This is appended to each pattern, so that frames with less contrast agree with one another.
+FEATURELESS = 20
+# This many bins a channel are coarse enough for noise to move few pixels between them.
+PALETTE_BINS = 8
+# A frame narrower than this matches a moved copy of any other by chance.
+SMALLEST_JOLTED = 32
+# Shading wider than this many pixels is left out of the match, as unrelated shots may share it.
+JOLT_BLUR = 15
+# A jolt moves the picture by at most one of this many parts of the frame.
+JOLT_PARTS = 6
+# A moved picture correlates better than this, even with motion blur.
+JOLT_MATCH = 0.6
+# A shorter clip has too few ordinary changes for a cut to stand out from.
+FEWEST_FRAMES = 6
+# At any frame rate a flash may last between these numbers of frames; the upper one bounds the cost.
+SHORTEST_FLASH = 3
+LONGEST_FLASH = 30
+# After a flash, the palette comes back to within this share of the change.
+PALETTE_RETURN = 0.35
+# The pattern moves on meanwhile, so it comes back less closely.
+PATTERN_RETURN = 0.5
 
 
 def _describe(frame: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A frame's pattern, as a unit vector that exposure does not change, and its colour histogram."""
     small = cv2.resize(cv2.blur(frame, (3, 3)), THUMBNAIL).astype(np.float32)
     luma = cv2.cvtColor(small, cv2.COLOR_RGB2GRAY)
-    # The last entry makes featureless frames agree with one another.
-    pattern = np.append(luma - cv2.blur(luma, (9, 9)), np.float32(20))
-    counts = cv2.calcHist([small], [0, 1, 2], None, [8, 8, 8], [0, 256] * 3)
+    pattern = np.append(luma - cv2.blur(luma, (LIGHT_BLUR, LIGHT_BLUR)), np.float32(FEATURELESS))
+    counts = cv2.calcHist([small], [0, 1, 2], None, [PALETTE_BINS, PALETTE_BINS, PALETTE_BINS], [0, 256] * 3)
     return pattern / np.linalg.norm(pattern), counts.ravel() / luma.size
 
 
@@ -39,31 +61,31 @@ def _spikes(change: np.ndarray, least: float) -> np.ndarray:
 def _jolt(before: np.ndarray, after: np.ndarray) -> bool:
     """Whether two grey frames show the same picture, moved."""
     height, width = before.shape
-    if min(height, width) < 32:
+    if min(height, width) < SMALLEST_JOLTED:
         return False
-    a, b = (frame.astype(np.float32) - cv2.blur(frame, (15, 15)) for frame in (before, after))
-    middle = a[height // 6 : -height // 6, width // 6 : -width // 6]
-    return bool(middle.std() > 0.5 and cv2.matchTemplate(b, middle, cv2.TM_CCOEFF_NORMED).max() > 0.6)
+    a, b = (frame.astype(np.float32) - cv2.blur(frame, (JOLT_BLUR, JOLT_BLUR)) for frame in (before, after))
+    middle = a[height // JOLT_PARTS : -height // JOLT_PARTS, width // JOLT_PARTS : -width // JOLT_PARTS]
+    return bool(middle.std() > 0.5 and cv2.matchTemplate(b, middle, cv2.TM_CCOEFF_NORMED).max() > JOLT_MATCH)
 
 
 def find_shots(proxy: Proxy) -> list[tuple[int, int]]:
     """The (start, stop) of each shot. Flashes, jolts and steps of exposure are not cuts."""
     length = len(proxy)
-    if length < 6:
+    if length < FEWEST_FRAMES:
         return [(0, length)]
     patterns, palettes = map(np.array, zip(*map(_describe, proxy.colour), strict=True))
     pattern = 1 - (patterns[1:] * patterns[:-1]).sum(1)
     palette = np.abs(np.diff(palettes, axis=0)).sum(1) / 2
     recoloured = _spikes(palette, LEAST_PALETTE) & (pattern > LEAST_PATTERN)
-    reach = int(np.clip(FLASH * proxy.fps, 3, 30))
+    reach = int(np.clip(FLASH * proxy.fps, SHORTEST_FLASH, LONGEST_FLASH))
     cuts = []
     for cut in (np.flatnonzero(_spikes(pattern, LEAST_PATTERN) | recoloured) + 1).tolist():
         before, after = slice(max(0, cut - reach), cut), slice(cut, cut + reach)
         if recoloured[cut - 1]:
             nearest = np.abs(palettes[before, None] - palettes[after]).sum(2).min() / 2
-            returns = nearest < 0.35 * palette[cut - 1]
+            returns = nearest < PALETTE_RETURN * palette[cut - 1]
         else:
-            returns = 1 - (patterns[before] @ patterns[after].T).max() < 0.5 * pattern[cut - 1]
+            returns = 1 - (patterns[before] @ patterns[after].T).max() < PATTERN_RETURN * pattern[cut - 1]
         if not returns and not _jolt(proxy.grey[cut - 1], proxy.grey[cut]):
             cuts.append(cut)
     return list(pairwise([0, *cuts, length]))

@@ -24,6 +24,20 @@ NOISE_SHARE = 0.06
 # A backdrop is darker and flatter than this, in levels of 255.
 BACKDROP_LEVEL = 28
 BACKDROP_DETAIL = 1.0
+# Added to the sum of the channels, this keeps noise near black from counting as hue.
+DARK = 60
+# Fine detail is what a box blur of this many proxy pixels removes.
+DETAIL_BLUR = 5
+# Changes wider than this many proxy pixels are mist or shadow, not motion.
+MIST_BLUR = 21
+# Strong motion is taken at this percentile, so that a few squares do not set it.
+STRONG_PERCENTILE = 95
+# Change below this, relative to a square's detail, is the shimmer of still edges.
+LEAST_PACE = 0.3
+# A square that stirs by less than this share of the noise is wholly still, unlike one that is calm.
+FROZEN_SHARE = 0.4
+# In a square's look, pace saturates early, so that fast and slow parts of a material stay alike.
+PACE_GAIN = 1.5
 
 
 @dataclass(frozen=True)
@@ -54,7 +68,7 @@ def grid_size(width: int, height: int) -> tuple[int, int]:
 
 def _tone(rgb: np.ndarray) -> np.ndarray:
     red, green, blue = np.moveaxis(rgb, -1, 0)
-    total = red + green + blue + 60
+    total = red + green + blue + DARK
     return np.stack([np.log(total), (red - green) / total, (red + green - 2 * blue) / (2 * total)], -1)
 
 
@@ -78,10 +92,10 @@ def describe(
     details, changes, levels, soft = [], [], [], []
     for index in spread(length - lag, PAIRS):
         now, later = (grey(t).astype(np.float32) for t in (index, index + lag))
-        details.append(pool(cv2.absdiff(now, cv2.blur(now, (5, 5)))))
+        details.append(pool(cv2.absdiff(now, cv2.blur(now, (DETAIL_BLUR, DETAIL_BLUR)))))
         if not fixed:
             # Steadying leaves up to a pixel of error, and mist and shadows pass over rock.
-            later += cv2.blur(now - later, (21, 21))
+            later += cv2.blur(now - later, (MIST_BLUR, MIST_BLUR))
             later += now - np.clip(later, cv2.erode(now, NEIGHBOURS), cv2.dilate(now, NEIGHBOURS))
         changes.append(pool(cv2.absdiff(now, later)))
         levels.append(pool(now))
@@ -89,12 +103,12 @@ def describe(
     detail, change = np.mean(details, 0), np.mean(changes, 0)
     # Slow things such as clouds show only over the whole clip; after steadying, so would parallax.
     stir = np.maximum(change, pool(np.std(soft, 0))) if fixed else 2 * change
-    noise = max(NOISE, NOISE_SHARE * float(np.percentile(stir, 95)))
+    noise = max(NOISE, NOISE_SHARE * float(np.percentile(stir, STRONG_PERCENTILE)))
     pace = (stir - noise) / (0.5 * detail + 1 + noise)
-    motion = np.clip(pace - 0.3, 0, 1)
-    frozen = stir < 0.4 * noise
+    motion = np.clip(pace - LEAST_PACE, 0, 1)
+    frozen = stir < FROZEN_SHARE * noise
     rgb = np.array([pool(colour(t)) for t in spread(length, COLOUR_SAMPLES)])
-    look = np.dstack([_tone(rgb.mean(0)), np.log(detail + NOISE), np.clip(1.5 * pace, 0, 1) - frozen])
+    look = np.dstack([_tone(rgb.mean(0)), np.log(detail + NOISE), np.clip(PACE_GAIN * pace, 0, 1) - frozen])
     empty = (np.array(levels) < BACKDROP_LEVEL) & (np.array(details) < BACKDROP_DETAIL)
     colours = _tone(rgb)
     usual, sway = np.median(colours, 0), colours.std(0)

@@ -20,6 +20,14 @@ IN_LINE = 8
 FORBIDDEN = 1e4
 # How many columns and rows each step of the Seed moves. Both are prime to the side.
 SEED_STEPS = (97, 41)
+# A banned patch costs this many times `FORBIDDEN`, more than all four neighbours can add.
+BANNED_FACTOR = 10
+# A copy further off in the same row or column costs as much as one this many cells away.
+IN_LINE_DISTANCE = 3
+# With no more patches than a cell has neighbours, a cell could be left no choice.
+NEIGHBOURS = 4
+# Rows and columns are normalised in turn, and are near enough after this many rounds.
+BALANCING_ROUNDS = 4
 
 
 class Arranger:
@@ -36,13 +44,15 @@ class Arranger:
         every = np.arange(variants)
         self.patch, self.allowed = every % patches, sorted(allowed)
         self.random = np.random.default_rng(seed)
-        self.own_cost = np.where(np.isin(self.patch, self.allowed), 0, 10 * FORBIDDEN).astype(np.float32)
+        self.own_cost = np.where(np.isin(self.patch, self.allowed), 0, BANNED_FACTOR * FORBIDDEN).astype(
+            np.float32
+        )
         beside = FORBIDDEN * (self.patch[:, None] == self.patch) * (patches > 1)
         near = (REPEAT * alike).astype(np.float32)
         reach = [(dy, dx) for dy in range(-2, 3) for dx in range(-2, 3) if 0 < abs(dy) + abs(dx) <= 2]
         costs = {(dy, dx): near / np.float32(np.hypot(dy, dx)) for dy, dx in reach}
         for distance in (*range(-IN_LINE, -2), *range(3, IN_LINE + 1)):
-            costs[0, distance] = costs[distance, 0] = near / np.float32(3)
+            costs[0, distance] = costs[distance, 0] = near / np.float32(IN_LINE_DISTANCE)
         for axis, step in enumerate([(0, 1), (1, 0)]):
             pair = misfit[axis][self.patch[:, None], (every - every[:, None]) % variants]
             cost = _balanced(FIT * pair + beside + near).astype(np.float32)
@@ -59,7 +69,7 @@ class Arranger:
         the wrap. Four patches or fewer could leave a cell no choice, so they start from a chessboard instead.
         """
         cells = np.take(self.allowed, np.indices((SIDE, SIDE)).sum(0) % 2, mode="wrap").astype(np.uint16)
-        roomy = len(self.allowed) > 4
+        roomy = len(self.allowed) > NEIGHBOURS
         if roomy:
             earlier = {at: cost for at, cost in self.costs.items() if at < (0, 0)}
             for front in range(3 * SIDE):
@@ -95,7 +105,7 @@ class Arranger:
 def _balanced(cost: np.ndarray) -> np.ndarray:
     """Costs shifted so that every variant is as likely as any other; else the dullest would take over."""
     cost = cost.astype(np.float64)
-    for axis in (0, 1) * 4:
+    for axis in (0, 1) * BALANCING_ROUNDS:
         least = cost.min(axis, keepdims=True)
         cost += np.log(np.exp(least - cost).sum(axis, keepdims=True)) - least
     return cost

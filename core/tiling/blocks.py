@@ -14,6 +14,18 @@ VISIBLE_RATIO = 1.45
 SPREAD = np.array([1, 3, -3, -1], np.float32) / 8
 # The step between the middle two of four pixels, beyond the slope of those beside them.
 EXCESS = np.array([1, -3, 3, -1], np.float32) / 2
+# A frame with fewer lines than this holds too few blocks to show a grid.
+FEWEST_LINES = 32
+# This keeps rounding in a still picture from counting as an edge.
+STEP_FLOOR = 1e-4
+# An edge is compared with this many lines, fewer than the 8 of a usual block.
+NEAR_LINES = 7
+# A grid has an edge at least once in this many lines.
+LARGEST_BLOCK = 32
+# `SPREAD` removes only part of a step, and the ratio understates it, so more is asked for.
+OVERCORRECTION = 1.8
+# Lines are mended about this many values at a time, which fit in the cache.
+BATCH_VALUES = 50_000
 
 
 def edge_profiles(frame: np.ndarray, other: np.ndarray) -> list[np.ndarray]:
@@ -27,14 +39,14 @@ def edge_profiles(frame: np.ndarray, other: np.ndarray) -> list[np.ndarray]:
 
 def block_strength(profile: np.ndarray) -> np.ndarray:
     """How much of the step to remove between each line and the next, from 0 to 1."""
-    if len(profile) < 32:
+    if len(profile) < FEWEST_LINES:
         return np.zeros_like(profile)
-    ratio = (profile + 1e-4) / (median_filter(profile, 7, mode="nearest") + 1e-4)
-    found = (ratio > LEAST_RATIO) & (ratio == maximum_filter(ratio, 7))
+    ratio = (profile + STEP_FLOOR) / (median_filter(profile, NEAR_LINES, mode="nearest") + STEP_FLOOR)
+    found = (ratio > LEAST_RATIO) & (ratio == maximum_filter(ratio, NEAR_LINES))
     found[[0, -1]] = False
     # Blocks come in a grid. A few lines are chance.
-    regular = found.sum() >= len(profile) / 32 and np.median(ratio[found]) > VISIBLE_RATIO
-    return np.clip(1.8 * (1 - 1 / ratio), 0, 1) * found * np.float32(regular)
+    regular = found.sum() >= len(profile) / LARGEST_BLOCK and np.median(ratio[found]) > VISIBLE_RATIO
+    return np.clip(OVERCORRECTION * (1 - 1 / ratio), 0, 1) * found * np.float32(regular)
 
 
 def deblock(frame: np.ndarray, strengths: list[np.ndarray]) -> np.ndarray:
@@ -50,7 +62,7 @@ def deblock(frame: np.ndarray, strengths: list[np.ndarray]) -> np.ndarray:
 
 def _spread(rows: np.ndarray, strength: np.ndarray) -> np.ndarray:
     lines = np.flatnonzero(strength)
-    for at in np.array_split(lines, 1 + len(lines) * rows[0].size // 50_000):
+    for at in np.array_split(lines, 1 + len(lines) * rows[0].size // BATCH_VALUES):
         chosen = at[:, None] + np.arange(-1, 3)
         near = to_float(rows[chosen]).reshape(len(at), 4, rows[0].size)
         near += (strength[at, None] * SPREAD)[..., None] * (EXCESS @ near)[:, None]

@@ -25,6 +25,18 @@ FEATHER = 1.5
 WIDENING = 1.6
 # A seam that moves over a still pattern is itself seen as motion. Above this share, seams are held still.
 STILL = 0.5
+# A ramp's width is blurred over this many knots, so that it does not change abruptly along the seam.
+ALONG_BLUR = 1.5
+# The usual half ramp takes at most one of this many parts of the overlap, so the seam can still wander.
+WIDEST_FEATHER_PARTS = 3
+# A seam is blurred over this many knots, which rounds the steps of its path.
+SEAM_BLUR = 0.7
+# This share of the usual slope is added everywhere, so that a flat place gets no endless ramp.
+SLOPE_FLOOR = 0.2
+# A difference of level is judged against at least one of this many parts of an unrelated pair's error.
+LEVEL_FLOOR_PARTS = 4
+# A ramp takes at most this share of the overlap, so that it ends inside both patches.
+WIDEST_RAMP = 0.9
 
 
 def knot_frames(length: int, phases: int) -> np.ndarray:
@@ -132,7 +144,7 @@ class _Cutter:
 
     def _smoothed(self, values: np.ndarray) -> np.ndarray:
         """[time, knot, variant] blurred round the loop and along the seam."""
-        return gaussian_filter(values, (self.pace, 1.5, 0), mode=("wrap", "nearest", "nearest"))
+        return gaussian_filter(values, (self.pace, ALONG_BLUR, 0), mode=("wrap", "nearest", "nearest"))
 
     def _phased(self, values: np.ndarray) -> list[np.ndarray]:
         return [np.roll(values, -phase * len(values) // self.phases, 0) for phase in range(self.phases)]
@@ -160,12 +172,14 @@ class _Cutter:
         error = np.ascontiguousarray(self.error[:, :, :, patch])
         slope = (self.near_slope + self.far_slope[:, :, :, patch, None]) / 2
         positions, feather, usual_slope = error.shape[2], FEATHER * self.softness, slope.mean() + 1e-9
-        typical = float(np.clip(feather * np.sqrt(error.mean() / 2 / usual_slope), 0.5, positions / 3))
+        typical = float(
+            np.clip(feather * np.sqrt(error.mean() / 2 / usual_slope), 0.5, positions / WIDEST_FEATHER_PARTS)
+        )
         spreading = gaussian_filter(np.eye(positions, dtype=np.float32), (0, typical / 2), mode="nearest")
         cost = spreading @ error
         margin = min(int(typical), (positions - 1) // 2)
         seam = (
-            min_surface(cost[:, :, margin : positions - margin], cyclic=True, smooth=(self.pace, 0.7))
+            min_surface(cost[:, :, margin : positions - margin], cyclic=True, smooth=(self.pace, SEAM_BLUR))
             + margin
         )
         left, steep, level = (
@@ -176,12 +190,18 @@ class _Cutter:
                 self.level[:, :, patch],
             )
         )
-        half = np.maximum(feather * np.sqrt(left / (steep + 0.2 * usual_slope)), typical / 2) * 2 / positions
+        half = (
+            np.maximum(feather * np.sqrt(left / (steep + SLOPE_FLOOR * usual_slope)), typical / 2)
+            * 2
+            / positions
+        )
         # Where the sides differ in level or in detail all the way across, as at the end of a wave, no
         # position hides the seam.
         busy, other = self.near_slope.mean(2), self.far_slope[:, :, :, patch, None].mean(2)
         unlike = np.abs(self._smoothed(busy - other)) / (self._smoothed(busy + other) + usual_slope / 2)
-        wide = WIDENING * self.softness * np.maximum(level / (left + self.unrelated / 4), unlike)
-        half = np.clip(np.maximum(half, wide), 1 / STEEPEST, 0.9)
+        wide = (
+            WIDENING * self.softness * np.maximum(level / (left + self.unrelated / LEVEL_FLOOR_PARTS), unlike)
+        )
+        half = np.clip(np.maximum(half, wide), 1 / STEEPEST, WIDEST_RAMP)
         centre = np.clip((seam + 0.5) * 2 / positions - 1, half - 1, 1 - half)
         return encode_ramps(centre, half).transpose(0, 2, 1, 3), left.mean((0, 1)) / self.unrelated

@@ -26,6 +26,24 @@ REGULAR = 0.3
 SMOOTH = 0.01
 # The shortest side that can hold two different patches with an overlap.
 SMALLEST_SIDE = 8
+# The spectrum is sampled this many times more finely, to find periods that do not divide the frame.
+PADDING = 4
+# About this many lines give a steady spectrum at any size of frame.
+SAMPLED_LINES = 96
+# At this overlap error, a pattern no longer looks like itself.
+UNLIKE = 0.8
+# The search reaches a little below `SMALLEST_CELL`, in case a regular pattern's period lies there.
+SMALLEST_TRIED = 0.2
+# A cell is longer than its overlap, which is 2 pixels or more.
+FEWEST_PIXELS = 3
+# A patch takes at most this share of the frame, so that patches can differ in where they lie.
+LARGEST_PATCH = 0.93
+# Leaving the aimed size costs this much, so only the deep dips of a regular pattern move the cell far.
+AIM_WEIGHT = 2.5
+# A smooth pattern matches itself by chance, so it must correlate up to this much better than `REGULAR`.
+SMOOTH_MARGIN = 0.45
+# Matches this near a peak count too, since a period is seldom a whole number of pixels.
+PEAK_TOLERANCE = 0.01
 
 
 @dataclass(frozen=True)
@@ -57,10 +75,10 @@ def dominant_period(luma: np.ndarray) -> float:
     """
     side = luma.shape[-1]
     rows = luma.reshape(-1, side)
-    spectrum = fft.rfft((rows - rows.mean(1, keepdims=True)) * np.hanning(side + 2)[1:-1], 4 * side)
-    cycles = np.arange(spectrum.shape[1]) / 4
+    spectrum = fft.rfft((rows - rows.mean(1, keepdims=True)) * np.hanning(side + 2)[1:-1], PADDING * side)
+    cycles = np.arange(spectrum.shape[1]) / PADDING
     energy = np.square(np.abs(spectrum)).mean(0) * cycles
-    return float(side / cycles[8 + energy[8:].argmax()])
+    return float(side / cycles[2 * PADDING + energy[2 * PADDING :].argmax()])
 
 
 def overlap_error(luma: np.ndarray) -> np.ndarray:
@@ -78,7 +96,9 @@ def find_lattice(frames: np.ndarray, axes: Axes, still: float) -> Lattice:
     luma = grey(frames)
     largest = LARGEST_MOVING_CELL + (LARGEST_STILL_CELL - LARGEST_MOVING_CELL) * min(1.0, 2 * still)
     (width, across), (height, down) = (
-        _cell(lines[:, :: max(1, lines.shape[1] // 96)], largest) if name in axes else (lines.shape[2], 0)
+        _cell(lines[:, :: max(1, lines.shape[1] // SAMPLED_LINES)], largest)
+        if name in axes
+        else (lines.shape[2], 0)
         for name, lines in (("x", luma), ("y", luma.transpose(0, 2, 1)))
     )
     return Lattice((width, height), (across, down))
@@ -89,11 +109,13 @@ def _cell(luma: np.ndarray, largest: float) -> tuple[int, int]:
     period = dominant_period(luma)
     aim = np.clip(PERIODS * period, SMALLEST_CELL * side, largest * side)
     errors = overlap_error(luma)
-    share = float(np.clip(LIKENESSES * np.argmax(errors > 0.8) / aim, *OVERLAPS))
+    share = float(np.clip(LIKENESSES * np.argmax(errors > UNLIKE) / aim, *OVERLAPS))
     aim = min(aim, largest * side * (1 + OVERLAPS[0]) / (1 + share))
-    sizes = np.arange(max(3, int(0.2 * side)), max(4, int(0.93 * side / (1 + share)) + 1))
-    # Chance dips in the error move the cell a little; the deep ones of a regular pattern move it far.
-    cell = int(sizes[np.argmin(errors[sizes] + 2.5 * np.square(np.log(sizes / aim)))])
+    sizes = np.arange(
+        max(FEWEST_PIXELS, int(SMALLEST_TRIED * side)),
+        max(FEWEST_PIXELS + 1, int(LARGEST_PATCH * side / (1 + share)) + 1),
+    )
+    cell = int(sizes[np.argmin(errors[sizes] + AIM_WEIGHT * np.square(np.log(sizes / aim)))])
     return cell, max(2, 2 * int(share * cell / 2))
 
 
@@ -110,7 +132,6 @@ def in_step(frame: np.ndarray, lattice: Lattice, free: np.ndarray) -> np.ndarray
     match = cv2.matchTemplate(luma, luma[y : y + height, x : x + width], cv2.TM_CCOEFF_NORMED)
     lobes = cv2.connectedComponents((match > 0.5).view(np.uint8))[1]
     lobe = np.count_nonzero(lobes == lobes[y, x])
-    # A smooth pattern has few features in a patch, and matches itself elsewhere by chance.
-    least = REGULAR + 0.45 * min(1.0, np.sqrt(lobe / (SMOOTH * width * height)))
-    peaks = free & (match >= cv2.dilate(match, np.ones((3, 3))) - 0.01) & (match > least)
+    least = REGULAR + SMOOTH_MARGIN * min(1.0, np.sqrt(lobe / (SMOOTH * width * height)))
+    peaks = free & (match >= cv2.dilate(match, np.ones((3, 3))) - PEAK_TOLERANCE) & (match > least)
     return peaks & (cv2.connectedComponents(peaks.view(np.uint8))[0] > 2)

@@ -15,6 +15,15 @@ SEARCH_PIXELS = 64 * 48
 SHORTNESS_COST = 0.2
 # Below this length, every frame counts for more.
 SHORT_SECONDS = 2.0
+# A shorter clip has no frames to spare for a change-over.
+FEWEST_FRAMES = 4
+# A clip loops already if its ends differ by no more than this many ordinary steps.
+CLOSED_STEP = 1.2
+# A change-over may take a fifth of the clip, or a third if a slow pattern needs it: more leaves no loop.
+USUAL_OVERLAP_PARTS = 5
+LONGEST_OVERLAP_PARTS = 3
+# This keeps the liveliness of a frozen stretch finite.
+CHANGE_FLOOR = 1e-5
 
 
 def similarity_matrix(frames: np.ndarray) -> np.ndarray:
@@ -40,17 +49,19 @@ def find_loop(
     It favours ends that look and move alike, long loops, and stretches that are as lively as the whole.
     """
     count = len(frames)
-    if count < 4:
+    if count < FEWEST_FRAMES:
         return Loop(0, min(count, longest), 0)
     distance = similarity_matrix(frames)
     steps = np.diagonal(distance, 1)
-    if count <= longest and distance[-1, 0] <= 1.2 * np.median(steps) and not length_cost(count):
+    if count <= longest and distance[-1, 0] <= CLOSED_STEP * np.median(steps) and not length_cost(count):
         return Loop(0, count, 0)  # it loops already
-    room = max(count // 5, min(change_over_frames(distance), count // 3))
-    overlap = max(1, min(round(OVERLAP_SECONDS * fps), room, longest // 3))
+    room = max(
+        count // USUAL_OVERLAP_PARTS, min(change_over_frames(distance), count // LONGEST_OVERLAP_PARTS)
+    )
+    overlap = max(1, min(round(OVERLAP_SECONDS * fps), room, longest // LONGEST_OVERLAP_PARTS))
     longest = min(longest, count - overlap)
     unrelated = distance[np.triu_indices(count, max(1, longest // 2))].mean() + 1e-9
-    change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + 1e-5
+    change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + CHANGE_FLOOR
     liveliness = uniform_filter1d(np.append(change, change[-1]) / change.mean(), overlap, mode="nearest")
     shortness = SHORTNESS_COST * max(1, SHORT_SECONDS * fps / longest)
     best = (np.inf, Loop(0, longest, overlap))

@@ -7,6 +7,7 @@ from ..base.axes import Axes
 from ..image.colour import grey
 from .lattice import Lattice
 
+# Every pair of candidates is compared, and this many cover the page closely at little cost.
 CANDIDATES = 240
 # Oddness below this, about a quarter off in one respect, is hardly seen.
 TOLERANCE = 0.06
@@ -15,6 +16,21 @@ TOLERANCE = 0.06
 ODDNESS_WEIGHT = 1.0
 NEARNESS_WEIGHT = 1.5
 BIAS_WEIGHT = 60.0
+# Oddness is blurred over this part of a patch, which evens out the pattern and keeps objects.
+BLURS_PER_PATCH = 10
+# Edges are compared in about this many frames, which is enough to rank them.
+COMPARED_FRAMES = 6
+# One odd spot gives a patch away, so its oddness at this percentile counts beside its mean.
+ODDEST_PERCENTILE = 95
+# Patches repel within this squared distance, shared among them, so that they spread over the page.
+SPACING = 0.7
+# This outweighs every other cost, so that no candidate is chosen twice while others remain.
+TAKEN_COST = 1e3
+# In a still pattern, whatever two patches share is seen twice, and costs this much.
+SHARING_COST = 3
+# These keep the ratios of a flat or frozen page finite.
+ENERGY_FLOOR = 1e-4
+CONTRAST_FLOOR = 1e-3
 
 
 def scatter(free: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -44,13 +60,16 @@ def choose_patches(
         np.rint(candidates * scale).astype(int), (small.shape[2] - width, small.shape[1] - height)
     )
     windows = [(slice(y, y + height), slice(x, x + width)) for x, y in corners]
-    odd = _oddness(small, energy, lattice.axes, max(1.0, np.sqrt(width * height) / 10))
+    odd = _oddness(small, energy, lattice.axes, max(1.0, np.sqrt(width * height) / BLURS_PER_PATCH))
     oddness = np.array(
-        [odd[window].mean() + np.sort(odd[window], None)[width * height * 19 // 20] / 2 for window in windows]
+        [
+            odd[window].mean() + np.sort(odd[window], None)[width * height * ODDEST_PERCENTILE // 100] / 2
+            for window in windows
+        ]
     )
     over = (0, *(axis + 1 for axis, name in enumerate("yx") if name in lattice.axes))
     pattern = small - small.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
-    pattern = pattern[:: max(1, len(small) // 6)]
+    pattern = pattern[:: max(1, len(small) // COMPARED_FRAMES)]
     patches = [pattern[:, rows, columns] for rows, columns in windows]
     errors = [
         _edge_errors(
@@ -62,12 +81,11 @@ def choose_patches(
     error = np.mean([e + e.T for e in errors], 0) / 2
     reach = np.maximum(np.ptp(candidates, axis=0), 1)
     apart = np.square((candidates[:, None] - candidates) / reach).sum(2)
-    nearness = np.exp(-apart * count / 0.7) + 1e3 * np.eye(len(candidates))
-    # In a still pattern, whatever two patches share is seen twice.
-    nearness += 3 * still * lattice.shared(candidates) ** 2
+    nearness = np.exp(-apart * count / SPACING) + TAKEN_COST * np.eye(len(candidates))
+    nearness += SHARING_COST * still * lattice.shared(candidates) ** 2
 
-    shares = np.array([energy[window].mean((0, 1))[1:] + 1e-4 for window in windows])
-    shares /= energy.mean((0, 1))[1:] + 1e-4
+    shares = np.array([energy[window].mean((0, 1))[1:] + ENERGY_FLOOR for window in windows])
+    shares /= energy.mean((0, 1))[1:] + ENERGY_FLOOR
 
     def best_beside(others: list[int]) -> int:
         cost = ODDNESS_WEIGHT * oddness
@@ -90,7 +108,7 @@ def _oddness(small: np.ndarray, energy: np.ndarray, axes: Axes, blur: float) -> 
     """How unlike the rest each place is in colour, contrast, detail and motion: 0 where it is typical."""
     colour = small[..., :-2]
     luma = grey(colour)
-    spread = float(luma.std()) + 1e-3
+    spread = float(luma.std()) + CONTRAST_FLOOR
     over = axes.over
 
     def off(field: np.ndarray) -> np.ndarray:
@@ -99,7 +117,7 @@ def _oddness(small: np.ndarray, energy: np.ndarray, axes: Axes, blur: float) -> 
 
     odd = np.square(off(colour.mean(0)) / spread).mean(2)
     for field in (np.abs(luma - luma.mean()).mean(0), *cv2.split(energy)):
-        odd += np.square(off(field) / (field.mean() + 1e-3))
+        odd += np.square(off(field) / (field.mean() + CONTRAST_FLOOR))
     return odd / (float(np.median(odd)) + TOLERANCE)
 
 

@@ -18,8 +18,20 @@ SURVEY_PIXELS = 128 * 80
 DETAIL_SIGMA = 2.0
 # Only the very finest detail tells what is in focus from what has been sharpened.
 SHARPNESS_SIGMA = 0.7
-# Detail needs full-size frames, so it is measured on about this many pixels, in at least eight frames.
+# Detail needs full-size frames, so it is measured on about this many pixels.
 DETAIL_PIXELS = 12e6
+# With fewer close looks than this in a part of the clip, those of the whole are a better measure.
+FEWEST_KEPT = 4
+# Alpha above this is solid, less a codec's error.
+OPAQUE = 0.99
+# However large the frames, this many are looked at closely, so that no one moment decides.
+FEWEST_CLOSE = 8
+# Steps of the golden ratio spread evenly and have no period.
+GOLDEN_STEP = 0.618034
+# Over about this many frames, what moves averages out.
+STILL_FRAMES = 48
+# Shading wider than one of this many parts of the frame is light, not pattern.
+LIGHT_PARTS = 16
 
 
 @dataclass(frozen=True)
@@ -38,7 +50,9 @@ class Survey:
     def trim(self, start: int, stop: int) -> "Survey":
         """The survey of part of the clip."""
         close = {index - start: found for index, found in self.close.items() if start <= index < stop}
-        return Survey(self.frames[start:stop], close if len(close) >= 4 else self.close, self.blocks)
+        return Survey(
+            self.frames[start:stop], close if len(close) >= FEWEST_KEPT else self.close, self.blocks
+        )
 
     @property
     def see_through(self) -> bool:
@@ -47,7 +61,7 @@ class Survey:
 
 def see_through(frames: np.ndarray) -> bool:
     """Whether float frames have any transparency."""
-    return frames.shape[-1] == 4 and bool(frames[..., 3].min() < 0.99)
+    return frames.shape[-1] == 4 and bool(frames[..., 3].min() < OPAQUE)
 
 
 def survey(clip: Clip) -> Survey:
@@ -75,8 +89,8 @@ def survey(clip: Clip) -> Survey:
 
 def spread_out(length: int, pixels: int) -> list[int]:
     """Frames to look at closely. They are unevenly spaced, so as not to keep step with a codec's pattern."""
-    count = int(max(8, DETAIL_PIXELS / pixels))
-    return sorted({min(length - 1, 1 + int(n * 0.618034 % 1 * (length - 1))) for n in range(count)})
+    count = int(max(FEWEST_CLOSE, DETAIL_PIXELS / pixels))
+    return sorted({min(length - 1, 1 + int(n * GOLDEN_STEP % 1 * (length - 1))) for n in range(count)})
 
 
 def energies(frame: np.ndarray, earlier: np.ndarray, size: tuple[int, int]) -> np.ndarray:
@@ -88,7 +102,7 @@ def energies(frame: np.ndarray, earlier: np.ndarray, size: tuple[int, int]) -> n
 
 def still_share(frames: np.ndarray) -> float:
     """How much of the pattern in float32 [time, row, column, channel] never moves, from 0 to 1."""
-    luma = grey(frames[:: max(1, len(frames) // 48)])
-    sigma = max(1.0, np.sqrt(luma[0].size) / 16)
+    luma = grey(frames[:: max(1, len(frames) // STILL_FRAMES)])
+    sigma = max(1.0, np.sqrt(luma[0].size) / LIGHT_PARTS)
     pattern = np.stack([frame - cv2.GaussianBlur(frame, (0, 0), sigma) for frame in luma])
     return float((np.square(pattern.mean(0)).mean() + 1e-10) / (np.square(pattern).mean() + 1e-10))

@@ -14,7 +14,7 @@ from ..image.flow import features, fit_size, shrink
 from ..media import write_raw
 from ..texture.record import pair, real, whole
 from ..texture.stored_image import stored_image
-from .arrangement import Arranger
+from .arrangement import NEIGHBOURS, Arranger
 from .cutting import Footage, cut_seams, knot_frames
 from .lattice import Lattice, in_step
 from .patches import choose_patches, scatter
@@ -22,7 +22,24 @@ from .seams import Seams
 from .survey import SURVEY_PIXELS, energies, see_through, spread_out, still_share
 from .usable import free_origins
 
+# The seams' gain is one number, which this many overlaps measure well enough.
 GAIN_PAIRS = 12
+# Shared area is raised to this power, less `STILL_RELIEF` when still: a moving copy hides its shift.
+MOVING_POWER = 6
+STILL_RELIEF = 4
+# Two phases of a patch are at least this alike, since the same motion follows in both.
+PHASE_LIKENESS = 0.1
+# A repeat of a still pattern stands out, and counts this much more.
+STILL_EMPHASIS = 1.5
+# A misfit of 1 is stored as this 16-bit value. It is part of the format.
+MISFIT_UNIT = 1e4
+# The small copy suits a page this many patches wide. A wider page gets up to `MOST_SURVEYS` times the pixels.
+PATCHES_ACROSS = 3
+MOST_SURVEYS = 3
+# Fewer origins in step than this give too little variety to be worth keeping to.
+FEWEST_IN_STEP = 3
+# Ranking patches needs this many times fewer pixels of detail than flattening does.
+DETAIL_THRIFT = 3
 
 Pages = Callable[[int], np.ndarray]
 """Gives the page at a frame of the loop. Frames wrap."""
@@ -65,7 +82,7 @@ class Tiling:
         pins = tuple(pin for pin in self.pins if pin[2] != patch)
         tiling = replace(self, banned=tuple(sorted({*self.banned, patch})), pins=pins)
         arranger, cells = tiling._arranger(seed), self.arrangement.copy()
-        if len(arranger.allowed) > 4:
+        if len(arranger.allowed) > NEIGHBOURS:
             arranger.redraw(cells, cells % self.patches == patch)
             return replace(tiling, arrangement=cells)
         tiling = replace(tiling, arrangement=arranger.arrange())
@@ -88,8 +105,10 @@ class Tiling:
 
     def _arranger(self, seed: int) -> Arranger:
         # In a moving pattern a shifted copy hardly shows, and is often the only neighbour that fits.
-        shared = self.lattice.shared(self.origins) ** (6 - 4 * self.still)
-        phases = np.maximum(np.eye(self.phases), max(self.still, 0.1)) * (1 + 1.5 * self.still)
+        shared = self.lattice.shared(self.origins) ** (MOVING_POWER - STILL_RELIEF * self.still)
+        phases = np.maximum(np.eye(self.phases), max(self.still, PHASE_LIKENESS)) * (
+            1 + STILL_EMPHASIS * self.still
+        )
         allowed = set(range(self.patches)) - set(self.banned)
         return Arranger(self.seams.misfit, np.kron(phases, shared), self.lattice.axes, seed, allowed)
 
@@ -103,7 +122,7 @@ class Tiling:
         phase, patch = np.divmod(self.arrangement, self.patches)
         write_raw(folder / files["arrangement"], np.dstack([patch, phase, 0 * patch]).astype(np.uint8))
         write_raw(folder / files["seams"], self.seams.image)
-        misfit = np.rint(self.seams.misfit.reshape(-1, self.variants, 1) * 1e4).clip(0, 65535)
+        misfit = np.rint(self.seams.misfit.reshape(-1, self.variants, 1) * MISFIT_UNIT).clip(0, 65535)
         write_raw(folder / files["misfit"], misfit.astype(np.uint16))
         return {
             "cell": self.lattice.cell,
@@ -142,7 +161,9 @@ class Tiling:
         rows, knots = table.shape[0] // variants, table.shape[1] // (2 * variants)
         if min(rows, knots) < 2 or table.shape != (rows * variants, 2 * knots * variants, 3):
             raise ValueError(f"{record['seams']} does not suit the patches")
-        misfit = stored_image(folder, record["misfit"], (variants, 2 * patches)).astype(np.float32) / 1e4
+        misfit = (
+            stored_image(folder, record["misfit"], (variants, 2 * patches)).astype(np.float32) / MISFIT_UNIT
+        )
         red, green, blue = (real(value, "mean") for value in record["mean"])
         return cls(
             lattice,
@@ -181,7 +202,11 @@ def find_tiling(
     times = knot_frames(frames, phases).tolist()
     banks = [[bank(time) for time in times] for bank in (pages, *others)]
     height, width = banks[0][0].shape[:2]
-    size = fit_size(width, height, SURVEY_PIXELS * int(np.clip(width / (3 * lattice.patch[0]), 1, 3)))
+    size = fit_size(
+        width,
+        height,
+        SURVEY_PIXELS * int(np.clip(width / (PATCHES_ACROSS * lattice.patch[0]), 1, MOST_SURVEYS)),
+    )
 
     def shrunk(bank: Pages, step: int) -> np.ndarray:
         return np.stack(list(parallel_map(lambda time: shrink(bank(time + step), size), times)))
@@ -195,10 +220,10 @@ def find_tiling(
         free = free_origins(np.ones((height, width), bool) if usable is None else usable, lattice)
         regular = in_step(banks[0][0], lattice, free)
         candidates = scatter(
-            regular if regular.sum() >= min(patches, 3) else free, np.random.default_rng(seed)
+            regular if regular.sum() >= min(patches, FEWEST_IN_STEP) else free, np.random.default_rng(seed)
         )
         small = np.concatenate([*(small[..., :-2] for small in smalls), motion], axis=3)
-        closely = spread_out(frames, 3 * height * width)
+        closely = spread_out(frames, DETAIL_THRIFT * height * width)
         energy = np.mean(list(parallel_map(lambda t: energies(pages(t), pages(t - 1), size), closely)), 0)
         origins = choose_patches(small, energy, (width, height), lattice, candidates, patches, still)
     footage = Footage(banks, motion, still, softness(colour))

@@ -26,7 +26,30 @@ LEAST_FLICKER = 0.015
 MOST_LIGHTING = 2.5
 MOST_GAIN = 1.8
 MOST_SHARPENING = 2.0
+# Bands of this many rows fit in the cache, and are several times faster than whole frames.
 BAND = 16
+# A box blur of this many sigmas each way is near the Gaussian, and faster.
+BOX_RADIUS = 1.5
+# One frame in this many is enough to find burnt-out areas.
+CLIPPED_STRIDE = 4
+# Pixels above this are burnt out, and would turn grey if dimmed. More than this share forbids a gain.
+CLIPPED_LEVEL = 0.92
+CLIPPED_SHARE = 0.02
+# A band gets a gentler gain, since its unevenness is often its shape.
+MOST_BAND_GAIN = 1.4
+# Contrast is a noisier measure than light, so it is blurred this many times as widely.
+CONTRAST_BLUR = 1.5
+# This keeps the ratios of a black or frozen clip finite.
+ENERGY_FLOOR = 1e-4
+# This share of the wanted level is added to both sides of a ratio, so that dark places gain no noise.
+RATIO_FLOOR = 0.05
+# After a blur of a half, one of this size (the root of 3/4) makes a blur of one.
+DOUBLING_BLUR = 0.87
+# Doubling a blur leaves about this share of a pattern's variance. With `FLICKER_MARGIN` more, it is flicker.
+CHANCE_VARIANCE = 0.45
+FLICKER_MARGIN = 0.25
+# A blur is done at the size where its sigma is this many pixels, which is still smooth when enlarged.
+REDUCED_SIGMA = 3
 
 
 @dataclass(frozen=True)
@@ -50,9 +73,8 @@ class Tone:
     def apply(self, index: int, frame: np.ndarray) -> np.ndarray:
         """Frame `index` corrected, at its own depth. Its size must be that of `gain`."""
         colour, result = np.ascontiguousarray(frame[..., :3]), frame.copy()
-        blurred = cv2.blur(colour, (2 * round(1.5 * DETAIL_SIGMA) + 1,) * 2)
+        blurred = cv2.blur(colour, (2 * round(BOX_RADIUS * DETAIL_SIGMA) + 1,) * 2)
         steadying = None if self.steadying is None else cv2.resize(self.steadying[index], colour.shape[1::-1])
-        # Bands that fit in the cache are several times faster than whole frames.
         for top in range(0, len(frame), BAND):
             rows = slice(top, top + BAND)
             band, fine = colour[rows].astype(np.float32), blurred[rows].astype(np.float32)
@@ -94,11 +116,11 @@ def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, blur: float 
     if len(over) == 1:
         # Across the other axis there may be black or sky, which only a plain gain leaves clean.
         # Even that would turn a flame's white core grey.
-        clipped = np.mean(frames[::4].min(3) > 0.92) > 0.02
-        gain = _ratio(grey(wanted), grey(light), 1.0 if clipped else 1.4)[..., None]
+        clipped = np.mean(frames[::CLIPPED_STRIDE].min(3) > CLIPPED_LEVEL) > CLIPPED_SHARE
+        gain = _ratio(grey(wanted), grey(light), 1.0 if clipped else MOST_BAND_GAIN)[..., None]
         return Tone(gain * np.ones_like(light), 0 * light, 0 * light)
     gain = _ratio(wanted, light, MOST_LIGHTING)
-    contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), 1.5 * sigma) * grey(gain)
+    contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), CONTRAST_BLUR * sigma) * grey(gain)
     duller = _ratio(level(goal.energy[..., 1]), level(seen.energy[..., 1]) * grey(gain).mean(), MOST_GAIN)
     stretch = _ratio(level(contrast) * duller, contrast, MOST_GAIN)
     gain *= stretch[..., None]
@@ -106,12 +128,14 @@ def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, blur: float 
     sharpen = _ratio(level(goal.energy[..., 1]), detail * grey(gain), MOST_SHARPENING)
     # Where detail and motion lie apart, evening out one changes the other. Split the difference.
     change = seen.energy[..., 2]
-    sharpen *= np.sqrt((change.mean() + 1e-4) / ((change * grey(gain) * sharpen).mean() + 1e-4))
+    sharpen *= np.sqrt(
+        (change.mean() + ENERGY_FLOOR) / ((change * grey(gain) * sharpen).mean() + ENERGY_FLOOR)
+    )
     return Tone(gain, gain * (sharpen - 1)[..., None], wanted - light * gain, _steadying(frames, side))
 
 
 def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
-    floor = 0.05 * wanted.mean() + 1e-4
+    floor = RATIO_FLOOR * wanted.mean() + ENERGY_FLOOR
     return np.clip((wanted + floor) / (field + floor), 1 / most, most).astype(np.float32)
 
 
@@ -119,9 +143,10 @@ def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
     """The gain that takes out each frame's wide changes, beyond those that a pattern has by chance."""
     mean = frames.mean(0)
     narrow = np.stack([_smooth(frame - mean, side * FLICKER_BLUR / 2) for frame in frames])
-    wide = np.stack([_smooth(frame, side * FLICKER_BLUR * 0.87) for frame in narrow])
-    # Doubling the blur leaves about half of a pattern's variance, and all of a flicker's.
-    real = np.float32(np.clip((np.mean(wide**2) / (np.mean(narrow**2) + 1e-12) - 0.45) / 0.25, 0, 1))
+    wide = np.stack([_smooth(frame, side * FLICKER_BLUR * DOUBLING_BLUR) for frame in narrow])
+    real = np.float32(
+        np.clip((np.mean(wide**2) / (np.mean(narrow**2) + 1e-12) - CHANCE_VARIANCE) / FLICKER_MARGIN, 0, 1)
+    )
     light = _smooth(mean, side * FLICKER_BLUR)
     gain = _ratio(light, light + real * wide, MOST_LIGHTING)
     return gain if gain.std() > LEAST_FLICKER else None
@@ -130,7 +155,7 @@ def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
 def _smooth(field: np.ndarray, sigma: float) -> np.ndarray:
     """A Gaussian blur, done at a reduced size where it is wide."""
     height, width = field.shape[:2]
-    step = max(1.0, sigma / 3)
+    step = max(1.0, sigma / REDUCED_SIGMA)
     small = cv2.resize(
         field, (round(width / step) or 1, round(height / step) or 1), interpolation=cv2.INTER_AREA
     )

@@ -25,6 +25,19 @@ FEWEST_FRAMES = 10
 MOST_SHEETS = 8
 # Sheets lie side by side in a page of at most this width.
 WIDEST_PAGE = 8192
+# Flow cannot be measured in a frame narrower than this.
+SMALLEST_SIDE = 16
+# The velocity is refined this many times, each with frames up to `LAG_GROWTH` times further apart.
+REFINEMENTS = 3
+LAG_GROWTH = 8
+# The median of this many pairs of frames is not swayed by a gust.
+PAIRS = 8
+# Shading wider than this many pixels is light, which does not travel with the pattern.
+LIGHT_SIGMA = 5
+# A followed pattern changes slowly, so phases closer than this would look alike.
+FRAMES_PER_PHASE = 8
+# The loop takes this share of a journey, and leaves the rest for its change-over.
+LOOP_SHARE = 0.75
 
 
 def offset(travel: tuple[int, int], span: int, frame: int) -> tuple[int, int]:
@@ -39,17 +52,17 @@ def offset(travel: tuple[int, int], span: int, frame: int) -> tuple[int, int]:
 def mean_velocity(frames: np.ndarray, axes: Axes) -> np.ndarray:
     """Pixels a frame, as (x, y), at which small float32 frames travel along `axes`; zero if they do not."""
     count, height, width = frames.shape[:3]
-    if axes == Axes.T or count < FEWEST_FRAMES or min(height, width) < 16:
+    if axes == Axes.T or count < FEWEST_FRAMES or min(height, width) < SMALLEST_SIDE:
         return np.zeros(2)
     along = np.array(["x" in axes, "y" in axes])
     velocity, lag = np.zeros(2), 1
     # Each estimate lets the next use frames further apart, which measures slow flow more exactly.
-    for _ in range(3):
+    for _ in range(REFINEMENTS):
         pairs = _pairs(frames, lag, velocity)
         residual = np.median([np.median(flow(a, b, fine=True), (0, 1)) for a, b in pairs], 0)
         velocity = (velocity + residual / lag) * along
         crossing = DISTANCE / max(float(np.abs(velocity / (width, height)).max()), 1e-6)
-        lag = int(np.clip(round(crossing), 1, min(8 * lag, count // 2)))
+        lag = int(np.clip(round(crossing), 1, min(LAG_GROWTH * lag, count // 2)))
     followed, fixed = (
         np.mean([_match(*p) for p in _pairs(frames, lag, v)]) for v in (velocity, 0 * velocity)
     )
@@ -68,13 +81,13 @@ def _pairs(frames: np.ndarray, lag: int, velocity: np.ndarray) -> list[tuple[np.
             cv2.getRectSubPix(frames[start, ..., :3], size, (x, y)),
             cv2.getRectSubPix(frames[start + lag, ..., :3], size, (x + dx, y + dy)),
         )
-        for start in np.unique(np.linspace(0, len(frames) - 1 - lag, 8).astype(int))
+        for start in np.unique(np.linspace(0, len(frames) - 1 - lag, PAIRS).astype(int))
     ]
 
 
 def _match(first: np.ndarray, second: np.ndarray) -> float:
     """The correlation of two frames' patterns, leaving out their lighting."""
-    a, b = (luma - cv2.GaussianBlur(luma, (0, 0), 5) for luma in (grey(first), grey(second)))
+    a, b = (luma - cv2.GaussianBlur(luma, (0, 0), LIGHT_SIGMA) for luma in (grey(first), grey(second)))
     return float((a * b).sum() / (np.sqrt((a * a).sum() * (b * b).sum()) + 1e-9))
 
 
@@ -118,8 +131,8 @@ def plan_journey(
     count = int(min(len(clip), longest, JOURNEY / speed))
     if count < FEWEST_FRAMES:
         return None
-    phases = max(1, min(phases, count // 8))
-    span = int(0.75 * count) // phases
+    phases = max(1, min(phases, count // FRAMES_PER_PHASE))
+    span = int(LOOP_SHARE * count) // phases
     x, y = np.rint(velocity * span).astype(int).tolist()
     spare = len(clip) - count
     room = min(MOST_SHEETS, longest / (span * phases), WIDEST_PAGE / clip.width)

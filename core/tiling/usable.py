@@ -11,6 +11,8 @@ from .lattice import Lattice
 # Patches are made smaller until they have this share of the places that they would have with no mask.
 LEAST_FREEDOM = 0.2
 SMALLEST_CELL = 6
+# Patches shrink by small steps, so that they stay nearly as large as the mask allows.
+SHRINK = 0.85
 
 
 def free_origins(usable: np.ndarray, lattice: Lattice) -> np.ndarray:
@@ -24,7 +26,7 @@ def fitted_lattice(lattice: Lattice, usable: np.ndarray) -> Lattice | None:
     """`lattice`, shrunk until its patches have room; None if no useful size has."""
     while free_origins(usable, lattice).mean() < LEAST_FREEDOM:
         sizes = [
-            (int(0.85 * cell), max(2, 2 * int(0.85 * overlap / 2))) if overlap else (cell, 0)
+            (int(SHRINK * cell), max(2, 2 * int(SHRINK * overlap / 2))) if overlap else (cell, 0)
             for cell, overlap in zip(lattice.cell, lattice.overlap, strict=True)
         ]
         if lattice.axes == Axes.T or any(overlap and cell < SMALLEST_CELL for cell, overlap in sizes):

@@ -15,12 +15,25 @@ from .texture import ToroidTexture
 
 SMALL = (300, 186)
 LARGE = (840, 3 * SMALL[1] + 2 * TITLE_HEIGHT)
+# Hues that lie this share of a turn apart stay distinct however many there are.
+GOLDEN_TURN = 0.381966
+# Patch colours are pale enough for the picture to show through them.
+SATURATION = 190
+# A patch's number is written small, to fit inside its outline.
+NUMBER_SCALE = 0.35
+# This many pixels below the outline's top, the number just clears it.
+NUMBER_BASELINE = 11
+# The Seams panel shows this many source widths, few enough for single seams to be seen.
+SEAMS_ZOOM = 1.25
+# The picture outweighs its tint a little, so that seams can be judged against the pattern.
+PICTURE_WEIGHT = 0.55
+TINT_WEIGHT = 0.45
 
 
 def patch_colours(count: int) -> np.ndarray:
     """A distinct uint8 RGB for each patch."""
-    hues = np.arange(count) * 0.381966 % 1 * 180
-    return cv2.cvtColor(np.array([[(hue, 190, 255) for hue in hues]], np.uint8), cv2.COLOR_HSV2RGB)[0]
+    hues = np.arange(count) * GOLDEN_TURN % 1 * 180
+    return cv2.cvtColor(np.array([[(hue, SATURATION, 255) for hue in hues]], np.uint8), cv2.COLOR_HSV2RGB)[0]
 
 
 def enlargement(texture: ToroidTexture, times: float, frame: int = 0) -> np.ndarray:
@@ -57,14 +70,18 @@ def patches_panel(atlas: Atlas, tilings: Sequence[Tiling], box: tuple[int, int])
                 far = ((tiling.origins[patch] + tiling.lattice.patch) * scale - 1).astype(int)
                 number = str(index * tiling.patches + patch)
                 cv2.rectangle(picture, (x, y), tuple(far), colour)
-                cv2.putText(picture, number, (x + 2, y + 11), FONT, 0.35, colour, 1, cv2.LINE_AA)
+                cv2.putText(
+                    picture, number, (x + 2, y + NUMBER_BASELINE), FONT, NUMBER_SCALE, colour, 1, cv2.LINE_AA
+                )
     return picture
 
 
 def _seams(texture: ToroidTexture, large: np.ndarray) -> np.ndarray:
     """The top left of the enlargement, tinted by the patch that each pixel comes from."""
-    tiling, size = replace(texture.tiling, gain=0.0), _size(texture, 1.25)
+    tiling, size = replace(texture.tiling, gain=0.0), _size(texture, SEAMS_ZOOM)
     width, height = tiling.lattice.patch
     flats = [np.tile(np.tile(colour, (width, 1)), (height, 1, 1)) for colour in patch_colours(tiling.patches)]
     tint = compose(tiling, lambda column, row, variant: flats[variant % tiling.patches], 0, size)
-    return cv2.addWeighted(panel(large[: size[1], : size[0]], SMALL)[0], 0.55, panel(tint, SMALL)[0], 0.45, 0)
+    return cv2.addWeighted(
+        panel(large[: size[1], : size[0]], SMALL)[0], PICTURE_WEIGHT, panel(tint, SMALL)[0], TINT_WEIGHT, 0
+    )

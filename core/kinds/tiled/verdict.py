@@ -21,6 +21,19 @@ UNEVEN = 0.33
 JUMP = 2.5
 # The spread of the log gains between channels. Haze and vignetting stay below this.
 RECOLOURED = 0.1
+# A mean change from frame to frame below this, a quarter of a level, is too faint for a loop to show.
+MOVING_STEP = 1e-3
+# If no frame changes by more than this, only rounding moves.
+FROZEN_STEP = 1e-4
+# Ordinary steps are taken at this percentile, so that a lively stretch is no jump.
+USUAL_STEP_PERCENTILE = 90
+# Unevenness is blurred over this part of a patch, which evens out the pattern and keeps blotches.
+BLURS_PER_PATCH = 8
+# Detail changes little over time, so it is measured on this many frames.
+DETAIL_FRAMES = 16
+# These keep a nearly flat picture from counting as uneven.
+CONTRAST_FLOOR = 0.01
+DETAIL_FLOOR = 0.002
 
 
 def warn_if_recoloured(tone: Tone) -> None:
@@ -38,12 +51,12 @@ def warn_if_poor(texture: ToroidTexture) -> None:
     size = fit_size(*texture.atlas.layout.page, SURVEY_PIXELS)
     frames = np.stack([shrink(page, size)[..., :3] for page in texture.atlas.clip(texture.fps)])
     steps = np.abs(frames - np.roll(frames, 1, 0)).mean((1, 2, 3))
-    moves = steps.mean() > 1e-3
-    if texture.frames > 1 and steps.max() < 1e-4:
+    moves = steps.mean() > MOVING_STEP
+    if texture.frames > 1 and steps.max() < FROZEN_STEP:
         warn("Nothing moves in this clip, so the material is a still picture.")
     elif moves and texture.frames < SHORT_SECONDS * texture.fps and not any(texture.travel):
         warn(f"The loop is only {texture.frames} frames long and will be noticed. Film 4 seconds or more.")
-    elif moves and steps.max() > JUMP * np.percentile(steps, 90):
+    elif moves and steps.max() > JUMP * np.percentile(steps, USUAL_STEP_PERCENTILE):
         warn("The footage jumps once in each loop. Choose a steadier part with --trim A:B.")
     if texture.axes == Axes.T:
         return
@@ -66,10 +79,12 @@ def unevenness(frames: np.ndarray, texture: ToroidTexture) -> float:
     for x, y in (texture.tiling.origins * scale).astype(int):
         used[y : y + int(patch[1]), x : x + int(patch[0])] = True
     over = texture.axes.over
-    blur = max(1.0, float(np.sqrt(patch.prod())) / 8)
+    blur = max(1.0, float(np.sqrt(patch.prod())) / BLURS_PER_PATCH)
     luma = grey(frames)
     contrast = np.abs(luma - luma.mean(0)).mean(0)
-    detail = np.mean([np.abs(frame - cv2.blur(frame, (3, 3))) for frame in luma[:: -(-len(luma) // 16)]], 0)
+    detail = np.mean(
+        [np.abs(frame - cv2.blur(frame, (3, 3))) for frame in luma[:: -(-len(luma) // DETAIL_FRAMES)]], 0
+    )
 
     def spread(field: np.ndarray) -> float:
         field = cv2.GaussianBlur(field, (0, 0), blur)
@@ -77,7 +92,7 @@ def unevenness(frames: np.ndarray, texture: ToroidTexture) -> float:
 
     pattern = float(frames[:, used].std((0, 1), dtype=np.float64).mean())
     return max(
-        spread(frames.mean(0)) / (2 * pattern + 0.01),
-        spread(detail) / (float(detail[used].mean()) + 0.002),
-        spread(contrast) / (2 * float(contrast[used].mean()) + 0.01),
+        spread(frames.mean(0)) / (2 * pattern + CONTRAST_FLOOR),
+        spread(detail) / (float(detail[used].mean()) + DETAIL_FLOOR),
+        spread(contrast) / (2 * float(contrast[used].mean()) + CONTRAST_FLOOR),
     )
