@@ -4,26 +4,21 @@ Each run works in a hidden folder of its own beside the target, and holds a lock
 system drops the lock when a run is killed, which is how the next run knows what it may clear away.
 """
 
-import ctypes
 import errno
 import os
-import re
 import secrets
-import shutil
-import sys
-import time
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path, PureWindowsPath
-from typing import BinaryIO
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from pathlib import Path
 
 from ..base.errors import DynatileError
 from . import ownership
+from .locks import exclusive, lock
+from .swap import clear_dead_runs, move, swap_folder, wind_up
 
 PathLike = str | os.PathLike[str]
 
-_TEMPORARY = re.compile(r"\.dynatile-[0-9a-f]{8}-(lock|[0-9a-f]{8})")
 _FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _ELSEWHERE = "Choose another output path"
 
@@ -51,35 +46,17 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
             raise DynatileError(f"{path}: there is no permission to write in {home}. {_ELSEWHERE}.")
 
 
-@contextmanager
-def staged_folder(path: PathLike, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
-    """Yield an empty folder, which becomes `path` when the block ends without error."""
-    with _staged(path, inputs, folder=True) as staged:
-        yield staged
+def staged_folder(path: PathLike, inputs: Iterable[PathLike] = ()) -> AbstractContextManager[Path]:
+    """Give an empty folder, which becomes `path` when the block ends without error."""
+    return _staged(path, inputs, folder=True)
 
 
-@contextmanager
-def staged_file(path: PathLike, inputs: Iterable[PathLike] = ()) -> Iterator[Path]:
-    """Yield a path of the same name to write, which becomes `path` when the block ends without error.
+def staged_file(path: PathLike, inputs: Iterable[PathLike] = ()) -> AbstractContextManager[Path]:
+    """Give a path of the same name to write, which becomes `path` when the block ends without error.
 
     Anything else written beside it is scratch, and is removed.
     """
-    with _staged(path, inputs, folder=False) as staged:
-        yield staged
-
-
-def inside(folder: PathLike, name: str) -> Path:
-    """The path of `name` in `folder`. Refuses a name that would reach outside it on any system."""
-    if isinstance(name, str) and "\0" not in name and ":" not in name:
-        typed = PureWindowsPath(name)
-        if typed.parts and not typed.anchor and all(part.strip(". ") for part in typed.parts):
-            path = Path(folder).joinpath(*typed.parts)
-            with suppress(ValueError):
-                if Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)):
-                    return path
-    raise DynatileError(
-        f"{folder}: the name {name!r} does not stay inside the folder. Use a plain relative name."
-    )
+    return _staged(path, inputs, folder=False)
 
 
 def _absolute(path: PathLike) -> Path:
@@ -116,7 +93,7 @@ def _check_ours(target: Path, shown: PathLike) -> None:
     if target.is_symlink():
         raise DynatileError(f"{shown}: is a link, which is never replaced. {way_out}")
     if target.is_dir():
-        if stranger := ownership.stranger_in(target, lambda name: bool(_TEMPORARY.fullmatch(name))):
+        if stranger := ownership.stranger_in(target):
             raise DynatileError(
                 f"{shown}: holds {stranger}, which is not earlier output or has been changed since. {way_out}"
             )
@@ -160,11 +137,11 @@ def _staged(path: PathLike, inputs: Iterable[PathLike], folder: bool) -> Iterato
                 made.mkdir(exist_ok=True)
                 stack.callback(_remove_if_empty, made)
             work = home / (prefix + secrets.token_hex(4))
-            with _exclusive(turn):
-                _clear_dead_runs(home, prefix, target)
+            with exclusive(turn):
+                clear_dead_runs(home, prefix, target)
                 work.mkdir()
-                stack.callback(_wind_up, work, target)
-                _lock(stack.enter_context((work / "lock").open("wb")))
+                stack.callback(wind_up, work, target)
+                lock(stack.enter_context((work / "lock").open("wb")))
             staged = work / "new" / target.name
             (staged if folder else staged.parent).mkdir(parents=True)
         with _explained(path, only_in=work):
@@ -172,121 +149,15 @@ def _staged(path: PathLike, inputs: Iterable[PathLike], folder: bool) -> Iterato
         with _explained(path):
             if folder:
                 ownership.claim_folder(staged)
-            with _exclusive(turn):
+            with exclusive(turn):
                 _check_ours(target, path)
                 if folder:
-                    _swap_folder(staged, target, work)
+                    swap_folder(staged, target, work)
                 else:
                     ownership.claim_file(staged, target)
-                    _move(staged, target)
-
-
-def _swap_folder(staged: Path, target: Path, work: Path) -> None:
-    """Put `staged` in the place of `target`. `_wind_up` mends a swap that stopped at any step."""
-    if work.parent == target:
-        (work / "leaving").mkdir()
-        _move_contents(target, work / "leaving")
-        _move(work / "leaving", work / "left")
-        _move_contents(staged, target)
-    elif not target.exists():
-        _move(staged, target)
-    elif not _exchange(staged, target):
-        _move(target, work / "old")
-        _move(staged, target)
-
-
-def _wind_up(work: Path, target: Path) -> None:
-    """Remove a run's work, having first made the target whole if the run stopped while swapping."""
-    with suppress(OSError):
-        if (work / "old").exists() and not target.exists():
-            _move(work / "old", target)
-        elif (work / "leaving").exists():
-            _move_contents(work / "leaving", target)
-        elif (work / "left").exists() and (work / "new" / target.name).exists():
-            _move_contents(work / "new" / target.name, target)
-        if (work / "old").exists():
-            _move(work / "old", work / "spent")  # half removed, it must not be taken for a whole one
-        shutil.rmtree(work, ignore_errors=True)
-
-
-def _clear_dead_runs(home: Path, prefix: str, target: Path) -> None:
-    for work in home.glob(prefix + "[0-9a-f]" * 8):
-        with suppress(OSError):
-            if work.is_symlink():
-                continue
-            with (work / "lock").open("ab") as file:
-                dead = _lock(file)
-            if dead:
-                _wind_up(work, target)
+                    move(staged, target)
 
 
 def _remove_if_empty(folder: Path) -> None:
     with suppress(OSError):
         folder.rmdir()
-
-
-def _move_contents(source: Path, destination: Path) -> None:
-    """Move all entries. The record leaves last and arrives first, so what it lists is never without it."""
-    leaving = bool(_TEMPORARY.fullmatch(destination.parent.name)) and destination.name == "leaving"
-    for entry in sorted(source.iterdir(), key=lambda entry: (entry.name == ownership.RECORD) == leaving):
-        if not _TEMPORARY.fullmatch(entry.name):
-            _move(entry, destination / entry.name)
-
-
-def _move(source: Path, destination: Path) -> None:
-    # On Windows, virus scanners and indexers hold new files open for a moment.
-    for _ in range(20 if sys.platform == "win32" else 0):
-        with suppress(PermissionError):
-            return os.replace(source, destination)
-        time.sleep(0.1)
-    os.replace(source, destination)
-
-
-def _exchange(first: Path, second: Path) -> bool:
-    """Swap two folders in one step, where the system and the disk can."""
-    a, b, here, swap = os.fsencode(first), os.fsencode(second), -100, 2
-    with suppress(AttributeError, OSError):
-        if sys.platform == "linux":
-            return ctypes.CDLL(None).renameat2(here, a, here, b, swap) == 0
-        if sys.platform == "darwin":
-            return ctypes.CDLL(None).renamex_np(a, b, swap) == 0
-    return False
-
-
-def _lock(file: BinaryIO) -> bool | None:
-    """Lock a file until it is closed. False if another holds it; None if the disk has no locks."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
-    except OSError:
-        return None
-    return True
-
-
-@contextmanager
-def _exclusive(path: Path) -> Iterator[None]:
-    """Wait for our turn at one target. The lock file is removed afterwards."""
-    while True:
-        file = path.open("ab")
-        with suppress(FileNotFoundError):
-            # The last holder may have removed the file between our opening and locking it.
-            if _lock(file) is not False and os.path.samestat(os.fstat(file.fileno()), path.stat()):
-                break
-        file.close()
-        time.sleep(0.02)
-    try:
-        yield
-    finally:
-        if sys.platform == "win32":
-            file.close()  # Windows removes no file that is open, here or in a run that is waiting
-        with suppress(OSError):
-            path.unlink()
-        file.close()

@@ -17,6 +17,8 @@ from pathlib import Path
 from ..base.parallel import parallel_map
 
 RECORD = ".dynatile.json"
+# The lock and the work folders of a run, which may lie inside the folder that it replaces.
+TEMPORARY = re.compile(r"\.dynatile-[0-9a-f]{8}-(lock|[0-9a-f]{8})")
 _SEAL = re.compile(rb"dynatile:([0-9a-f]{8})")
 
 
@@ -75,10 +77,10 @@ def owns_file(file: Path) -> bool:
     return bool(sums) and _checksum(file, "") in sums.values()
 
 
-def stranger_in(folder: Path, skip: Callable[[str], bool]) -> str | None:
+def stranger_in(folder: Path) -> str | None:
     """The name of something in `folder` that is not as we wrote it, if there is any."""
     sums = _read_record(folder / RECORD)
-    for name in _contents(folder, skip):
+    for name in _contents(folder):
         path = folder / name
         if name == RECORD and sums:
             continue
@@ -89,13 +91,13 @@ def stranger_in(folder: Path, skip: Callable[[str], bool]) -> str | None:
     return None
 
 
-def _contents(folder: Path, skip: Callable[[str], bool] = lambda name: False) -> Iterator[str]:
+def _contents(folder: Path) -> Iterator[str]:
     """Relative names of all files, links and folders, each folder before its contents."""
     for path in sorted(folder.iterdir()):
-        if not skip(path.name) and not (is_litter(path.name) and path.is_file()):
+        if not TEMPORARY.fullmatch(path.name) and not (is_litter(path.name) and path.is_file()):
             yield path.name
             if path.is_dir() and not path.is_symlink():
-                yield from (f"{path.name}/{name}" for name in _contents(path, skip))
+                yield from (f"{path.name}/{name}" for name in _contents(path))
 
 
 def _checksum(path: Path, name: str, length: int | None = None) -> str:

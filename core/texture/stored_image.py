@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import DynatileError
-from ..files.output import inside
+from ..files.names import inside
 from ..media import plain_exr, read_raw
 from .record import damaged
 

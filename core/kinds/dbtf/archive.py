@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 from ...base.errors import DynatileError
 from ...base.limits import MOST_FRAMES, check_samples
 from ...base.report import track
-from ...files.output import inside
+from ...files.names import inside
 from .listing import NAMED
 
 # Pictures and clips shrink far less than this, unless they are small enough not to matter.

@@ -13,7 +13,9 @@ import numpy as np
 from ...base.errors import DynatileError
 from ...base.limits import MOST_SAMPLES, check_samples
 from ...base.report import note, warn
-from ...files.text import Row, find_file, parse_number, read_table, read_text
+from ...files.names import find_file
+from ...files.tables import Row, read_table
+from ...files.text import parse_number, read_text
 from ...media.image import SUFFIX
 from .directions import unit
 

@@ -9,7 +9,8 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from ...base.errors import DynatileError
-from ...files.text import check_keys, find_file, read_toml, toml_tables
+from ...files.names import find_file
+from ...files.toml import check_keys, read_toml, toml_tables
 from .timeline import LENGTH, Run
 
 # The seams of all states share one image.

@@ -8,7 +8,9 @@ from typing import Any, TypeVar
 from ...base.errors import DynatileError
 from ...base.options import Option, Settings
 from ...base.report import warn
-from ...files.text import check_keys, find_file, parse_number, read_toml, toml_tables
+from ...files.names import find_file
+from ...files.text import parse_number
+from ...files.toml import check_keys, read_toml, toml_tables
 from .settings import MOTIONS, LayerSettings, StillSettings
 
 S = TypeVar("S", bound=Settings)

@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from dynatile.core.base.errors import DynatileError
-from dynatile.core.files import output
-from dynatile.core.files.output import check_output, inside, staged_file, staged_folder
+from dynatile.core.files import swap
+from dynatile.core.files.names import inside
+from dynatile.core.files.output import check_output, staged_file, staged_folder
 from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
 from hypothesis import given
@@ -125,7 +126,7 @@ def test_killed_at_every_step(tmp_path, monkeypatch, way):
     path, write = tmp_path / "out", write_file if way == "file" else write_folder
     write(path, "old")
     if way == "two renames":
-        monkeypatch.setattr(output, "_exchange", lambda a, b: False)
+        monkeypatch.setattr(swap, "_exchange", lambda a, b: False)
     if way == "current folder":
         monkeypatch.chdir(path)
     for step in itertools.count():

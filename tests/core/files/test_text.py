@@ -6,7 +6,10 @@ import unicodedata
 
 import pytest
 from dynatile.core.base.errors import DynatileError
-from dynatile.core.files.text import find_file, parse_number, read_table, read_text, read_toml
+from dynatile.core.files.names import find_file
+from dynatile.core.files.tables import read_table
+from dynatile.core.files.text import parse_number, read_text
+from dynatile.core.files.toml import read_toml
 from hypothesis import given
 from hypothesis import strategies as st
 

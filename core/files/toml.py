@@ -1,0 +1,72 @@
+"""TOML files, as people type them."""
+
+import re
+import tomllib
+from typing import Any
+
+from ..base.errors import DynatileError
+from .output import PathLike
+from .text import THOUSANDS, read_text
+
+_TOML_PIECE = re.compile(
+    r'''(?P<kept>"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|'[^'\n]*'|\#[^\n]*)'''
+    r"""|"(?P<folder>[^"\n]*\\)"(?=[ \t]*(?:\#[^"\n]*)?$)"""
+    r'''|"(?P<string>(?:[^"\\\n]|\\.)*)"'''
+    r"|[\u201c\u201d\u201e](?P<curly>[^\u201c\u201d\n]*)[\u201c\u201d]"
+    r"|(?P<comma>=[ \t]*[+-]?\d+,\d+(?=[ \t]*(?:\#|$)))"
+    r"|(?P<truth>=[ \t]*(?i:true|false)\b)"
+    r"|(?P<space>\u00a0)",
+    re.MULTILINE,
+)
+
+
+def read_toml(path: PathLike) -> dict[str, Any]:
+    """A TOML file with its keys in lower case.
+
+    It forgives backslashes in paths, curly quotes, `True`, and a decimal comma outside an array.
+    """
+    try:
+        return _lower_keys(tomllib.loads(_TOML_PIECE.sub(_mend_toml, read_text(path))), path)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise DynatileError(
+            f'{path}: is not valid TOML: {error}. Write each setting as name = 1.5 or name = "text".'
+        ) from error
+
+
+def toml_tables(document: dict[str, Any], name: str, path: PathLike) -> list[dict[str, Any]]:
+    """The `[[name]]` tables of a TOML document."""
+    tables = document.get(name, [])
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise DynatileError(f"{path}: {name} is not a list of tables. Start each with a line [[{name}]].")
+    return tables
+
+
+def check_keys(table: dict[str, Any], keys: set[str], where: str) -> None:
+    """Refuse a TOML table that has any other keys, which are probably misspelt."""
+    if unknown := sorted(set(table) - keys):
+        raise DynatileError(f"{where}: {unknown[0]!r} means nothing here. Use {', '.join(sorted(keys))}.")
+
+
+def _mend_toml(match: re.Match[str]) -> str:
+    if match.lastgroup in ("string", "folder", "curly"):
+        body = match[match.lastgroup]
+        # "masks\new.png" is valid TOML, with a line break in it, but nobody means that.
+        if "\\" in re.sub(r'\\(\\|"|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})', "", body):
+            body = body.replace("\\", "\\\\").replace('"', '\\"')
+        return f'"{body}"'
+    if match["comma"] and not THOUSANDS.fullmatch(match[0].lstrip("= \t")):
+        return match[0].replace(",", ".")
+    return match[0].lower() if match["truth"] else " " if match["space"] else match[0]
+
+
+def _lower_keys(value: Any, path: PathLike) -> Any:
+    if isinstance(value, list):
+        return [_lower_keys(item, path) for item in value]
+    if not isinstance(value, dict):
+        return value
+    lowered: dict[str, Any] = {}
+    for key, item in value.items():
+        if key.lower() in lowered:
+            raise DynatileError(f"{path}: {key} is given twice, in different case. Spell it one way.")
+        lowered[key.lower()] = _lower_keys(item, path)
+    return lowered
