@@ -1,27 +1,32 @@
-"""What the benchmarks share: the footage, the judge, a timed command and a record of misses."""
+"""What the benchmarks share: the footage, a timed command and a record of misses."""
 
-import importlib.util
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from types import ModuleType
 
-SHARED = Path(os.environ.get("DYNATILE_SHARED", Path(__file__).resolve().parents[2] / "shared"))
-CLIPS = SHARED / "data" / "clips"
+import numpy as np
+from dynatile.core.media import read_clip
+from dynatile.core.prepare import PrepareSettings, prepare
+from dynatile.core.quality.figures import figures, profile
+from dynatile.tools.data import place
+
+CLIPS = place("clips")
 
 _misses: list[str] = []
 
 
-def load_judge() -> ModuleType:
-    """The scorer that is kept beside the footage."""
-    spec = importlib.util.spec_from_file_location("judge", SHARED / "tools" / "judge.py")
-    assert spec and spec.loader
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+def footage(path: Path, crop: Sequence[int], scale: float = 1.0) -> np.ndarray:
+    """A clip's frames, cropped to (x, y, width, height) and scaled."""
+    x, y, width, height = crop
+    return prepare(read_clip(path), PrepareSettings(crop=(x, y, width, height), scale=scale)).array()
+
+
+def scored(source: np.ndarray, loop: np.ndarray) -> dict[str, float]:
+    """The figures of one whole loop of an enlargement, beside its source."""
+    return figures(profile(source, len(source)), profile(loop, len(loop), loops=True))
 
 
 def timed_process(*words: object) -> tuple[float, float]:

@@ -12,10 +12,11 @@ from tempfile import TemporaryDirectory
 
 import cv2
 import numpy as np
-from common import CLIPS, dynatile, load_judge, run_parts, target
+from common import CLIPS, dynatile, footage, run_parts, scored, target
 from dynatile.core.image.colour import grey
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.media import write_image
+from dynatile.core.quality.figures import profile, step
 from dynatile.core.texture.texture import SynthesisSettings
 
 HERON = CLIPS / "heron_water_grass.mp4"
@@ -46,12 +47,9 @@ def mixing() -> None:
     seconds = pond()
     target(f"mixing takes {seconds:.1f} s (10 or less)", seconds <= 10)
     print(f"     with border footage, {pond('--border', HERON):.1f} s")
-    judge, frames = (
-        load_judge(),
-        load_texture(WORK / "pond").synthesize(SynthesisSettings((1440, 900))).array(),
-    )
+    frames = load_texture(WORK / "pond").synthesize(SynthesisSettings((1440, 900))).array()
     for name, crop in CROPS.items():
-        figures = judge.judge(judge.read(HERON, crop), frames[INSIDE[name]])
+        figures = scored(footage(HERON, crop), frames[INSIDE[name]])
         kept = figures["detail"], figures["motion"]
         target(
             f"{name} keeps detail {kept[0]} and motion {kept[1]} (0.85 to 1.2)",
@@ -83,7 +81,7 @@ def painting() -> None:
 
 def jumps() -> None:
     dynatile("edit", analysed("water"), "--jumps", 4, "-o", WORK / "jumps")
-    judge, marks, before = load_judge(), [], None
+    marks, before = [], None
     changes: list[float] = []
     for frame in load_texture(WORK / "jumps").synthesize(SynthesisSettings((480, 300), frames=2000)):
         marks.append(zlib.crc32(frame.tobytes()))
@@ -92,9 +90,9 @@ def jumps() -> None:
         before = luma
     periods = [lag for lag in range(1, 1800) if marks[lag:] == marks[:-lag]]
     target(f"exact periods in 2,000 frames: {periods or 'none'}", not periods)
-    own = judge._step(judge._profiles(judge.read(HERON, CROPS["water"]))[0][2][1:])
-    step = judge._step(np.array(changes)) / max(own, 1)
-    target(f"the worst step in time is {step:.2f} (1.25 or less)", step <= 1.25)
+    source = footage(HERON, CROPS["water"])
+    worst = step(np.array(changes)) / max(step(profile(source, len(source)).changes), 1)
+    target(f"the worst step in time is {worst:.2f} (1.25 or less)", worst <= 1.25)
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from common import SHARED
+from common import CLIPS
 from dynatile.core.image.colour import grey
 from dynatile.core.inpaint.detect import find_objects
 from dynatile.core.inpaint.fill import inpaint
@@ -23,8 +23,8 @@ from dynatile.core.media import read_clip, write_clip
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.quality import compare
+from dynatile.tools.data import place
 
-DATA = SHARED / "data"
 SCALES = {"sea_waves.avi": 1.0, "wheat_hd.mp4": 0.5, "snowfall.mp4": 1.0}
 SHARES, FRAMES = (0.02, 0.10, 0.25), 60
 LOW, HIGH = 0.8, 1.25
@@ -58,9 +58,7 @@ def quality() -> bool:
     print("| Clip | Hole | Detail | Change | Distance | OpenCV | Median |\n|---|---|---|---|---|---|---|")
     passed, others = True, []
     for name, scale in SCALES.items():
-        frames = prepare(
-            read_clip(DATA / "clips" / name), PrepareSettings(scale=scale, trim=(0, FRAMES))
-        ).array()
+        frames = prepare(read_clip(CLIPS / name), PrepareSettings(scale=scale, trim=(0, FRAMES))).array()
         clip = Clip.from_array(frames)
         for share in SHARES:
             hole = box(clip, share)
@@ -76,8 +74,8 @@ def quality() -> bool:
             distances = [compare(truth, Clip.from_array(fill)).distance for fill in (ours, single, median)]
             passed &= bool(((ratios >= LOW) & (ratios <= HIGH)).all() and distances[0] < min(distances[1:]))
             print(f"| {name} | {share:.0%} | " + " | ".join(f"{n:.2f}" for n in [*ratios, *distances]) + " |")
-            for place in (0.35, 0.4), (0.65, 0.6), (0.45, 0.68):
-                inside = (slice(None), *box(clip, share, *place))
+            for centre in (0.35, 0.4), (0.65, 0.6), (0.45, 0.68):
+                inside = (slice(None), *box(clip, share, *centre))
                 ours = inpaint(clip, mask_clip([mask_of(clip, inside[1:])], clip)).array()[inside]
                 others.append(detail_and_change(ours) / detail_and_change(frames[inside]))
     within = ((np.array(others) >= LOW) & (np.array(others) <= HIGH)).all(1)
@@ -87,13 +85,13 @@ def quality() -> bool:
 
 def speed() -> bool:
     """The whole command, from start-up to the last PNG; the best of three runs."""
-    clip = read_clip(DATA / "clips" / "sea_waves.avi").trim(0, 25)
+    clip = read_clip(CLIPS / "sea_waves.avi").trim(0, 25)
     clip = clip.map(lambda _, frame: cv2.resize(frame, (720, 576), interpolation=cv2.INTER_CUBIC))
     places = (0.22, 0.25), (0.78, 0.4), (0.35, 0.75)
     cases = {
         "one hole of 10%": [box(clip, 0.1)],
-        "three holes of 10% in all": [box(clip, 0.1 / 3, *place) for place in places],
-        "three holes of 10% each": [box(clip, 0.1, *place) for place in places],
+        "three holes of 10% in all": [box(clip, 0.1 / 3, *centre) for centre in places],
+        "three holes of 10% each": [box(clip, 0.1, *centre) for centre in places],
     }
     seconds = []
     with tempfile.TemporaryDirectory() as name:
@@ -114,15 +112,15 @@ def speed() -> bool:
 
 def finding() -> bool:
     """The boat must be found, and nothing in the clips without an intruder."""
-    boat = read_clip(DATA / "inpaint" / "boat.mp4")
+    boat = read_clip(place("inpaint") / "boat.mp4")
     truth, found = (
         np.array(mask_frames(mask, boat)) if mask else np.zeros(1, bool)
-        for mask in (read_clip(DATA / "inpaint" / "boat_mask.mp4"), find_objects(boat))
+        for mask in (read_clip(place("inpaint") / "boat_mask.mp4"), find_objects(boat))
     )
     recall = (truth & found).sum() / truth.sum()
     print(f"boat.mp4: {recall:.0%} of its mask is found, with {found.sum() / truth.sum():.1f} times the area")
     passed = bool(recall > 0.9)
-    for path in sorted((DATA / "clips").iterdir()):
+    for path in sorted(CLIPS.iterdir()):
         clip = read_clip(path)
         mask = find_objects(clip)
         share = np.mean([frame.mean() for frame in mask_frames(mask, clip)]) if mask else 0

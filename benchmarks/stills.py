@@ -7,14 +7,15 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from common import SHARED, dynatile, run_parts, target
+from common import dynatile, run_parts, target
 from dynatile.core.image.colour import grey, to_float
 from dynatile.core.inpaint.masks import distance, grown
 from dynatile.core.inpaint.picture import fill_picture
 from dynatile.core.kinds.stills.matte import find_matte
 from dynatile.core.media import read_image, write_image
+from dynatile.tools.data import place
 
-RIVER, WRECK = (SHARED / "data" / "stills" / name for name in ("tubingen_river.jpg", "turner_shipwreck.jpg"))
+RIVER, WRECK = (place("stills") / name for name in ("tubingen_river.jpg", "turner_shipwreck.jpg"))
 # Rough, model-labelled outlines: (motion, x y x y ...).
 LAYERS = {
     RIVER: [

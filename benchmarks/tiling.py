@@ -12,10 +12,10 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 from baselines import BASELINES
-from common import CLIPS, dynatile, load_judge, run_parts, target, timed_process
+from common import CLIPS, dynatile, footage, run_parts, scored, target, timed_process
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.media import read_clip, write_image
-from dynatile.core.prepare import PrepareSettings, prepare
+from dynatile.core.quality.figures import misses
 from dynatile.core.texture.texture import SynthesisSettings, Texture
 
 # Name: file, crop, scale.
@@ -43,27 +43,19 @@ def analysed(name: str) -> Texture:
 
 
 def quality() -> None:
-    judge = load_judge()
     for name, (file, crop, scale) in CASES.items():
-        source = judge.read(CLIPS / file, crop, scale)
+        source = footage(CLIPS / file, crop, scale)
         size = (3 * source.shape[2], 3 * source.shape[1])
         output = analysed(name).synthesize(SynthesisSettings(size=size)).array()
-        figures = judge.judge(source, output)
-        target(f"{name}: {figures}", not judge.misses(figures))
-        # The judge reads all untagged video as BT.601, and Dynatile reads untagged HD as BT.709.
-        ours = prepare(
-            read_clip(CLIPS / file), PrepareSettings(crop=(crop[0], crop[1], crop[2], crop[3]), scale=scale)
-        )
-        shift = np.abs(output[::4].mean((0, 1, 2)) - ours.array().mean((0, 1, 2))).max()
-        print(f"     colour beside Dynatile's own reading of the clip: {shift:.2f}")
+        figures = scored(source, output)
+        target(f"{name}: {figures}", not misses(figures))
 
 
 def baselines() -> None:
-    judge = load_judge()
     for name, (file, crop, scale) in CASES.items():
-        source = judge.read(CLIPS / file, crop, scale)
+        source = footage(CLIPS / file, crop, scale)
         for method, enlarge in BASELINES.items():
-            print(f"     {name}, {method}: {judge.judge(source, enlarge(source))}", flush=True)
+            print(f"     {name}, {method}: {scored(source, enlarge(source))}", flush=True)
 
 
 def speed() -> None:

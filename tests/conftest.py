@@ -1,21 +1,35 @@
 import os
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from dynatile.tools.data import MissingData, find
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
-SHARED = Path(os.environ.get("DYNATILE_SHARED", Path(__file__).resolve().parents[2] / "shared"))
+
+@dataclass(frozen=True)
+class Data:
+    """The registry of outside files, or one of its top folders."""
+
+    prefix: str = ""
+
+    def __truediv__(self, part: str) -> "Data | Path":
+        name = self.prefix + part
+        if "/" not in name:
+            return Data(f"{name}/")
+        try:
+            return find(name)
+        except MissingData as error:
+            (pytest.fail if os.environ.get("CI") and not error.optional else pytest.skip)(str(error))
 
 
 @pytest.fixture(scope="session")
 def data():
-    """The folder of real footage, which is kept outside the repository."""
-    if not (SHARED / "data").is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no footage in {SHARED / 'data'}")
-    return SHARED / "data"
+    """Real footage: `data / "clips" / name` is the path of a file or a set that tools/data.tsv lists."""
+    return Data()
 
 
 @pytest.fixture

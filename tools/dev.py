@@ -22,6 +22,7 @@ COMMANDS = {
     "demo": ("Analyse a sample and render it into dynatile-demo/", "dynatile demo -o dynatile-demo"),
     "test": ("Run ruff, mypy and pytest", "tools.checks"),
     "lint": ("Run ruff and mypy", "tools.checks --lint"),
+    "data": ("Fetch the footage that tests and benchmarks read", "tools.data"),
     "build": ("Build and validate the extension zips, in dist/", "tools.build"),
     "check-install": ("Install a zip, wheel or git URL afresh, and use it", "tools.check_install"),
     "check-window": ("Use the add-on in a real Blender's window", "tools.check_window"),
