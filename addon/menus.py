@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 
 from ..assets import SAMPLES
-from ..operators.base.sources import PICTURE_SUFFIXES, VIDEO_SUFFIXES
+from ..operators.base.worker.sources import PICTURE_SUFFIXES, VIDEO_SUFFIXES
 from ..shaders.images import images_in
 from ..shaders.record import texture_groups
 from .panels.base import draw_jobs

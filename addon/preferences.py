@@ -3,7 +3,7 @@
 import bpy
 
 from ..operators.base import properties
-from ..operators.base.places import ADDON, user_folder
+from ..operators.base.scene.places import ADDON, user_folder
 
 
 @properties(

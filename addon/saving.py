@@ -6,7 +6,7 @@ from pathlib import Path
 
 import bpy
 
-from ..operators.base.places import BESIDE, reserve_folder, user_folder
+from ..operators.base.scene.places import BESIDE, reserve_folder, user_folder
 from ..shaders.record import all_images, texture_folder, texture_groups
 
 # The images that this save has moved, by name, and their paths before.

@@ -25,7 +25,10 @@ def timed(name: str, step: Callable[[], T]) -> T:
 
 def main() -> None:
     timed("Enabling", dynatile.register)
-    jobs, material = import_module("dynatile.operators.base.job"), import_module("dynatile.shaders.material")
+    jobs, material = (
+        import_module("dynatile.operators.base.worker.job"),
+        import_module("dynatile.shaders.material"),
+    )
     words = ["analyze", import_module("dynatile.assets").sample_path("water")]
     bpy.ops.wm.read_homefile(use_empty=True)
     with tempfile.TemporaryDirectory() as folder:

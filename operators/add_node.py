@@ -6,7 +6,7 @@ from ..core.base.errors import DynatileError
 from ..shaders.group import is_dynatile
 from ..shaders.material import add_group_node
 from .base import Operator, properties
-from .base.wearing import edited_owner
+from .base.scene.wearing import edited_owner
 
 
 @properties(

@@ -3,7 +3,7 @@
 import bpy
 
 from .base.analysis import AnalysisOperator
-from .base.sources import source_name
+from .base.worker.sources import source_name
 
 
 class DYNATILE_OT_analyze(AnalysisOperator):

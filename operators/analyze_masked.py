@@ -4,9 +4,10 @@ import bpy
 
 from ..core.inpaint.settings import ObjectSettings
 from .analyze import DYNATILE_OT_analyze
-from .base import places, properties
+from .base import properties
 from .base.analysis import AnalysisOperator
-from .base.masks import draw_masks, mask_properties, write_masks
+from .base.scene import places
+from .base.worker.masks import draw_masks, mask_properties, write_masks
 
 
 @properties(**mask_properties(ObjectSettings))

@@ -8,10 +8,11 @@ import bpy
 
 from ..core.texture.texture import Texture
 from ..shaders.material import group_node
-from .base import TextureOperator, places, properties
+from .base import TextureOperator, properties
 from .base.properties import path_property
+from .base.scene import places
+from .base.scene.targets import by_uid
 from .base.still import PICTURE, chosen_picture, write_layers
-from .base.targets import by_uid
 
 
 @properties(filepath=path_property("A layers file, in place of a picture of this file"), **PICTURE)

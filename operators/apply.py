@@ -5,8 +5,8 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..shaders.material import group_node
 from .base import Operator, active_owner, properties
-from .base.targets import selected_objects
-from .base.wearing import assign
+from .base.scene.targets import selected_objects
+from .base.scene.wearing import assign
 
 
 @properties(

@@ -2,8 +2,9 @@
 
 import bpy
 
-from .base import Operator, job, properties
-from .base.command import stop_everything
+from .base import Operator, properties
+from .base.worker import job
+from .base.worker.command import stop_everything
 
 
 @properties(

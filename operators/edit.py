@@ -21,7 +21,7 @@ from .base import (
     settings_properties,
     write_settings,
 )
-from .base.cursor import vector_at_cursor
+from .base.scene.cursor import vector_at_cursor
 from .mix import stored_folder
 
 USUAL_JUMPS = 4

@@ -16,8 +16,8 @@ from .base import (
     read_settings,
     settings_properties,
 )
-from .base.places import absolute
 from .base.properties import path_property
+from .base.scene.places import absolute
 
 
 @properties(

@@ -6,9 +6,10 @@ import bpy
 
 from ..core.inpaint.settings import FillSettings, InpaintSettings
 from ..core.jobs.inpaint import found_mask_path
-from .base import CommandOperator, places, properties, read_settings, settings_properties
-from .base.masks import draw_masks, mask_properties, write_masks
-from .base.sources import SOURCE, source_name, source_path
+from .base import CommandOperator, properties, read_settings, settings_properties
+from .base.scene import places
+from .base.worker.masks import draw_masks, mask_properties, write_masks
+from .base.worker.sources import SOURCE, source_name, source_path
 
 
 @properties(

@@ -6,10 +6,10 @@ from ..core.base.errors import DynatileError
 from ..core.kinds.store import RECORD, load_texture
 from ..shaders.material import swap_texture
 from .base import FileOperator, active_owner, properties
-from .base.places import absolute
 from .base.properties import path_property
-from .base.targets import selected_objects
-from .base.wearing import LOOK, draw_look, wear
+from .base.scene.places import absolute
+from .base.scene.targets import selected_objects
+from .base.scene.wearing import LOOK, draw_look, wear
 
 
 @properties(

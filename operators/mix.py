@@ -9,8 +9,8 @@ from ..core.kinds.edits.settings import MixSettings
 from ..shaders.material import group_node
 from ..shaders.record import texture_folder
 from .base import TextureOperator, active_owner, draw_settings, properties, read_settings, settings_properties
-from .base.places import absolute
-from .base.wearing import draw_look
+from .base.scene.places import absolute
+from .base.scene.wearing import draw_look
 
 PLACES = ("first", "second", "third", "fourth")
 

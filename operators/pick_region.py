@@ -7,7 +7,7 @@ from ..shaders.material import group_node
 from ..shaders.record import facts
 from .base import MaterialOperator, active_owner
 from .base.analysis import AnalysisOperator
-from .base.sources import source_name
+from .base.worker.sources import source_name
 
 
 class DYNATILE_OT_pick_region(AnalysisOperator, MaterialOperator):

@@ -5,7 +5,7 @@ import bpy
 from ..core.base.errors import DynatileError
 from .base import MaterialOperator
 from .base.analysis import AnalysisOperator
-from .base.sources import source_name
+from .base.worker.sources import source_name
 
 
 class DYNATILE_OT_reanalyze(AnalysisOperator, MaterialOperator):

@@ -5,7 +5,7 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..shaders.material import group_node, set_mapping, set_preset
 from .base import MaterialOperator, active_owner, properties
-from .base.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth
+from .base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth
 
 
 @properties(

@@ -6,9 +6,9 @@ from ..core.base.errors import DynatileError
 from ..core.kinds.tiled.settings import ToroidSettings
 from ..core.prepare import PrepareSettings
 from .base import FileOperator, TextureOperator, draw_settings, properties, read_settings, settings_properties
-from .base.places import absolute
 from .base.properties import path_property
-from .base.wearing import draw_look
+from .base.scene.places import absolute
+from .base.scene.wearing import draw_look
 
 GROUPS = (PrepareSettings, ToroidSettings)
 

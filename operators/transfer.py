@@ -6,9 +6,10 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from ..core.kinds.models.settings import TransferSettings
-from .base import CommandOperator, places, properties, settings_properties
+from .base import CommandOperator, properties, settings_properties
 from .base.properties import draw_settings, read_settings
-from .base.sources import SOURCE, image_file, source_name, source_path
+from .base.scene import places
+from .base.worker.sources import SOURCE, image_file, source_name, source_path
 
 
 @properties(

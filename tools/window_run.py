@@ -59,7 +59,7 @@ def until(condition: Callable[[], object], what: str, pause: float = 0.01) -> St
 
 
 def jobs() -> list[Any]:
-    return ours("operators.base.job").running
+    return ours("operators.base.worker.job").running
 
 
 def material() -> Any:
@@ -67,7 +67,7 @@ def material() -> Any:
 
 
 def stored() -> list[str]:
-    return sorted(path.name for path in ours("operators.base.places").textures_folder().iterdir())
+    return sorted(path.name for path in ours("operators.base.scene.places").textures_folder().iterdir())
 
 
 def start(**settings: Any) -> Steps:

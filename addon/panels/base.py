@@ -5,7 +5,8 @@ from typing import Any
 
 import bpy
 
-from ...operators.base import active_owner, job
+from ...operators.base import active_owner
+from ...operators.base.worker import job
 from ...shaders.material import group_node
 from ...shaders.record import facts
 

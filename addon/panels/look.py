@@ -4,7 +4,7 @@ import bpy
 
 from ...operators.base import active_owner
 from ...operators.base.operator import in_blender_words
-from ...operators.base.wearing import MAPPING_ITEMS, PRESET_ITEMS
+from ...operators.base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS
 from ...shaders.controls import with_role
 from ...shaders.material import MAPPING, PRESET
 from ...shaders.record import facts

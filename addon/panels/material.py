@@ -7,7 +7,7 @@ import bpy
 from ...assets import SAMPLES
 from ...operators.base import active_owner
 from ...operators.base.operator import in_blender_words
-from ...operators.base.targets import selected_objects
+from ...operators.base.scene.targets import selected_objects
 from ...shaders.controls import with_role
 from ...shaders.images import images_in
 from ...shaders.record import facts

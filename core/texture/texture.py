@@ -44,7 +44,7 @@ class SynthesisSettings(Settings):
 
 @dataclass(kw_only=True, eq=False)
 class Texture(ABC):
-    """What all kinds of texture share. `store.KINDS` lists them, and `shaders.group` draws each in nodes."""
+    """What all kinds of texture share. `kinds.table` lists them, and `shaders.group` draws each in nodes."""
 
     kind: str
     size: Size

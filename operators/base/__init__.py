@@ -1,9 +1,9 @@
 """What operators are built from. docs/addon.md shows how to add one."""
 
-from .command import CommandOperator, TextureOperator
 from .operator import FileOperator, MaterialOperator, Operator
 from .properties import draw_settings, properties, read_settings, settings_properties, write_settings
-from .targets import active_owner, active_texture
+from .scene.targets import active_owner, active_texture
+from .worker.command import CommandOperator, TextureOperator
 
 __all__ = [
     "CommandOperator",

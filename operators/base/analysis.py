@@ -12,9 +12,7 @@ from ...core.prepare import PrepareSettings
 from ...core.texture.texture import Texture
 from ...shaders.material import group_node
 from ...shaders.record import facts, update_facts
-from .command import TextureOperator
 from .operator import Outcome
-from .overlay import Overlay
 from .properties import (
     draw_settings,
     properties,
@@ -23,10 +21,12 @@ from .properties import (
     settings_properties,
     write_settings,
 )
-from .region import Region
-from .sources import SOURCE, source_frame, source_name, source_path
-from .targets import active_owner
-from .wearing import draw_look
+from .scene.targets import active_owner
+from .scene.wearing import draw_look
+from .viewport.overlay import Overlay
+from .viewport.region import Region
+from .worker.command import TextureOperator
+from .worker.sources import SOURCE, source_frame, source_name, source_path
 
 _HEADINGS = {"PrepareSettings": "Footage", "ToroidSettings": "Tiling"}
 # How near to a corner a click takes hold of it, in pixels.

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from ...core.base.errors import DynatileError
-from .targets import active_owner
+from .scene.targets import active_owner
 
 Outcome = set[str]
 

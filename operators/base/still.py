@@ -12,7 +12,7 @@ from ...core.base.errors import DynatileError
 from ...core.kinds.stills.settings import MOTIONS, LayerSettings, StillSettings
 from .operator import Operator
 from .properties import properties, read_settings
-from .sources import image_file
+from .worker.sources import image_file
 
 PICTURE = {
     "image": bpy.props.StringProperty(

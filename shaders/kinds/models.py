@@ -37,7 +37,7 @@ def build(graph: Graph, texture: ModelTexture, inputs: Inputs) -> dict[str, Oper
         )
         colour, alpha = graph.call(
             "Mix Basis",
-            lambda inner, **given: _mixed(inner, texture, atlas, **given),
+            lambda inner, **given: _weighted(inner, texture, atlas, **given),
             at=at,
             time=time,
             intensity=intensity,
@@ -50,7 +50,7 @@ def _started(graph: Graph, time: Value, seed: Value) -> Outputs:
     return {"time": time + seeded_start(seed, LENGTH)}
 
 
-def _mixed(
+def _weighted(
     graph: Graph, texture: ModelTexture, atlas: AtlasNodes, at: Value, time: Value, intensity: Value
 ) -> Outputs:
     assert texture.scales is not None and texture.palette

@@ -5,7 +5,8 @@ import shutil
 import numpy as np
 import pytest
 from dynatile.core.kinds.store import load_texture
-from dynatile.operators.base import job, places
+from dynatile.operators.base.scene import places
+from dynatile.operators.base.worker import job
 from dynatile.shaders.material import group_node
 from dynatile.shaders.record import facts, texture_folder
 

@@ -5,7 +5,7 @@ import shutil
 
 import numpy as np
 from addon_support import rendered, top_view
-from dynatile.operators.base import places
+from dynatile.operators.base.scene import places
 from dynatile.shaders.material import group_node
 from dynatile.shaders.record import texture_folder
 

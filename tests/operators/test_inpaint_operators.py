@@ -58,7 +58,7 @@ def test_the_result_is_a_movie_clip_without_the_object(addon, footage, make):
 
 
 def test_an_animated_mask_is_drawn_at_the_frames_where_the_clip_plays(addon, footage):
-    from dynatile.operators.base.masks import write_masks
+    from dynatile.operators.base.worker.masks import write_masks
 
     footage.frame_start = 201
     mask = square(addon, 20, 40, 8, 24)

@@ -4,7 +4,8 @@ import time
 
 import pytest
 from dynatile.core.base.errors import DynatileError
-from dynatile.operators.base import job, places
+from dynatile.operators.base.scene import places
+from dynatile.operators.base.worker import job
 
 
 @pytest.fixture

@@ -1,5 +1,5 @@
 import numpy as np
-from dynatile.operators.base.region import Region
+from dynatile.operators.base.viewport.region import Region
 
 
 def test_a_dragged_corner_crops_and_stays_in_the_frame():

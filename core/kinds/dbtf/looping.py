@@ -20,7 +20,7 @@ class Looper:
         self._shared_cut = cache(lambda leader: self._cut(self._frames(leader)))
 
     def __call__(self, index: int) -> np.ndarray:
-        """One period of a sample, [time, row, column, channel], laid out as `toroid.loop.close_loop` does."""
+        """One period of a sample, [time, row, column, channel], laid out as `closing.close_loop` does."""
         frames, (length, overlap) = self._frames(index), (self.loop.length, self.loop.overlap)
         if not overlap:
             return frames

@@ -20,7 +20,7 @@ from ...tiling.lattice import find_lattice
 from ...tiling.tiling import find_tiling
 from .cache import cached
 from .layers import Cutout, Draw
-from .surfaces import eased, interior, laid, mixed
+from .surfaces import blended, eased, interior, laid
 from .wind import Wind
 
 # As shares of the picture's longer side: how far clouds go in a second of breeze, and in one life at most;
@@ -69,7 +69,7 @@ def drift(layer: Cutout, wind: Wind, cache: Path | None) -> Draw:
         age = turn - np.floor(turn + delay)
         newer = eased((age + delay - 0.5) / DISSOLVE + 0.5)
         offset = cv2.merge([margin - age * part for part in travel])
-        result = mixed(warp(sky, offset), warp(upwind, offset), newer)
+        result = blended(warp(sky, offset), warp(upwind, offset), newer)
         result += rest
         return result
 

@@ -46,7 +46,7 @@ def eased(share: np.ndarray) -> np.ndarray:
     return share * share * (3 - 2 * share)
 
 
-def mixed(first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> np.ndarray:
+def blended(first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> np.ndarray:
     """From `first` to `second` by a float32 weight [row, column], and exactly `first` where that is 0."""
     # OpenCV adds 1e-5 to the sum of the weights, which is lost in rounding if they are large.
     weight = 1024 * weight
@@ -57,7 +57,7 @@ def laid(box: Slices, weight: np.ndarray, picture: Callable[[int], np.ndarray]) 
     """Draws a picture of the box's size by a weight [row, column]."""
 
     def draw(frame: np.ndarray, time: int) -> None:
-        frame[box] = mixed(frame[box], picture(time), weight)
+        frame[box] = blended(frame[box], picture(time), weight)
 
     return draw
 

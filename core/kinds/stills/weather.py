@@ -8,7 +8,7 @@ from .wind import Wind
 
 # Drops in a square picture; then, for the nearest, in picture sides: fall in a second, push by a breeze
 # in a second, and radius; then opacity.
-KINDS = {"rain": (2600, 1.7, 0.35, 0.0006, 0.42), "snow": (2200, 0.13, 0.06, 0.0028, 0.95)}
+PARTICLES = {"rain": (2600, 1.7, 0.35, 0.0006, 0.42), "snow": (2200, 0.13, 0.06, 0.0028, 0.95)}
 # The share of a second over which a raindrop is drawn as a streak.
 SHUTTER = 1 / 45
 # OpenCV draws at this many bits below a pixel.
@@ -16,7 +16,7 @@ BITS = 4
 
 
 def falling(kind: str, amount: float, wind: Wind, shape: tuple[int, ...]) -> Draw:
-    count, fall, push, radius, opacity = KINDS[kind]
+    count, fall, push, radius, opacity = PARTICLES[kind]
     random, size = wind.random(4), np.array(shape[1::-1])
     count = int(count * amount * size.prod() / wind.side**2)
     near = np.sort(0.25 + 0.75 * random.random(count) ** 3)

@@ -153,8 +153,8 @@ def test_the_command_with_an_azimuth_override(command, coded, tmp_path):
         assert read_image(tmp_path / f"{name}.png")[3, 3] / 255 == pytest.approx(
             code(vector(30, phi), UP), abs=0.01
         )
-    facts = json.loads(command("info", out, "--json")[1])
-    assert [facts[name] for name in ("kind", "samples", "lights", "views")] == ["dbtf", 9, 9, 1]
+    entries = json.loads(command("info", out, "--json")[1])
+    assert [entries[name] for name in ("kind", "samples", "lights", "views")] == ["dbtf", 9, 9, 1]
     assert read_image(out / "directions.png").std() > 10
     assert command("synthesize", out, "-o", tmp_path / "c.png", "--light", "200,0")[0] == 2
     assert command("dbtf", coded / "samples.csv", "-o", coded)[0] == 2

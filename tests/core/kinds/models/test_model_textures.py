@@ -31,9 +31,9 @@ def water(tmp_path):
 @pytest.mark.parametrize(("name", "energy"), [("flame_small.mpg", 0.78), ("fountain_small.mpg", 0.82)])
 def test_mixing_keeps_the_papers_energy(command, data, tmp_path, name, energy):
     assert command("analyze", data / "clips" / name, "--model", "mixing", "-o", tmp_path / "t")[0] == 0
-    facts = json.loads(command("info", tmp_path / "t", "--json")[1])
-    assert facts["kind"] == "mixing"
-    assert facts["energy"] == pytest.approx(energy, abs=0.02)
+    entries = json.loads(command("info", tmp_path / "t", "--json")[1])
+    assert entries["kind"] == "mixing"
+    assert entries["energy"] == pytest.approx(energy, abs=0.02)
 
 
 def test_lds_recovers_the_eigenvalues_of_a_known_system_and_plays_them():
@@ -124,9 +124,9 @@ def test_a_frozen_clip_and_a_damaged_folder_are_refused(tmp_path):
     with pytest.raises(DynatileError, match="nothing moves"):
         modelled(WATER[:1].repeat(20, 0))
     record = modelled(WATER, tmp_path / "t").folder / "texture.json"
-    facts = json.loads(record.read_text())
-    facts["weights"]["scales"].pop()
-    record.write_text(json.dumps(facts))
+    entries = json.loads(record.read_text())
+    entries["weights"]["scales"].pop()
+    record.write_text(json.dumps(entries))
     with pytest.raises(DynatileError, match="damaged"):
         load_texture(record)
 

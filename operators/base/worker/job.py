@@ -13,10 +13,10 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from ...core.base.errors import DynatileError
-from ...core.files.output import staged_file, staged_folder
+from ....core.base.errors import DynatileError
+from ....core.files.output import staged_file, staged_folder
 
-WORKER = Path(__file__).parents[2] / "cli" / "worker.py"
+WORKER = Path(__file__).parents[3] / "cli" / "worker.py"
 # A cancelled worker has this long to stop by itself.
 PATIENCE_SECONDS = 0.02
 

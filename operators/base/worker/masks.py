@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 
 import bpy
 
-from ...core.base.errors import DynatileError
-from ...core.base.options import Settings
-from ...core.image.flow import fit_size
-from ...core.media import read_clip
-from ...shaders.graph import title
-from .properties import read_settings
+from ....core.base.errors import DynatileError
+from ....core.base.options import Settings
+from ....core.image.flow import fit_size
+from ....core.media import read_clip
+from ....shaders.graph import title
+from ..properties import read_settings
 from .sources import image_file, source_path
 
 S = TypeVar("S", bound=Settings)

@@ -8,11 +8,11 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.base.errors import DynatileError
-from ...core.media import read_image
+from ....core.base.errors import DynatileError
+from ....core.media import read_image
+from ..properties import path_property
+from ..scene.places import absolute
 from .job import Job
-from .places import absolute
-from .properties import path_property
 
 VIDEO_SUFFIXES = ".mp4;.m4v;.mov;.avi;.mkv;.webm;.mpg;.mpeg;.mts;.m2ts;.mxf;.ogv;.wmv;.flv;.gif"
 PICTURE_SUFFIXES = ".png;.jpg;.jpeg;.tif;.tiff;.exr;.webp"

@@ -6,15 +6,16 @@ from typing import Any
 
 import bpy
 
-from ...core.base.errors import DynatileError
-from ...core.kinds.store import load_texture
-from ...core.texture.texture import Texture
-from ...shaders.material import group_node, swap_texture
-from . import job, places
-from .operator import Operator, Outcome, in_blender_words
-from .properties import properties
-from .targets import active_owner, by_uid, selected_objects
-from .wearing import LOOK, edited_owner, wear
+from ....core.base.errors import DynatileError
+from ....core.kinds.store import load_texture
+from ....core.texture.texture import Texture
+from ....shaders.material import group_node, swap_texture
+from ..operator import Operator, Outcome, in_blender_words
+from ..properties import properties
+from ..scene import places
+from ..scene.targets import active_owner, by_uid, selected_objects
+from ..scene.wearing import LOOK, edited_owner, wear
+from . import job
 
 POLL_SECONDS = 0.2
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import bpy
 
-from ...core.base.errors import DynatileError
-from ...core.kinds.store import load_texture
-from ...core.texture.texture import Texture
-from ...shaders.material import group_node
-from ...shaders.record import texture_folder
+from ....core.base.errors import DynatileError
+from ....core.kinds.store import load_texture
+from ....core.texture.texture import Texture
+from ....shaders.material import group_node
+from ....shaders.record import texture_folder
 
 
 def active_owner(context: bpy.types.Context) -> Any:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import bpy
 
-ADDON = (__package__ or "").removesuffix(".operators.base")
+ADDON = (__package__ or "").removesuffix(".operators.base.scene")
 BESIDE = "dynatile_textures"
 # Blender 4 cuts names at 63 bytes, and a texture's groups and images add words to this one.
 LONGEST_NAME = 32

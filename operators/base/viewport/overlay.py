@@ -7,8 +7,8 @@ import bpy
 import cv2
 import numpy as np
 
-from ...core.image.colour import to_float, to_linear
-from ...core.image.flow import fit_size
+from ....core.image.colour import to_float, to_linear
+from ....core.image.flow import fit_size
 from .region import Region
 
 MARK = (1.0, 0.78, 0.16, 1.0)

@@ -6,11 +6,11 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...core.base.errors import DynatileError
-from ...core.texture.texture import Texture
-from ...shaders.mapping import MAPPINGS
-from ...shaders.material import add_group_node, announce, preset_material, shown_group, sky_world
-from ...shaders.presets import PRESETS
+from ....core.base.errors import DynatileError
+from ....core.texture.texture import Texture
+from ....shaders.mapping import MAPPINGS
+from ....shaders.material import add_group_node, announce, preset_material, shown_group, sky_world
+from ....shaders.presets import PRESETS
 from .places import ADDON
 
 PRESET_ITEMS = [(key, key.title(), text) for key, text in PRESETS.items()]

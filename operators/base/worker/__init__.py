@@ -1,0 +1,1 @@
+"""Run the command in another process, and give it files to read."""
