@@ -28,6 +28,7 @@ def need_blender() -> None:
 
 def render_texture(texture: Texture, output: Path, picture: SynthesisSettings, how: RenderSettings) -> None:
     """Render a preview scene to `output`, and save it if `how` names a .blend. Both appear, or neither."""
+    picture = texture.completed(picture)
     inputs = [texture.folder] if texture.folder else []
     check_clip_output(output, inputs)
     size = texture.picture_size(picture)

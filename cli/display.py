@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+from typing import Any
 
 from ..core.base.report import Listener
 
@@ -42,7 +43,8 @@ class Terminal(Listener):
 
 
 class JsonLines(Listener):
-    """One JSON object a line on standard output, with a key `progress`, `note`, `warning` or `error`."""
+    """One JSON object a line on standard output, with a key `progress`, `preview`, `note`, `warning` or
+    `error`."""
 
     def progress(self, stage: str, done: int, total: int) -> None:
         self._write(progress=stage, done=done, total=total)
@@ -52,6 +54,9 @@ class JsonLines(Listener):
 
     def warning(self, text: str) -> None:
         self._write(warning=text)
+
+    def preview(self, message: dict[str, Any]) -> None:
+        self._write(preview=message)
 
     def error(self, text: str) -> None:
         self._write(error=text)

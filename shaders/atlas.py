@@ -8,10 +8,14 @@ from dataclasses import dataclass
 
 import bpy
 
+from ..core.image.colour import LUMA
 from ..core.texture.atlas import Atlas, Layout
 from .clock import clock, drive_by_time, frames_around, frames_expression, scene_frames
 from .graph import Graph, Operand, Outputs, Value
 from .images import file_image
+
+# A slope is the difference across this many pixels.
+SLOPE_PIXELS = 1
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class AtlasNodes:
 
     def __init__(self, atlas: Atlas, name: str, fps: float, label: str = "") -> None:
         self.layout: Layout = atlas.layout
-        self.fps, self.label = fps, label
+        self.fps, self.label, self.sampling = fps, label, atlas.sampling
         self.image = file_image(atlas.paths[0], f"{name} atlas{label}", self.layout.sequence)
         self.texel = (1 / self.layout.size[0], -1 / self.layout.size[1])
         """The size of one pixel, x right and y down."""
@@ -43,22 +47,23 @@ class AtlasNodes:
     def _whole_frames(self) -> str:
         return f"floor({frames_expression(self.fps)} + 0.5)"
 
+    def page(self, frame: Value, bank: Value) -> Value:
+        """Where the top left of a page is."""
+        layout = self.layout
+        phase = frame // layout.span
+        slot = bank if layout.sequence else bank.mad(layout.span, phase.mad(-layout.span, frame))
+        row = slot // layout.grid[0]
+        column = row.mad(-layout.grid[0], slot)
+        place = frame.graph.combine(column, (phase % layout.phases).mad(layout.grid[1], row))
+        pitch = tuple(side * texel for side, texel in zip(layout.pitch, self.texel, strict=True))
+        return place.mad(pitch, tuple(layout.gutter * texel for texel in self.texel))
+
     def moment(self, graph: Graph, time: Value, bank: Operand = 0.0) -> Moment:
         """Where the top left of the pages around `time` are."""
-        layout = self.layout
-
-        def page(frame: Value, bank: Value) -> Value:
-            phase = frame // layout.span
-            slot = bank if layout.sequence else bank.mad(layout.span, phase.mad(-layout.span, frame))
-            row = slot // layout.grid[0]
-            column = row.mad(-layout.grid[0], slot)
-            place = frame.graph.combine(column, (phase % layout.phases).mad(layout.grid[1], row))
-            pitch = tuple(side * texel for side, texel in zip(layout.pitch, self.texel, strict=True))
-            return place.mad(pitch, tuple(layout.gutter * texel for texel in self.texel))
 
         def build(inner: Graph, time: Value, bank: Value) -> Outputs:
             even, odd, share = frames_around(time)
-            return {"first": page(even, bank), "second": page(odd, bank), "share": share}
+            return {"first": self.page(even, bank), "second": self.page(odd, bank), "share": share}
 
         return Moment(**graph.call(f"Pages{self.label}", build, time=time, bank=bank))
 
@@ -75,6 +80,21 @@ class AtlasNodes:
 
         found = graph.call(f"Read Atlas{self.label}", build, at=at, **vars(moment))
         return found["color"], found["alpha"]
+
+    def slope(self, graph: Graph, at: Value) -> Value:
+        """How much lighter the footage gets for each texel to the right and downwards, at a place in the
+        image.
+
+        The lookups are unfiltered, so `at` may jump from one sample to the next.
+        """
+        reach = [SLOPE_PIXELS * size for size in self.texel]
+        levels = []
+        for step in (0, (reach[0], 0), (0, reach[1])):
+            colour = graph.lookup(self.image, at + step, "Closest")[0]
+            if self.layout.sequence:
+                self._play(colour.socket.node.image_user)
+            levels.append(colour.dot(tuple((LUMA * self.sampling.density[0] / SLOPE_PIXELS).tolist())))
+        return graph.combine(levels[1] - levels[0], levels[2] - levels[0])
 
     def _play(self, user: bpy.types.ImageUser) -> None:
         # A cyclic run of one frame is always file 1, and the offset is added after that wrap.

@@ -5,11 +5,8 @@ from typing import Any
 import bpy
 
 from ..core.kinds.edits.timeline import SEED_STEP
+from ..core.tiling.playback import STEPS
 from .graph import Graph, Outputs, Value
-
-# Time is rounded to this fraction of a frame. At matching rates it is then exactly whole, and Cycles
-# drops the second lookup of a blend between frames.
-STEPS = 256
 
 
 def frames_expression(fps: float) -> str:
@@ -41,9 +38,15 @@ def clock(graph: Graph, fps: float, speed: Value, offset: Value) -> Value:
 
     def build(inner: Graph, speed: Value, time_offset: Value) -> Outputs:
         time = scene_frames(inner, frames_expression(fps)).mad(speed, time_offset)
-        return {"time": time.mad(STEPS, 0.5).floor() / STEPS}
+        return {"time": rounded(time)}
 
     return graph.call("Clock", build, speed=speed, time_offset=offset)["time"]
+
+
+def rounded(time: Value) -> Value:
+    """At matching rates this is exactly whole, and Cycles drops the second lookup of a blend between
+    frames."""
+    return time.mad(STEPS, 0.5).floor() / STEPS
 
 
 def frames_around(time: Value) -> tuple[Value, Value, Value]:

@@ -8,7 +8,7 @@ from .graph import Graph
 from .inputs import add_inputs
 from .kinds import SHADERS
 
-REVISION = 1
+REVISION = 2
 """Stored in each group, so that a later release can tell which nodes it holds."""
 
 

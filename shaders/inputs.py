@@ -5,7 +5,6 @@ from typing import Any
 
 from ..core.texture.texture import Texture
 from ..core.tiling.shift import MOST_SHIFT
-from .atlas import AtlasNodes
 from .graph import Graph, Outputs, Value
 
 
@@ -19,6 +18,8 @@ class Inputs:
     vector: Value
     """The shading point before it is scaled."""
     scale: Value
+    linked: Value
+    """The Vector socket itself, which is zero if nothing is linked."""
 
 
 def add_input(graph: Graph, name: str, kind: str, description: str, **properties: Any) -> Value:
@@ -56,14 +57,30 @@ def add_inputs(graph: Graph, texture: Texture) -> Inputs:
         }
 
     found = graph.call("Coordinates", build, vector=vector, scale=scale)
-    return Inputs(found["texel"], speed, offset, seed, found["point"], scale)
+    return Inputs(found["texel"], speed, offset, seed, found["point"], scale, vector)
 
 
-def add_time_shift(graph: Graph, texture: Texture, atlas: AtlasNodes, default: float) -> Value | None:
+def add_time_shift(graph: Graph, texture: Texture, sequence: bool, default: float) -> Value | None:
     """Add the Time Shift socket, if the texture has cells and all its frames at hand."""
-    if texture.axes == "t" or texture.frames == 1 or atlas.layout.sequence:
+    if texture.axes == "t" or texture.frames == 1 or sequence:
         return None
     text = "Lets the middle of each cell run up to this many frames early or late, for more variety"
     return add_input(
         graph, "Time Shift", "Float", text, default_value=default, min_value=0, max_value=MOST_SHIFT
     )
+
+
+def add_loop(graph: Graph, texture: Texture, inputs: Inputs) -> Value | None:
+    """Add the Loop socket, if the texture has it. Gives its length in seconds of footage."""
+    if not texture.has_loop_control:
+        return None
+    text = "Makes it close exactly after this many seconds of the scene's time. At 0 there is no such loop"
+    return add_input(graph, "Loop", "Float", text, min_value=0) * abs(inputs.speed)
+
+
+def add_variation(graph: Graph) -> Value:
+    """Add the Variation socket."""
+    text = (
+        "Slow changes of light and contrast over many widths of footage, so that a wide surface is no carpet"
+    )
+    return add_input(graph, "Variation", "Float", text, default_value=1.0, min_value=0, max_value=3)

@@ -124,7 +124,7 @@ def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
     assert node
     found = graph.outputs(node)
     colour, alpha = found["Color"], found["Alpha"] if facts(node.node_tree).get("alpha") else None
-    old = with_role(graph.tree, "preset")
+    old, slope = with_role(graph.tree, "preset"), found.get("Slope")
     for link in graph.tree.links:
         if link.to_node in old and link.from_node not in old:
             if link.to_socket.name in ("Color", "Base Color"):
@@ -132,7 +132,7 @@ def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
             elif link.to_socket.name == "Alpha":
                 alpha = Value(graph, link.from_socket)
     with _replacing(graph, "preset", (node.location.x + 260, node.location.y)) as readers:
-        shader = shade(graph, preset, colour, alpha, size)
+        shader = shade(graph, preset, colour, alpha, slope, size)
     output = graph.tree.get_output_node("ALL") or graph.add("ShaderNodeOutputMaterial")
     for socket in [socket for socket in readers if socket.type == "SHADER"] or [output.inputs["Surface"]]:
         graph.feed(socket, shader)
@@ -152,6 +152,7 @@ def swap_texture(
     assert first
     old, new = first.node_tree, shown_group(texture, picture)
     footage, had_shader = facts(old).get("footage"), "Shader" in first.outputs
+    had_slope = "Slope" in first.outputs and first.outputs["Slope"].is_linked
     for node in [node for node in owner.node_tree.nodes if node.type == "GROUP" and node.node_tree == old]:
         _retree(node, new)
     if footage and facts(old).get("source") == facts(new).get("source"):
@@ -160,12 +161,29 @@ def swap_texture(
     if shapes[0] != shapes[1] and owner.get(MAPPING) == "UV" and with_role(owner.node_tree, "mapping"):
         set_mapping(owner, "UV", 1.0)
     discard_group(old)
+    if (
+        isinstance(owner, bpy.types.Material)
+        and had_slope
+        and not {"Slope", "Shader"} & {*first.outputs.keys()}
+    ):
+        _bump_instead(owner)
     if isinstance(owner, bpy.types.Material) and had_shader != ("Shader" in first.outputs):
         if had_shader:
             set_preset(owner, owner.get(PRESET, "SURFACE"), 2.0)
         elif output := owner.node_tree.get_output_node("ALL"):
             owner.node_tree.links.new(first.outputs["Shader"], output.inputs["Surface"])
     announce(owner, texture, scene)
+
+
+def _bump_instead(material: bpy.types.Material) -> None:
+    """Build the preset again for a group that has no Slope, with the relief's values as they were."""
+    old = next((node for node in with_role(material.node_tree, "preset") if "Slope" in node.inputs), None)
+    if old and PRESET in material:
+        values = {socket.name: socket.default_value for socket in old.inputs if socket.type == "VALUE"}
+        set_preset(material, material[PRESET], 2.0)
+        new = next(node for node in with_role(material.node_tree, "preset") if "Depth" in node.inputs)
+        for name, value in values.items():
+            new.inputs[name].default_value = value
 
 
 def _retree(node: bpy.types.Node, tree: bpy.types.NodeTree) -> None:

@@ -28,14 +28,16 @@ def guess_preset(pixels: np.ndarray | None) -> str:
     return "FIRE" if min(dark, 3 * bright) > 0.05 and red > 1.3 * green > 1.8 * blue else "SURFACE"
 
 
-def shade(graph: Graph, preset: str, colour: Value, alpha: Value | None, size: float) -> Value:
+def shade(
+    graph: Graph, preset: str, colour: Value, alpha: Value | None, slope: Value | None, size: float
+) -> Value:
     """The preset's shader, for footage that is `size` metres wide."""
     given: dict[str, Operand] = {"Alpha": alpha} if alpha else {}
     if preset not in _RELIEF:
         build = _fire if preset == "FIRE" else _smoke
         return graph.outputs(control_node(graph, preset.title(), build, {"Color": colour, **given}))["Shader"]
     depth, roughness, variation = _RELIEF[preset]
-    estimated = relief(graph, colour, depth * size, roughness, variation)
+    estimated = relief(graph, colour, slope, depth * size, roughness, variation)
     given |= {name: estimated[name] for name in ("Roughness", "Normal")}
     if preset == "FOLIAGE":
         return graph.outputs(control_node(graph, "Foliage", _foliage, {"Color": colour, **given}))["Shader"]

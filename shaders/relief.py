@@ -1,14 +1,16 @@
 """Height, normal and roughness, estimated from lightness: light is taken to be high.
 
-They are computed from the colour after the patches are joined, so they move with it and have no seams of
-their own.
+A tiled group gives its own Slope. Any other's comes from a Bump node, which runs the group three more times.
 """
 
 from .controls import amount, control_node, lightness, picture, share
-from .graph import Graph, Outputs, Value
+from .graph import Graph, Operand, Outputs, Value
+from .inputs import add_input
 
 
-def relief(graph: Graph, colour: Value, depth: float, roughness: float, variation: float) -> Outputs:
+def relief(
+    graph: Graph, colour: Value, slope: Value | None, depth: float, roughness: float, variation: float
+) -> Outputs:
     """Height, Normal and Roughness. `depth` is the height of white above black, in metres."""
 
     def build(inner: Graph) -> Outputs:
@@ -20,12 +22,22 @@ def relief(graph: Graph, colour: Value, depth: float, roughness: float, variatio
             inner, "Steepest", "Eases off slopes beyond this, so that a high Scale stays calm", 0.3
         )
         plain = inner.node("ShaderNodeNewGeometry")["Normal"]
-        tilt = inner.one("ShaderNodeBump", {"Height": height, "Distance": deep}) - plain
+        if slope:
+            tilt = add_input(inner, "Slope", "Vector", "The texture's Slope", hide_value=True) * -deep
+        else:
+            tilt = inner.one("ShaderNodeBump", {"Height": height, "Distance": deep}) - plain
         return {
             "Height": height,
             "Normal": tilt.mad(steepest / (steepest + tilt.op("LENGTH")), plain).op("NORMALIZE"),
             "Roughness": (0.5 - height).mad(varied, rough).clamp(),
         }
 
-    inputs = {"Color": colour, "Depth": depth, "Roughness": roughness, "Variation": variation}
+    inputs: dict[str, Operand] = {
+        "Color": colour,
+        "Depth": depth,
+        "Roughness": roughness,
+        "Variation": variation,
+    }
+    if slope:
+        inputs["Slope"] = slope
     return graph.outputs(control_node(graph, "Estimated Relief", build, inputs))

@@ -1,4 +1,4 @@
-"""The tiled shader, whose twin is `core.tiling.compose`.
+"""The tiled shader, whose twin is `core.tiling.drawing`.
 
 A point is covered by up to four patches: one from each layer, a layer being the cells whose column and
 row have one parity. A layer's coordinates jump only where its weight is zero. That matters in EEVEE,
@@ -7,38 +7,38 @@ which draws a line of the image's average colour wherever a filtered lookup jump
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
-import bpy
 import numpy as np
 
 from ..core.tiling.arrangement import SEED_STEPS
 from ..core.tiling.compose import HANDOVER
 from ..core.tiling.seams import STEEPEST
-from ..core.tiling.shift import cell_shifts
 from ..core.tiling.tiling import Tiling
-from .atlas import AtlasNodes
+from .atlas import AtlasNodes, Moment
 from .graph import Graph, Operand, Outputs, Value
-from .images import table_image
+from .tables import ENTRIES, SHIFT_ENTRY, Parity, Tables, parities, seam_lines
 
-Parity = tuple[int, int]
-# Steep enough that a ramp is a step: it is a hundredth of a texel wide in the largest cell.
-SHARP = 2.0**20
 _WORDS = ("even", "odd")
 
 
 @dataclass(frozen=True)
-class Layer:
-    """One layer's cell at the shading point."""
+class Cells:
+    """The cells around the shading point."""
 
-    pair: Value
-    """Which pair of cells this is: the cell's column and row are 2 * pair + parity."""
-    within: Value
-    """Where the point is, from 0 half a cell before the cell to 1 half a cell after it."""
-    at: Value
-    """Where to read the atlas, from the page's top left."""
-    variant: Value
-    """The cell's variant over the number of variants."""
+    place: Value
+    """The point in the arrangement, in cells, such that its whole part numbers the nearest corner."""
+    start: Value
+    """The column and row of the arrangement at which the Seed puts the first cell."""
+    at: dict[Parity, Value]
+    """For each layer, where to read the atlas, from the page's top left."""
+    seams: dict[str, Value]
+    """What `TilingNodes.weights` needs of them."""
+    tiles: tuple[bool, bool]
+
+    def cell(self, parity: Parity) -> Value:
+        """The column and row of a layer's cell, counted from the first cell."""
+        pairs = tuple(2.0 if tiled else 1.0 for tiled in self.tiles)
+        return ((self.place - parity) / pairs).floor().mad(pairs, parity) - self.start
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,29 @@ class Weights:
     down: Value | None
 
 
-def arrangement_table(tiling: Tiling, atlas: AtlasNodes) -> np.ndarray:
-    """The arrangement as the shader reads it: float32 [row, column, (atlas x, atlas y, shift, variant)]."""
-    phase, patch = np.divmod(tiling.arrangement, tiling.patches)
-    lead = np.subtract(tiling.lattice.overlap, tiling.lattice.cell) / 2
-    at = (tiling.origins[patch] + lead) * atlas.texel
-    at[..., 1] -= phase / tiling.phases
-    return np.dstack([at, cell_shifts(len(phase)), tiling.arrangement / tiling.variants]).astype(np.float32)
+@dataclass(frozen=True)
+class Drawn:
+    """A picture at the shading point."""
+
+    colour: Value
+    """On the sRGB curve."""
+    alpha: Operand
+    slope: Value
+    """How much lighter it gets for each texel to the right, and downwards."""
+
+    def towards(self, other: "Drawn", share: Value, colour: Value | None = None) -> "Drawn":
+        """This fading to another. `colour` stands in for the plain mix of theirs."""
+        graph = share.graph
+        alpha = (
+            graph.mix(self.alpha, other.alpha, share)
+            if isinstance(self.alpha, Value) or isinstance(other.alpha, Value)
+            else 1.0
+        )
+        return Drawn(
+            colour or graph.mix(self.colour, other.colour, share),
+            alpha,
+            graph.mix(self.slope, other.slope, share),
+        )
 
 
 def restoring_mix(gain: float | None) -> Callable[..., Outputs]:
@@ -74,154 +90,134 @@ def restoring_mix(gain: float | None) -> Callable[..., Outputs]:
 class TilingNodes:
     """One tiling in a node group. `label` tells several apart.
 
-    `others` are more tilings of the same shape. They share its two images, interleaved, and a `part`
-    number picks one.
+    Several may share `tables`. A method's `part` is then the tiling's number there, which may be a `Value`
+    where all have one shape and one atlas.
     """
 
     def __init__(
-        self, tiling: Tiling, atlas: AtlasNodes, name: str, label: str = "", others: Sequence[Tiling] = ()
+        self, tiling: Tiling, atlas: AtlasNodes, name: str, label: str = "", tables: Tables | None = None
     ) -> None:
-        self.tiling, self.atlas, self.label, self.parts = tiling, atlas, label, [tiling, *others]
-        side = len(tiling.arrangement)
-        cells = np.stack([arrangement_table(part, atlas) for part in self.parts], axis=2)
-        self.arrangement = table_image(cells.reshape(side, -1, 4), f"{name} arrangement{label}")
-        self.shape = max(part.seams.table.shape for part in self.parts)
-        self._name = name
-        self.columns, self.rows = ((0, 1) if overlap else (0,) for overlap in tiling.lattice.overlap)
-        self.parities = [(column, row) for row in self.rows for column in self.columns]
+        self.tiling, self.atlas, self.label = tiling, atlas, label
+        self.tables = tables or Tables([(tiling, atlas.layout)], name, label)
+        self.parts, self.parities = self.tables.tilings, parities(tiling.lattice)
+        self.number = self.parts.index(tiling)
+        self.rows = sorted({row for _, row in self.parities})
 
-    @cached_property
-    def seams(self) -> bpy.types.Image:
-        """The table of seams. A frame that does not tile never asks for it."""
-        tables = (part.seams.table for part in self.parts)
-        # Seams that are held still have the same values at every time knot.
-        whole = [
-            table if table.shape == self.shape else np.broadcast_to(table[:, :1], self.shape)
-            for table in tables
-        ]
-        picture = np.stack(whole, axis=3).reshape(self.shape[0] * self.shape[1], -1, 3)
-        return table_image(picture, f"{self._name} seams{self.label}")
+    def _start(self, graph: Graph, seed: Value) -> Value:
+        side = len(self.tiling.arrangement)
 
-    def _start(self, graph: Graph, seed: Value, part: Operand) -> Value:
-        """Where cell (0, 0) is in the arrangement image."""
-        side, parts = len(self.tiling.arrangement), len(self.parts)
-
-        def build(inner: Graph, seed: Value, part: Value) -> Outputs:
+        def build(inner: Graph, seed: Value) -> Outputs:
             whole = seed.floor()
             turns = whole // side
             rest = turns.mad(-side, whole)
-            column = part.mad(1 / parts, rest * SEED_STEPS[0] % side)
-            cells = inner.combine(column, rest.mad(SEED_STEPS[1], turns) % side)
-            return {"start": cells.mad((1 / side, -1 / side), (0.5 / (side * parts), -0.5 / side))}
+            return {
+                "start": inner.combine(rest * SEED_STEPS[0] % side, rest.mad(SEED_STEPS[1], turns) % side)
+            }
 
-        return graph.call(f"Shuffle{self.label}", build, seed=seed, part=part)["start"]
+        return graph.call(f"Shuffle{self.label}", build, seed=seed)["start"]
 
-    def layers(self, graph: Graph, texel: Value, seed: Value, part: Operand = 0) -> dict[Parity, Layer]:
-        """The cells that cover a texel of the lattice, whose y runs down."""
-        lattice, side = self.tiling.lattice, len(self.tiling.arrangement)
-        if not all(lattice.overlap):
-            ends = [
-                (-1e30, 1e30) if o else (0.5, c - 0.5)
-                for c, o in zip(lattice.cell, lattice.overlap, strict=True)
-            ]
-            texel = texel.clamp(*zip(*ends, strict=True))
+    def _entry(self, graph: Graph, corner: Value, part: Value, entry: int) -> tuple[Value, Value]:
+        side, width = self.tables.side, self.tables.side * len(self.parts) * ENTRIES
+        first = graph.combine(part.mad(ENTRIES / width, (entry + 0.5) / width), -0.5 / side)
+        return graph.lookup(self.tables.corners, corner.mad((1 / side, -1 / side), first), "Closest")
 
-        def build(inner: Graph, texel: Value, start: Value, parity: Value) -> Outputs:
-            pairs = texel.mad((0.5 / lattice.cell[0], 0.5 / lattice.cell[1]), parity.mad(-0.5, (0.25, 0.25)))
-            pair = pairs.floor()
-            within = pairs - pair
-            cell = pair.mad((2 / side, -2 / side), parity.mad((1 / side, -1 / side), start))
-            origin, variant = inner.lookup(self.arrangement, cell, "Closest")
-            reach = tuple(
-                2 * size * texel for size, texel in zip(lattice.cell, self.atlas.texel, strict=True)
-            )
-            return {"pair": pair, "within": within, "at": within.mad(reach, origin), "variant": variant}
+    def cells(
+        self, graph: Graph, texel: Value, seed: Value, part: Operand = 0, corner: Operand = 0.0
+    ) -> Cells:
+        """The cells that cover a texel, whose y runs down. Texel 0 lies at the pixel `corner` of the
+        lattice."""
+        lattice, density = self.tiling.lattice, self.atlas.sampling.density
+        tiles, inverse = lattice.axes.tiles, tuple(1 / size for size in lattice.cell)
+        lines = seam_lines(lattice)
 
-        first = self._start(graph, seed, part)
-        return {
-            parity: Layer(
-                **graph.call(f"Find Cell{self.label}", build, texel=texel, start=first, parity=parity)
-            )
-            for parity in self.parities
-        }
+        def build(inner: Graph, texel: Value, start: Value, corner: Value, part: Value) -> Outputs:
+            per_texel = tuple(np.multiply(inverse, density).tolist())
+            first = corner.mad(inverse, start + tuple(0.5 * tiled for tiled in tiles))
+            place = texel.mad(per_texel, first)
+            if not all(tiles):
+                ends = [
+                    (-1e30, 1e30) if t else (i / 2, 1 - i / 2) for t, i in zip(tiles, inverse, strict=True)
+                ]
+                place = place.clamp(*(start + end for end in zip(*ends, strict=True)))
+            nearest = place.floor()
+            within, results = place - nearest, {"place": place}
+            reach = tuple(np.multiply(lattice.cell, self.atlas.texel).tolist())
+            for entry, parity in enumerate(self.parities):
+                origin, column = self._entry(inner, nearest, part, entry)
+                results[_name(parity)] = within.mad(reach, origin)
+                if entry < len(lines):
+                    axis = lines[entry][0]
+                    step = lattice.cell[1 - axis] * self.tables.along(self.tiling, axis)
+                    results[f"seam_{entry}_x"] = within[1 - axis].mad(step, column)
+                    results[f"seam_{entry}_y"] = origin[2]
+            return results
 
-    def weights(
-        self, graph: Graph, layers: Mapping[Parity, Layer], time: Value, part: Operand = 0
-    ) -> Weights:
-        """Where the point lies beside the seams, at a time in frames."""
-        if len(layers) == 1:
-            return Weights({}, None)
-        inputs = {f"{_name(parity)}_variant": layer.variant for parity, layer in layers.items()}
-        last = layers[self.parities[-1]]
+        start = self._start(graph, seed)
+        corner = corner if isinstance(corner, Value | tuple) else (corner, corner)
         found = graph.call(
-            f"Seams{self.label}",
-            self._weights,
-            time=time,
-            part=part,
-            even=layers[0, 0].within,
-            odd=last.within,
-            **inputs,
+            f"Find Cells{self.label}", build, texel=texel, start=start, corner=corner, part=part
         )
-        across = {row: found[f"{_WORDS[row]}_row"] for row in self.rows if len(self.columns) == 2}
-        return Weights(across, found.get("down"))
+        at = {parity: found.pop(_name(parity)) for parity in self.parities}
+        return Cells(found.pop("place"), start, at, found, tiles)
 
-    def _weights(
-        self, graph: Graph, time: Value, part: Value, even: Value, odd: Value, **variants: Value
-    ) -> Outputs:
-        lattice, count = self.tiling.lattice, self.tiling.variants
-        _, rows, _, _, knots, _ = self.shape
-        columns = 2 * knots * count * len(self.parts)
+    def weights(self, graph: Graph, cells: Cells, time: Value, part: Operand = 0) -> Weights:
+        """Where the point lies beside the seams, at a time in pages."""
+        if not cells.seams:
+            return Weights({}, None)
+        found = graph.call(
+            f"Seams{self.label}", self._weights, place=cells.place, time=time, part=part, **cells.seams
+        )
+        return Weights(
+            {row: found[key] for row in self.rows if (key := f"{_WORDS[row]}_row") in found},
+            found.get("down"),
+        )
+
+    def _weights(self, graph: Graph, place: Value, time: Value, part: Value, **seams: Value) -> Outputs:
+        lattice, tables, phases = self.tiling.lattice, self.tables, self.tiling.phases
+        rows, height = tables.time_knots[self.number], tables.heights[self.number]
         turns = time / self.atlas.layout.span
         phase = turns.floor()
-        row = (turns - phase).mad((rows - 1) / (rows * count), 0.5 / (rows * count))
-        now = graph.combine(
-            part * (2 * knots / columns), (phase % self.tiling.phases).mad(-1 / self.tiling.phases, -row)
+        now = (phase % phases).mad(-1 / phases, (turns - phase).mad((1 - rows) / height, -0.5 / height))
+        # Where the tiling's rows end in an image that several share. A part that is chosen as it runs moves
+        # it.
+        share = height / sum(tables.heights)
+        bottom = (part - self.number).mad(
+            -share, 1 - sum(tables.heights[: self.number + 1]) / sum(tables.heights)
         )
-        # Mix nodes clamp this to 1 where the odd layer comes after the even one, and 0 where it comes before.
-        after = even.mad(SHARP, -SHARP / 2)
-        halves = [2 * c / max(o, 1) for c, o in zip(lattice.cell, lattice.overlap, strict=True)]
-        beyond = abs(after).mad(tuple(2 * h / SHARP for h in halves), tuple(-h / 2 for h in halves))
+        entries: dict[int, list[Value]] = {}
+        for number, (axis, _) in enumerate(seam_lines(lattice)):
+            y = seams[f"seam_{number}_y"] + now
+            y = y.op("FRACTION").mad(share, bottom) if len(self.parts) > 1 else y
+            entries.setdefault(axis, []).append(
+                graph.lookup(tables.seams, graph.combine(seams[f"seam_{number}_x"], y))[0]
+            )
+        # From 0 in the middle of an odd cell to 1 in that of an even one.
+        evenness = [place[axis].op("PINGPONG", 1) for axis in (0, 1)]
+        across = [
+            2 * cell / max(overlap, 1) for cell, overlap in zip(lattice.cell, lattice.overlap, strict=True)
+        ]
 
-        def seams(axis: int, lines: tuple[int, ...]) -> tuple[list[Value], Value]:
-            """The table's entries for each line of layers, and what turns an entry into a weight."""
-            along = 1 - axis
-            per_texel = (knots - 1) / (columns * lattice.patch[along])
-            lead = (lattice.overlap[along] - lattice.cell[along]) / 2
-            start, reach = (
-                (axis * knots + 0.5) / columns + lead * per_texel,
-                2 * lattice.cell[along] * per_texel,
+        def ramp(axis: int) -> Value:
+            """What turns an entry into the weight of the odd layer, which comes first or second."""
+            slope = STEEPEST / 2 * across[axis]
+            first, second = (
+                (slope / 2, -STEEPEST, (1 + STEEPEST) / 2),
+                (slope / 2, STEEPEST, (1 - STEEPEST) / 2),
             )
-            # The table's column is the variant after less the one before, and its row the one before.
-            of_even, of_odd = (
-                graph.mix((1, 0), (-1, -1), after[axis]),
-                graph.mix((-1, -1), (1, 0), after[axis]),
-            )
-            entries = []
-            for line in lines:
-                if line:
-                    at = graph.add_scaled(now.op("ADD", (start, 0)), odd[along], (reach, 0))
-                else:
-                    at = graph.add_scaled(
-                        now.op("ADD", (start + reach / 2, 0)), after[along], (reach / SHARP, 0)
-                    )
-                for parity, step in enumerate((of_even, of_odd)):
-                    variant = variants[f"{_name((line, parity) if axis else (parity, line))}_variant"]
-                    at = graph.add_scaled(at, variant, step)
-                entries.append(graph.lookup(self.seams, at)[0])
-            shift = graph.mix(
-                (0, -STEEPEST, (1 + STEEPEST) / 2), (0, STEEPEST, (1 - STEEPEST) / 2), after[axis]
-            )
-            return entries, graph.add_scaled(shift, beyond[axis], (STEEPEST / 2, 0))
+            shift = graph.mix(first, second, (place[axis] % 2).op("GREATER_THAN", 1 - 1e-7))
+            return graph.add_scaled(shift, evenness[axis], (-slope, 0))
 
         results = {}
-        if len(self.columns) == 2:
-            entries, ramp = seams(0, self.rows)
-            results = {f"{word}_row": entry.dot(ramp) for word, entry in zip(_WORDS, entries, strict=False)}
-        if len(self.rows) == 2:
-            entries, ramp = seams(1, self.columns)
-            if len(entries) == 2:
-                entries = [graph.mix(entries[0], entries[1], beyond[0].mad(0.5 / HANDOVER, 0.5))]
-            results["down"] = entries[0].dot(ramp)
+        if 0 in entries:
+            sideways = ramp(0)
+            results = {
+                f"{word}_row": entry.dot(sideways) for word, entry in zip(_WORDS, entries[0], strict=False)
+            }
+        if 1 in entries:
+            entry, steep = entries[1][0], across[0] / (2 * HANDOVER)
+            if len(entries[1]) == 2:
+                entry = graph.mix(entry, entries[1][1], evenness[0].mad(-steep, (steep + 1) / 2))
+            results["down"] = entry.dot(ramp(1))
         return results
 
     def tone(self, graph: Graph, part: Operand) -> tuple[Operand, Operand]:
@@ -255,7 +251,7 @@ class TilingNodes:
         build = restoring_mix(None if given else self.tiling.gain)
 
         def two(even: Value, odd: Value, share: Value) -> Value:
-            if mean is None or not any(part.gain for part in self.parts):
+            if mean is None or not (given or self.tiling.gain):
                 return graph.mix(even, odd, share)
             return graph.call(
                 f"Join{self.label}", build, even=even, odd=odd, share=share, mean=mean, **given
@@ -265,23 +261,47 @@ class TilingNodes:
         rows = [two(values[0, r], values[1, r], across[r]) if across else values[0, r] for r in self.rows]
         return rows[0] if weights.down is None else two(rows[0], rows[1], weights.down)
 
-    def shifted(self, graph: Graph, texel: Value, time: Value, seed: Value, shift: Value) -> Value:
-        """The time at a texel: the twin of `core.tiling.shift`. At a shift of 0, Cycles drops all of it."""
-        side = len(self.tiling.arrangement)
+    def shifted(self, graph: Graph, cells: Cells, part: Operand, shift: Value) -> Value:
+        """How many frames late a point runs: the twin of `core.tiling.shift`. At 0, Cycles drops all of
+        it."""
+        middle = tuple(0.5 * tiled for tiled in self.tiling.lattice.axes.tiles)
 
-        def build(inner: Graph, texel: Value, time: Value, start: Value, shift: Value) -> Outputs:
-            cells = texel * tuple(1 / size for size in self.tiling.lattice.cell)
-            share = inner.lookup(
-                self.arrangement, cells.floor().mad((1 / side, -1 / side), start), "Closest"
-            )[0][2]
-            wave = (cells.op("FRACTION") * np.pi).op("SINE")
+        def build(inner: Graph, place: Value, part: Value, shift: Value) -> Outputs:
+            place = place - middle
+            share = self._entry(inner, place.floor(), part, SHIFT_ENTRY)[0][0]
+            wave = (place.op("FRACTION") * np.pi).op("SINE")
             fade = wave[0] * wave[1]
-            return {"time": time + fade * fade * share * shift}
+            return {"frames": fade * fade * share * shift}
 
-        start = self._start(graph, seed, 0)
-        return graph.call(f"Shift Time{self.label}", build, texel=texel, time=time, start=start, shift=shift)[
-            "time"
+        return graph.call(f"Shift Time{self.label}", build, place=cells.place, part=part, shift=shift)[
+            "frames"
         ]
+
+    def _slope(self, graph: Graph, cells: Cells, weights: Weights, moments: Mapping[Parity, Moment]) -> Value:
+        """The slope of one layer, which each sample draws by the layers' weights.
+
+        That takes three lookups, where the slope of the blend would take sixteen more.
+        """
+
+        def build(inner: Graph, place: Value, **given: Value) -> Outputs:
+            chance = inner.node("ShaderNodeTexWhiteNoise", {0: place}, noise_dimensions="2D")["Color"]
+            # Pages that are a frame apart need no blend, and Cycles settles this once for each frame.
+            between: Operand = chance[2] if self.atlas.sampling.stride > 1 else 0.5
+            places = {}
+            for parity in self.parities:
+                at, first, second, share = (
+                    given[f"{_name(parity)}_{key}"] for key in ("at", *vars(moments[parity]))
+                )
+                places[parity] = inner.mix(at + first, at + second, share.op("GREATER_THAN", between))
+            across = {row: given[f"row_{row}"].op("GREATER_THAN", chance[0]) for row in weights.across}
+            down = weights.down and given["down"].op("GREATER_THAN", chance[1])
+            return {"slope": self.atlas.slope(inner, self.join(inner, places, Weights(across, down), None))}
+
+        inputs = {f"row_{row}": share for row, share in weights.across.items()}
+        inputs |= {"down": weights.down} if weights.down else {}
+        for parity, moment in moments.items():
+            inputs |= {f"{_name(parity)}_{k}": v for k, v in {"at": cells.at[parity], **vars(moment)}.items()}
+        return graph.call(f"Slope{self.label}", build, place=cells.place, **inputs)["slope"]
 
     def draw(
         self,
@@ -292,16 +312,27 @@ class TilingNodes:
         alpha: bool,
         part: Operand = 0,
         shift: Value | None = None,
-    ) -> tuple[Value, Operand]:
-        """The stored colour and the alpha at a texel: the whole shader, for one bank."""
-        layers = self.layers(graph, texel, seed, part)
-        weights = self.weights(graph, layers, time, part)
-        moment = self.atlas.moment(graph, self.shifted(graph, texel, time, seed, shift) if shift else time)
-        read = {parity: self.atlas.read(graph, layer.at, moment) for parity, layer in layers.items()}
+        corner: Operand = 0.0,
+        drifts: Sequence[Value] = (),
+        moment: Callable[[Graph, Value], Moment] | None = None,
+    ) -> Drawn:
+        """The whole shader for one deck. Times are in frames; `moment` stands in for the atlas's own."""
+        stride, moment = self.atlas.sampling.stride, moment or self.atlas.moment
+        cells = self.cells(graph, texel, seed, part, corner)
+        weights = self.weights(graph, cells, time / stride, part)
+        own = time + self.shifted(graph, cells, part, shift) if shift else time
+        if drifts:
+            moments = {(x, y): moment(graph, (own + drifts[x + 2 * y]) / stride) for x, y in self.parities}
+        else:
+            moments = dict.fromkeys(self.parities, moment(graph, own / stride))
+        read = {parity: self.atlas.read(graph, at, moments[parity]) for parity, at in cells.at.items()}
         colours, alphas = (dict(zip(read, half, strict=True)) for half in zip(*read.values(), strict=True))
         mean, gain = self.tone(graph, part)
-        colour = self.join(graph, colours, weights, mean, gain if len(self.parts) > 1 else None)
-        return colour, self.join(graph, alphas, weights, None) if alpha else 1.0
+        return Drawn(
+            self.join(graph, colours, weights, mean, gain if isinstance(part, Value) else None),
+            self.join(graph, alphas, weights, None) if alpha else 1.0,
+            self._slope(graph, cells, weights, moments),
+        )
 
 
 def _name(parity: Parity) -> str:

@@ -17,7 +17,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     texture = analyze_file(args.clip, args.output, *(read_flags(args, group) for group in SETTINGS))
     if texture.kind == "toroid":
-        length = f"a loop of {texture.frames / texture.fps:.1f} s" if texture.frames > 1 else "a still"
+        seconds = f"{texture.frames / texture.fps:.1f} s"
+        length = f"a loop of {seconds}" if texture.loops else f"{seconds} of footage, played with no period"
+        length = length if texture.frames > 1 else "a still"
         what = f"{length}, axes {texture.axes}"
     else:
         info = texture.describe()

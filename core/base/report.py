@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 
@@ -19,6 +19,9 @@ class Listener:
 
     def warning(self, text: str) -> None:
         """The result may disappoint."""
+
+    def preview(self, message: dict[str, Any]) -> None:
+        """A first picture of the result is ready. docs/reference.md gives the keys."""
 
 
 @dataclass
@@ -59,6 +62,12 @@ def warn(text: str) -> None:
     """Tell the user why the result may disappoint, and what to try."""
     for listener in _listeners:
         listener.warning(text)
+
+
+def show(message: dict[str, Any]) -> None:
+    """Send a first picture of the result."""
+    for listener in _listeners:
+        listener.preview(message)
 
 
 def progress(stage: str, done: int, total: int) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..base.axes import Axes
 from ..base.errors import DynatileError
+from ..base.limits import free_memory
 from ..base.options import Settings
 from ..base.report import note
 from ..files.output import PathLike
@@ -14,18 +15,22 @@ from ..kinds.models.settings import ModelSettings
 from ..kinds.tiled.analysis import analyze_toroid
 from ..kinds.tiled.preview import preview
 from ..kinds.tiled.settings import ToroidSettings
-from ..kinds.tiled.verdict import warn_if_poor
+from ..kinds.tiled.trial import Trial
+from ..kinds.tiled.verdict import give_verdict
 from ..media import read_clip
 from ..media.clip import Clip
-from ..prepare import Prepared, PrepareSettings, frames_analysed, prepare_for_analysis
+from ..prepare import Prepared, PrepareSettings, frames_analysed, prepare_for_analysis, with_stretch
 from ..texture.texture import Texture
 from .inpaint import read_checked, without_objects
 from .saving import texture_job
+from .trying import Trials
 
 SETTINGS: tuple[type[Settings], ...] = (ModelSettings, PrepareSettings, ObjectSettings, ToroidSettings)
 """The options of an analysis. The command's flags and the add-on's properties derive from them."""
 # A model that is to be tiled is run for this long, to give the search for a loop some choice.
 TILED_SECONDS = 8
+# Decoded frames are kept up to this many bytes: six seconds of 1080p, or fifteen of 720p.
+HELD_BYTES = 1.25e9
 
 
 def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Texture:
@@ -33,32 +38,39 @@ def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Tex
     chosen: dict[type, Any] = {kind: kind() for kind in SETTINGS} | {type(given): given for given in settings}
     objects = chosen[ObjectSettings]
     with texture_job(output) as job:
-        clip = read_clip(source)
+        clip = read_clip(source).held(min(HELD_BYTES, (free_memory() or HELD_BYTES) / 4))
         job.reads(source, objects.mask, objects.source_mask, objects.avoid)
         avoid = read_checked(objects.avoid, clip)
-        clip = without_objects(clip, objects, frames_analysed(clip, chosen[PrepareSettings]))
+        frames_analysed(clip, asked := chosen[PrepareSettings])  # refuses bad values before any frame is read
+        stretch = with_stretch(clip, asked, chosen[ToroidSettings].length)
+        clip = without_objects(clip, objects, frames_analysed(clip, stretch))
         chosen[ModelSettings].note_unused()
         analyse = _tiled if chosen[ModelSettings].model == "toroid" else _modelled
-        texture, prepared = analyse(clip, chosen, avoid)
+        texture, prepared = analyse(clip, chosen | {PrepareSettings: stretch}, avoid)
         where = {
             "crop": list(prepared.crop),
             "corners": prepared.corners.tolist(),
+            "quad": prepared.quad,
             "trim": list(prepared.trim),
         }
         return job.save(texture, source, *chosen.values(), **where)
 
 
 def _tiled(clip: Clip, chosen: dict[type, Any], avoid: Clip | None) -> tuple[Texture, Prepared]:
+    settings = chosen[ToroidSettings]
+    trying = Trials(settings.patches)
     prepared = prepare_for_analysis(
-        clip, chosen[PrepareSettings], Axes.given(chosen[ToroidSettings].axes), avoid
+        clip, chosen[PrepareSettings], Axes.given(settings.axes), avoid, trying, settings.length
     )
-    return _toroid(clip, prepared, chosen[ToroidSettings]), prepared
+    return _toroid(clip, prepared, settings, trying.chosen(prepared)), prepared
 
 
-def _toroid(source: Clip, prepared: Prepared, settings: ToroidSettings) -> Texture:
-    texture = analyze_toroid(prepared.clip, prepared.axes, settings, prepared.avoid)
-    texture.preview = preview(texture, source.frame(prepared.trim[0]), prepared.corners)
-    warn_if_poor(texture)
+def _toroid(
+    source: Clip, prepared: Prepared, settings: ToroidSettings, trial: Trial | None = None
+) -> Texture:
+    texture = analyze_toroid(prepared.clip, prepared.axes, settings, prepared.avoid, prepared.small, trial)
+    large = give_verdict(texture, prepared.clip)
+    texture.preview = preview(texture, large, source.frame(prepared.trim[0]), prepared.corners)
     return texture
 
 
@@ -81,7 +93,7 @@ def _modelled(clip: Clip, chosen: dict[type, Any], avoid: Clip | None) -> tuple[
     if axes != Axes.T:
         note(f"Tiling the output of the {model.settings.model} model, which keeps {model.energy:.0%}.")
         output = model.loop(max(len(model.clip), round(TILED_SECONDS * clip.fps)), tiling.seed)
-        return _toroid(clip, replace(prepared, clip=output), tiling), prepared
+        return _toroid(clip, replace(prepared, clip=output, small=None), tiling), prepared
     texture = models.model_texture(model, tiling.seed)
     del model  # the preview needs as much memory again
     texture.preview = models.preview(texture, clip.frame(prepared.trim[0]), prepared.corners)

@@ -8,15 +8,14 @@ import numpy as np
 
 from ..image.panels import panel, titled
 from ..kinds.edits.chain import read_chain
+from ..kinds.edits.combine import mix
 from ..kinds.edits.editing import edit
-from ..kinds.edits.mix import mix
+from ..kinds.edits.picking import Editable, tiled_parts
 from ..kinds.edits.settings import EditSettings, MixSettings
-from ..kinds.edits.stack import StackTexture
 from ..kinds.edits.states import analyze_states
 from ..kinds.store import load_texture
 from ..kinds.tiled.preview import LARGE, SMALL, patches_panel
 from ..kinds.tiled.settings import ToroidSettings
-from ..kinds.tiled.texture import ToroidTexture
 from ..prepare import PrepareSettings
 from ..texture.texture import SynthesisSettings, Texture
 from .saving import texture_job
@@ -51,12 +50,11 @@ def edit_file(source: Path, output: Path, settings: EditSettings) -> Texture:
         return job.save(_previewed(replace(edit(texture, settings), about=texture.about)), None)
 
 
-def _previewed(texture: ToroidTexture | StackTexture) -> Texture:
-    tilings = [texture.tiling] if isinstance(texture, ToroidTexture) else texture.tilings
+def _previewed(texture: Editable) -> Texture:
     settings, box = SynthesisSettings(), (SMALL[0] * 3 // 2, LARGE[1])
     picture = texture.painter(texture.picture_size(settings), settings)(0)
     panels = [
-        titled(patches_panel(texture.atlas, tilings, box), "Patches", box),
+        titled(patches_panel(tiled_parts(texture), box), "Patches", box),
         titled(panel(picture, LARGE)[0], "Result", LARGE),
     ]
     return replace(texture, preview=np.hstack(panels))

@@ -18,12 +18,13 @@ from ..base.report import note, track
 from ..files.output import PathLike, check_output, staged_file, staged_folder
 from ..image.blend import blend
 from ..image.colour import from_float, to_float
-from ..kinds.tiled.texture import ToroidTexture
+from ..kinds.tiled.texture import ToroidTexture, footage_lattice
 from ..media import write_clip, write_image
 from ..media.clip import Clip
 from ..media.encode import VIDEO_SUFFIXES
 from ..texture.texture import Size, SynthesisSettings, Texture
 from ..tiling.compose import cell_pictures, compose
+from ..tiling.drawing import draw_tiling
 from ..tiling.lattice import Lattice
 from ..tiling.tiling import Tiling, find_tiling
 
@@ -100,7 +101,7 @@ def looping_tile(
     wanted = size or texture.size
     if type(texture) is not ToroidTexture:
         return _cut_tile(texture, wanted, seed), (0.0, 0.0)
-    tiling, lattice = texture.tiling, texture.tiling.lattice
+    tiling, lattice = texture.tiling, footage_lattice(texture.tiling, texture.atlas)
     columns, rows = (
         # With no size given, the tile covers the footage, which holds every patch.
         max(1, round(side / cell) if size else math.ceil(side / cell)) if overlap else 1
@@ -112,9 +113,15 @@ def looping_tile(
     side = math.lcm(*block.shape)
     periodic = replace(tiling, arrangement=np.tile(block, (side // len(block), side // block.shape[1])))
     period = (columns * lattice.cell[0], rows * lattice.cell[1])
-    paint = replace(texture, tiling=periodic, travel=(0, 0)).painter(period, SynthesisSettings())
+    # The tile wraps in whole pixels of the pages, so it is drawn in those and then enlarged.
+    stored = (columns * tiling.lattice.cell[0], rows * tiling.lattice.cell[1])
+    atlas = texture.atlas.sampled(replace(texture.atlas.sampling, density=(1, 1)))
+
+    def paint(time: int) -> np.ndarray:
+        return _resize(draw_tiling(periodic, atlas, time, stored, 0, texture.shift), period, texture.axes)
+
     # In tiles for each loop.
-    speed = np.array(texture.travel) * tiling.phases / period
+    speed = np.array(texture.travel) * tiling.phases / stored
     loops = max(1, round(1 / abs(speed).max())) if speed.any() else 0
     if not (travel and 0 < loops * texture.frames <= LONGEST_JOURNEY):
         right, down = (speed * texture.fps / texture.frames).tolist()
@@ -192,25 +199,25 @@ def _retimed(tile: Clip, count: int) -> Clip:
 
 
 def _resized(tile: Clip, size: Size, axes: Axes) -> Clip:
+    return tile.map(lambda _, frame: _resize(frame, size, axes))
+
+
+def _resize(frame: np.ndarray, size: Size, axes: Axes) -> np.ndarray:
     """The tile at another size, filtered round its edges so that it still meets itself."""
-    if size == (tile.width, tile.height):
-        return tile
-
-    def resize(_: int, frame: np.ndarray) -> np.ndarray:
-        pixels = to_float(frame)
-        for axis, name, side in ((1, "x", size[0]), (0, "y", size[1])):
-            grows = side > pixels.shape[axis]
-            # An area filter reaches no further than the edge; a cubic one needs the neighbours.
-            copies = 3 if grows and name in axes else 1
-            wide = np.concatenate([pixels] * copies, axis)
-            target = (side * copies, wide.shape[0]) if axis else (wide.shape[1], side * copies)
-            wide = cv2.resize(wide, target, interpolation=cv2.INTER_CUBIC if grows else cv2.INTER_AREA)
-            pixels = np.split(wide, copies, axis)[copies // 2]
-        pixels = pixels.clip(0, None)
-        pixels[..., 3:] = pixels[..., 3:].clip(0, 1)
-        return from_float(pixels, frame.dtype)
-
-    return tile.map(resize)
+    if size == frame.shape[1::-1]:
+        return frame
+    pixels = to_float(frame)
+    for axis, name, side in ((1, "x", size[0]), (0, "y", size[1])):
+        grows = side > pixels.shape[axis]
+        # An area filter reaches no further than the edge; a cubic one needs the neighbours.
+        copies = 3 if grows and name in axes else 1
+        wide = np.concatenate([pixels] * copies, axis)
+        target = (side * copies, wide.shape[0]) if axis else (wide.shape[1], side * copies)
+        wide = cv2.resize(wide, target, interpolation=cv2.INTER_CUBIC if grows else cv2.INTER_AREA)
+        pixels = np.split(wide, copies, axis)[copies // 2]
+    pixels = pixels.clip(0, None)
+    pixels[..., 3:] = pixels[..., 3:].clip(0, 1)
+    return from_float(pixels, frame.dtype)
 
 
 def _nearest_power(side: int) -> int:

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from ..files.output import PathLike
-from ..kinds.store import FORMAT_VERSION, is_texture, load_texture
+from ..kinds.store import is_texture, load_texture
 from ..media import read_clip
 
 
@@ -29,12 +29,12 @@ def _texture(path: PathLike) -> dict[str, Any]:
     texture = load_texture(path)
     return {
         "kind": texture.kind,
-        "format_version": FORMAT_VERSION,
+        "format_version": texture.format_version,
         "width": texture.size[0],
         "height": texture.size[1],
         **{name: getattr(texture, name) for name in ("frames", "fps", "axes", "alpha")},
         "patches": 1,
         **texture.describe(),
-        **{name: texture.about.get(name) for name in ("source", "crop", "trim")},
+        **{name: texture.about.get(name) for name in ("source", "crop", "quad", "trim", "figures")},
         **{name: texture.about.get(name, []) for name in ("notes", "warnings")},
     }

@@ -4,16 +4,14 @@ import json
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..base.axes import Axes
 from ..base.errors import DynatileError
-from ..base.limits import MOST_FRAMES
 from ..files.output import PathLike, staged_folder
 from ..media import write_image
-from ..texture.record import damaged, pair, real, whole
+from ..texture.record import damaged, read_header, whole
 from ..texture.texture import Texture
 from .table import KINDS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RECORD = "texture.json"
 PREVIEW = "preview.png"
 LARGEST_RECORD = 64 * 2**20
@@ -29,7 +27,7 @@ def save_texture(texture: Texture, path: PathLike, inputs: Iterable[PathLike] = 
     with staged_folder(path, inputs) as folder:
         record = {
             "format_version": FORMAT_VERSION,
-            **{name: getattr(texture, name) for name in ("kind", "size", "frames", "fps", "axes", "alpha")},
+            **texture.header(),
             **texture.write(folder),
             "about": texture.about,
         }
@@ -67,18 +65,8 @@ def _read(folder: Path) -> Texture:
             f"{folder}: was written by a newer Dynatile (format version {version}, kind "
             f"{str(record['kind'])[:40]!r}; this one reads version {FORMAT_VERSION}). Update Dynatile."
         )
-    if record["axes"] not in tuple(Axes) or not isinstance(record["about"], dict):
-        raise ValueError("axes or about has the wrong form")
-    texture = KINDS[record["kind"]].reader.read(
-        folder,
-        record,
-        kind=record["kind"],
-        size=pair(record["size"], "size", 1),
-        frames=whole(record["frames"], "frames", 1, MOST_FRAMES),
-        fps=real(record["fps"], "fps", 1e-3, 1e5),
-        axes=Axes(record["axes"]),
-        alpha=bool(record["alpha"]),
-        about=record["about"],
-    )
-    texture.folder = folder
+    if not isinstance(record["about"], dict):
+        raise ValueError("about has the wrong form")
+    texture = KINDS[record["kind"]].reader.read(folder, record, about=record["about"], **read_header(record))
+    texture.folder, texture.format_version = folder, version
     return texture

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -17,7 +18,7 @@ class Clip:
 
     A frame is an array [row, column, RGB or RGBA], top row first, encoded as `colour` describes.
     Frames may be shared, so copy one before changing it. Nothing is held in memory unless the clip
-    was made from an array: each pass decodes or computes the frames again.
+    was made from an array or is `held`: each pass decodes or computes the frames again.
     """
 
     read: Callable[[int, int], Iterator[np.ndarray]]
@@ -36,6 +37,14 @@ class Clip:
         """Wrap [time, row, column, RGB or RGBA] without copying it."""
         length, height, width, channels = frames.shape
         return cls(lambda a, b: iter(frames[a:b]), length, width, height, fps, channels, frames.dtype, name)
+
+    @classmethod
+    def from_list(cls, frames: list[np.ndarray], fps: float = DEFAULT_FPS, name: str = "clip") -> "Clip":
+        """Wrap frames of one size."""
+        height, width, channels = frames[0].shape
+        return cls(
+            lambda a, b: iter(frames[a:b]), len(frames), width, height, fps, channels, frames[0].dtype, name
+        )
 
     @classmethod
     def from_function(
@@ -68,6 +77,31 @@ class Clip:
         """The frames from `start` up to, but not including, `stop`."""
         length = min(stop, self.length) - start
         return replace(self, read=lambda a, b: self.read(start + a, start + b), length=length)
+
+    def every(self, stride: int) -> "Clip":
+        """Every `stride`th frame, at the rate that keeps its real speed."""
+
+        def read(start: int, stop: int) -> Iterator[np.ndarray]:
+            frames = self.read(start * stride, (stop - 1) * stride + 1) if start < stop else iter(())
+            return islice(frames, 0, None, stride)
+
+        return replace(self, read=read, length=-(-self.length // stride), fps=self.fps / stride)
+
+    def held(self, budget: float) -> "Clip":
+        """The clip, keeping the frames that are read up to `budget` bytes, so that they are decoded once."""
+        kept: dict[int, np.ndarray] = {}
+        room = budget // (self.width * self.height * self.channels * self.dtype.itemsize)
+
+        def read(start: int, stop: int) -> Iterator[np.ndarray]:
+            while start < stop and start in kept:
+                yield kept[start]
+                start += 1
+            for index, frame in enumerate(self.read(start, stop) if start < stop else (), start):
+                if len(kept) < room:
+                    kept[index] = frame
+                yield frame
+
+        return replace(self, read=read)
 
     def map(self, change: Callable[[int, np.ndarray], np.ndarray]) -> "Clip":
         """Each frame passed through `change(index, frame)`, on all cores. Size and depth may change."""

@@ -71,7 +71,7 @@ def crop_window(clip: Clip, crop: Box) -> Window:
     return Window.of_box((x, y, w, h))
 
 
-def quad_window(clip: Clip, quad: tuple[float, ...]) -> Window:
+def quad_window(clip: Clip, quad: tuple[float, ...], upright: bool = False) -> Window:
     """The window of `--quad`. Corners listed anticlockwise or row by row give the same, unmirrored, view."""
     given = np.array(quad, float).reshape(4, 2)
     spelt = f"{clip.name}: --quad " + ",".join(f"{number:g}" for number in quad)
@@ -91,6 +91,11 @@ def quad_window(clip: Clip, quad: tuple[float, ...]) -> Window:
             f"{spelt} is not a convex four-sided shape. "
             "Give four separate corners, clockwise from the top left, with no three in a line."
         )
+    if upright:
+        # Pixels are square, and of their own size, in the middle of the quad.
+        width = 2 * lengths[0] * lengths[2] / (lengths[0] + lengths[2])
+        height = np.hypot(*(corners[2:].mean(0) - corners[:2].mean(0)))
+        return Window(corners, (max(1, round(width)), max(1, round(height))))
     return Window(corners, _rectified_size(corners, lengths, (clip.width, clip.height)))
 
 

@@ -29,6 +29,13 @@ class Plan:
     camera: np.ndarray | None = None
     """[time, 3, 3], from steadied source pixels to those of each frame."""
     exposure: Exposure | None = None
+    stride: int = 1
+    """How many frames of the user's clip each frame of `source` stands for."""
+
+    @property
+    def spelt(self) -> str:
+        """The frames, as `--trim` takes them."""
+        return f"{self.start * self.stride}:{self.stop * self.stride}"
 
     def size(self) -> tuple[int, int]:
         """The width and height of the result."""

@@ -9,6 +9,7 @@ from ..base.errors import DynatileError
 from ..base.parallel import parallel_map
 from ..base.report import track
 from ..image.colour import from_float, to_float
+from ..image.resize import reduce
 from ..media.clip import Clip
 from .borders import line_profiles
 
@@ -62,15 +63,6 @@ def spread(length: int, most: int) -> np.ndarray:
     return np.linspace(0, length - 1, min(length, most)).round().astype(int)
 
 
-def _shrink(image: np.ndarray, size: tuple[int, int]) -> np.ndarray:
-    """Nearly an area average, several times faster: OpenCV has a quick path only for halving."""
-    if image.shape[1::-1] == size:
-        return image
-    if image.shape[1] > 2 * size[0]:
-        image = _shrink(image, (2 * size[0], 2 * size[1]))
-    return cv2.resize(image, size, interpolation=cv2.INTER_LINEAR)
-
-
 def _eight_bits(frame: np.ndarray, white: float) -> np.ndarray:
     if frame.dtype == np.uint8 and frame.shape[2] == 3:
         return frame
@@ -108,9 +100,9 @@ def read_proxy(clip: Clip) -> Proxy:
 
     def keep(item: tuple[int, np.ndarray]) -> None:
         index, frame = item
-        small = _eight_bits(_shrink(frame, size), white)
+        small = _eight_bits(reduce(frame, size), white)
         grey[index] = cv2.cvtColor(np.ascontiguousarray(small), cv2.COLOR_RGB2GRAY)
-        colour[index] = _shrink(small, half)
+        colour[index] = reduce(small, half)
         if index in sampled:
             lines[index] = line_profiles(frame)
 

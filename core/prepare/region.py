@@ -109,11 +109,11 @@ class Choice:
     """Why it does not tile on both axes, or tiles poorly."""
 
 
-def _area(box: Box) -> int:
+def area(box: Box) -> int:
     return box[2] * box[3]
 
 
-def _part(values: np.ndarray, box: Box) -> np.ndarray:
+def part(values: np.ndarray, box: Box) -> np.ndarray:
     return values[box[1] : box[1] + box[3], box[0] : box[0] + box[2]]
 
 
@@ -156,7 +156,7 @@ def _scatter(squares: Squares, members: np.ndarray) -> tuple[np.ndarray, np.ndar
     return np.minimum(scatter, most), np.minimum(least, most)
 
 
-def _trend(look: np.ndarray, members: np.ndarray) -> np.ndarray:
+def trend(look: np.ndarray, members: np.ndarray) -> np.ndarray:
     """A gentle quadratic through the members' looks."""
     y, x = np.indices(members.shape) / max(members.shape)
     x, y = x - x[members].mean(), y - y[members].mean()
@@ -165,7 +165,7 @@ def _trend(look: np.ndarray, members: np.ndarray) -> np.ndarray:
     known = terms[members]
     stiffness = np.diag([0, 1, 1, 1, 1, 1]) * STIFFNESS * len(known)
     fitted = terms @ np.linalg.solve(known.T @ known + stiffness, known.T @ (look[members] - middle))
-    return middle + np.clip(fitted, -MOST_TREND, MOST_TREND)
+    return middle + np.clip(fitted, -MOST_TREND[: len(middle)], MOST_TREND[: len(middle)])
 
 
 def _grow(strong: np.ndarray, weak: np.ndarray) -> np.ndarray:
@@ -184,7 +184,7 @@ def _passed_over(squares: Squares, members: np.ndarray) -> np.ndarray:
         return np.zeros_like(members)
     # It must be unlike both the square's usual colour and the material's: a swaying stalk is only the first.
     distance = np.full(squares.colours.shape[:3], np.inf)
-    for expected in (squares.usual, _trend(squares.look, members)[..., :3]):
+    for expected in (squares.usual, trend(squares.look, members)[..., :3]):
         change = np.abs(squares.colours - expected.astype(np.float32))
         often = np.percentile(
             change[:: 1 + len(change) // OFTEN_SAMPLES, members], OFTEN_PERCENTILE, axis=(0, 1)
@@ -218,7 +218,7 @@ def _material(squares: Squares, seed: np.ndarray) -> np.ndarray:
         members = ndimage.binary_propagation(alike & members, mask=alike)
         if not members.any():
             return members
-        expected = _trend(look, members)
+        expected = trend(look, members)
     off, (scatter, least) = look - expected, _scatter(squares, members)
     # Scatter averages out over a neighbourhood, and another material does not.
     broad = np.abs(ndimage.median_filter(off, (3, 3, 1))) / np.maximum(least, BROAD_SCATTER * scatter)
@@ -248,7 +248,7 @@ def _even_box(squares: Squares, avoid: np.ndarray, moving: bool) -> Box:
     ]
     for box in seeds:
         seed = np.zeros_like(avoid)
-        _part(seed, box)[:] = True
+        part(seed, box)[:] = True
         seed &= ~avoid
         if not seed.any() or (moving and squares.motion[seed].mean() < MOVING):
             continue
@@ -257,12 +257,12 @@ def _even_box(squares: Squares, avoid: np.ndarray, moving: bool) -> Box:
             continue
         tried.append(members)
         box = _clear_of(~members | avoid)
-        if not _area(box) or _value(squares, box, moving) <= most:
+        if not area(box) or _value(squares, box, moving) <= most:
             continue
         inside = np.zeros_like(avoid)
-        _part(inside, box)[:] = True
+        part(inside, box)[:] = True
         box = _clear_of(~members | avoid | _passed_over(squares, inside))
-        if _area(box) and (value := _value(squares, box, moving)) > most:
+        if area(box) and (value := _value(squares, box, moving)) > most:
             best, most = box, value
     return best
 
@@ -270,9 +270,9 @@ def _even_box(squares: Squares, avoid: np.ndarray, moving: bool) -> Box:
 def _value(squares: Squares, box: Box, moving: bool) -> float:
     """Size, discounted where little moves or, in a still, where there is little to see."""
     if moving:
-        motion = float(_part(squares.motion, box).mean())
+        motion = float(part(squares.motion, box).mean())
         return float(_worth(*box[2:])) * motion * (motion >= MOVING)
-    return float(_worth(*box[2:])) * min(1, BLANK_VALUE + float(np.median(_part(squares.detail, box))) / 2)
+    return float(_worth(*box[2:])) * min(1, BLANK_VALUE + float(np.median(part(squares.detail, box))) / 2)
 
 
 def _band(squares: Squares, avoid: np.ndarray, axes: Axes) -> Box:
@@ -299,9 +299,9 @@ def _band(squares: Squares, avoid: np.ndarray, axes: Axes) -> Box:
         alike = (np.abs(off) / scatter).max(-1) < DOUBTFUL
         if alike.any():
             boxes.append(
-                largest_box(~(_foreign((np.abs(off - _trend(off, alike)) / scatter).max(-1)) | avoid))
+                largest_box(~(_foreign((np.abs(off - trend(off, alike)) / scatter).max(-1)) | avoid))
             )
-    x, y, w, h = max(boxes, key=lambda box: (_part(motion, box).sum(), _area(box)), default=(0, 0, 0, 0))
+    x, y, w, h = max(boxes, key=lambda box: (part(motion, box).sum(), area(box)), default=(0, 0, 0, 0))
     return (y, x, h, w) if axes == Axes.YT else (x, y, w, h)
 
 
@@ -332,17 +332,17 @@ def choose(squares: Squares, axes: Axes | None, avoid: np.ndarray) -> Choice:
     mixed = "it shows a subject on an empty background" if subject else "no large part is one even material"
     if axes in (Axes.XT, Axes.YT):
         band = _band(squares, avoid, axes)
-        if _area(band) >= LEAST_AREA / 2 * avoid.size:
+        if area(band) >= LEAST_AREA / 2 * avoid.size:
             return Choice(band, axes)
         return Choice(largest_box(~avoid), axes, mixed)
     box = _even_box(squares, avoid, moving)
-    if _area(box) >= LEAST_AREA * avoid.size and not subject:
+    if area(box) >= LEAST_AREA * avoid.size and not subject:
         return Choice(box, Axes.XYT)
     if axes or not moving:
         return Choice(box if min(box[2:]) >= NARROWEST_BOX else largest_box(~avoid), Axes.XYT, mixed)
     for along, side in ((Axes.XT, 2), (Axes.YT, 3)):
         band = _band(squares, avoid, along)
-        held = _part(squares.motion, band).sum() / squares.motion.sum()
+        held = part(squares.motion, band).sum() / squares.motion.sum()
         if band[side] >= BAND_SPAN * whole[side] and held >= (SUBJECT_MOTION if subject else BAND_MOTION):
             return Choice(band, along, mixed)
     return Choice(whole, Axes.T, mixed)

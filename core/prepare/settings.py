@@ -59,6 +59,9 @@ class PrepareSettings(Settings):
     longest_shot: bool | None = option(
         None, "Split at scene cuts and keep the longest shot (analysis does so)", kind=bool
     )
+    upright: bool = option(
+        False, "Things in the quad stand up, as flowers do: even out their scale, and keep their proportions"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -21,8 +21,8 @@ STEADIED_LAG = 0.6
 NOISE = 0.5
 # Beside strong motion, a codec stirs what is still by up to this share of it.
 NOISE_SHARE = 0.06
-# A backdrop is darker and flatter than this, in levels of 255.
-BACKDROP_LEVEL = 28
+# A backdrop is darker than this in every channel, and flatter, in levels of 255.
+BACKDROP_LEVEL = 40
 BACKDROP_DETAIL = 1.0
 # Added to the sum of the channels, this keeps noise near black from counting as hue.
 DARK = 60
@@ -58,6 +58,8 @@ class Squares:
     """The share of the time in which the square is empty: black or transparent."""
     detail: np.ndarray
     """Fine detail, in levels of 255."""
+    stir: np.ndarray
+    """How much it changes over time beyond the noise, in levels of 255."""
 
 
 def grid_size(width: int, height: int) -> tuple[int, int]:
@@ -98,7 +100,7 @@ def describe(
             later += cv2.blur(now - later, (MIST_BLUR, MIST_BLUR))
             later += now - np.clip(later, cv2.erode(now, NEIGHBOURS), cv2.dilate(now, NEIGHBOURS))
         changes.append(pool(cv2.absdiff(now, later)))
-        levels.append(pool(now))
+        levels.append(pool(colour(index).max(2)))
         soft.append(cv2.pyrDown(now))
     detail, change = np.mean(details, 0), np.mean(changes, 0)
     # Slow things such as clouds show only over the whole clip; after steadying, so would parallax.
@@ -112,4 +114,13 @@ def describe(
     empty = (np.array(levels) < BACKDROP_LEVEL) & (np.array(details) < BACKDROP_DETAIL)
     colours = _tone(rgb)
     usual, sway = np.median(colours, 0), colours.std(0)
-    return Squares(look, ndimage.median_filter(motion, 3), colours, usual, sway, empty.mean(0), detail)
+    return Squares(
+        look,
+        ndimage.median_filter(motion, 3),
+        colours,
+        usual,
+        sway,
+        empty.mean(0),
+        detail,
+        np.maximum(stir - noise, 0),
+    )

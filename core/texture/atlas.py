@@ -4,11 +4,13 @@ A page is one frame. The loop is divided into `phases` equal spans, and the imag
 one above the other, each a grid of one span's pages. So moving down by one block moves on by one span,
 and the image's own vertical wrap closes the loop. As a sequence, file n holds step n of every span.
 A texture may hold several `banks`: other loops of the same size, which follow one another in each block.
+A loop of one phase may be followed by `spare` pages, which are numbered as the start of a further bank.
 """
 
 import shutil
 import threading
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
@@ -22,7 +24,7 @@ from ..base.parallel import parallel_map
 from ..base.report import track
 from ..media import write_raw
 from ..media.clip import Clip
-from .record import damaged, pair, whole
+from .record import damaged, pair, real, whole
 from .stored_image import stored_image, stored_path
 
 # A flipbook costs Cycles about 20 ms a megapixel on every frame, and must fit in video memory.
@@ -47,6 +49,7 @@ class Layout:
     banks: int = 1
     gutter: int = 0
     sequence: bool = False
+    spare: int = 0
 
     @property
     def span(self) -> int:
@@ -69,7 +72,7 @@ class Layout:
     @cached_property
     def grid(self) -> tuple[int, int]:
         """(columns, rows) of a block: the grid that fits, wastes little and is near square."""
-        slots = self.steps * self.banks
+        slots = self.steps * self.banks + self.spare
 
         def cost(columns: int) -> tuple[int, float]:
             rows = -(-slots // columns)
@@ -97,11 +100,29 @@ class Layout:
         return step // self.steps, x + self.gutter, y + self.gutter
 
 
+@dataclass(frozen=True)
+class Sampling:
+    """How densely pages hold the footage. Pages and their pixels count what is stored; frames and texels,
+    what
+    was filmed."""
+
+    density: tuple[float, float] = (1.0, 1.0)
+    """Pixels of a page for each texel, as (x, y)."""
+    stride: int = 1
+    """Frames from one page to the next."""
+
+    @classmethod
+    def read(cls, record: dict[str, Any]) -> "Sampling":
+        x, y = (real(value, "density", 1e-3, 1) for value in record.get("density", (1, 1)))
+        return cls((x, y), whole(record.get("stride", 1), "stride", 1, 1000))
+
+
 class Atlas:
     """Pages in a layout. Stored files are decoded when first used."""
 
     def __init__(self, layout: Layout, images: dict[int, np.ndarray], paths: list[Path] | None = None):
         self.layout = layout
+        self.sampling = Sampling()
         self.paths = paths or []
         self._images = images
         self._locks = [threading.Lock() for _ in range(layout.files)]
@@ -110,7 +131,6 @@ class Atlas:
     def pack(cls, layout: Layout, banks: Iterable[Clip], stage: str = "Looping") -> "Atlas":
         """Read one clip of `layout.frames` pages for each bank. Floats are kept as half floats."""
         images: dict[int, np.ndarray] = {}
-        (width, height), margin = layout.pitch, layout.gutter
         for bank, clip in enumerate(banks):
             if not images:
                 depth = np.dtype(np.float16) if clip.dtype.kind == "f" else clip.dtype
@@ -118,11 +138,28 @@ class Atlas:
                 needed = 1.5 * layout.files * np.prod(shape, dtype=float) * depth.itemsize
                 need_memory(needed, f"{clip.name}: the texture", "Use a smaller --scale or a shorter --trim.")
                 images = {file: np.zeros(shape, depth) for file in range(layout.files)}
+            atlas = cls(layout, images)
             for frame, page in enumerate(track(clip, stage)):
-                file, x, y = layout.locate(frame, bank)
-                padded = np.pad(page, ((margin,), (margin,), (0,)), "edge") if margin else page
-                images[file][y - margin : y - margin + height, x - margin : x - margin + width] = padded
-        return cls(layout, images)
+                atlas.put(page, frame, bank)
+        return atlas
+
+    def put(self, page: np.ndarray, frame: int, bank: int = 0) -> None:
+        """Store one page, with its gutter."""
+        (width, height), margin = self.layout.pitch, self.layout.gutter
+        file, x, y = self.layout.locate(frame, bank)
+        padded = np.pad(page, ((margin,), (margin,), (0,)), "edge") if margin else page
+        self._images[file][y - margin : y - margin + height, x - margin : x - margin + width] = padded
+
+    def sampled(self, sampling: Sampling) -> "Atlas":
+        """The same pages, taken to hold the footage at another density and stride."""
+        atlas = copy(self)
+        atlas.sampling = sampling
+        return atlas
+
+    @property
+    def frames(self) -> int:
+        """The length of the loop, in the footage's frames."""
+        return self.layout.frames * self.sampling.stride
 
     def image(self, file: int) -> np.ndarray:
         with self._locks[file]:
@@ -141,8 +178,10 @@ class Atlas:
         return page.astype(np.float32) if page.dtype == np.float16 else page
 
     def clip(self, fps: float, bank: int = 0) -> Clip:
-        """The loop of one bank."""
-        return Clip.from_function(lambda frame: self.page(frame, bank), self.layout.frames, fps)
+        """The pages of one bank, as they are stored. `fps` is the rate of the footage."""
+        return Clip.from_function(
+            lambda frame: self.page(frame, bank), self.layout.frames, fps / self.sampling.stride
+        )
 
     def write(self, folder: Path, stem: str = "atlas") -> dict[str, Any]:
         """Write the files; return the entry for texture.json."""
@@ -159,7 +198,7 @@ class Atlas:
                 write_raw(folder / names[file], self.image(file))
 
         list(track(parallel_map(store, range(count)), "Writing", count))
-        return {**asdict(self.layout), "grid": self.layout.grid, "files": names}
+        return {**asdict(self.layout), **asdict(self.sampling), "grid": self.layout.grid, "files": names}
 
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any]) -> "Atlas":
@@ -169,15 +208,17 @@ class Atlas:
             pair(record["page"], "page", 1),
             gutter=whole(record["gutter"], "gutter"),
             sequence=bool(record["sequence"]),
+            spare=whole(record.get("spare", 0), "spare", 0, counts["frames"] * (counts["phases"] == 1)),
             **counts,
         )
         # The stored grid rules, so that a better choice of grid never changes how old folders read.
         columns, rows = layout.__dict__["grid"] = pair(record["grid"], "grid", 1, MOST_FRAMES)
         if layout.frames % layout.phases or len(record["files"]) != layout.files:
             raise ValueError("the atlas's frames, phases and files disagree")
-        if columns * rows < layout.steps * layout.banks:
+        if columns * rows < layout.steps * layout.banks + layout.spare:
             raise ValueError("the atlas's grid is too small")
-        return cls(layout, {}, [stored_path(folder, name, layout.size) for name in record["files"]])
+        paths = [stored_path(folder, name, layout.size) for name in record["files"]]
+        return cls(layout, {}, paths).sampled(Sampling.read(record))
 
     @property
     def memory(self) -> int:

@@ -4,8 +4,9 @@ import math
 from pathlib import Path
 from typing import Any
 
+from ..base.axes import Axes
 from ..base.errors import DynatileError
-from ..base.limits import MOST_SIDE
+from ..base.limits import MOST_FRAMES, MOST_SIDE
 
 
 def damaged(folder: Path, cause: str) -> DynatileError:
@@ -34,3 +35,17 @@ def pair(value: Any, name: str, low: int = 0, high: int = MOST_SIDE) -> tuple[in
     if not isinstance(value, list) or len(value) != 2:
         raise ValueError(f"{name} is not two numbers")
     return whole(value[0], name, low, high), whole(value[1], name, low, high)
+
+
+def read_header(record: dict[str, Any]) -> dict[str, Any]:
+    """The fields that `Texture.header` stored."""
+    if record["axes"] not in tuple(Axes):
+        raise ValueError("axes has the wrong form")
+    return {
+        "kind": str(record["kind"]),
+        "size": pair(record["size"], "size", 1),
+        "frames": whole(record["frames"], "frames", 1, MOST_FRAMES),
+        "fps": real(record["fps"], "fps", 1e-3, 1e5),
+        "axes": Axes(record["axes"]),
+        "alpha": bool(record["alpha"]),
+    }

@@ -2,14 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..base.axes import Axes
-from ..base.limits import MOST_FRAMES, MOST_SIDE, check_size, need_memory
+from ..base.errors import DynatileError
+from ..base.limits import MOST_FRAMES, MOST_SECONDS, MOST_SIDE, check_size, need_memory
 from ..base.options import Settings, option
 from ..base.parallel import workers
 from ..base.report import warn
@@ -17,8 +18,9 @@ from ..media.clip import Clip
 from .closing import OVERLAP_SECONDS, Loop, close_loop
 
 Size = tuple[int, int]
-Painter = Callable[[int], np.ndarray]
-"""Draws the frame at a time, counted in the texture's own frames from 0. Safe to call from any thread."""
+Painter = Callable[[Any], np.ndarray]
+"""Draws the frame at a time, counted in the texture's own frames from 0. Safe to call from any thread.
+Only tiled textures and their mixes take a time between two frames."""
 
 # By default a tiling axis is drawn at twice the source's size, but not grown beyond this many pixels.
 DEFAULT_SIDE = 1920
@@ -30,7 +32,7 @@ class SynthesisSettings(Settings):
         None, "Size in pixels, at the source's pixel scale", kind=int, form="WxH", low=1, high=MOST_SIDE
     )
     frames: int | None = option(
-        None, "How many frames; one loop by default", kind=int, low=1, high=MOST_FRAMES
+        None, "How many frames; by default, one loop that closes", kind=int, low=1, high=MOST_FRAMES
     )
     seed: int = option(0, "The material's Seed: another arrangement of the patches", low=0, high=10**6)
     light: tuple[float, float] | None = option(
@@ -40,6 +42,9 @@ class SynthesisSettings(Settings):
         None, "Direction to the camera in degrees, for a multi-light texture", kind=float, form="THETA,PHI"
     )
     state: str | None = option(None, "Hold this state, for a texture of states", kind=str)
+    loop: float | None = option(
+        None, "The material's Loop: close after this many seconds", kind=float, low=0, high=MOST_SECONDS
+    )
 
 
 @dataclass(kw_only=True, eq=False)
@@ -60,6 +65,8 @@ class Texture(ABC):
     """A picture to store as preview.png. It is not loaded back."""
     folder: Path | None = None
     """Where it is stored, once it is."""
+    format_version: int | None = None
+    """That of the folder."""
 
     @property
     def name(self) -> str:
@@ -76,9 +83,31 @@ class Texture(ABC):
         """Whether the material shows the same picture again after `frames`."""
         return True
 
+    @property
+    def has_loop_control(self) -> bool:
+        """Whether the material has the Loop socket."""
+        return False
+
+    @property
+    def closes_itself(self) -> bool:
+        """Whether its default clip is closed by that socket."""
+        return False
+
+    def completed(self, settings: SynthesisSettings) -> SynthesisSettings:
+        """The settings, with the length and the loop that each implies of the other."""
+        if settings.loop and not self.has_loop_control:
+            raise DynatileError(
+                f"{self.name}: has no Loop control, which only tiled flipbooks and their mixes have. "
+                "Leave out --loop; with no --frames, the clip closes by itself."
+            )
+        if settings.frames or not (settings.loop or self.closes_itself):
+            return settings
+        frames = max(1, round(settings.loop * self.fps)) if settings.loop else self.frames
+        return replace(settings, frames=frames, loop=frames / self.fps)
+
     def sockets(self, size: Size, settings: SynthesisSettings) -> dict[str, Any]:
         """The values of the node group's inputs at which it shows what `painter` draws."""
-        return {"Seed": settings.seed}
+        return {"Seed": settings.seed} | ({"Loop": settings.loop} if settings.loop else {})
 
     @abstractmethod
     def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
@@ -96,6 +125,10 @@ class Texture(ABC):
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "Texture":
         """Undo `write`. `shared` holds the fields above. Raise ValueError where parts disagree."""
 
+    def header(self) -> dict[str, Any]:
+        """The entries of texture.json that every kind has. `record.read_header` reads them."""
+        return {name: getattr(self, name) for name in ("kind", "size", "frames", "fps", "axes", "alpha")}
+
     def describe(self) -> dict[str, Any]:
         """This kind's own entries for `dynatile info`."""
         return {}
@@ -110,7 +143,7 @@ class Texture(ABC):
 
     def synthesize(self, settings: SynthesisSettings | None = None) -> Clip:
         """The texture as a clip, drawn as it is read."""
-        settings = settings or SynthesisSettings()
+        settings = self.completed(settings or SynthesisSettings())
         size = self.picture_size(settings)
         check_size("--size", *size)
         need_memory(size[0] * size[1] * 24 * workers(), f"{self.name}: this size", "Use a smaller --size.")

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..base.axes import Axes
 
-# Cells on a side. The arrangement wraps here, some eighty frame widths away. Divisible by 2 and by 3.
-SIDE = 240
+# Cells on a side. The arrangement wraps here, some forty frame widths away. Divisible by 2 and by 3.
+SIDE = 120
 # Gibbs sweeps with up to four patches, and with more.
 SWEEPS = (8, 1)
 # How strongly a pair that fits is favoured: log odds for each unit of misfit. More than this, and the
@@ -62,18 +62,18 @@ class Arranger:
         }
         """By (rows, columns) to a neighbour: the cost [its variant, this cell's variant]."""
 
-    def arrange(self) -> np.ndarray:
+    def arrange(self, side: int = SIDE) -> np.ndarray:
         """A new arrangement, uint16 [row, column].
 
         Cells are drawn in reading order, which carries a wave on along a row, and Gibbs sampling then mends
         the wrap. Four patches or fewer could leave a cell no choice, so they start from a chessboard instead.
         """
-        cells = np.take(self.allowed, np.indices((SIDE, SIDE)).sum(0) % 2, mode="wrap").astype(np.uint16)
+        cells = np.take(self.allowed, np.indices((side, side)).sum(0) % 2, mode="wrap").astype(np.uint16)
         roomy = len(self.allowed) > NEIGHBOURS
         if roomy:
             earlier = {at: cost for at, cost in self.costs.items() if at < (0, 0)}
-            for front in range(3 * SIDE):
-                rows = np.arange(max(0, (front - SIDE) // 2 + 1), min(SIDE, front // 2 + 1))
+            for front in range(3 * side):
+                rows = np.arange(max(0, (front - side) // 2 + 1), min(side, front // 2 + 1))
                 self._draw(cells, rows, front - 2 * rows, earlier)
         for _ in range(SWEEPS[roomy] if len(self.patch) > 1 else 0):
             self.redraw(cells, np.ones(cells.shape, bool))

@@ -3,7 +3,8 @@
 Patches are first joined into rows, then rows into the picture, so the weights always sum to one.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import cv2
 import numpy as np
@@ -23,17 +24,26 @@ CellPicture = Callable[[int, int, int], np.ndarray]
 """Gives the whole patch shown by the cell at (column, row), whose variant is the third argument."""
 
 
-def cell_pictures(tiling: Tiling, pages: Pages, frames: int, time: int) -> CellPicture:
-    """What each cell shows at `time`, in a loop of `frames` pages."""
+def cell_pictures(
+    tiling: Tiling, pages: Pages, frames: int, time: float, drifts: Sequence[float] = (0.0,) * 4
+) -> CellPicture:
+    """What each cell shows at `time`, in a loop of `frames` pages. Each layer runs ahead by its drift."""
     width, height = tiling.lattice.patch
-    shown = [pages(time + phase * frames // tiling.phases) for phase in range(tiling.phases)]
+    page = cache(pages)
 
-    def picture(column: int, row: int, variant: int) -> np.ndarray:
+    @cache
+    def shown(variant: int, drift: float) -> np.ndarray:
         phase, patch = divmod(variant, tiling.patches)
         x, y = tiling.origins[patch]
-        return shown[phase][y : y + height, x : x + width]
+        earlier, share = divmod(time + drift + phase * frames // tiling.phases, 1)
+        first = page(int(earlier))[y : y + height, x : x + width]
+        if share < 1e-3:
+            return first
+        return cv2.addWeighted(
+            first, 1 - share, page(int(earlier) + 1)[y : y + height, x : x + width], share, 0
+        )
 
-    return picture
+    return lambda column, row, variant: shown(variant, drifts[column % 2 + row % 2 * 2])
 
 
 def compose(

@@ -62,6 +62,18 @@ class Lattice:
     def axes(self) -> Axes:
         return Axes.of(*map(bool, self.overlap))
 
+    def scaled(self, factors: tuple[float, float]) -> "Lattice":
+        """The lattice for pages that are larger by these factors, as (x, y)."""
+        cell = [
+            max(FEWEST_PIXELS * bool(o), round(c * f))
+            for c, o, f in zip(self.cell, self.overlap, factors, strict=True)
+        ]
+        x, y = (
+            2 * min(max(1, int(o * f / 2)), (c - 1) // 2) if o else 0
+            for c, o, f in zip(cell, self.overlap, factors, strict=True)
+        )
+        return Lattice((cell[0], cell[1]), (x, y))
+
     def shared(self, origins: np.ndarray) -> np.ndarray:
         """[n, n]: the share of their area that patches at these origins [n, (x, y)] have in common."""
         return np.prod(np.maximum(1 - np.abs(origins[:, None] - origins) / self.patch, 0), axis=2)
@@ -91,12 +103,15 @@ def overlap_error(luma: np.ndarray) -> np.ndarray:
     return 1 - 2 * shared / ((np.cumsum(energy) + np.cumsum(energy[::-1]))[::-1] + 1e-12)
 
 
-def find_lattice(frames: np.ndarray, axes: Axes, still: float) -> Lattice:
-    """The lattice for a few frames [time, row, column, channel] of which the share `still` never moves."""
+def find_lattice(frames: np.ndarray, axes: Axes, still: float, factor: float = 1.0) -> Lattice:
+    """The lattice for a few frames [time, row, column, channel] of which the share `still` never moves.
+
+    Cells are aimed `factor` times as large as the pattern suggests.
+    """
     luma = grey(frames)
     largest = LARGEST_MOVING_CELL + (LARGEST_STILL_CELL - LARGEST_MOVING_CELL) * min(1.0, 2 * still)
     (width, across), (height, down) = (
-        _cell(lines[:, :: max(1, lines.shape[1] // SAMPLED_LINES)], largest)
+        _cell(lines[:, :: max(1, lines.shape[1] // SAMPLED_LINES)], largest, factor)
         if name in axes
         else (lines.shape[2], 0)
         for name, lines in (("x", luma), ("y", luma.transpose(0, 2, 1)))
@@ -104,15 +119,16 @@ def find_lattice(frames: np.ndarray, axes: Axes, still: float) -> Lattice:
     return Lattice((width, height), (across, down))
 
 
-def _cell(luma: np.ndarray, largest: float) -> tuple[int, int]:
+def _cell(luma: np.ndarray, largest: float, factor: float) -> tuple[int, int]:
     side = luma.shape[-1]
     period = dominant_period(luma)
-    aim = np.clip(PERIODS * period, SMALLEST_CELL * side, largest * side)
+    largest = min(factor * largest, LARGEST_MOVING_CELL)
+    aim = min(factor * max(PERIODS * period, SMALLEST_CELL * side), largest * side)
     errors = overlap_error(luma)
     share = float(np.clip(LIKENESSES * np.argmax(errors > UNLIKE) / aim, *OVERLAPS))
     aim = min(aim, largest * side * (1 + OVERLAPS[0]) / (1 + share))
     sizes = np.arange(
-        max(FEWEST_PIXELS, int(SMALLEST_TRIED * side)),
+        max(FEWEST_PIXELS, int(SMALLEST_TRIED * min(factor, 1) * side)),
         max(FEWEST_PIXELS + 1, int(LARGEST_PATCH * side / (1 + share)) + 1),
     )
     cell = int(sizes[np.argmin(errors[sizes] + AIM_WEIGHT * np.square(np.log(sizes / aim)))])

@@ -22,6 +22,10 @@ CLOSED_STEP = 1.2
 # A change-over may take a fifth of the clip, or a third if a slow pattern needs it: more leaves no loop.
 USUAL_OVERLAP_PARTS = 5
 LONGEST_OVERLAP_PARTS = 3
+# Where the length is bound, the overlap is this many change-overs, so that each pixel can pick its moment;
+# but no shorter than the first of these, and longer than usual only in slow footage, up to the second.
+OVERLAP_CHANGES = 3
+QUICKEST_SECONDS, SLOWEST_SECONDS = 0.6, 2.5
 # This keeps the liveliness of a frozen stretch finite.
 CHANGE_FLOOR = 1e-5
 
@@ -29,7 +33,12 @@ CHANGE_FLOOR = 1e-5
 def similarity_matrix(frames: np.ndarray) -> np.ndarray:
     """Mean squared distance in colour and flow between all pairs of float32 [time, row, column, channel]."""
     size = fit_size(frames.shape[2], frames.shape[1], SEARCH_PIXELS)
-    rows = np.stack([_shrink_features(frame, size).ravel() for frame in features(frames)])
+    return plain_distances(np.stack([_shrink_features(frame, size) for frame in features(frames)]))
+
+
+def plain_distances(frames: np.ndarray) -> np.ndarray:
+    """Mean squared distance between all pairs of float32 [time, ...]."""
+    rows = (frames - frames[0]).reshape(len(frames), -1)
     rows -= rows.mean(0)
     products = rows @ rows.T
     norms = np.diag(products)
@@ -42,11 +51,16 @@ def _shrink_features(frame: np.ndarray, size: tuple[int, int]) -> np.ndarray:
 
 
 def find_loop(
-    frames: np.ndarray, fps: float, longest: int, length_cost: Callable[[int], float] = lambda _: 0.0
+    frames: np.ndarray,
+    fps: float,
+    longest: int,
+    length_cost: Callable[[int], float] = lambda _: 0.0,
+    shortest: int | None = None,
 ) -> Loop:
     """The best loop of at most `longest` frames in a small copy of a clip, float32 [time, row, column, c].
 
-    It favours ends that look and move alike, long loops, and stretches that are as lively as the whole.
+    It favours ends that look and move alike, long loops, and stretches that are as lively as the whole. It is
+    at least `shortest` frames long if the clip allows, or else half of `longest`.
     """
     count = len(frames)
     if count < FEWEST_FRAMES:
@@ -55,17 +69,23 @@ def find_loop(
     steps = np.diagonal(distance, 1)
     if count <= longest and distance[-1, 0] <= CLOSED_STEP * np.median(steps) and not length_cost(count):
         return Loop(0, count, 0)  # it loops already
-    room = max(
-        count // USUAL_OVERLAP_PARTS, min(change_over_frames(distance), count // LONGEST_OVERLAP_PARTS)
-    )
-    overlap = max(1, min(round(OVERLAP_SECONDS * fps), room, longest // LONGEST_OVERLAP_PARTS))
+    natural = change_over_frames(distance)
+    room = max(count // USUAL_OVERLAP_PARTS, min(natural, count // LONGEST_OVERLAP_PARTS))
+    wanted = OVERLAP_SECONDS * fps
+    if shortest:
+        wanted = np.clip(
+            OVERLAP_CHANGES * natural, QUICKEST_SECONDS * fps, np.clip(natural, wanted, SLOWEST_SECONDS * fps)
+        )
+        room = min(room, max(count - shortest, min(natural, count // 10)))
+    overlap = max(1, min(round(wanted), room, longest // LONGEST_OVERLAP_PARTS))
     longest = min(longest, count - overlap)
+    shortest = min(shortest or (longest + 1) // 2, longest)
     unrelated = distance[np.triu_indices(count, max(1, longest // 2))].mean() + 1e-9
     change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + CHANGE_FLOOR
     liveliness = uniform_filter1d(np.append(change, change[-1]) / change.mean(), overlap, mode="nearest")
     shortness = SHORTNESS_COST * max(1, SHORT_SECONDS * fps / longest)
     best = (np.inf, Loop(0, longest, overlap))
-    for length in range(longest, (longest - 1) // 2, -1):
+    for length in range(longest, shortest - 1, -1):
         error = _running_mean(np.diagonal(distance, length), overlap) / unrelated
         untypical = np.abs(np.log(_running_mean(liveliness, length + overlap)))
         uneven = _running_mean(np.abs(np.log(liveliness)), length + overlap)

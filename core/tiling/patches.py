@@ -16,6 +16,7 @@ TOLERANCE = 0.06
 ODDNESS_WEIGHT = 1.0
 NEARNESS_WEIGHT = 1.5
 BIAS_WEIGHT = 60.0
+COMMON_WEIGHT = 6.0
 # Oddness is blurred over this part of a patch, which evens out the pattern and keeps objects.
 BLURS_PER_PATCH = 10
 # Edges are compared in about this many frames, which is enough to rank them.
@@ -84,6 +85,13 @@ def choose_patches(
     nearness = np.exp(-apart * count / SPACING) + TAKEN_COST * np.eye(len(candidates))
     nearness += SHARING_COST * still * lattice.shared(candidates) ** 2
 
+    # Whatever the patches have in common at one place in the cell would repeat with the lattice.
+    shapes = _shapes(small, lattice.axes, np.sqrt(width * height))
+    common = np.stack([shapes[window].ravel() for window in windows])
+    common = (
+        common @ common.T / (width * height * (np.square(grey(small[..., :3]).std()) / 2 + CONTRAST_FLOOR**2))
+    )
+
     shares = np.array([energy[window].mean((0, 1))[1:] + ENERGY_FLOOR for window in windows])
     shares /= energy.mean((0, 1))[1:] + ENERGY_FLOOR
 
@@ -91,6 +99,7 @@ def choose_patches(
         cost = ODDNESS_WEIGHT * oddness
         if others:
             cost = cost + error[:, others].mean(1) + NEARNESS_WEIGHT * nearness[:, others].sum(1)
+            cost += COMMON_WEIGHT * (common[:, others].sum(1) + common.diagonal() / 4) / np.sqrt(len(others))
             # Together, the patches should have the detail and the motion of the whole.
             bias = np.abs(np.log((shares + shares[others].sum(0)) / (len(others) + 1)))
             cost += BIAS_WEIGHT * (len(others) + 1) * np.square(bias).sum(1)
@@ -102,6 +111,13 @@ def choose_patches(
     for _ in range(2 * count):
         chosen = [*chosen[1:], best_beside(chosen[1:])]
     return candidates[chosen]
+
+
+def _shapes(small: np.ndarray, axes: Axes, side: float) -> np.ndarray:
+    """The lasting shapes of a page that are smaller than a patch of this `side`, about a mean of zero."""
+    mean = grey(small[..., :3].mean(0))
+    shapes = cv2.GaussianBlur(mean, (0, 0), side / 20) - cv2.GaussianBlur(mean, (0, 0), side / 2)
+    return shapes - shapes.mean(axes.over, keepdims=True)
 
 
 def _oddness(small: np.ndarray, energy: np.ndarray, axes: Axes, blur: float) -> np.ndarray:

@@ -4,6 +4,8 @@ The shift fades to nothing at the cell's borders, so the seams still fit. It giv
 footage, at the price of blending between frames.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..image.blend import blend
@@ -23,12 +25,12 @@ def cell_shifts(side: int) -> np.ndarray:
 
 
 def shifted_pictures(
-    tiling: Tiling, pages: Pages, frames: int, time: int, shift: float, seed: int
+    tiling: Tiling, pages: Pages, frames: int, time: float, shift: float, seed: int, drifts: Sequence[float]
 ) -> CellPicture:
-    """Like `compose.cell_pictures`, with shifts of up to `shift` frames."""
+    """Like `compose.cell_pictures`, with shifts of up to `shift` pages."""
     lattice, side = tiling.lattice, len(tiling.arrangement)
     shares, start = cell_shifts(side), seed_offset(seed, side)
-    (width, height), reach = lattice.patch, int(shift) + 1
+    (width, height), reach = lattice.patch, int(shift) + 2
     # A patch reaches into the cells around its own, and takes their shifts there.
     (beside, across), (below, down) = (
         np.divmod((np.arange(cell + overlap) + 0.5 - overlap / 2) / cell, 1)
@@ -39,12 +41,12 @@ def shifted_pictures(
     def picture(column: int, row: int, variant: int) -> np.ndarray:
         phase, patch = divmod(variant, tiling.patches)
         x, y = tiling.origins[patch]
-        now = time + phase * frames // tiling.phases
-        run = np.stack([pages(now + t)[y : y + height, x : x + width] for t in range(-reach, reach + 1)])
+        now, within = divmod(time + drifts[column % 2 + row % 2 * 2] + phase * frames // tiling.phases, 1)
+        run = np.stack([pages(int(now) + t)[y : y + height, x : x + width] for t in range(-reach, reach + 1)])
         cells = np.ix_(
             (row + start[1] + below.astype(int)) % side, (column + start[0] + beside.astype(int)) % side
         )
-        earlier, share = np.divmod(shares[cells] * fade + reach, 1)
+        earlier, share = np.divmod(shares[cells] * fade + within + reach, 1)
         index = earlier.astype(np.intp) * width * height + np.arange(width * height).reshape(height, width)
         first, second = (run.reshape(-1, run.shape[3]).take(index + at, 0) for at in (0, width * height))
         return blend(first, second, share.astype(np.float32))

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
 
+from ..base.axes import Axes
 from ..base.parallel import parallel_map
 from ..base.report import track
 from ..image.colour import grey
@@ -22,6 +24,8 @@ SHARPNESS_SIGMA = 0.7
 DETAIL_PIXELS = 12e6
 # With fewer close looks than this in a part of the clip, those of the whole are a better measure.
 FEWEST_KEPT = 4
+# A codec's blocks are looked for in two runs of this many frames, each of which has all its kinds of frame.
+BLOCK_FRAMES = 6
 # Alpha above this is solid, less a codec's error.
 OPAQUE = 0.99
 # However large the frames, this many are looked at closely, so that no one moment decides.
@@ -40,8 +44,6 @@ class Survey:
     """Float32 [time, row, column, channel]."""
     close: dict[int, np.ndarray]
     """The `energies` of some of the full-size frames, by index."""
-    blocks: list[np.ndarray]
-    """The `block_strength` between the full-size rows, and columns."""
 
     @property
     def energy(self) -> np.ndarray:
@@ -50,9 +52,7 @@ class Survey:
     def trim(self, start: int, stop: int) -> "Survey":
         """The survey of part of the clip."""
         close = {index - start: found for index, found in self.close.items() if start <= index < stop}
-        return Survey(
-            self.frames[start:stop], close if len(close) >= FEWEST_KEPT else self.close, self.blocks
-        )
+        return Survey(self.frames[start:stop], close if len(close) >= FEWEST_KEPT else self.close)
 
     @property
     def see_through(self) -> bool:
@@ -62,6 +62,12 @@ class Survey:
 def see_through(frames: np.ndarray) -> bool:
     """Whether float frames have any transparency."""
     return frames.shape[-1] == 4 and bool(frames[..., 3].min() < OPAQUE)
+
+
+def small_copy(clip: Clip) -> np.ndarray:
+    """The `frames` of a survey, alone."""
+    size = fit_size(clip.width, clip.height, SURVEY_PIXELS)
+    return np.stack(list(track(parallel_map(lambda frame: shrink(frame, size), clip), "Reading", len(clip))))
 
 
 def survey(clip: Clip) -> Survey:
@@ -77,14 +83,22 @@ def survey(clip: Clip) -> Survey:
 
     def look(item: tuple[np.ndarray, np.ndarray | None]) -> list[np.ndarray]:
         frame, earlier = item
-        more = [] if earlier is None else [energies(frame, earlier, size), *edge_profiles(frame, earlier)]
-        return [shrink(frame, size), *more]
+        return [shrink(frame, size), *([] if earlier is None else [energies(frame, earlier, size)])]
 
     seen = list(track(parallel_map(look, with_earlier()), "Reading", len(clip)))
-    blocks = [block_strength(np.mean([seen[index][part] for index in closely], 0)) for part in (2, 3)]
-    return Survey(
-        np.stack([found[0] for found in seen]), {index: seen[index][1] for index in closely}, blocks
-    )
+    return Survey(np.stack([found[0] for found in seen]), {index: seen[index][1] for index in closely})
+
+
+def block_strengths(clip: Clip) -> list[np.ndarray] | None:
+    """The `block_strength` between the rows, and the columns, of a clip; None if no blocks show."""
+    if len(clip) < 2:
+        return None
+    count = min(len(clip), BLOCK_FRAMES)
+    starts = sorted({(len(clip) - count) * share // 3 for share in (1, 2)})
+    pairs = (pair for start in starts for pair in pairwise(clip.read(start, start + count)))
+    profiles = zip(*parallel_map(lambda pair: edge_profiles(*pair), pairs), strict=True)
+    strengths = [block_strength(np.mean(profile, 0)) for profile in profiles]
+    return strengths if any(strength.any() for strength in strengths) else None
 
 
 def spread_out(length: int, pixels: int) -> list[int]:
@@ -100,9 +114,14 @@ def energies(frame: np.ndarray, earlier: np.ndarray, size: tuple[int, int]) -> n
     return np.dstack([shrink(cv2.absdiff(luma, other), size) for other in others])
 
 
-def still_share(frames: np.ndarray) -> float:
-    """How much of the pattern in float32 [time, row, column, channel] never moves, from 0 to 1."""
+def still_share(frames: np.ndarray, axes: Axes = Axes.XYT) -> float:
+    """How much of the pattern in float32 [time, row, column, channel] never moves, from 0 to 1.
+
+    The cross-section of a band is no part of its pattern.
+    """
     luma = grey(frames[:: max(1, len(frames) // STILL_FRAMES)])
     sigma = max(1.0, np.sqrt(luma[0].size) / LIGHT_PARTS)
     pattern = np.stack([frame - cv2.GaussianBlur(frame, (0, 0), sigma) for frame in luma])
+    if axes in (Axes.XT, Axes.YT):
+        pattern -= pattern.mean(0).mean(axes.over, keepdims=True)
     return float((np.square(pattern.mean(0)).mean() + 1e-10) / (np.square(pattern).mean() + 1e-10))

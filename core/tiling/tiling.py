@@ -14,7 +14,7 @@ from ..image.flow import features, fit_size, shrink
 from ..media import write_raw
 from ..texture.record import pair, real, whole
 from ..texture.stored_image import stored_image
-from .arrangement import NEIGHBOURS, Arranger
+from .arrangement import NEIGHBOURS, SIDE, Arranger
 from .cutting import Footage, cut_seams, knot_frames
 from .lattice import Lattice, in_step
 from .patches import choose_patches, scatter
@@ -72,10 +72,10 @@ class Tiling:
     def variants(self) -> int:
         return self.patches * self.phases
 
-    def rearranged(self, seed: int) -> "Tiling":
+    def rearranged(self, seed: int, side: int | None = None) -> "Tiling":
         """The same tiling with a new arrangement, and no pins or bans."""
         plain = replace(self, banned=(), pins=())
-        return replace(plain, arrangement=plain._arranger(seed).arrange())
+        return replace(plain, arrangement=plain._arranger(seed).arrange(side or len(self.arrangement)))
 
     def without(self, patch: int, seed: int) -> "Tiling":
         """The tiling with a patch banned. Only the cells that showed it change, if the rest leave room."""
@@ -85,7 +85,7 @@ class Tiling:
         if len(arranger.allowed) > NEIGHBOURS:
             arranger.redraw(cells, cells % self.patches == patch)
             return replace(tiling, arrangement=cells)
-        tiling = replace(tiling, arrangement=arranger.arrange())
+        tiling = replace(tiling, arrangement=arranger.arrange(len(cells)))
         for pin in pins:
             tiling = tiling.pinned(*pin, seed)
         return tiling
@@ -192,12 +192,13 @@ def find_tiling(
     usable: np.ndarray | None = None,
     origins: np.ndarray | None = None,
     others: Sequence[Pages] = (),
+    side: int = SIDE,
 ) -> Tiling:
     """Choose patches in a loop of pages, cut the seams between them and arrange them.
 
     Patches lie wholly where `usable` [row, column] is true, if it is given. With `origins` they are those,
     and none is chosen. With `others`, which are more loops of the same size, patches and seams are a
-    compromise over all.
+    compromise over all. `side` is that of the arrangement.
     """
     times = knot_frames(frames, phases).tolist()
     banks = [[bank(time) for time in times] for bank in (pages, *others)]
@@ -213,7 +214,7 @@ def find_tiling(
 
     smalls = [features(shrunk(bank, 0), shrunk(bank, 1)) for bank in (pages, *others)]
     colour, motion = smalls[0][..., :-2], np.mean([small[..., -2:] for small in smalls], 0)
-    still = still_share(colour)
+    still = still_share(colour, lattice.axes)
     if origins is None and lattice.axes == Axes.T:
         origins = np.zeros((1, 2), int)
     elif origins is None:
@@ -229,7 +230,7 @@ def find_tiling(
     footage = Footage(banks, motion, still, softness(colour))
     seams = cut_seams(footage, lattice, origins, phases)
     mean = tuple(colour[..., :3].mean((0, 1, 2), dtype=np.float64).tolist())
-    tiling = Tiling(lattice, origins, phases, seams, np.empty(0), mean, 0.0, still).rearranged(seed)
+    tiling = Tiling(lattice, origins, phases, seams, np.empty(0), mean, 0.0, still).rearranged(seed, side)
     # One mean holds only where the picture is even in both directions and solid.
     even = lattice.axes == Axes.XYT and not see_through(colour)
     return replace(tiling, gain=footage.softness * _seam_gain(pages, frames, tiling)) if even else tiling

@@ -13,8 +13,6 @@ from .survey import DETAIL_SIGMA, Survey, still_share
 # out over time, so a narrow blur will do; one that stands still needs a wide blur, or it is erased too.
 MOVING_BLUR = 0.03
 STILL_BLUR = 0.09
-# A window that follows clouds sees them stand still, and their shapes are large.
-FOLLOWED_BLUR = 0.2
 # Sharpness can be evened out more closely than light, as doing so changes no shape.
 DETAIL_BLUR = 0.25
 # Changes over time are removed where they are wider than a patch: else cells at different phases would
@@ -97,15 +95,15 @@ class Tone:
         return frames[..., :3] * self.gain * (1 if self.steadying is None else self.steadying) + self.offset
 
 
-def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, blur: float | None = None) -> Tone:
+def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: float = 1.0) -> Tone:
     """The correction that makes a clip even along the axes that tile, at its own level or that of `like`.
 
-    `blur`, as a share of the frame's side, overrides the size above which differences count as light.
+    `breadth` multiplies the size above which differences count as light, and so keeps larger shapes.
     """
     frames = seen.frames[..., :3]
     goal = like or seen
     side = np.sqrt(frames.shape[1] * frames.shape[2])
-    sigma = side * (blur or MOVING_BLUR + (STILL_BLUR - MOVING_BLUR) * np.sqrt(still_share(frames)))
+    sigma = side * breadth * (MOVING_BLUR + (STILL_BLUR - MOVING_BLUR) * np.sqrt(still_share(frames, axes)))
     over = axes.over
 
     def level(field: np.ndarray) -> np.ndarray:

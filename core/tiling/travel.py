@@ -5,14 +5,15 @@ then moves the whole lattice, seams and all, at the source's speed.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cv2
 import numpy as np
 
 from ..base.axes import Axes
 from ..image.colour import grey
-from ..image.flow import flow
-from ..media.clip import Clip
+from ..image.flow import SLOWEST_FLOW, flow
+from ..texture.closing import change_over
 
 # A texture travels if it still matches itself this well after crossing this share of the frame, and
 # clearly better than it would without being followed.
@@ -22,9 +23,6 @@ LEAST_ADVANTAGE = 0.2
 # The window gives up at most this share of the frame to its journey.
 JOURNEY = 0.42
 FEWEST_FRAMES = 10
-MOST_SHEETS = 8
-# Sheets lie side by side in a page of at most this width.
-WIDEST_PAGE = 8192
 # Flow cannot be measured in a frame narrower than this.
 SMALLEST_SIDE = 16
 # The velocity is refined this many times, each with frames up to `LAG_GROWTH` times further apart.
@@ -36,8 +34,10 @@ PAIRS = 8
 LIGHT_SIGMA = 5
 # A followed pattern changes slowly, so phases closer than this would look alike.
 FRAMES_PER_PHASE = 8
-# The loop takes this share of a journey, and leaves the rest for its change-over.
-LOOP_SHARE = 0.75
+# A window must stay in the frame for this many seconds. Quicker textures are tiled in place.
+SHORTEST_STAY = 1.5
+# Handing over takes at most this share of a window's stay.
+HANDOVER_SHARE = 0.3
 
 
 def offset(travel: tuple[int, int], span: int, frame: int) -> tuple[int, int]:
@@ -59,7 +59,7 @@ def mean_velocity(frames: np.ndarray, axes: Axes) -> np.ndarray:
     # Each estimate lets the next use frames further apart, which measures slow flow more exactly.
     for _ in range(REFINEMENTS):
         pairs = _pairs(frames, lag, velocity)
-        residual = np.median([np.median(flow(a, b, fine=True), (0, 1)) for a, b in pairs], 0)
+        residual = np.median([_common_flow(a, b) for a, b in pairs], 0)
         velocity = (velocity + residual / lag) * along
         crossing = DISTANCE / max(float(np.abs(velocity / (width, height)).max()), 1e-6)
         lag = int(np.clip(round(crossing), 1, min(LAG_GROWTH * lag, count // 2)))
@@ -68,6 +68,21 @@ def mean_velocity(frames: np.ndarray, axes: Axes) -> np.ndarray:
     )
     travels = followed >= LEAST_MATCH and followed - fixed >= LEAST_ADVANTAGE
     return velocity * travels
+
+
+def sideways_flow(frames: np.ndarray) -> float:
+    """The share of the flow in small float32 frames that runs one way along x, from 0 to 1."""
+    if len(frames) < FEWEST_FRAMES:
+        return 0.0
+    flows = np.array([flow(a, b) for a, b in _pairs(frames, 2, np.zeros(2))])
+    return float(abs(flows[..., 0].mean()) / (np.linalg.norm(flows, axis=3).mean() + SLOWEST_FLOW))
+
+
+def _common_flow(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The median flow of the parts that have more detail than most. Clear sky has no flow to tell."""
+    luma = grey(first)
+    detail = cv2.blur(np.abs(luma - cv2.blur(luma, (3, 3))), (5, 5))
+    return np.median(flow(first, second, fine=True)[detail >= detail.mean() - 1e-6], 0)
 
 
 def _pairs(frames: np.ndarray, lag: int, velocity: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -93,54 +108,53 @@ def _match(first: np.ndarray, second: np.ndarray) -> float:
 
 @dataclass(frozen=True)
 class Journey:
-    """How a travelling clip is followed."""
+    """How a travelling clip is followed. As one window leaves the frame, it hands over to the next."""
 
     travel: tuple[int, int]
     """Pixels every `span` frames."""
     span: int
     phases: int
     overlap: int
-    starts: list[int]
-    """The first frame of each sheet. New texture keeps arriving, so each sheet shows a different part."""
+    windows: int
 
     @property
     def length(self) -> int:
         return self.span * self.phases
 
-    def follow(self, clip: Clip) -> Clip:
-        """One sheet: the first frames of `clip`, seen through the moving window."""
-        count = self.length + self.overlap
-        path = np.array([offset(self.travel, self.span, t - self.overlap) for t in range(count)])
-        path -= path.min(0)
-        width, height = (clip.width, clip.height) - path.max(0)
-        return clip.trim(0, count).map(
-            lambda t, frame: frame[path[t, 1] : path[t, 1] + height, path[t, 0] : path[t, 0] + width]
+    def follow(self, frames: list[np.ndarray], even: bool) -> list[np.ndarray]:
+        """The loop, from `length + overlap` frames."""
+        path = np.array([offset(self.travel, self.span, t - self.overlap) for t in range(len(frames))])
+        bounds = np.linspace(0, self.length, self.windows + 1).astype(int).tolist()
+        stretches = [range(start, stop + self.overlap) for start, stop in pairwise(bounds)]
+        width, height = frames[0].shape[1::-1] - np.max(
+            [np.ptp(path[times], axis=0) for times in stretches], 0
         )
+        runs = [
+            [
+                frames[t][y : y + height, x : x + width]
+                for t, (x, y) in zip(times, path[times] - path[times].min(0), strict=True)
+            ]
+            for times in stretches
+        ]
+        pages: list[np.ndarray] = []
+        for run, following in zip(runs, [*runs[1:], runs[0]], strict=True):
+            pages += run[self.overlap : -self.overlap]
+            pages += change_over(run[-self.overlap :], following[: self.overlap], even)
+        return pages
+
+
+def can_follow(speed: float, count: int, fps: float) -> bool:
+    """Whether a texture that crosses this share of the frame in each of `count` frames is worth following."""
+    return bool(speed) and JOURNEY / speed >= max(FEWEST_FRAMES, min(SHORTEST_STAY * fps, count / 2))
 
 
 def plan_journey(
-    clip: Clip, frames: np.ndarray, velocity: np.ndarray, longest: int, phases: int
-) -> Journey | None:
-    """The journey for `longest` frames in all its sheets; None if the clip is still or too fast.
-
-    `frames` is a small copy of the clip, and `velocity` is in the clip's own pixels.
-    """
-    speed = float(np.abs(velocity / (clip.width, clip.height)).max())
-    if not speed:
-        return None
-    count = int(min(len(clip), longest, JOURNEY / speed))
-    if count < FEWEST_FRAMES:
-        return None
-    phases = max(1, min(phases, count // FRAMES_PER_PHASE))
-    span = int(LOOP_SHARE * count) // phases
+    size: tuple[int, int], velocity: np.ndarray, length: int, overlap: int, phases: int
+) -> Journey:
+    """The journey of about `length` frames, in frames of `size` whose texture has this velocity in pixels."""
+    stay = JOURNEY / float(np.abs(velocity / size).max())
+    overlap = max(1, min(overlap, int(HANDOVER_SHARE * stay), length // 3))
+    phases = max(1, min(phases, length // FRAMES_PER_PHASE))
+    span = length // phases
     x, y = np.rint(velocity * span).astype(int).tolist()
-    spare = len(clip) - count
-    room = min(MOST_SHEETS, longest / (span * phases), WIDEST_PAGE / clip.width)
-    sheets = max(1, int(min(1 + spare * speed / JOURNEY, room)))
-    # The sheets are stretches that do not overlap, and whose contrast is nearest the usual.
-    contrast = np.convolve(frames.std((1, 2)).mean(1), np.full(count, 1 / count), "valid")
-    starts: list[int] = []
-    for start in np.argsort(np.abs(contrast - np.median(contrast)), kind="stable").tolist():
-        if len(starts) < sheets and all(abs(start - other) >= count for other in starts):
-            starts.append(start)
-    return Journey((x, y), span, phases, min(count - span * phases, span * phases), sorted(starts))
+    return Journey((x, y), span, phases, overlap, int(np.ceil(length / max(stay - overlap, overlap + 1))))

@@ -1,6 +1,5 @@
 """The nodes of a `DbtfTexture`."""
 
-from collections.abc import Mapping
 from itertools import product
 from typing import Any
 
@@ -21,7 +20,7 @@ from ..images import table_image
 from ..inputs import Inputs, add_input
 from ..lamp import best_lamp, lamp_of, set_lamp, towards_lamp
 from ..surface_frame import Frame, surface_frame
-from ..tiling import Layer, Parity, TilingNodes
+from ..tiling import Cells, TilingNodes
 
 
 def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -36,15 +35,15 @@ def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Opera
     # A still needs no clock, and with a fixed time Cycles reads each image once.
     time = atlas.time(graph, inputs.speed, inputs.time_offset) if texture.frames > 1 else graph.combine()[0]
     tiling = TilingNodes(texture.tiling, atlas, texture.name)
-    layers = tiling.layers(graph, inputs.texel, inputs.seed)
+    cells = tiling.cells(graph, inputs.texel, inputs.seed)
     moment = atlas.moment(graph, time)
     if texture.factorised:
-        read = weighted_sums(graph, atlas, [layer.at for layer in layers.values()], moment, weights)
+        read = weighted_sums(graph, atlas, list(cells.at.values()), moment, weights)
     else:
         lights = around(graph, lighting.lights, point, texture.name, "Lights")
-        read = _chosen(graph, texture, atlas, layers, moment, (lights, views), mean)
-    seams = tiling.weights(graph, layers, time)
-    colours, alphas = (dict(zip(layers, part, strict=True)) for part in zip(*read, strict=True))
+        read = _chosen(graph, texture, atlas, cells, moment, (lights, views), mean)
+    seams = tiling.weights(graph, cells, time)
+    colours, alphas = (dict(zip(cells.at, part, strict=True)) for part in zip(*read, strict=True))
     picture = to_linear(graph, tiling.join(graph, colours, seams, mean))
     alpha = tiling.join(graph, alphas, seams, None) if texture.alpha else 1.0
     lit = graph.call("Light Surface", _lit, picture=picture, light=light, cosine=cosine, **vars(frame))
@@ -95,7 +94,7 @@ def _chosen(
     graph: Graph,
     texture: DbtfTexture,
     atlas: AtlasNodes,
-    layers: Mapping[Parity, Layer],
+    around_point: Cells,
     moment: Moment,
     near: tuple[Slots, Slots],
     mean: Value,
@@ -141,9 +140,9 @@ def _chosen(
         for n, (index, weight) in enumerate(slots):
             inputs |= {f"{word}_{n}": index, f"{word}_{n}_weight": weight}
     cells: list[tuple[Value, Value]] = []
-    for parity, layer in layers.items():
-        place = after(layer.pair.mad(2, parity), cells[-1][0] if cells else mean)
-        found = graph.call("Draw Cell", cell, place=place, mean=mean, at=layer.at, **inputs)
+    for parity, at in around_point.at.items():
+        place = after(around_point.cell(parity), cells[-1][0] if cells else mean)
+        found = graph.call("Draw Cell", cell, place=place, mean=mean, at=at, **inputs)
         cells.append((found["color"], found["alpha"]))
     return cells
 

@@ -1,39 +1,172 @@
-"""The nodes of a `ToroidTexture`."""
+"""The nodes of a `ToroidTexture`: two decks, the change-over between them, and the variation."""
+
+from dataclasses import dataclass
+
+import bpy
 
 from ...core.kinds.tiled.texture import ToroidTexture
+from ...core.texture.texture import Texture
+from ...core.tiling import noise as noises
+from ...core.tiling import variation as variations
+from ...core.tiling.playback import SEED_LEAP
 from ..atlas import AtlasNodes
-from ..clock import frames_around
+from ..clock import frames_around, rounded
 from ..colour import to_linear
-from ..graph import Graph, Operand, Outputs, Value
-from ..inputs import Inputs, add_time_shift
-from ..tiling import TilingNodes
+from ..graph import NOTHING, Graph, Operand, Outputs, Value
+from ..images import table_image
+from ..inputs import Inputs, add_loop, add_time_shift, add_variation
+from ..playback import DECKS, listed_moment, playlist_image, showing
+from ..slope import world_slope
+from ..tables import Tables
+from ..tiling import Drawn, TilingNodes, restoring_mix
+
+
+@dataclass(frozen=True)
+class Controls:
+    """The sockets and the noise that all the tiled parts of a group share. A socket that it lacks is None."""
+
+    seed: Value
+    shift: Value | None
+    loop: Value | None
+    variation: Value | None
+    noise: bpy.types.Image | None
 
 
 def build(graph: Graph, texture: ToroidTexture, inputs: Inputs) -> dict[str, Operand]:
     atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
-    texel = travelled(graph, inputs.texel, time, texture.travel, atlas.layout.span)
-    shift = add_time_shift(graph, texture, atlas, texture.shift)
-    tiling = TilingNodes(texture.tiling, atlas, texture.name)
-    colour, alpha = tiling.draw(graph, texel, time, inputs.seed, texture.alpha, shift=shift)
-    return {"Color": to_linear(graph, colour), "Alpha": alpha}
+    shift = add_time_shift(graph, texture, atlas.layout.sequence, texture.shift)
+    loop, variation = add_loop(graph, texture, inputs), texture.variation and add_variation(graph)
+    noise = table_image(texture.noise_image, f"{texture.name} noise") if loop or variation else None
+    controls = Controls(inputs.seed, shift, loop, variation or None, noise)
+    return outputs(graph, texture, inputs, draw(graph, texture, atlas, inputs.texel, time, controls))
 
 
-def travelled(
-    graph: Graph, texel: Value, time: Value, travel: tuple[int, int], span: int, label: str = ""
-) -> Value:
-    """The texel of a lattice that moves: the twin of `core.tiling.travel.offset`, gliding between frames."""
-    if not any(travel):
-        return texel
+def outputs(graph: Graph, texture: Texture, inputs: Inputs, drawn: Drawn) -> dict[str, Operand]:
+    """The outputs of a group that shows this picture."""
+    slope = world_slope(graph, texture, inputs, drawn.slope)
+    return {"Color": to_linear(graph, drawn.colour), "Alpha": drawn.alpha, "Slope": slope}
+
+
+def read_noise(
+    graph: Graph, image: bpy.types.Image | None, texel: Value, texels: float
+) -> tuple[Value, Value]:
+    """The twin of `core.tiling.noise.noise_at`, for noise that wraps after `texels`: three patterns as a
+    colour, and the fourth."""
+    assert image
+    return graph.lookup(image, texel * (1 / texels, -1 / texels))
+
+
+def draw(
+    graph: Graph,
+    texture: ToroidTexture,
+    atlas: AtlasNodes,
+    texel: Value,
+    time: Value,
+    controls: Controls,
+    tables: Tables | None = None,
+) -> Drawn:
+    """The twin of `ToroidTexture.painter`. The atlas's label tells several apart."""
+    label, playback = atlas.label, texture.played
+    tiling = TilingNodes(texture.tiling, atlas, texture.name, label, tables)
+    listed = texture.playlist and playlist_image(texture.playlist, f"{texture.name} playlist{label}")
+    shared: dict[str, Operand] = {"seed": controls.seed}
+    if controls.shift:
+        shared["shift"] = controls.shift
+
+    def deck(inner: Graph, texel: Value, time: Value, turn: Value, seed: Value, **given: Value) -> Outputs:
+        corner = turn * texture.lattice_leap
+        if any(texture.travel):
+            corner = corner - _travelled(inner, time / atlas.sampling.stride, texture.travel, atlas, label)
+        moment = None
+        if texture.playlist:
+            moment = listed_moment(texture.playlist, listed, atlas, seed, given["loop"], given["plain"])
+        drifts = [value for name, value in given.items() if name.startswith("drift")]
+        seed = turn.mad(SEED_LEAP, seed)
+        drawn = tiling.draw(
+            inner, texel, time, seed, texture.alpha, tiling.number, given.get("shift"), corner, drifts, moment
+        )
+        return {"color": drawn.colour, "slope": drawn.slope} | (
+            {"alpha": drawn.alpha} if isinstance(drawn.alpha, Value) else {}
+        )
+
+    def played(texel: Value, time: Value, turn: Operand) -> Drawn:
+        found = graph.call(f"Deck{label}", deck, texel=texel, time=time, turn=turn, **shared)
+        return Drawn(found["color"], found.get("alpha", 1.0), found["slope"])
+
+    if not (controls.loop and texture.has_loop_control):
+        return _varied(graph, texture, played(texel, time, 0.0), texel, controls, label)
+    loop = rounded(controls.loop * texture.fps)
+    now = graph.call(
+        f"Playback{label}",
+        lambda inner, **given: showing(inner, playback, texture.frames, any(texture.travel), **given),
+        time=time,
+        loop=loop,
+    )
+    shared |= {name: value for name, value in now.items() if name.startswith("drift")}
+    shared |= {"loop": loop, "plain": now["plain"]} if texture.playlist else {}
+    first = played(texel, now[f"{DECKS[0]}_time"], now[f"{DECKS[0]}_turn"])
+    # The second deck waits for the first, or Cycles' stack would have to hold both.
+    second = played(first.colour.mad(NOTHING, texel), now[f"{DECKS[1]}_time"], now[f"{DECKS[1]}_turn"])
+    both = change_over(
+        graph, first, second, now["progress"], playback.feather, texture.tiling.mean, texture.change_gain,
+        read_noise(graph, controls.noise, texel, noises.WIDTHS * texture.unit)[0][0], label,
+    )  # fmt: skip
+    return _varied(graph, texture, both, texel, controls, label)
+
+
+def change_over(
+    graph: Graph,
+    first: Drawn,
+    second: Drawn,
+    progress: Value,
+    feather: float,
+    mean: Operand,
+    gain: float,
+    delay: Value,
+    label: str = "",
+) -> Drawn:
+    """One deck giving way to the other, each point after its own `delay`."""
+    # With no progress this is a constant, and Cycles drops the second deck.
+    share = delay.mad((feather - 1) / feather, progress / feather) * progress.op("GREATER_THAN", 0)
+    inputs = {"even": first.colour, "odd": second.colour, "share": share, "mean": mean}
+    return first.towards(
+        second, share, graph.call(f"Change Over{label}", restoring_mix(gain), **inputs)["color"]
+    )
+
+
+def _varied(
+    graph: Graph, texture: ToroidTexture, drawn: Drawn, texel: Value, controls: Controls, label: str
+) -> Drawn:
+    """The twin of `core.tiling.variation`."""
+    variation = texture.variation
+    if not (variation and controls.variation):
+        return drawn
+
+    def build(inner: Graph, color: Value, texel: Value, amount: Value) -> Outputs:
+        field = read_noise(inner, controls.noise, texel, variations.WIDTHS * texture.unit)[0]
+        if variation.contrast:
+            swing = amount * variation.contrast
+            color = inner.mix(texture.tiling.mean, color, field[2].mad(2 * swing, 1 - swing), clamp=False)
+        light = amount * variation.light
+        return {"color": color * inner.add_scaled(1 - light, field[1], 2 * light)}
+
+    found = graph.call(f"Variation{label}", build, color=drawn.colour, texel=texel, amount=controls.variation)
+    return Drawn(found["color"], drawn.alpha, drawn.slope)
+
+
+def _travelled(graph: Graph, time: Value, travel: tuple[int, int], atlas: AtlasNodes, label: str) -> Value:
+    """How far the lattice has moved: the twin of `core.tiling.travel.offset`, gliding between pages."""
+    span = atlas.layout.span
 
     def offset(frame: Value) -> Value:
         turns = frame // span
         within = turns.mad(-span, frame).mad((travel[0] / span, travel[1] / span), (0.5 + 0.25 / span,) * 2)
         return turns.mad(travel, within.floor())
 
-    def nodes(inner: Graph, texel: Value, time: Value) -> Outputs:
+    def nodes(inner: Graph, time: Value) -> Outputs:
         even, odd, share = frames_around(time)
         first = offset(even)
-        return {"texel": texel - (offset(odd) - first).mad(share, first)}
+        return {"offset": (offset(odd) - first).mad(share, first)}
 
-    return graph.call(f"Travel{label}", nodes, texel=texel, time=time)["texel"]
+    return graph.call(f"Travel{label}", nodes, time=time)["offset"]

@@ -4,14 +4,15 @@ import numpy as np
 
 from ...core.kinds.edits.timed import FEATHER, TimedTexture
 from ...core.kinds.edits.timeline import CLOCK, FULL, LENGTH, PLACES, SIDE, keyed
+from ...core.tiling.noise import WIDTHS
 from ..atlas import AtlasNodes
 from ..clock import seeded_start
-from ..colour import to_linear
 from ..graph import Graph, Operand, Outputs, Value, after
 from ..images import table_image
 from ..inputs import Inputs, add_input, add_time_shift
-from ..tiling import TilingNodes, restoring_mix
-from .mix import read_noise
+from ..tables import Tables
+from ..tiling import TilingNodes
+from .tiled import change_over, outputs, read_noise
 
 
 def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -19,7 +20,7 @@ def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Oper
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
     shift, state = None, None
     if texture.jumps:
-        shift = add_time_shift(graph, texture, atlas, texture.shift)
+        shift = add_time_shift(graph, texture, atlas.layout.sequence, texture.shift)
     else:
         names = ", ".join(f"{number} {name}" for number, name in enumerate(texture.names))
         state = add_input(
@@ -32,25 +33,19 @@ def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Oper
         seed=inputs.seed,
         state=state or -1.0,
     )
-    tiling = TilingNodes(texture.tilings[0], atlas, texture.name, others=texture.tilings[1:])
+    tables = Tables([(tiling, atlas.layout) for tiling in texture.tilings], texture.name, chosen=True)
+    tiling = TilingNodes(texture.tilings[0], atlas, texture.name, tables=tables)
     parts = [0 if texture.jumps else now[f"{deck}_part"] for deck in ("outgoing", "incoming")]
-    first, first_alpha = tiling.draw(
+    first = tiling.draw(
         graph, inputs.texel, now["outgoing_time"], inputs.seed, texture.alpha, parts[0], shift
     )
-    texel, later = (after(value, first[0]) for value in (inputs.texel, now["incoming_time"]))
-    second, second_alpha = tiling.draw(graph, texel, later, inputs.seed, texture.alpha, parts[1], shift)
-    delay = read_noise(
-        graph, table_image(texture.noise, f"{texture.name} noise"), inputs.texel, texture.unit
-    )[0][0]
-    share = delay.mad((FEATHER - 1) / FEATHER, now["progress"] / FEATHER)
+    texel, later = (after(value, first.colour[0]) for value in (inputs.texel, now["incoming_time"]))
+    second = tiling.draw(graph, texel, later, inputs.seed, texture.alpha, parts[1], shift)
+    noise = table_image(texture.noise, f"{texture.name} noise")
+    delay = read_noise(graph, noise, inputs.texel, WIDTHS * texture.unit)[0][0]
     mean = graph.mix(tiling.tone(graph, parts[0])[0], tiling.tone(graph, parts[1])[0], 0.5)
-    colour = graph.call(
-        "Change Over", restoring_mix(texture.gain), even=first, odd=second, share=share, mean=mean
-    )["color"]
-    return {
-        "Color": to_linear(graph, colour),
-        "Alpha": graph.mix(first_alpha, second_alpha, share) if texture.alpha else 1.0,
-    }
+    drawn = change_over(graph, first, second, now["progress"], FEATHER, mean, texture.gain, delay)
+    return outputs(graph, texture, inputs, drawn)
 
 
 def _timeline(graph: Graph, texture: TimedTexture, time: Value, seed: Value, state: Value) -> Outputs:

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from dynatile.core.image.colour import to_float
 from dynatile.core.jobs.edits import states_file
+from dynatile.core.kinds.edits.combine import mix
 from dynatile.core.kinds.edits.editing import edit
-from dynatile.core.kinds.edits.mix import mix
 from dynatile.core.kinds.edits.settings import EditSettings, MixSettings
 from dynatile.core.kinds.store import save_texture
 from dynatile.core.kinds.tiled.settings import ToroidSettings
-from dynatile.core.kinds.tiled.texture import draw_tiling
 from dynatile.core.media import write_clip, write_image
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
 from dynatile.core.texture.texture import SynthesisSettings
+from dynatile.core.tiling.drawing import draw_tiling
 from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.settings import RenderSettings

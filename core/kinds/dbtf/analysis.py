@@ -247,7 +247,7 @@ def _survey(frames: np.ndarray) -> Survey:
     close = {
         t: energies(frames[t], frames[t - 1], size) for t in spread_out(len(frames), frames[0].size)[::4]
     }
-    return Survey(np.stack([shrink(frame, size) for frame in frames]), close, [])
+    return Survey(np.stack([shrink(frame, size) for frame in frames]), close)
 
 
 def _tiling(pages: list[Pages], layout: BankLayout, axes: Axes, settings: DbtfSettings) -> Tiling:

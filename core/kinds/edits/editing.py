@@ -1,5 +1,6 @@
 """Apply edits to a tiled texture. No footage is read."""
 
+from bisect import bisect_right
 from dataclasses import fields, replace
 from typing import Any
 
@@ -7,26 +8,27 @@ from ...base.axes import Axes
 from ...base.errors import DynatileError
 from ...texture.texture import Texture
 from ...tiling.tiling import Tiling
+from ..tiled.pacing import paced
 from ..tiled.texture import ToroidTexture
+from .combine import choose_map
 from .jumps import add_jumps
-from .mix import MixTexture, choose_map
+from .mix import MixTexture
+from .picking import Editable, editable, first_patches, tiled_parts
 from .settings import EditSettings
-from .stack import StackTexture
 from .timed import TimedTexture
 
 
-def edit(texture: Texture, settings: EditSettings) -> ToroidTexture | StackTexture:
+def edit(texture: Texture, settings: EditSettings) -> Editable:
     """The texture with each edit that the settings ask for."""
-    if not isinstance(texture, ToroidTexture | StackTexture):
-        raise DynatileError(
-            f"{texture.name}: a {texture.kind} texture has no patches to edit. Give a tiled one."
-        )
+    texture = editable(texture)
     if isinstance(texture, TimedTexture) and texture.jumps:
         shared: dict[str, Any] = {field.name: getattr(texture, field.name) for field in fields(Texture)} | {
             "kind": "toroid"
         }
         count = len(texture.jumps) if settings.jumps is None else settings.jumps
         plain = ToroidTexture(**shared, atlas=texture.atlas, tiling=texture.tilings[0], shift=texture.shift)
+        # With no jumps left, it plays as a new texture does only if that is what it came from.
+        plain = paced(plain) if not count and texture.format_version != 1 else plain
         return edit(plain, replace(settings, jumps=count))
     if isinstance(texture, TimedTexture) and (
         settings.time_shift or settings.reset or settings.pin or settings.ban is not None
@@ -36,10 +38,12 @@ def edit(texture: Texture, settings: EditSettings) -> ToroidTexture | StackTextu
         )
     if isinstance(texture, ToroidTexture):
         texture = replace(texture, tiling=_placed([texture.tiling], settings, texture.name)[0])
-    else:
-        texture = replace(texture, tilings=_placed(texture.tilings, settings, texture.name))
+    elif isinstance(texture, MixTexture):
+        tilings = _placed([part.tiling for part in texture.parts], settings, texture.name)
+        parts = [replace(part, tiling=tiling) for part, tiling in zip(texture.parts, tilings, strict=True)]
+        texture = replace(texture, parts=parts)
     if settings.time_shift is not None:
-        if settings.time_shift and (texture.atlas.layout.sequence or texture.axes == Axes.T):
+        if settings.time_shift and (tiled_parts(texture)[0][1].layout.sequence or texture.axes == Axes.T):
             raise DynatileError(
                 f"{texture.name}: --time-shift needs a flipbook that tiles. Use --layout flipbook."
             )
@@ -49,7 +53,7 @@ def edit(texture: Texture, settings: EditSettings) -> ToroidTexture | StackTextu
             raise DynatileError(
                 f"{texture.name} is not a mix, so it has no map. Make one with `dynatile mix`."
             )
-        texture = replace(texture, map=choose_map(settings, len(texture.tilings)))
+        texture = replace(texture, map=choose_map(settings, len(texture.parts)))
     if not settings.jumps:
         return texture
     if not isinstance(texture, ToroidTexture):
@@ -60,18 +64,17 @@ def edit(texture: Texture, settings: EditSettings) -> ToroidTexture | StackTextu
 def _placed(tilings: list[Tiling], settings: EditSettings, name: str) -> list[Tiling]:
     """The tilings after a reset, a ban and a pin. Patches are numbered through all of them."""
     tilings = [tiling.rearranged(settings.seed) if settings.reset else tiling for tiling in tilings]
-    each = tilings[0].patches
+    firsts = first_patches(tilings)
 
     def locate(number: int) -> tuple[int, int]:
-        if not 0 <= number < each * len(tilings):
-            raise DynatileError(
-                f"{name} has no patch {number}. Choose one from 0 to {each * len(tilings) - 1}."
-            )
-        return divmod(number, each)
+        if not 0 <= number < firsts[-1]:
+            raise DynatileError(f"{name} has no patch {number}. Choose one from 0 to {firsts[-1] - 1}.")
+        part = bisect_right(firsts, number) - 1
+        return part, number - firsts[part]
 
     if settings.ban is not None:
         part, patch = locate(settings.ban)
-        if len({*tilings[part].banned, patch}) == each:
+        if len({*tilings[part].banned, patch}) == tilings[part].patches:
             raise DynatileError(
                 f"{name}: patch {settings.ban} is the last one left. Use --reset to allow the others."
             )

@@ -8,40 +8,16 @@ from ...base.errors import DynatileError
 from ...image.flow import fit_size, shrink
 from ...texture.closing import OVERLAP_SECONDS
 from ...tiling.loop import change_over_frames, similarity_matrix
+from ...tiling.noise import make_noise
+from ...tiling.playlist import find_jumps
 from ...tiling.survey import SURVEY_PIXELS
 from ..tiled.texture import ToroidTexture
-from .noise import make_noise
 from .timed import FEATHER, TimedTexture
 from .timeline import Run, lay_out
 
 FEWEST_FRAMES = 12
 # How often a jump is taken in one turn of the loop, on average, whatever their number.
 JUMPS_A_TURN = 1.2
-
-
-def find_jumps(distance: np.ndarray, phases: int, overlap: int, count: int) -> list[list[int]]:
-    """The `count` best [from, to], kept apart, given the distances between a loop's frames.
-
-    All cells jump together, each from its own phase, so a jump must suit every phase over the overlap.
-    """
-    length = len(distance)
-    shifts = [step + phase * length // phases for phase in range(phases) for step in range(overlap)]
-    cost = np.mean([np.roll(distance, (-shift, -shift), (0, 1)) for shift in shifts], 0)
-    frames = np.arange(length)
-
-    def apart(a: np.ndarray, b: np.ndarray | int) -> np.ndarray:
-        return np.abs((a - b + length // 2) % length - length // 2)
-
-    leap = (frames - frames[:, None]) % length
-    cost = cost / (cost.mean() + 1e-12) + 1e6 * (apart(leap, 0) < max(2, length // 8))
-    jumps = []
-    for _ in range(count):
-        source, target = map(int, np.unravel_index(cost.argmin(), cost.shape))
-        jumps.append([source, target])
-        cost += 10 * (apart(frames, source) < length / (2 * count))[:, None] + (
-            apart(leap, target - source) < 3
-        )
-    return sorted(jumps)
 
 
 def add_jumps(texture: ToroidTexture, count: int, seed: int) -> TimedTexture:
@@ -57,8 +33,8 @@ def add_jumps(texture: ToroidTexture, count: int, seed: int) -> TimedTexture:
             f"{texture.name} {cause}, so it cannot jump. "
             f"Analyse {FEWEST_FRAMES} frames or more with --layout flipbook."
         )
-    size = fit_size(*texture.atlas.layout.page, SURVEY_PIXELS)
-    distance = similarity_matrix(np.stack([shrink(page, size) for page in texture.atlas.clip(texture.fps)]))
+    size = fit_size(*texture.size, SURVEY_PIXELS)
+    distance = similarity_matrix(np.stack([shrink(page, size) for page in texture.footage()]))
     # Each pixel changes in only part of the change-over.
     natural = change_over_frames(distance) / FEATHER
     overlap = int(np.clip(natural, 4, max(4, min(OVERLAP_SECONDS * texture.fps, length // 4))))

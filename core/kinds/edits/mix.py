@@ -1,6 +1,5 @@
-"""A mix: several textures on one lattice, and a map of where each goes."""
+"""A mix: several tiled textures, and a map of where each goes."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from pathlib import Path
@@ -8,42 +7,22 @@ from typing import Any
 
 import cv2
 import numpy as np
-from scipy.spatial.distance import pdist
 
-from ...base.axes import Axes
-from ...base.errors import DynatileError
-from ...base.report import note
 from ...image.colour import from_float, grey, to_float
-from ...media import read_clip, read_image, write_raw
-from ...media.clip import Clip
-from ...prepare import PrepareSettings, prepare
-from ...texture.atlas import gutter_for
-from ...texture.record import real, whole
+from ...media import write_raw
+from ...texture.atlas import Atlas
+from ...texture.record import read_header, real, whole
 from ...texture.stored_image import stored_image
 from ...texture.texture import Painter, Size, SynthesisSettings, Texture
+from ...tiling import noise as noises
+from ...tiling.playback import loop_frames
+from ...tiling.shift import MOST_SHIFT
 from ...tiling.tiling import Tiling
-from ..tiled.texture import draw_tiling
-from . import noise as noises
-from .border import find_strip
+from ..tiled.texture import ToroidTexture, describe_tiling
 from .maps import PartMap
-from .settings import MapSettings, MixSettings
-from .stack import (
-    Part,
-    StackTexture,
-    common_length,
-    pack_sheets,
-    relooped,
-    shared_lattice,
-    tile_sheet,
-    tone_of,
-    toned,
-    variety,
-)
 
 # One for each channel of the image of depths. The material costs as much as that many textures.
 MOST_PARTS = 4
-DEFAULT_REGION = 0.8
-BORDER_PATCHES = 8
 # Where two parts meet, each has a score, and the higher shows. One point of score is this many footage
 # widths of depth. Noise makes the seam wander by a few points, and brightness, in standard deviations,
 # lets blades and crests poke through, so the seam follows the pictures' own shapes as they move.
@@ -52,33 +31,70 @@ WANDER = 3.0
 # Brightness counts for this much in a pattern that all moves, and in one that stands still, which is
 # the one with an outline.
 BRIGHTNESS = (0.3, 2.2)
-# The shade reaches this far in score, and by default is this dark between parts that are quite unlike.
+# The shade reaches this far in score.
 SHADE_REACH = 6.0
-SHADE = 0.6
 # Kinds within this score of the highest are blended.
 FEATHER = 1.2
 # Border footage fades out over this share of its reach, at a place that noise and brightness vary.
 BORDER_FEATHER = 0.3
 
 
+Tone = tuple[tuple[float, ...], tuple[float, ...]]
+"""A gain and an offset for red, green and blue, with white at 1."""
+UNTONED: Tone = ((1.0,) * 3, (0.0,) * 3)
+
+
 @dataclass(frozen=True, eq=False)
 class Border:
-    """Transition patches: a tiling along x of footage that shows one part `before` another."""
+    """Transition patches: a texture along x of footage that shows one part `before` another."""
 
-    tiling: Tiling
+    strip: ToroidTexture
     before: int
     after: int
     upright: bool
 
 
 @dataclass(kw_only=True, eq=False)
-class MixTexture(StackTexture):
+class MixTexture(Texture):
+    parts: list[ToroidTexture]
+    """Each is whole, with its own lattice, rate, length and playback."""
+    names: list[str]
+    tones: list[Tone]
     spreads: list[float]
     """The standard deviation of each part's brightness."""
     shade: float
     map: PartMap
     noise: np.ndarray
     border: Border | None = None
+    shift: float = 0.0
+    """The default of the Time Shift socket."""
+
+    @property
+    def pieces(self) -> list[ToroidTexture]:
+        """The parts and then the border's strip, as the mix plays them."""
+        parts = [replace(part, noise=self.noise, shift=self.shift) for part in self.parts]
+        return parts + ([replace(self.border.strip, noise=self.noise)] if self.border else [])
+
+    @property
+    def loops(self) -> bool:
+        return all(part.loops for part in self.parts)
+
+    @property
+    def has_loop_control(self) -> bool:
+        return any(part.has_loop_control for part in self.parts)
+
+    @property
+    def closes_itself(self) -> bool:
+        return not self.loops
+
+    def mean(self, part: int) -> np.ndarray:
+        """A part's mean RGB, with its tone matched."""
+        gain, offset = self.tones[part]
+        return (np.multiply(self.parts[part].tiling.mean, gain) + offset).astype(np.float32)
+
+    def part_time(self, part: ToroidTexture, time: float) -> float:
+        """A time of the mix, in a part's own frames."""
+        return time if part.fps == self.fps else loop_frames(time / self.fps, part.fps)
 
     def border_field(self) -> np.ndarray:
         assert self.border
@@ -108,14 +124,25 @@ class MixTexture(StackTexture):
         )
         # Under border footage the parts must meet just where it shows them meeting.
         scores += WANDER * (1 - field[..., 1:2]) * noise
-        scores = np.ascontiguousarray(np.moveaxis(scores, 2, 0)[: len(self.tilings)])
+        scores = np.ascontiguousarray(np.moveaxis(scores, 2, 0)[: len(self.parts)])
         shown = [part for part, score in enumerate(scores) if (score > scores.max(0) - 30).any()]
+        pieces = self.pieces
+        painters = {part: pieces[part].painter(size, settings) for part in shown}
+        depth = max((piece.atlas.page(0).dtype for piece in pieces), key=lambda dtype: dtype.itemsize)
+        if self.border:
+            along = size[1] if self.border.upright else size[0]
+            painters[-1] = pieces[-1].painter((along, pieces[-1].tiling.lattice.cell[1]), settings)
 
-        def paint(time: int) -> np.ndarray:
-            drawn = [
-                draw_tiling(self.tilings[k], self.atlas, time, size, settings.seed, self.shift) for k in shown
-            ]
-            pictures = [to_float(picture) for picture in drawn]
+        def drawn(part: int, time: float) -> np.ndarray:
+            picture = to_float(painters[part](self.part_time(pieces[part], time)))
+            if part >= 0 and self.tones[part] != UNTONED:
+                gain, offset = np.array(self.tones[part], np.float32)
+                picture[..., :3] = np.maximum(picture[..., :3] * gain + offset, 0)
+            opaque = self.alpha and picture.shape[2] == 3
+            return np.dstack([picture, np.ones_like(picture[..., :1])]) if opaque else picture
+
+        def paint(time: float) -> np.ndarray:
+            pictures = [drawn(part, time) for part in shown]
             lit = np.stack([scores[k] + self._brightness(k, p) for k, p in zip(shown, pictures, strict=True)])
             weights = np.maximum(lit - lit.max(0) + np.float32(FEATHER), 0)
             weights /= weights.sum(0)
@@ -126,41 +153,33 @@ class MixTexture(StackTexture):
                     1 - self.shade * np.square(np.maximum(1 - (best - second) / SHADE_REACH, 0))
                 )[..., None]
             if self.border:
-                mixed = self._bordered(mixed, field, noise[..., 3], extent, time, settings.seed)
-            return from_float(mixed, drawn[0].dtype)
+                mixed = self._bordered(mixed, drawn(-1, time), field, noise[..., 3], extent)
+            return from_float(mixed, depth)
 
         return paint
 
     def brightness_weight(self, part: int) -> float:
         """Points of score for a unit of brightness."""
-        return float(np.interp(self.tilings[part].still, (0.1, 0.7), BRIGHTNESS)) / self.spreads[part]
+        return float(np.interp(self.parts[part].tiling.still, (0.1, 0.7), BRIGHTNESS)) / self.spreads[part]
 
     def _brightness(self, part: int, picture: np.ndarray) -> np.ndarray:
-        mean = grey(np.array(self.tilings[part].mean, np.float32))
+        mean = grey(self.mean(part))
         return (grey(picture) - mean) * np.float32(self.brightness_weight(part))
 
     def _bordered(
         self,
         mixed: np.ndarray,
+        strip: np.ndarray,
         field: np.ndarray,
         noise: np.ndarray,
         extent: tuple[float, float],
-        time: int,
-        seed: int,
     ) -> np.ndarray:
         assert self.border
-        upright, reach = self.border.upright, self.border.tiling.lattice.cell[1] / 2
+        upright, reach = self.border.upright, len(strip) / 2
         offset = field[..., 0] * np.float32(extent[0 if upright else 1])
         along = np.indices(offset.shape, np.float32)[0 if upright else 1]
-        strip = draw_tiling(
-            self.border.tiling,
-            self.atlas,
-            time,
-            (len(mixed) if upright else mixed.shape[1], int(2 * reach)),
-            seed,
-        )
         footage = cv2.remap(
-            to_float(strip),
+            strip,
             along,
             offset + np.float32(reach - 0.5),
             cv2.INTER_LINEAR,
@@ -173,8 +192,15 @@ class MixTexture(StackTexture):
     def write(self, folder: Path) -> dict[str, Any]:
         write_raw(folder / "map.png", self.map.levels[..., None])
         write_raw(folder / noises.FILE, self.noise)
-        border = self.border and {**vars(self.border), "tiling": self.border.tiling.write(folder, "_border")}
-        return super().write(folder) | {
+        border = self.border and {
+            **vars(self.border),
+            "strip": _write_part(self.border.strip, folder, "_border"),
+        }
+        return {
+            "parts": [_write_part(part, folder, f"_{n}") for n, part in enumerate(self.parts, 1)],
+            "names": self.names,
+            "tones": self.tones,
+            "shift": self.shift,
             "spreads": self.spreads,
             "shade": self.shade,
             "map": "map.png",
@@ -184,12 +210,13 @@ class MixTexture(StackTexture):
 
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "MixTexture":
-        stack = cls.read_stack(folder, record)
-        parts = whole(len(stack["tilings"]), "the number of parts", 2, MOST_PARTS)
+        textures, strip = _read_parts(folder, record, shared)
+        parts = whole(len(textures), "the number of parts", 2, MOST_PARTS)
+        tones = record.get("tones") or [UNTONED] * parts
         levels = stored_image(folder, record["map"])
         span = None if record["span"] is None else real(record["span"], "span", 1e-3)
-        border = record["border"] and Border(
-            Tiling.read(folder, record["border"]["tiling"], stack["atlas"].layout.page),
+        border = strip and Border(
+            strip,
             whole(record["border"]["before"], "before", 0, parts - 1),
             whole(record["border"]["after"], "after", 0, parts - 1),
             bool(record["border"]["upright"]),
@@ -200,71 +227,47 @@ class MixTexture(StackTexture):
             map=replace(PartMap.painted(levels[..., [0, 0, 0]], parts), span=span),
             noise=noises.read_noise(folder),
             border=border or None,
-            **stack,
+            parts=textures,
+            names=[str(record["names"][part]) for part in range(parts)],
+            tones=[(_colour(tones[part][0]), _colour(tones[part][1])) for part in range(parts)],
+            shift=real(record["shift"], "shift", 0, MOST_SHIFT),
             **shared,
         )
 
-
-def choose_map(settings: MapSettings, parts: int) -> PartMap:
-    """The painted or the random map that the settings ask for."""
-    if settings.map and settings.regions:
-        raise DynatileError("--map and --regions each say where the textures go. Give only one of them.")
-    if settings.map:
-        return PartMap.painted(read_image(settings.map), parts)
-    return PartMap.grown(parts, settings.regions or DEFAULT_REGION, settings.seed)
-
-
-def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
-    """Mix tiled textures. The first is primary: the others take its rate, its loop and its lattice."""
-    if not 2 <= len(textures) <= MOST_PARTS:
-        raise DynatileError(f"{len(textures)} textures cannot be mixed. Give from 2 to {MOST_PARTS}.")
-    primary, part_map = textures[0], choose_map(settings, len(textures))
-    parts = [Part.of(texture) for texture in textures]
-    lattice = shared_lattice(parts)
-    fps = next((part.clip.fps for part in parts if len(part.clip) > 1), primary.fps)
-    strip = None
-    if settings.border:
-        scale = primary.about.get("settings", {}).get("scale", 1.0)
-        footage = prepare(read_clip(settings.border), PrepareSettings(crop=settings.border_crop, scale=scale))
-        strip = find_strip(footage, parts, primary.unit, max(round(parts[0].seconds * footage.fps), 16))
-        side = "left of" if strip.upright else "above"
-        note(f"{footage.name} shows {parts[strip.before].name} {side} {parts[strip.after].name}.")
-    sources = parts + ([strip.part] if strip else [])
-    clips = _matched([part.clip for part in parts], settings) + [part.clip for part in sources[len(parts) :]]
-    patches, phases = variety(len(parts), lattice.axes)
-    length = common_length(sources, fps, phases)
-    sheets = [
-        relooped(replace(part, clip=clip), fps, length) for part, clip in zip(sources, clips, strict=True)
-    ]
-    atlas, places = pack_sheets(sheets, min(phases, length), gutter_for(Axes.XT if strip else lattice.axes))
-    border = None
-    if strip:
-        tiling = tile_sheet(
-            atlas, places[-1], strip.part.lattice, BORDER_PATCHES, settings.seed, strip.usable
-        )
-        border = Border(tiling, strip.before, strip.after, strip.upright)
-    means, spreads = zip(*map(tone_of, clips[: len(parts)]), strict=True)
-    unlike = np.clip(pdist(means).min() / np.mean(spreads) - 1, 0, 1)
-    return MixTexture(
-        kind="mix",
-        size=primary.size,
-        frames=length,
-        fps=fps,
-        axes=lattice.axes,
-        alpha=any(texture.alpha for texture in textures),
-        atlas=atlas,
-        tilings=[tile_sheet(atlas, place, lattice, patches, settings.seed) for place in places[: len(parts)]],
-        names=[part.name for part in parts],
-        spreads=[round(spread, 5) for spread in spreads],
-        shade=round(SHADE * float(unlike), 3) if settings.shade is None else settings.shade,
-        map=part_map,
-        noise=noises.make_noise(settings.seed),
-        border=border,
-    )
+    def describe(self) -> dict[str, Any]:
+        atlases = {id(piece.atlas): piece.atlas for piece in self.pieces}
+        return describe_tiling(self.parts[0].tiling, self.parts[0].atlas) | {
+            "patches": sum(part.tiling.patches for part in self.parts),
+            "parts": self.names,
+            "memory": sum(atlas.memory for atlas in atlases.values()),
+        }
 
 
-def _matched(clips: list[Clip], settings: MixSettings) -> list[Clip]:
-    if settings.match == "none":
-        return clips
-    means, spreads = zip(*map(tone_of, clips[: 1 if settings.match == "primary" else None]), strict=True)
-    return [toned(clip, np.mean(means, 0), float(np.mean(spreads)), settings.strength) for clip in clips]
+def _colour(values: list[Any] | tuple[float, ...]) -> tuple[float, ...]:
+    return tuple(real(values[channel], "a tone", -100, 100) for channel in range(3))
+
+
+def _write_part(part: ToroidTexture, folder: Path, suffix: str) -> dict[str, Any]:
+    return part.header() | part.write(folder, suffix)
+
+
+def _read_parts(
+    folder: Path, record: dict[str, Any], shared: dict[str, Any]
+) -> tuple[list[ToroidTexture], ToroidTexture | None]:
+    """The parts, and the border's strip."""
+    border = record["border"]
+    if "parts" in record:
+        entries = record["parts"][: MOST_PARTS + 1] + ([border["strip"]] if border else [])
+        pieces = [ToroidTexture.read(folder, entry, **read_header(entry)) for entry in entries]
+    else:
+        # In format 1, all lie in one atlas, with the mix's own rate and length.
+        atlas = Atlas.read(folder, record["atlas"])
+        entries = record["tilings"][: MOST_PARTS + 1] + ([border["tiling"]] if border else [])
+        tilings = [Tiling.read(folder, entry, atlas.layout.page) for entry in entries]
+        if any(tiling.phases != atlas.layout.phases for tiling in tilings):
+            raise ValueError("the tilings disagree with the atlas")
+        own = {name: shared[name] for name in ("size", "frames", "fps", "alpha")}
+        pieces = [
+            ToroidTexture(**own, kind="toroid", atlas=atlas, tiling=t, axes=t.lattice.axes) for t in tilings
+        ]
+    return (pieces[:-1], pieces[-1]) if border else (pieces, None)

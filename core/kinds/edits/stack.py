@@ -22,7 +22,7 @@ from ...texture.texture import SynthesisSettings, Texture
 from ...tiling.lattice import Lattice
 from ...tiling.shift import MOST_SHIFT
 from ...tiling.tiling import Tiling, find_tiling
-from ..tiled.texture import ToroidTexture, describe_tiling
+from ..tiled.texture import ToroidTexture, describe_tiling, footage_lattice
 
 # A loop may play this much faster or slower, where that spares it a second cut.
 SPEED_TOLERANCE = 0.04
@@ -51,11 +51,16 @@ class Part:
                 f"{texture.name}: a {texture.kind} texture cannot be combined with others. "
                 "Give textures that `dynatile analyze` tiled."
             )
-        if texture.loops:
-            return cls(texture.name, texture.atlas.clip(texture.fps), texture.tiling.lattice)
+        lattice = footage_lattice(texture.tiling, texture.atlas)
+        if not any(texture.travel):
+            return cls(texture.name, texture.footage(), lattice)
         # A travelling texture's own pages stand still, so it is filmed again as it passes.
         passing = texture.synthesize(SynthesisSettings(size=texture.size, frames=PASSING_FRAMES))
-        return cls(texture.name, passing, texture.tiling.lattice, endless=True)
+        return cls(texture.name, passing, lattice, endless=True)
+
+    def film(self) -> Clip:
+        """Its footage, to analyse again."""
+        return self.clip.trim(0, round(self.seconds * self.clip.fps))
 
     @property
     def seconds(self) -> float:
@@ -234,17 +239,3 @@ def tone_of(clip: Clip) -> tuple[np.ndarray, float]:
     """A loop's mean RGB, and the standard deviation of its brightness."""
     some = some_frames(clip, 6)[:, ::2, ::2, :3]
     return some.mean((0, 1, 2), dtype=np.float64) / white(some.dtype), float(grey(some).std()) + 1e-3
-
-
-def toned(clip: Clip, mean: np.ndarray, spread: float, strength: float) -> Clip:
-    """The clip moved `strength` of the way to this mean and spread.
-
-    Channels are multiplied, as in the thesis, so that black stays black; then contrast is matched.
-    """
-    own_mean, own_spread = tone_of(clip)
-    goal = own_mean + strength * (mean - own_mean)
-    gain = np.clip((goal + 0.02) / (own_mean + 0.02), 1 / 3, 3)
-    gain *= np.clip((own_spread + strength * (spread - own_spread)) / (own_spread * grey(gain)), 0.5, 2)
-    matrix = np.eye(clip.channels, clip.channels + 1)
-    matrix[:3, :3], matrix[:3, -1] = np.diag(gain), (goal - own_mean * gain) * white(clip.dtype)
-    return clip.map(lambda _, frame: np.maximum(cv2.transform(np.ascontiguousarray(frame), matrix), 0))

@@ -12,6 +12,7 @@ from ...media.clip import Clip
 from ...prepare import PrepareSettings, prepare, prepare_for_analysis
 from ...texture.atlas import gutter_for
 from ...tiling.lattice import Lattice
+from ...tiling.noise import make_noise
 from ...tiling.survey import survey
 from ...tiling.tiling import Tiling
 from ...tiling.tone import find_tone
@@ -19,7 +20,6 @@ from ..store import is_texture, load_texture
 from ..tiled.analysis import analyze_toroid
 from ..tiled.settings import ToroidSettings
 from .chain import Chain, State
-from .noise import make_noise
 from .stack import Part, common_length, pack_sheets, relooped, shared_lattice, tile_sheet, variety
 from .timed import TimedTexture
 from .timeline import lay_out
@@ -27,6 +27,8 @@ from .timeline import lay_out
 OVERLAP_SECONDS = 0.8
 # A one-way clip is held whole in the flipbook, beside as many frames of every other state.
 LONGEST_SECONDS = 10.0
+# Every state is held at full size, so their loops are shorter than a single texture's.
+STATE_SECONDS = 4.0
 # By default, a clip of the texture lasts this many passes, which shows a few changes of state.
 PASSES = 4
 
@@ -52,7 +54,9 @@ def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidS
             axes = prepared.axes
             if not (preparation.crop or preparation.quad or prepared.crop[2:] == (clip.width, clip.height)):
                 preparation = replace(preparation, crop=prepared.crop, find_region=None)
-            single = replace(settings, patches=1, layout="auto")  # only its loop is kept
+            single = replace(
+                settings, patches=1, layout="auto", length=settings.length or STATE_SECONDS
+            )  # only its loop is kept
             parts[state] = Part.of(analyze_toroid(prepared.clip, axes, single))
     ordered = [replace(part, name=state.name) for state, part in parts.items()]
     lattice, fps = shared_lattice(ordered), ordered[0].clip.fps

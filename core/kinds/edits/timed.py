@@ -13,8 +13,8 @@ from ...media import write_raw
 from ...texture.record import whole
 from ...texture.stored_image import stored_image
 from ...texture.texture import Painter, Size, SynthesisSettings
-from ..tiled.texture import draw_tiling
-from . import noise as noises
+from ...tiling import noise as noises
+from ...tiling.drawing import draw_tiling
 from .stack import StackTexture
 from .timeline import CLOCK, FULL, LENGTH, PLACES, SEED_STEP, SIDE, keyed
 

@@ -26,7 +26,21 @@ class ToroidSettings(Settings):
     seed: int = option(0, "Picks one of many equally good results", low=0, high=2**31 - 1)
     layout: str = option(
         "auto",
-        "How frames are stored. A flipbook packs into a .blend and obeys Speed, and large clips are scaled "
-        "down to fit it; auto keeps their size and stores them as an image sequence",
+        "How frames are stored. A flipbook, which auto chooses, packs into a .blend and never "
+        "repeats in time. "
+        "An image sequence keeps the clip's size and rate, but is a plain loop and ignores Speed",
         choices=("auto", "flipbook", "sequence"),
+    )
+    length: float | None = option(
+        None,
+        "How many seconds of footage to keep. By default 8 or more, where the clip has them",
+        kind=float,
+        low=0.1,
+        high=60,
+    )
+    memory: float = option(
+        256.0,
+        "Megabytes for the flipbook. Footage is stored smaller or at a lower rate to fit",
+        low=1,
+        high=1000,
     )

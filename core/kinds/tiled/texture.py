@@ -1,42 +1,51 @@
-"""A tiled texture: one loop of pages and the tiling that spreads it over any surface."""
+"""A tiled texture: one loop of pages, the tiling that spreads it over any surface, and how it is played."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import cv2
 import numpy as np
 
+from ...base.axes import Axes
+from ...image.blend import blend, blendable
+from ...image.colour import from_float, white
+from ...media import write_raw
+from ...media.clip import Clip
 from ...texture.atlas import Atlas
+from ...texture.closing import OVERLAP_SECONDS
 from ...texture.record import pair, real
 from ...texture.texture import Painter, Size, SynthesisSettings, Texture
-from ...tiling.compose import cell_pictures, compose
-from ...tiling.shift import MOST_SHIFT, shifted_pictures
-from ...tiling.tiling import Tiling
+from ...tiling import noise as noises
+from ...tiling.drawing import draw_tiling
+from ...tiling.lattice import Lattice
+from ...tiling.playback import LATTICE_LEAP, SEED_LEAP, Deck, Playback, Showing, is_plain, loop_frames
+from ...tiling.playlist import Playlist
+from ...tiling.shift import MOST_SHIFT
+from ...tiling.tiling import Pages, Tiling
 from ...tiling.travel import offset
-
-
-def draw_tiling(
-    tiling: Tiling, atlas: Atlas, time: int, size: Size, seed: int, shift: float = 0, corner: Size = (0, 0)
-) -> np.ndarray:
-    """One frame of a tiling: the twin of `shaders.tiling.TilingNodes.draw`."""
-    frames = atlas.layout.frames
-    if shift:
-        pictures = shifted_pictures(tiling, atlas.page, frames, time, shift, seed)
-    else:
-        pictures = cell_pictures(tiling, atlas.page, frames, time)
-    return compose(tiling, pictures, time % frames / frames, size, corner, seed)
+from ...tiling.variation import Variation
 
 
 def describe_tiling(tiling: Tiling, atlas: Atlas) -> dict[str, Any]:
-    """What `dynatile info` says of a tiling."""
+    """What `dynatile info` says of a tiling. Sizes are in the footage's pixels."""
+    lattice = footage_lattice(tiling, atlas)
     return {
         "patches": tiling.patches,
         "phases": tiling.phases,
-        "cell": tiling.lattice.cell,
-        "overlap": tiling.lattice.overlap,
+        "cell": lattice.cell,
+        "overlap": lattice.overlap,
         "layout": "sequence" if atlas.layout.sequence else "flipbook",
         "memory": atlas.memory,
+        "stored_scale": round(atlas.sampling.density[0], 3),
+        "stored_stride": atlas.sampling.stride,
     }
+
+
+def footage_lattice(tiling: Tiling, atlas: Atlas) -> Lattice:
+    """A tiling's lattice in texels."""
+    x, y = atlas.sampling.density
+    return tiling.lattice.scaled((1 / x, 1 / y))
 
 
 @dataclass(kw_only=True, eq=False)
@@ -47,38 +56,146 @@ class ToroidTexture(Texture):
     """How many pixels the lattice moves from one phase to the next."""
     shift: float = 0.0
     """The default of the Time Shift socket."""
+    playback: Playback | None = None
+    """None if the stored loop simply repeats."""
+    playlist: Playlist | None = None
+    variation: Variation | None = None
+    noise: np.ndarray | None = None
+    """Red says when each point changes over, and green and blue hold the variation."""
 
     @property
     def loops(self) -> bool:
-        return not any(self.travel)
+        return not (any(self.travel) or self.playback)
 
-    def corner(self, time: int) -> tuple[int, int]:
-        """The texel of the moving lattice that is at the picture's top left."""
-        x, y = offset(self.travel, self.atlas.layout.span, time)
-        return -x, -y
+    @property
+    def has_loop_control(self) -> bool:
+        return self.frames > 1 and not self.atlas.layout.sequence
+
+    @property
+    def closes_itself(self) -> bool:
+        return self.playback is not None
+
+    @property
+    def played(self) -> Playback:
+        """The playback in force. Pins hold only while the arrangement does."""
+        playback = self.playback or Playback(change=OVERLAP_SECONDS * self.fps)
+        return replace(playback, rearranges=False) if self.tiling.pins else playback
+
+    @property
+    def noise_image(self) -> np.ndarray:
+        return noises.make_noise(0) if self.noise is None else self.noise
+
+    @property
+    def change_gain(self) -> float:
+        """The contrast restored in a change-over. In one arrangement, what stands still is on both sides."""
+        return self.tiling.gain * (1 if self.played.rearranges else 1 - self.tiling.still)
+
+    @property
+    def lattice_leap(self) -> tuple[int, int]:
+        """How many pixels each turn moves the lattice."""
+        x, y = np.rint(LATTICE_LEAP * np.multiply(self.tiling.lattice.cell, self.axes.tiles)).tolist()
+        return int(x), int(y)
+
+    def showing(self, time: float, seconds: float | None = None) -> Showing:
+        """What is shown at a time, with this Loop."""
+        return self.played.at(time, loop_frames(seconds, self.fps), self.frames, any(self.travel))
+
+    def corner(self, deck: Deck) -> tuple[float, float]:
+        """The pixel of a deck's lattice that is at the picture's top left."""
+        page, share = divmod(deck.time / self.atlas.sampling.stride, 1)
+        now, then = (np.array(offset(self.travel, self.atlas.layout.span, int(page) + n)) for n in (0, 1))
+        x, y = (deck.turn * np.array(self.lattice_leap) - now - share * (then - now)).tolist()
+        return x, y
 
     def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
-        return lambda t: draw_tiling(
-            self.tiling, self.atlas, t, size, settings.seed, self.shift, self.corner(t)
+        noise, feather, pages = self.noise_image, self.played.feather, self._pages(settings)
+        delay = noises.noise_at(noise[..., :1], size, self.unit)[..., 0] * np.float32((1 - feather) / feather)
+        vary = self.variation and self.variation.painter(noise, size, self.unit, self.tiling.mean)
+        first = self.atlas.page(0)
+        mean = np.array([*self.tiling.mean, 1.0][: first.shape[2]]) * white(blendable(first[:1]).dtype)
+        means = cv2.repeat(mean.astype(blendable(first[:1]).dtype)[None, None], size[1], size[0])
+
+        def paint(time: float) -> np.ndarray:
+            now = self.showing(time, settings.loop)
+
+            def draw(deck: Deck) -> np.ndarray:
+                seed, corner = settings.seed + deck.turn * SEED_LEAP, self.corner(deck)
+                return draw_tiling(
+                    self.tiling, self.atlas, deck.time, size, seed, self.shift, corner, now.drifts, pages
+                )
+
+            picture = draw(now.outgoing)
+            if now.progress:
+                weight = np.clip(np.float32(now.progress / feather) - delay, 0, 1)
+                both = blendable(picture), blendable(draw(now.incoming))
+                picture = blend(*both, weight, self.change_gain, means)
+                picture = picture if picture.dtype == np.uint8 else from_float(picture, first.dtype)
+            return vary(picture) if vary else picture
+
+        return paint
+
+    def _pages(self, settings: SynthesisSettings) -> Pages:
+        loop, atlas = loop_frames(settings.loop, self.fps), self.atlas
+        if not self.playlist or is_plain(loop, self.frames, False):
+            return atlas.page
+        order, start = self.playlist.pages, self.playlist.start(settings.seed, loop / atlas.sampling.stride)
+        return lambda step: atlas.page(
+            *divmod(int(order[(start + step) % len(order)]), atlas.layout.frames)[::-1]
         )
 
-    def write(self, folder: Path) -> dict[str, Any]:
-        parts = {"atlas": self.atlas.write(folder), "tiling": self.tiling.write(folder)}
-        return parts | {"travel": self.travel, "shift": self.shift}
+    def footage(self) -> Clip:
+        """The stored loop at the footage's own size and rate, where the lattice stands still."""
+        width, height = np.rint(np.multiply(self.size, self.atlas.sampling.density)).astype(int).tolist()
+        whole = replace(self.tiling, lattice=Lattice((width, height), (0, 0)), origins=np.zeros((1, 2), int))
+        whole = replace(whole, arrangement=np.zeros((1, 1), np.uint16))
+        return Clip.from_function(
+            lambda time: draw_tiling(whole, self.atlas, time, self.size, 0), self.frames, self.fps, self.name
+        )
+
+    def write(self, folder: Path, suffix: str = "") -> dict[str, Any]:
+        """Files have `suffix` in their names. With one, the noise is left to the mix that this is part of."""
+        if self.noise is not None and not suffix:
+            write_raw(folder / noises.FILE, self.noise)
+        return {
+            "atlas": self.atlas.write(folder, f"atlas{suffix}"),
+            "tiling": self.tiling.write(folder, suffix),
+            "travel": self.travel,
+            "shift": self.shift,
+            "playback": self.playback and self.playback.record(),
+            "playlist": self.playlist and self.playlist.write(folder, suffix),
+            "variation": self.variation and asdict(self.variation),
+        }
 
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "ToroidTexture":
         atlas = Atlas.read(folder, record["atlas"])
-        tiling = Tiling.read(folder, record["tiling"], atlas.layout.page)
-        stored = (atlas.layout.frames, atlas.layout.phases, tiling.lattice.axes)
-        if stored != (shared["frames"], tiling.phases, shared["axes"]):
+        layout, tiling = atlas.layout, Tiling.read(folder, record["tiling"], atlas.layout.page)
+        if (atlas.frames, layout.phases, tiling.lattice.axes) != (
+            shared["frames"],
+            tiling.phases,
+            shared["axes"],
+        ):
             raise ValueError("the atlas and the tiling disagree on frames, phases or axes")
-        travel, shift = (
-            pair(record["travel"], "travel", -(2**20), 2**20),
-            real(record["shift"], "shift", 0, MOST_SHIFT),
+        playback, playlist, variation = (record.get(name) for name in ("playback", "playlist", "variation"))
+        if (playback and layout.sequence) or (playlist and (shared["axes"] != Axes.T or not playback)):
+            raise ValueError("the playback does not suit the atlas")
+        return cls(
+            atlas=atlas,
+            tiling=tiling,
+            travel=pair(record["travel"], "travel", -(2**20), 2**20),
+            shift=real(record["shift"], "shift", 0, MOST_SHIFT),
+            playback=Playback.read(playback) if playback else None,
+            playlist=Playlist.read(folder, playlist, layout.frames + layout.spare) if playlist else None,
+            variation=Variation.read(variation) if variation else None,
+            noise=noises.read_noise(folder) if playback or variation else None,
+            **shared,
         )
-        return cls(atlas=atlas, tiling=tiling, travel=travel, shift=shift, **shared)
+
+    @property
+    def velocity(self) -> np.ndarray:
+        """The lattice's, in texels a frame."""
+        sampling = self.atlas.sampling
+        return np.divide(self.travel, sampling.density) / (self.atlas.layout.span * sampling.stride)
 
     def describe(self) -> dict[str, Any]:
-        speed = [round(pixels / self.atlas.layout.span, 3) for pixels in self.travel]
-        return describe_tiling(self.tiling, self.atlas) | {"travel": speed}
+        return describe_tiling(self.tiling, self.atlas) | {"travel": self.velocity.round(3).tolist()}

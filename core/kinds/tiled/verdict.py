@@ -1,19 +1,35 @@
-"""Warn when a tiled texture is likely to disappoint, and say what to try."""
+"""The verdict: measure a tiled texture's own enlargement, and warn where it will disappoint."""
+
+from itertools import pairwise
 
 import cv2
 import numpy as np
 
 from ...base.axes import Axes
+from ...base.parallel import parallel_map
 from ...base.report import warn
-from ...image.colour import grey
-from ...image.flow import fit_size, shrink
+from ...image.colour import grey, to_float, white
+from ...image.flow import fit_size
+from ...image.resize import reduce
+from ...media.clip import Clip
+from ...quality.figures import fine_detail, forms, grid, repeat
+from ...texture.atlas import Sampling
+from ...tiling.drawing import draw_tiling
+from ...tiling.playback import Deck
 from ...tiling.survey import SURVEY_PIXELS
 from ...tiling.tone import Tone
+from .pacing import FEWEST_PAGES
 from .texture import ToroidTexture
 
 # A cell narrower than this many pixels holds too little to look like anything.
 SMALL_CELL = 12
-SHORT_SECONDS = 1.0
+# The result is looked at this many times, for this many frames each, enlarged by this much.
+LOOKS, RUN, TIMES = 3, 3, 3
+# Shapes and copies are sought with the footage reduced to this many pixels, and detail in a picture this
+# wide.
+SHAPE_PIXELS, CLOSE_SIDE = 200 * 120, 960
+# So few frames give rough figures, so a warning starts some way beyond the limits of a sound result.
+WALLPAPER, LOST_SHAPES, MUSH = 0.45, 0.55, 0.65
 # Patches differ this much in their level of contrast, as a standard deviation over the mean, or this much
 # in colour beside the contrast within them, before the surface looks like patchwork.
 UNEVEN = 0.33
@@ -46,15 +62,110 @@ def warn_if_recoloured(tone: Tone) -> None:
         )
 
 
-def warn_if_poor(texture: ToroidTexture) -> None:
-    """Report each fault found."""
+def give_verdict(texture: ToroidTexture, source: Clip) -> np.ndarray:
+    """Record the figures of a texture beside its `source`, and report each fault. Gives an enlargement."""
+    _warn_of_pages(texture)
+    times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
+    large = [
+        draw_tiling(
+            texture.tiling,
+            texture.atlas.sampled(Sampling(stride=texture.atlas.sampling.stride)),
+            time,
+            stored_size(texture, TIMES),
+            seed,
+        )
+        for seed, time in enumerate(times)
+    ]
+    starts = np.unique(np.linspace(0, max(0, len(source) - RUN), 2 * LOOKS + 1)[1::2].astype(int)).tolist()
+    own = [list(source.trim(start, start + RUN)) for start in starts]
+    found = _close_figures(texture, own, times)
+    if texture.axes != Axes.T:
+        size = fit_size(*stored_size(texture, 1), SHAPE_PIXELS)
+        wide = tuple(
+            side * TIMES if tiles else side for side, tiles in zip(size, texture.axes.tiles, strict=True)
+        )
+        theirs, ours = (
+            [grey(reduce(run[0], size)) for run in own],
+            [grey(reduce(p, (wide[0], wide[1]))) for p in large],
+        )
+        found |= {
+            "repeat": repeat(ours[:1], texture.axes),
+            "forms": forms(theirs, ours),
+            "grid": grid(theirs, ours, texture.axes),
+        }
+    texture.about["figures"] = {name: round(value, 2) for name, value in found.items()}
+    if (
+        np.std(own[0][0][::4, ::4], (0, 1)).max() > 0
+        and texture.tiling.patches + (texture.axes == Axes.T) > 1
+    ):
+        _warn_of_figures(found)
+    return large[0]
+
+
+def stored_size(texture: ToroidTexture, times: float) -> tuple[int, int]:
+    """The size in stored pixels of a picture `times` as large as the footage along the axes that tile."""
+    size = np.rint(np.multiply(texture.size, texture.atlas.sampling.density))
+    width, height = np.rint(size * np.where(texture.axes.tiles, times, 1)).astype(int).tolist()
+    return width, height
+
+
+def _close_figures(texture: ToroidTexture, own: list[list[np.ndarray]], times: list[int]) -> dict[str, float]:
+    """Detail, motion and colour at the footage's own size, from a few short runs of it and of the texture."""
+
+    def drawn(number: int) -> list[np.ndarray]:
+        frames = range(times[number], times[number] + len(own[0]))
+        size = min(texture.size[0], CLOSE_SIDE) if "x" in texture.axes else texture.size[0], texture.size[1]
+        return [
+            draw_tiling(texture.tiling, texture.atlas, t, size, number, corner=texture.corner(Deck(t, 0)))
+            for t in frames
+        ]
+
+    def measured(run: list[np.ndarray]) -> np.ndarray:
+        first, *later = (grey(frame) for frame in run)
+        change = np.mean([cv2.mean(cv2.absdiff(a, b))[0] for a, b in pairwise([first, *later])] or 0)
+        return np.array(
+            [cv2.mean(fine_detail(first))[0], change, *np.divide(cv2.mean(run[0])[:3], white(run[0].dtype))]
+        )
+
+    runs = [*own, *parallel_map(drawn, range(len(times)))]
+    theirs, ours = (
+        part.mean(0) for part in np.split(np.array(list(parallel_map(measured, runs))), [len(own)])
+    )
+    detail, motion = ((ours[:2] + FROZEN_STEP) / (theirs[:2] + FROZEN_STEP)).tolist()
+    return {"detail": detail, "motion": motion, "colour": float(255 * np.abs(ours - theirs)[2:].max())}
+
+
+def _warn_of_figures(found: dict[str, float]) -> None:
+    if found.get("grid", 0) > WALLPAPER or found.get("repeat", 0) > WALLPAPER:
+        warn(
+            f"The same shapes come back in a grid (grid {found['grid']:.2f}, repeat {found['repeat']:.2f}). "
+            "Choose a larger or evener part with --crop, or tile one way only with --axes xt or yt."
+        )
+    if found.get("forms", 1) < LOST_SHAPES:
+        warn(
+            f"The footage's large shapes are lost (forms {found['forms']:.2f}). If they are more than light, "
+            "film a wider view, or keep them whole with --axes xt, yt or t."
+        )
+    if found["detail"] < MUSH:
+        warn(
+            f"The result is much softer than the footage (detail {found['detail']:.2f}). "
+            "Give more --memory, a shorter --length or a smaller --crop."
+        )
+
+
+def _warn_of_pages(texture: ToroidTexture) -> None:
+    """Report the faults that show in the stored loop."""
     size = fit_size(*texture.atlas.layout.page, SURVEY_PIXELS)
-    frames = np.stack([shrink(page, size)[..., :3] for page in texture.atlas.clip(texture.fps)])
+    frames = to_float(
+        np.stack(
+            list(parallel_map(lambda page: reduce(page, size)[..., :3], texture.atlas.clip(texture.fps)))
+        )
+    )
     steps = np.abs(frames - np.roll(frames, 1, 0)).mean((1, 2, 3))
     moves = steps.mean() > MOVING_STEP
     if texture.frames > 1 and steps.max() < FROZEN_STEP:
         warn("Nothing moves in this clip, so the material is a still picture.")
-    elif moves and texture.frames < SHORT_SECONDS * texture.fps and not any(texture.travel):
+    elif moves and texture.loops and len(frames) < FEWEST_PAGES:
         warn(f"The loop is only {texture.frames} frames long and will be noticed. Film 4 seconds or more.")
     elif moves and steps.max() > JUMP * np.percentile(steps, USUAL_STEP_PERCENTILE):
         warn("The footage jumps once in each loop. Choose a steadier part with --trim A:B.")

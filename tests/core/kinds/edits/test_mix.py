@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from dynatile.core.base.errors import DynatileError
+from dynatile.core.kinds.edits.combine import mix
 from dynatile.core.kinds.edits.editing import edit
 from dynatile.core.kinds.edits.maps import PartMap
-from dynatile.core.kinds.edits.mix import mix
 from dynatile.core.kinds.edits.settings import EditSettings, MixSettings
 from dynatile.core.media import read_clip, write_clip, write_image
 from dynatile.core.media.clip import Clip

@@ -1,11 +1,12 @@
 """Smooth noise that wraps, and the NumPy twin of a shader's linear image lookup."""
 
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 from scipy import fft
 
-from ...texture.stored_image import stored_image
+from ..texture.stored_image import stored_image
 
 SIDE = 256
 # The noise wraps after this many footage widths.
@@ -13,8 +14,9 @@ WIDTHS = 3.0
 FILE = "noise.png"
 
 
+@lru_cache(maxsize=2)
 def make_noise(seed: int) -> np.ndarray:
-    """uint8 [SIDE, SIDE, 4]: four fractal patterns, each spread evenly over all levels."""
+    """uint8 [SIDE, SIDE, 4]: four fractal patterns, each spread evenly over all levels. Do not change it."""
     radius = np.hypot(fft.fftfreq(SIDE)[:, None], fft.rfftfreq(SIDE)) * SIDE
     amplitude = radius**2 / (radius**2 + 8**2) ** 1.9
     white = np.random.default_rng(seed).standard_normal((4, SIDE, SIDE))
@@ -30,7 +32,7 @@ def read_noise(folder: Path) -> np.ndarray:
 
 
 def noise_at(noise: np.ndarray, size: tuple[int, int], unit: int) -> np.ndarray:
-    """The noise over a picture, as float32 [row, column, 4] from 0 to 1."""
+    """The noise over a picture, as float32 [row, column, channel] from 0 to 1."""
     x, y = ((np.arange(side) + 0.5) / (WIDTHS * unit) for side in size)
     return sample(noise, x, y, wrap=True) / np.float32(255)
 

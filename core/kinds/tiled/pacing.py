@@ -1,0 +1,111 @@
+"""Choose how a stored loop is played so that it never recurs. `core.tiling.playback` plays it.
+
+| The pattern | Is kept from recurring by |
+| moves through, as waves, fire and clouds do | a new arrangement at every turn |
+| stays in its place and sways, as a field does | cells that run at slowly changing speeds |
+| stays in its place behind quick motion, as a wood does in snow | a leap in time at every turn |
+| does not tile | a playlist of jumps between moments that match |
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.axes import Axes
+from ...base.parallel import parallel_map
+from ...base.report import warn
+from ...image.flow import fit_size, shrink
+from ...texture.atlas import Atlas
+from ...texture.closing import change_over
+from ...tiling.loop import change_over_frames, plain_distances
+from ...tiling.playback import Playback
+from ...tiling.playlist import Playlist, closing_starts, find_jumps, walk
+from ...tiling.survey import SURVEY_PIXELS
+from ...tiling.variation import varying_noise
+from .texture import ToroidTexture
+
+# A loop of fewer pages has nothing to vary.
+FEWEST_PAGES = 12
+# A pattern with this share that never moves has things in it, which must not dissolve into others.
+ROOTED = 0.4
+# Speeds can change only where frames blend without loss: where a change-over takes this many frames or more.
+SMOOTH_FRAMES = 8
+# A change-over lasts at least this long, so that it does not sweep the surface as one event.
+LEAST_CHANGE_SECONDS = 0.8
+# Each point changes in at most this share of it.
+MOST_FEATHER = 0.7
+# A turn lasts this share of the loop. Longer, and the loop would come round in it.
+TURN_SHARE = 0.85
+# Cells run up to this much faster or slower, as gusts would have them; and in slow footage, which needs it,
+# this.
+DRIFT_SPEEDS = (0.12, 0.28)
+# Their speeds swing with a period of this many loops, so that one loop on, a cell is never back in step.
+DRIFT_LOOPS = 1.6
+# Bridges take up to this many times the loop's pages in all, and at most this many and this long each.
+BRIDGE_SHARE, MOST_BRIDGES, BRIDGE_SECONDS = 0.6, 12, 0.7
+# Below this length, or this many change-overs, the footage itself is recognised however it is played.
+SHORT_SECONDS, FEWEST_CHANGES = 1.5, 2.0
+
+
+def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTexture:
+    """The texture with a playback. If it does not tile, up to `spare` more pages are stored as bridges."""
+    layout, stride = texture.atlas.layout, texture.atlas.sampling.stride
+    if layout.frames < FEWEST_PAGES or layout.sequence:
+        return texture
+    distance = _distances([texture.atlas.page(page) for page in range(layout.frames)])
+    if not distance.any():
+        return texture
+    natural = change_over_frames(distance) * stride
+    turn = TURN_SHARE * texture.frames
+    change = min(max(natural / MOST_FEATHER, LEAST_CHANGE_SECONDS * texture.fps), turn / 2)
+    playback = Playback(round(change), round(float(np.clip(natural / change, 0.1, MOST_FEATHER)), 3))
+    travels = any(texture.travel)
+    if texture.axes == Axes.T and spare:
+        texture = _listed(texture, distance, natural // stride, spare, seed)
+    if texture.axes != Axes.T and (travels or texture.tiling.still < ROOTED):
+        playback = replace(playback, turn=round(turn), rearranges=True)
+    elif natural >= SMOOTH_FRAMES and (not texture.playlist or natural > BRIDGE_SECONDS * texture.fps):
+        period = DRIFT_LOOPS * texture.frames
+        speed = np.clip(2 * np.pi * natural / period, *DRIFT_SPEEDS)
+        playback = replace(playback, drift=round(float(speed * period / (2 * np.pi)), 2), drift_period=period)
+    elif not texture.playlist:
+        playback = replace(playback, turn=round(turn))
+    seconds = texture.frames / texture.fps
+    if seconds < SHORT_SECONDS or (texture.frames < FEWEST_CHANGES * natural and not travels):
+        cause = "short" if seconds < SHORT_SECONDS else "slow"
+        warn(
+            f"The footage is too {cause} to hide that it repeats: {seconds:.1f} s is kept. "
+            f"Film {max(8, round(3 * seconds))} seconds or more, and keep them with --length."
+        )
+    return replace(texture, playback=playback, noise=varying_noise(seed))
+
+
+def _distances(pages: list[np.ndarray]) -> np.ndarray:
+    size = fit_size(pages[0].shape[1], len(pages[0]), SURVEY_PIXELS // 4)
+    return plain_distances(np.stack(list(parallel_map(lambda page: shrink(page, size), pages))))
+
+
+def _listed(
+    texture: ToroidTexture, distance: np.ndarray, natural: int, spare: int, seed: int
+) -> ToroidTexture:
+    """The texture with bridges in its atlas, and a playlist."""
+    old, length = texture.atlas, texture.atlas.layout.frames
+    overlap = int(
+        np.clip(natural, 4, max(4, min(BRIDGE_SECONDS * texture.fps / old.sampling.stride, length // 6)))
+    )
+    count = min(MOST_BRIDGES, min(spare, length) // overlap)
+    if count < 2:
+        return texture
+    jumps = find_jumps(distance, 1, overlap, count)
+    loop = old.clip(texture.fps)
+    atlas = Atlas.pack(replace(old.layout, spare=count * overlap), [loop], "Bridging").sampled(old.sampling)
+    pages = [atlas.page(page) for page in range(length)]
+    for jump in jumps:
+        outgoing, incoming = ([old.page(start + step) for step in range(overlap)] for start in jump)
+        for page in change_over(outgoing, incoming, even=False):
+            atlas.put(page, len(pages) - length, 1)
+            pages.append(page)
+    order = walk(jumps, length, overlap, seed)
+    return replace(
+        texture, atlas=atlas, playlist=Playlist(order, closing_starts(order, _distances(pages), overlap))
+    )

@@ -1,0 +1,127 @@
+"""Tile a small copy of the footage in several ways, score each as the result will be, and keep the best."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base.axes import Axes
+from ...image.colour import from_float, grey
+from ...quality.figures import forms, grid, repeat
+from ...tiling.compose import cell_pictures, compose
+from ...tiling.lattice import SMALLEST_SIDE
+from ...tiling.survey import Survey, energies, see_through, still_share
+from ...tiling.tiling import find_tiling
+from ...tiling.tone import find_tone
+from ...tiling.travel import can_follow, mean_velocity, sideways_flow
+from .recipe import Recipe, variety
+
+# A trial sees this many frames, of which it tiles `MOMENTS`, in an arrangement of this many cells a side.
+FRAMES, MOMENTS, SIDE = 24, 3, 24
+# It is enlarged this many times, as the verdict will be.
+TIMES = 3
+# The ranges within which a trial is good enough to stop at. They are narrower than a result's limits, as the
+# result will differ by chance. Beside each, how much of the figure counts as one fault.
+GOALS = {"grid": (0.0, 0.29, 0.15), "repeat": (0.0, 0.25, 0.2), "forms": (0.78, 1.3, 0.3)}
+# Each step of the search makes flattening this much broader, up to the second number, or cells this much
+# larger or smaller.
+BROADER, BROADEST, RESIZED = 2.0, 8.0, 1.4
+MOST_TRIALS = 6
+# A recipe costs this much for each step from the plain one, so that a gain by chance does not count.
+STEP_COST = 0.03
+# A picture is mirrored only if less than this share of its flow runs one way sideways.
+MOST_SIDEWAYS = 0.35
+# A pattern that a window follows counts as this still.
+FOLLOWED_STILL = 0.6
+
+
+@dataclass(frozen=True)
+class Trial:
+    recipe: Recipe
+    figures: dict[str, float]
+    picture: np.ndarray
+    """The enlargement, as uint8."""
+    velocity: np.ndarray
+    """In frame widths and heights for each frame, if it travels and is followed; else zero."""
+
+    @property
+    def faults(self) -> float:
+        """0 if it is good."""
+        return sum(
+            max(low - self.figures[n], self.figures[n] - high, 0) / unit
+            for n, (low, high, unit) in GOALS.items()
+        )
+
+
+def trials(small: np.ndarray, axes: Axes, fps: float, patches: int | None = None) -> Iterator[Trial]:
+    """Ever better trials of float32 [time, row, column, channel], until one is good or none is left to
+    try."""
+    height, width = small.shape[1:3]
+    velocity = mean_velocity(small, axes) / (width, height)
+    velocity *= can_follow(float(np.abs(velocity).max()), len(small), fps)
+    if axes == Axes.T or min(height, width) < 4 * SMALLEST_SIDE or not small.std() or patches == 1:
+        picture = from_float(small[0], np.uint8)
+        yield Trial(Recipe(), {"grid": 0.0, "repeat": 0.0, "forms": 1.0}, picture, velocity)
+        return
+    best = _trial(small, axes, Recipe(), velocity, patches)
+    yield best
+    mirrors = "x" in axes and best.faults and (velocity.any() or sideways_flow(small) < MOST_SIDEWAYS)
+    tried = {best.recipe}
+    while best.faults and len(tried) < MOST_TRIALS:
+        recipe = next((r for r in _remedies(best, bool(mirrors)) if r not in tried), None)
+        if recipe is None:
+            return
+        tried.add(recipe)
+        trial = _trial(small, axes, recipe, velocity, patches)
+        if trial.faults + STEP_COST * bool(trial.faults) < best.faults:
+            best = trial
+            yield best
+
+
+def _remedies(trial: Trial, mirrors: bool) -> Iterator[Recipe]:
+    """What may mend a trial, likeliest first."""
+    recipe, figures = trial.recipe, trial.figures
+    broader = replace(recipe, breadth=min(BROADER * recipe.breadth, BROADEST))
+    if figures["forms"] < GOALS["forms"][0]:
+        if figures["forms"] < GOALS["forms"][0] - GOALS["forms"][2]:
+            yield replace(recipe, breadth=min(BROADER**2 * recipe.breadth, BROADEST), cell=RESIZED)
+        yield broader
+    if figures["grid"] > GOALS["grid"][1] or figures["repeat"] > GOALS["repeat"][1]:
+        if mirrors:
+            yield replace(recipe, mirror=True)
+        yield replace(recipe, cell=recipe.cell / RESIZED)
+        yield replace(recipe, breadth=recipe.breadth / BROADER)
+    yield replace(broader, cell=recipe.cell * RESIZED)
+
+
+def _trial(small: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, patches: int | None) -> Trial:
+    times = np.unique(np.linspace(0, max(0, len(small) - 2), FRAMES).astype(int))
+    frames, later = small[times], small[np.minimum(times + 1, len(small) - 1)]
+    size, source = frames.shape[2:0:-1], list(grey(frames[:: max(1, len(frames) // 6)]))
+    if not see_through(frames):
+        close = {n: energies(frames[n], later[n], size) for n in range(0, len(frames), 4)}
+        tone = find_tone(Survey(frames, close), axes, breadth=recipe.breadth)
+        frames, later = tone.apply_to_survey(frames), tone.apply_to_survey(later)
+    still = FOLLOWED_STILL if velocity.any() else still_share(frames, axes)
+    # Each moment stands for a phase, and has the frame after it for its flow.
+    moments = np.unique(np.linspace(0, len(frames) - 1, 2 * MOMENTS + 1)[1::2].astype(int))
+    pages = [recipe.page(run[moment]) for moment in moments for run in (frames, later)]
+    lattice, usable = recipe.lattice(frames[moments], axes, still), recipe.usable(np.ones(size[::-1], bool))
+    count = variety(axes, still, patches)[0]
+
+    def page(time: int) -> np.ndarray:
+        return pages[time % len(pages)]
+
+    tiling = find_tiling(page, len(pages), lattice, count, len(moments), 0, usable, side=SIDE)
+    width, height = (side * TIMES if tiles else side for side, tiles in zip(size, axes.tiles, strict=True))
+    pictures = [
+        compose(tiling, cell_pictures(tiling, page, len(pages), 0), 0, (width, height), seed=seed)
+        for seed in range(3)
+    ]
+    lumas = [grey(picture) for picture in pictures]
+    figures = {
+        "grid": grid(source, lumas, axes),
+        "repeat": repeat(lumas[:1], axes),
+        "forms": forms(source, lumas),
+    }
+    return Trial(recipe, figures, from_float(pictures[0], np.uint8), velocity)
