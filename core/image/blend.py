@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import cv2
 import numpy as np
-from scipy.spatial import KDTree
 
 from .colour import from_float, grey, to_float
+from .distances import squared_distances
 
 
 def measured_gain(pairs: Iterable[Sequence[np.ndarray]]) -> float:
@@ -32,9 +32,10 @@ def softness(frames: np.ndarray) -> float:
     """
     pixels = frames.reshape(-1, frames.shape[-1])
     palette, a, b = pixels[np.random.default_rng(0).integers(0, len(pixels), (3, 2000)), :3]
-    mean, nearest = palette.mean(0), KDTree(palette).query
+    mean = palette.mean(0)
     own, blended = (
-        np.percentile(nearest(colours)[0], 90) for colours in (a, mean + (a + b - 2 * mean) * 0.68)
+        np.percentile(squared_distances(colours[:800] - mean, palette - mean).min(1), 90) ** 0.5
+        for colours in (a, mean + (a + b - 2 * mean) * 0.68)
     )
     return float(np.clip(1.15 - 3 * (blended - own) / (palette.std(0).mean() + 1e-3), 0.35, 1))
 

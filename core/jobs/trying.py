@@ -21,7 +21,9 @@ class Trials:
         self._shown: Trial | None = None
 
     def __call__(self, candidate: Candidate) -> float:
-        for trial in trials(candidate.small, candidate.axes, candidate.fps, self._patches):
+        for trial in trials(
+            candidate.small, candidate.axes, candidate.fps, self._patches, candidate.drifting
+        ):
             if not self._shown:
                 self._show(candidate, trial)
         self._tried.append((candidate, trial))

@@ -28,19 +28,21 @@ STREAM, NARROW, HELD = 0.3, 0.5, 0.7
 UNBROKEN = 0.2
 # Beside it, each line is alike along its length within this much of log brightness and of two hues, in
 # all but the last percentile of its squares.
-BESIDE, BESIDE_PERCENTILE = np.array([0.22, 0.06, 0.08]), 90
+BESIDE, BESIDE_PERCENTILE = np.array([0.16, 0.05, 0.06]), 75
 # An even material that holds this share of the motion is the subject of the clip, whatever lies around it.
 MAIN_MOTION = 0.4
 # A field is judged through a blur of this many squares. So blurred, it strays by less than this many times
 # the spread between its own squares, or than the least scatter that any material is allowed.
-FIELD_BLUR, FIELD_STRAY = 2.0, 1.1
+FIELD_BLUR, FIELD_STRAY = 2.0, 4.5
+# Its things set its squares apart by this many times the least scatter, in brightness or in hue.
+STREWN = 1.0
 # A square is rigid if it has this much detail, in levels, and moves less than this.
 RIGID_DETAIL, RIGID_MOTION = 2.0, 0.15
 # A sky moves in this share of its squares. Its colours lie along one line, which holds this share of their
 # variance; and rows or columns explain less than this share, or it is two things split by a horizon.
 SKY_MOVING, ONE_LINE, SPLIT = 0.5, 0.85, 0.55
 # A wider kind of region must fill this share of the picture, and be this many times the strictly even one.
-WIDE_AREA, WIDER = 0.3, 2.5
+WIDE_AREA, WIDER = 0.45, 2.5
 
 ON_BLACK = "it shows a subject on an empty background"
 BANDED = "it is alike only along that direction"
@@ -61,10 +63,10 @@ def candidates(squares: Squares, axes: Axes | None, avoid: np.ndarray) -> list[C
         if fire:
             return [strict]
     if axes in (None, Axes.XYT):
-        boxes = (find(squares, avoid) for find in (_field, _sky))
-        wide = max(boxes, key=area)
+        field = _field(squares, avoid)
+        wide = field if area(field) >= WIDE_AREA * avoid.size else _sky(squares, avoid)
         if area(wide) >= max(WIDE_AREA * avoid.size, WIDER * area(even)):
-            return [Choice(wide, Axes.XYT), *([strict] if area(even) else [])]
+            return [Choice(wide, Axes.XYT, drifting=wide is not field), *([strict] if area(even) else [])]
     return [strict]
 
 
@@ -132,17 +134,15 @@ def _field(squares: Squares, avoid: np.ndarray) -> Box:
     for top in (0, len(look) // 2):
         members = np.indices(avoid.shape)[0] >= top
         for _ in range(region.GROWTH_ROUNDS):
-            limit = FIELD_STRAY * 2 * np.median(spread[members], 0) + region.LEAST_SCATTER[:4]
+            limit = FIELD_STRAY * np.median(spread[members], 0) + 2 * region.LEAST_SCATTER[:4]
             members = (np.abs(blurred - region.trend(blurred, members)) < limit).all(2)
             if not members.any():
                 break
         best = max(best, largest_box(members & ~avoid), key=area)
-    holds = part(squares.stir, best).sum() >= MAIN_MOTION * squares.stir.sum()
-    return (
-        best
-        if area(best) and holds and np.median(part(squares.detail, best)) > RIGID_DETAIL
-        else (0, 0, 0, 0)
-    )
+    if not area(best) or part(squares.stir, best).sum() < MAIN_MOTION * squares.stir.sum():
+        return 0, 0, 0, 0
+    strewn = (np.median(part(spread, best), (0, 1))[:3] > STREWN * region.LEAST_SCATTER[:3]).any()
+    return best if strewn and np.median(part(squares.detail, best)) > RIGID_DETAIL else (0, 0, 0, 0)
 
 
 def _sky(squares: Squares, avoid: np.ndarray) -> Box:

@@ -48,6 +48,8 @@ class Candidate:
     fps: float
     axes: Axes
     window: Window
+    drifting: bool
+    """As `region.Choice` has it."""
 
 
 Trying = Callable[[Candidate], float]
@@ -65,12 +67,17 @@ def colours(plan: Plan, seen: Proxy) -> np.ndarray:
 
 def small_copy(plan: Plan, seen: Proxy) -> np.ndarray:
     """The plan's result at the size of a survey."""
-    frames = [plan.view(index, frame) for index, frame in enumerate(seen.colour)]
-    size = fit_size(frames[0].shape[1], len(frames[0]), SURVEY_PIXELS)
-    frames = [reduce(frame, size) for frame in frames]
-    if plan.exposure:
-        frames = [plan.exposure.apply(index, frame) for index, frame in enumerate(frames)]
-    return to_float(np.stack(frames))
+    return _evened(_views(plan, seen), plan.exposure)
+
+
+def _views(plan: Plan, seen: Proxy) -> np.ndarray:
+    height, width = plan.view(0, seen.colour[0]).shape[:2]
+    size = fit_size(width, height, SURVEY_PIXELS)
+    return np.stack([reduce(plan.view(index, frame), size) for index, frame in enumerate(seen.colour)])
+
+
+def _evened(frames: np.ndarray, exposure: Exposure | None) -> np.ndarray:
+    return to_float(np.stack([exposure.apply(*item) for item in enumerate(frames)]) if exposure else frames)
 
 
 def _describe(plan: Plan, seen: Proxy) -> Squares:
@@ -137,9 +144,9 @@ def masked(plan: Plan, avoid: Clip, shape: tuple[int, ...]) -> np.ndarray:
     return cv2.resize(ever.astype(np.float32), shape[::-1], interpolation=cv2.INTER_AREA) > LEAST_TOUCH
 
 
-def _candidate(plan: Plan, seen: Proxy, axes: Axes) -> Candidate:
-    plan = replace(plan, exposure=find_exposure(colours(plan, seen), seen.fps))
-    return Candidate(small_copy(plan, seen), seen.fps, axes, plan.window)
+def _candidate(plan: Plan, seen: Proxy, axes: Axes, drifting: bool = False) -> Candidate:
+    small = _views(plan, seen)
+    return Candidate(_evened(small, find_exposure(small, seen.fps)), seen.fps, axes, plan.window, drifting)
 
 
 def _box(plan: Plan, squares: Squares, choice: region.Choice) -> Box:
@@ -165,7 +172,7 @@ def _slant(plan: Plan, seen: Proxy, squares: Squares, choice: region.Choice) -> 
         (reduce(plan.view(t, seen.grey[t]), size), reduce(plan.view(t + lag, seen.grey[t + lag]), size))
         for t in starts
     ]
-    return find_slant(pairs, [plan.view(t, seen.colour[t]) for t in starts[::2]])
+    return find_slant(pairs)
 
 
 def _windows(
@@ -196,7 +203,11 @@ def pick(
         )
     tried: list[tuple[float, tuple[region.Choice, Window, Slant | None]]] = []
     for found in _windows(plan, seen, squares, candidates(squares, axes, banned), trying is not None):
-        faults = trying(_candidate(replace(plan, window=found[1]), seen, found[0].axes)) if trying else 0.0
+        faults = (
+            trying(_candidate(replace(plan, window=found[1]), seen, found[0].axes, found[0].drifting))
+            if trying
+            else 0.0
+        )
         tried.append((faults + PREFERENCE * len(tried), found))
         if min(score for score, _ in tried) <= PREFERENCE * len(tried):
             break

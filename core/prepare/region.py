@@ -107,6 +107,8 @@ class Choice:
     axes: Axes
     reason: str = ""
     """Why it does not tile on both axes, or tiles poorly."""
+    drifting: bool = False
+    """Whether its large shapes are known to move, however slowly, and so are not light and shade."""
 
 
 def area(box: Box) -> int:

@@ -17,7 +17,7 @@ from .seams import LARGEST_TABLE, STEEPEST, Seams, encode_ramps
 MOST_KNOTS = 40
 MOST_POSITIONS = 24
 KNOT_FRAMES = 4
-MOST_TIME_KNOTS = 32
+MOST_TIME_KNOTS = 36
 # Half a ramp is this many times the distance over which the picture changes as much by itself. So the
 # blend is narrow in fine, sharp detail and wide where low frequencies differ.
 FEATHER = 1.5
@@ -35,7 +35,8 @@ SEAM_BLUR = 0.7
 SLOPE_FLOOR = 0.2
 # A difference of level is judged against at least one of this many parts of an unrelated pair's error.
 LEVEL_FLOOR_PARTS = 4
-# A ramp takes at most this share of the overlap, so that it ends inside both patches.
+# A ramp takes at most this share of the overlap, so that it ends inside both patches. In footage that bears
+# blending badly it takes far less, since a wide blend of white flame with black is grey.
 WIDEST_RAMP = 0.9
 
 
@@ -202,6 +203,8 @@ class _Cutter:
         wide = (
             WIDENING * self.softness * np.maximum(level / (left + self.unrelated / LEVEL_FLOOR_PARTS), unlike)
         )
-        half = np.clip(np.maximum(half, wide), 1 / STEEPEST, WIDEST_RAMP)
+        half = np.clip(
+            np.maximum(half, wide), 1 / STEEPEST, max(WIDEST_RAMP * self.softness**2, 1 / STEEPEST)
+        )
         centre = np.clip((seam + 0.5) * 2 / positions - 1, half - 1, 1 - half)
         return encode_ramps(centre, half).transpose(0, 2, 1, 3), left.mean((0, 1)) / self.unrelated

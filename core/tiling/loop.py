@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ..image.cut import FEATHER
+from ..image.distances import squared_distances
 from ..image.flow import features, fit_size, shrink
 from ..texture.closing import OVERLAP_SECONDS, Loop
 
@@ -40,9 +41,7 @@ def plain_distances(frames: np.ndarray) -> np.ndarray:
     """Mean squared distance between all pairs of float32 [time, ...]."""
     rows = (frames - frames[0]).reshape(len(frames), -1)
     rows -= rows.mean(0)
-    products = rows @ rows.T
-    norms = np.diag(products)
-    return np.maximum(norms[:, None] + norms - 2 * products, 0) / rows.shape[1]
+    return squared_distances(rows, rows) / rows.shape[1] * (1 - np.eye(len(rows), dtype=np.float32))
 
 
 def _shrink_features(frame: np.ndarray, size: tuple[int, int]) -> np.ndarray:

@@ -4,8 +4,10 @@ import cv2
 import numpy as np
 
 from ..base.axes import Axes
+from ..image.areas import Slices
 from ..image.colour import grey
 from .lattice import Lattice
+from .rarity import rarity
 
 # Every pair of candidates is compared, and this many cover the page closely at little cost.
 CANDIDATES = 240
@@ -17,6 +19,10 @@ ODDNESS_WEIGHT = 1.0
 NEARNESS_WEIGHT = 1.5
 BIAS_WEIGHT = 60.0
 COMMON_WEIGHT = 6.0
+TINT_SHARE = 1.5
+STRIKING_WEIGHT = 60.0
+# A thing is striking if it is this many times as rare as the rarest thing in a window at this percentile.
+STRIKING, USUAL_PEAK = 1.15, 40
 # Oddness is blurred over this part of a patch, which evens out the pattern and keeps objects.
 BLURS_PER_PATCH = 10
 # Edges are compared in about this many frames, which is enough to rank them.
@@ -68,6 +74,7 @@ def choose_patches(
             for window in windows
         ]
     )
+    oddness += STRIKING_WEIGHT * still * _striking(small, windows, np.sqrt(width * height))
     over = (0, *(axis + 1 for axis, name in enumerate("yx") if name in lattice.axes))
     pattern = small - small.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
     pattern = pattern[:: max(1, len(small) // COMPARED_FRAMES)]
@@ -95,6 +102,13 @@ def choose_patches(
     shares = np.array([energy[window].mean((0, 1))[1:] + ENERGY_FLOOR for window in windows])
     shares /= energy.mean((0, 1))[1:] + ENERGY_FLOOR
 
+    # The mean colour counts as a share too, so that a sky keeps its blue.
+    colours = small[..., :3].mean(0)
+    tints = np.array([colours[window].mean((0, 1)) for window in windows]) - colours.mean((0, 1))
+    shares = np.hstack(
+        [shares, 1 + TINT_SHARE * tints / (colours.mean() + colours.std() + CONTRAST_FLOOR)]
+    ).clip(ENERGY_FLOOR)
+
     def best_beside(others: list[int]) -> int:
         cost = ODDNESS_WEIGHT * oddness
         if others:
@@ -111,6 +125,13 @@ def choose_patches(
     for _ in range(2 * count):
         chosen = [*chosen[1:], best_beside(chosen[1:])]
     return candidates[chosen]
+
+
+def _striking(small: np.ndarray, windows: list[Slices], side: float) -> np.ndarray:
+    """For each window: how far its rarest thing stands out beyond those that most windows have."""
+    rare = rarity(small[..., :3], side)
+    peaks = np.array([rare[window].max() for window in windows])
+    return np.maximum(peaks / (np.percentile(peaks, USUAL_PEAK) + CONTRAST_FLOOR) - STRIKING, 0)
 
 
 def _shapes(small: np.ndarray, axes: Axes, side: float) -> np.ndarray:

@@ -26,6 +26,12 @@ DETAIL_PIXELS = 12e6
 FEWEST_KEPT = 4
 # A codec's blocks are looked for in two runs of this many frames, each of which has all its kinds of frame.
 BLOCK_FRAMES = 6
+# Detail below a level is rounding. A place is rooted if this share of its detail lasts, and a picture if this
+# share of its places that have detail are.
+BLANK_DETAIL, LASTING, ROOTED = 1 / 255, 0.55, 0.3
+# A pattern is a backdrop if this share of it never moves, while this share of its change comes within a
+# moment, which is this many frames.
+BACKDROP, QUICK, MOMENT = 0.55, 0.3, 3
 # Alpha above this is solid, less a codec's error.
 OPAQUE = 0.99
 # However large the frames, this many are looked at closely, so that no one moment decides.
@@ -125,3 +131,26 @@ def still_share(frames: np.ndarray, axes: Axes = Axes.XYT) -> float:
     if axes in (Axes.XT, Axes.YT):
         pattern -= pattern.mean(0).mean(axes.over, keepdims=True)
     return float((np.square(pattern.mean(0)).mean() + 1e-10) / (np.square(pattern).mean() + 1e-10))
+
+
+def is_rooted(frames: np.ndarray) -> bool:
+    """Whether much of the picture holds fine detail that stays in its place: things, and not only motion.
+
+    So too where quick motion, such as snow, only veils what stands still behind it.
+    """
+    luma = grey(frames[:: max(1, len(frames) // STILL_FRAMES)])
+    detail = np.stack([frame - cv2.blur(frame, (3, 3)) for frame in luma])
+    lasting, whole = (cv2.blur(energy, (7, 7)) for energy in (detail.mean(0) ** 2, np.mean(detail**2, 0)))
+    detailed = whole > BLANK_DETAIL**2
+    if still_share(frames) > BACKDROP and _quickness(frames) > QUICK:
+        return True
+    return bool(np.count_nonzero(detailed & (lasting > LASTING * whole)) > ROOTED * detailed.sum())
+
+
+def _quickness(frames: np.ndarray) -> float:
+    """The share of all change over time that comes within a moment."""
+    starts = np.arange(0, len(frames) - MOMENT, max(1, len(frames) // STILL_FRAMES))
+    if not len(starts):
+        return 0.0
+    now, soon = grey(frames[starts]), grey(frames[starts + MOMENT])
+    return float(np.square(soon - now).mean() / (2 * now.var(0).mean() + 1e-12))

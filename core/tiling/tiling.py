@@ -27,6 +27,7 @@ GAIN_PAIRS = 12
 # Shared area is raised to this power, less `STILL_RELIEF` when still: a moving copy hides its shift.
 MOVING_POWER = 6
 STILL_RELIEF = 4
+BAND_POWER = 0.5
 # Two phases of a patch are at least this alike, since the same motion follows in both.
 PHASE_LIKENESS = 0.1
 # A repeat of a still pattern stands out, and counts this much more.
@@ -105,7 +106,9 @@ class Tiling:
 
     def _arranger(self, seed: int) -> Arranger:
         # In a moving pattern a shifted copy hardly shows, and is often the only neighbour that fits.
-        shared = self.lattice.shared(self.origins) ** (MOVING_POWER - STILL_RELIEF * self.still)
+        # In a band it lies level with its twin, and always shows.
+        power = MOVING_POWER - STILL_RELIEF * self.still if self.lattice.axes == Axes.XYT else BAND_POWER
+        shared = self.lattice.shared(self.origins) ** power
         phases = np.maximum(np.eye(self.phases), max(self.still, PHASE_LIKENESS)) * (
             1 + STILL_EMPHASIS * self.still
         )

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ..base.axes import Axes
+from ..image.blend import softness
 from ..image.colour import from_float, grey, white
 from .survey import DETAIL_SIGMA, Survey, still_share
 
@@ -33,6 +34,8 @@ CLIPPED_STRIDE = 4
 # Pixels above this are burnt out, and would turn grey if dimmed. More than this share forbids a gain.
 CLIPPED_LEVEL = 0.92
 CLIPPED_SHARE = 0.02
+# Footage that bears blending this badly has its colours on a curve, as fire has, and a gain would leave it.
+FIERY = 0.6
 # A band gets a gentler gain, since its unevenness is often its shape.
 MOST_BAND_GAIN = 1.4
 # Contrast is a noisier measure than light, so it is blurred this many times as widely.
@@ -115,6 +118,7 @@ def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: flo
         # Across the other axis there may be black or sky, which only a plain gain leaves clean.
         # Even that would turn a flame's white core grey.
         clipped = np.mean(frames[::CLIPPED_STRIDE].min(3) > CLIPPED_LEVEL) > CLIPPED_SHARE
+        clipped = clipped or softness(frames) < FIERY
         gain = _ratio(grey(wanted), grey(light), 1.0 if clipped else MOST_BAND_GAIN)[..., None]
         return Tone(gain * np.ones_like(light), 0 * light, 0 * light)
     gain = _ratio(wanted, light, MOST_LIGHTING)

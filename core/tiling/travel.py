@@ -12,7 +12,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..image.colour import grey
-from ..image.flow import SLOWEST_FLOW, flow
+from ..image.flow import flow
 from ..texture.closing import change_over
 
 # A texture travels if it still matches itself this well after crossing this share of the frame, and
@@ -34,6 +34,8 @@ PAIRS = 8
 LIGHT_SIGMA = 5
 # A followed pattern changes slowly, so phases closer than this would look alike.
 FRAMES_PER_PHASE = 8
+# The direction of a flow below this many small pixels in two frames is hardly seen.
+UNSEEN_FLOW = 0.3
 # A window must stay in the frame for this many seconds. Quicker textures are tiled in place.
 SHORTEST_STAY = 1.5
 # Handing over takes at most this share of a window's stay.
@@ -75,7 +77,7 @@ def sideways_flow(frames: np.ndarray) -> float:
     if len(frames) < FEWEST_FRAMES:
         return 0.0
     flows = np.array([flow(a, b) for a, b in _pairs(frames, 2, np.zeros(2))])
-    return float(abs(flows[..., 0].mean()) / (np.linalg.norm(flows, axis=3).mean() + SLOWEST_FLOW))
+    return float(abs(flows[..., 0].mean()) / (np.linalg.norm(flows, axis=3).mean() + UNSEEN_FLOW))
 
 
 def _common_flow(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -1,9 +1,9 @@
 """Make a mix. Its parts are taken as they are, so each keeps its own time, detail and motion."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
-from scipy.spatial.distance import pdist
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
@@ -67,7 +67,9 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
     spreads = tuple(
         spread * float(grey(np.array(gain))) for spread, (gain, _) in zip(spreads, tones, strict=True)
     )
-    unlike = np.clip(pdist(means).min() / np.mean(spreads) - 1, 0, 1)
+    unlike = np.clip(
+        min(np.linalg.norm(a - b) for a, b in combinations(means, 2)) / np.mean(spreads) - 1, 0, 1
+    )
     return MixTexture(
         kind="mix",
         size=primary.size,

@@ -236,12 +236,17 @@ def _tiling(
         if not (smaller := fitted_lattice(lattice, free)):
             raise _no_room(clip)
         lattice = smaller
-    return find_tiling(atlas.page, layout.frames, lattice, patches, layout.phases, seed, recipe.usable(free))
+    tiling = find_tiling(
+        atlas.page, layout.frames, lattice, patches, layout.phases, seed, recipe.usable(free)
+    )
+    return recipe.unmirrored(tiling, width, seed)
 
 
 def _varied(texture: ToroidTexture, tone: Tone | None, settings: ToroidSettings) -> ToroidTexture:
-    """The texture with slow variation, unless it is the plain toroid or has no surface to vary."""
-    if texture.axes == Axes.T or texture.tiling.patches == 1:
+    """The texture with slow variation, unless it is the plain toroid or a frame that must keep its tone."""
+    # A band that could not be flattened, such as fire, would turn grey where it was dimmed.
+    untouched = texture.axes != Axes.XYT and (tone is None or (tone.gain == 1).all())
+    if untouched or texture.tiling.patches == 1:
         return texture
     variation = Variation.of(
         np.log(tone.gain) if tone else None, even=texture.axes == Axes.XYT and tone is not None

@@ -14,20 +14,20 @@ import numpy as np
 from ...base.axes import Axes
 from ...base.parallel import parallel_map
 from ...base.report import warn
-from ...image.flow import fit_size, shrink
+from ...image.colour import to_float
+from ...image.flow import fit_size
+from ...image.resize import reduce
 from ...texture.atlas import Atlas
 from ...texture.closing import change_over
 from ...tiling.loop import change_over_frames, plain_distances
 from ...tiling.playback import Playback
 from ...tiling.playlist import Playlist, closing_starts, find_jumps, walk
-from ...tiling.survey import SURVEY_PIXELS
+from ...tiling.survey import SURVEY_PIXELS, is_rooted
 from ...tiling.variation import varying_noise
 from .texture import ToroidTexture
 
 # A loop of fewer pages has nothing to vary.
 FEWEST_PAGES = 12
-# A pattern with this share that never moves has things in it, which must not dissolve into others.
-ROOTED = 0.4
 # Speeds can change only where frames blend without loss: where a change-over takes this many frames or more.
 SMOOTH_FRAMES = 8
 # A change-over lasts at least this long, so that it does not sweep the surface as one event.
@@ -52,7 +52,8 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     layout, stride = texture.atlas.layout, texture.atlas.sampling.stride
     if layout.frames < FEWEST_PAGES or layout.sequence:
         return texture
-    distance = _distances([texture.atlas.page(page) for page in range(layout.frames)])
+    small = _small([texture.atlas.page(page) for page in range(layout.frames)])
+    distance = plain_distances(small[:, ::2, ::2])
     if not distance.any():
         return texture
     natural = change_over_frames(distance) * stride
@@ -62,7 +63,7 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     travels = any(texture.travel)
     if texture.axes == Axes.T and spare:
         texture = _listed(texture, distance, natural // stride, spare, seed)
-    if texture.axes != Axes.T and (travels or texture.tiling.still < ROOTED):
+    if texture.axes != Axes.T and (travels or not is_rooted(small)):
         playback = replace(playback, turn=round(turn), rearranges=True)
     elif natural >= SMOOTH_FRAMES and (not texture.playlist or natural > BRIDGE_SECONDS * texture.fps):
         period = DRIFT_LOOPS * texture.frames
@@ -80,9 +81,9 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     return replace(texture, playback=playback, noise=varying_noise(seed))
 
 
-def _distances(pages: list[np.ndarray]) -> np.ndarray:
-    size = fit_size(pages[0].shape[1], len(pages[0]), SURVEY_PIXELS // 4)
-    return plain_distances(np.stack(list(parallel_map(lambda page: shrink(page, size), pages))))
+def _small(pages: list[np.ndarray]) -> np.ndarray:
+    size = fit_size(pages[0].shape[1], len(pages[0]), SURVEY_PIXELS)
+    return to_float(np.stack(list(parallel_map(lambda page: reduce(page, size), pages))))
 
 
 def _listed(
@@ -107,5 +108,7 @@ def _listed(
             pages.append(page)
     order = walk(jumps, length, overlap, seed)
     return replace(
-        texture, atlas=atlas, playlist=Playlist(order, closing_starts(order, _distances(pages), overlap))
+        texture,
+        atlas=atlas,
+        playlist=Playlist(order, closing_starts(order, plain_distances(_small(pages)[:, ::2, ::2]), overlap)),
     )

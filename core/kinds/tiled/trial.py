@@ -10,7 +10,7 @@ from ...image.colour import from_float, grey
 from ...quality.figures import forms, grid, repeat
 from ...tiling.compose import cell_pictures, compose
 from ...tiling.lattice import SMALLEST_SIDE
-from ...tiling.survey import Survey, energies, see_through, still_share
+from ...tiling.survey import Survey, energies, is_rooted, see_through, still_share
 from ...tiling.tiling import find_tiling
 from ...tiling.tone import find_tone
 from ...tiling.travel import can_follow, mean_velocity, sideways_flow
@@ -26,10 +26,16 @@ GOALS = {"grid": (0.0, 0.29, 0.15), "repeat": (0.0, 0.25, 0.2), "forms": (0.78, 
 # Each step of the search makes flattening this much broader, up to the second number, or cells this much
 # larger or smaller.
 BROADER, BROADEST, RESIZED = 2.0, 8.0, 1.4
-MOST_TRIALS = 6
+# Large shapes that stay put are mostly light and shade. Kept, they would be seen again in every patch.
+BROADEST_ROOTED = 2.0
+MOST_TRIALS = 4
+# Where less than this share of the large shapes is kept, they are the material and not its light.
+LARGE_SHAPES = 0.55
+# A pattern with this share that never moves shows the same shapes at every phase.
+LASTING = 0.2
 # A recipe costs this much for each step from the plain one, so that a gain by chance does not count.
 STEP_COST = 0.03
-# A picture is mirrored only if less than this share of its flow runs one way sideways.
+# A picture is mirrored only if less than this share of its flow runs one way sideways, or it is slow.
 MOST_SIDEWAYS = 0.35
 # A pattern that a window follows counts as this still.
 FOLLOWED_STILL = 0.6
@@ -50,10 +56,13 @@ class Trial:
         return sum(
             max(low - self.figures[n], self.figures[n] - high, 0) / unit
             for n, (low, high, unit) in GOALS.items()
+            if n in self.figures
         )
 
 
-def trials(small: np.ndarray, axes: Axes, fps: float, patches: int | None = None) -> Iterator[Trial]:
+def trials(
+    small: np.ndarray, axes: Axes, fps: float, patches: int | None = None, drifting: bool = False
+) -> Iterator[Trial]:
     """Ever better trials of float32 [time, row, column, channel], until one is good or none is left to
     try."""
     height, width = small.shape[1:3]
@@ -65,10 +74,13 @@ def trials(small: np.ndarray, axes: Axes, fps: float, patches: int | None = None
         return
     best = _trial(small, axes, Recipe(), velocity, patches)
     yield best
-    mirrors = "x" in axes and best.faults and (velocity.any() or sideways_flow(small) < MOST_SIDEWAYS)
+    if not best.faults:
+        return
+    rooted, lasting = not drifting and is_rooted(small), velocity.any() or still_share(small, axes) > LASTING
+    mirrors = bool(axes == Axes.XYT and lasting and (velocity.any() or sideways_flow(small) < MOST_SIDEWAYS))
     tried = {best.recipe}
     while best.faults and len(tried) < MOST_TRIALS:
-        recipe = next((r for r in _remedies(best, bool(mirrors)) if r not in tried), None)
+        recipe = next((r for r in _remedies(best, mirrors, rooted) if r not in tried), None)
         if recipe is None:
             return
         tried.add(recipe)
@@ -78,20 +90,20 @@ def trials(small: np.ndarray, axes: Axes, fps: float, patches: int | None = None
             yield best
 
 
-def _remedies(trial: Trial, mirrors: bool) -> Iterator[Recipe]:
+def _remedies(trial: Trial, mirrors: bool, rooted: bool) -> Iterator[Recipe]:
     """What may mend a trial, likeliest first."""
     recipe, figures = trial.recipe, trial.figures
-    broader = replace(recipe, breadth=min(BROADER * recipe.breadth, BROADEST))
+    if figures["forms"] < LARGE_SHAPES and not rooted and "grid" in figures:
+        # Shapes as large as the frame are few, so the mirror's are needed too.
+        yield Recipe(BROADEST, None, mirrors)
     if figures["forms"] < GOALS["forms"][0]:
-        if figures["forms"] < GOALS["forms"][0] - GOALS["forms"][2]:
-            yield replace(recipe, breadth=min(BROADER**2 * recipe.breadth, BROADEST), cell=RESIZED)
-        yield broader
-    if figures["grid"] > GOALS["grid"][1] or figures["repeat"] > GOALS["repeat"][1]:
+        yield replace(recipe, breadth=min(BROADER * recipe.breadth, BROADEST_ROOTED if rooted else BROADEST))
+    if figures.get("grid", 0) > GOALS["grid"][1] or figures.get("repeat", 0) > GOALS["repeat"][1]:
         if mirrors:
             yield replace(recipe, mirror=True)
-        yield replace(recipe, cell=recipe.cell / RESIZED)
-        yield replace(recipe, breadth=recipe.breadth / BROADER)
-    yield replace(broader, cell=recipe.cell * RESIZED)
+        yield replace(recipe, cell=(recipe.cell or RESIZED**2) / RESIZED)
+    if recipe.cell:
+        yield replace(recipe, cell=recipe.cell * RESIZED)
 
 
 def _trial(small: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, patches: int | None) -> Trial:
@@ -113,6 +125,7 @@ def _trial(small: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, 
         return pages[time % len(pages)]
 
     tiling = find_tiling(page, len(pages), lattice, count, len(moments), 0, usable, side=SIDE)
+    tiling = recipe.unmirrored(tiling, size[0], 0)
     width, height = (side * TIMES if tiles else side for side, tiles in zip(size, axes.tiles, strict=True))
     pictures = [
         compose(tiling, cell_pictures(tiling, page, len(pages), 0), 0, (width, height), seed=seed)
@@ -124,4 +137,7 @@ def _trial(small: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, 
         "repeat": repeat(lumas[:1], axes),
         "forms": forms(source, lumas),
     }
+    if axes != Axes.XYT:
+        # A band has so few cells in view that these would be chance, and no recipe changes them.
+        del figures["grid"], figures["repeat"]
     return Trial(recipe, figures, from_float(pictures[0], np.uint8), velocity)

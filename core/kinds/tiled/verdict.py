@@ -16,7 +16,7 @@ from ...quality.figures import fine_detail, forms, grid, repeat
 from ...texture.atlas import Sampling
 from ...tiling.drawing import draw_tiling
 from ...tiling.playback import Deck
-from ...tiling.survey import SURVEY_PIXELS
+from ...tiling.survey import SURVEY_PIXELS, is_rooted
 from ...tiling.tone import Tone
 from .pacing import FEWEST_PAGES
 from .texture import ToroidTexture
@@ -64,7 +64,14 @@ def warn_if_recoloured(tone: Tone) -> None:
 
 def give_verdict(texture: ToroidTexture, source: Clip) -> np.ndarray:
     """Record the figures of a texture beside its `source`, and report each fault. Gives an enlargement."""
-    _warn_of_pages(texture)
+    size = fit_size(*texture.atlas.layout.page, SURVEY_PIXELS)
+    pages = to_float(
+        np.stack(
+            list(parallel_map(lambda page: reduce(page, size)[..., :3], texture.atlas.clip(texture.fps)))
+        )
+    )
+    rooted = is_rooted(pages)
+    _warn_of_pages(texture, pages)
     times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
     large = [
         draw_tiling(
@@ -98,7 +105,7 @@ def give_verdict(texture: ToroidTexture, source: Clip) -> np.ndarray:
         np.std(own[0][0][::4, ::4], (0, 1)).max() > 0
         and texture.tiling.patches + (texture.axes == Axes.T) > 1
     ):
-        _warn_of_figures(found)
+        _warn_of_figures(found, texture.axes, rooted)
     return large[0]
 
 
@@ -135,13 +142,14 @@ def _close_figures(texture: ToroidTexture, own: list[list[np.ndarray]], times: l
     return {"detail": detail, "motion": motion, "colour": float(255 * np.abs(ours - theirs)[2:].max())}
 
 
-def _warn_of_figures(found: dict[str, float]) -> None:
-    if found.get("grid", 0) > WALLPAPER or found.get("repeat", 0) > WALLPAPER:
+def _warn_of_figures(found: dict[str, float], axes: Axes, rooted: bool) -> None:
+    if (axes == Axes.XYT and found["grid"] > WALLPAPER) or found.get("repeat", 0) > WALLPAPER:
         warn(
             f"The same shapes come back in a grid (grid {found['grid']:.2f}, repeat {found['repeat']:.2f}). "
             "Choose a larger or evener part with --crop, or tile one way only with --axes xt or yt."
         )
-    if found.get("forms", 1) < LOST_SHAPES:
+    # Where things stay put, large shapes are mostly light and shade, which nobody misses.
+    if found.get("forms", 1) < LOST_SHAPES and not rooted:
         warn(
             f"The footage's large shapes are lost (forms {found['forms']:.2f}). If they are more than light, "
             "film a wider view, or keep them whole with --axes xt, yt or t."
@@ -153,14 +161,8 @@ def _warn_of_figures(found: dict[str, float]) -> None:
         )
 
 
-def _warn_of_pages(texture: ToroidTexture) -> None:
+def _warn_of_pages(texture: ToroidTexture, frames: np.ndarray) -> None:
     """Report the faults that show in the stored loop."""
-    size = fit_size(*texture.atlas.layout.page, SURVEY_PIXELS)
-    frames = to_float(
-        np.stack(
-            list(parallel_map(lambda page: reduce(page, size)[..., :3], texture.atlas.clip(texture.fps)))
-        )
-    )
     steps = np.abs(frames - np.roll(frames, 1, 0)).mean((1, 2, 3))
     moves = steps.mean() > MOVING_STEP
     if texture.frames > 1 and steps.max() < FROZEN_STEP:
