@@ -4,6 +4,7 @@ to three times its width and height."""
 from collections.abc import Callable
 
 import numpy as np
+from graph_cut import graph_cut
 
 # The share of each axis that a cross-fade takes.
 FADE = 0.2
@@ -77,4 +78,5 @@ BASELINES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "mirror": mirror,
     "cross-fade": cross_fade,
     "hex-tiling": hex_tiling,
+    "graph cut": graph_cut,
 }

@@ -6,14 +6,22 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+from dynatile.core.base.axes import Axes
+from dynatile.core.kinds.store import load_texture
 from dynatile.core.media import read_clip
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.quality.figures import figures, profile
+from dynatile.core.texture.texture import Texture
 from dynatile.tools.data import place
 
 CLIPS = place("clips")
+
+_scratch = TemporaryDirectory()
+WORK = Path(os.environ.get("DYNATILE_TEXTURES", _scratch.name))
 
 _misses: list[str] = []
 
@@ -24,9 +32,30 @@ def footage(path: Path, crop: Sequence[int], scale: float = 1.0) -> np.ndarray:
     return prepare(read_clip(path), PrepareSettings(crop=(x, y, width, height), scale=scale)).array()
 
 
-def scored(source: np.ndarray, loop: np.ndarray) -> dict[str, float]:
+def scored(source: np.ndarray | Clip, loop: np.ndarray | Clip, axes: Axes = Axes.XYT) -> dict[str, float]:
     """The figures of one whole loop of an enlargement, beside its source."""
-    return figures(profile(source, len(source)), profile(loop, len(loop), loops=True))
+    return figures(profile(source, len(source)), profile(loop, len(loop), loops=True), axes)
+
+
+def analysed(file: str, *flags: object) -> Texture:
+    """A clip's texture. It is made once for each run, or kept in the folder that DYNATILE_TEXTURES names."""
+    folder = WORK / "_".join([Path(file).stem, *map(str, flags)])
+    if not folder.exists():
+        dynatile("analyze", CLIPS / file, *flags, "-o", folder)
+    return load_texture(folder)
+
+
+def source_of(texture: Texture) -> Clip:
+    """The region and the frames of its clip that a texture was analysed from, with nothing else corrected."""
+    about, scale = texture.about, texture.about["settings"]["scale"]
+    clip, trim = read_clip(CLIPS / about["source"]), tuple(about["trim"])
+    if not about["quad"]:
+        return prepare(clip, PrepareSettings(crop=tuple(about["crop"]), trim=trim, scale=scale))
+    views = (
+        prepare(clip, PrepareSettings(quad=about["quad"], trim=trim, upright=upright))
+        for upright in (False, True)
+    )
+    return next(view for view in views if (view.width, view.height) == texture.size)
 
 
 def timed_process(*words: object) -> tuple[float, float]:

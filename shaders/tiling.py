@@ -74,15 +74,21 @@ class Drawn:
         )
 
 
-def restoring_mix(gain: float | None) -> Callable[..., Outputs]:
-    """Builds the twin of `core.image.blend.blend`. With no `gain` here, it takes one as an input."""
+def restoring_mix(gain: float | None, bend: tuple[float, ...] = ()) -> Callable[..., Outputs]:
+    """Builds the twin of `core.image.blend.blend` and `bent`. With no `gain` here, it takes one as an
+    input."""
 
     def build(graph: Graph, even: Value, odd: Value, share: Value, mean: Value, **given: Value) -> Outputs:
         if gain is None:
             factor = graph.curve(share, lambda weight: weight * (1 - weight)).mad(given["gain"], 1)
         else:
             factor = graph.curve(share, lambda weight: 1 + gain * weight * (1 - weight))
-        return {"color": graph.mix(mean, graph.mix(even, odd, share), factor, clamp=False)}
+        colour = graph.mix(mean, graph.mix(even, odd, share), factor, clamp=False)
+        if any(bend):
+            colour = graph.add_scaled(
+                colour, graph.curve(share, lambda w: w * (1 - w)), abs(odd - even) * bend
+            )
+        return {"color": colour}
 
     return build
 
@@ -248,10 +254,10 @@ class TilingNodes:
     ) -> Value:
         """The layers' values joined along the seams. With a `mean` colour, contrast about it is restored."""
         given = {} if gain is None else {"gain": gain}
-        build = restoring_mix(None if given else self.tiling.gain)
+        build = restoring_mix(None if given else self.tiling.gain, self.tiling.bend)
 
         def two(even: Value, odd: Value, share: Value) -> Value:
-            if mean is None or not (given or self.tiling.gain):
+            if mean is None or not (given or self.tiling.gain or any(self.tiling.bend)):
                 return graph.mix(even, odd, share)
             return graph.call(
                 f"Join{self.label}", build, even=even, odd=odd, share=share, mean=mean, **given

@@ -5,8 +5,11 @@ from collections.abc import Iterable, Sequence
 import cv2
 import numpy as np
 
+from ..base.axes import Axes
 from .colour import from_float, grey, to_float
 from .distances import squared_distances
+
+_DEPTHS = {"uint8": cv2.CV_8U, "uint16": cv2.CV_16U, "float32": cv2.CV_32F}
 
 
 def measured_gain(pairs: Iterable[Sequence[np.ndarray]]) -> float:
@@ -24,20 +27,54 @@ def measured_gain(pairs: Iterable[Sequence[np.ndarray]]) -> float:
     return float(4 * (np.clip(ratios.mean(), 1, np.sqrt(2)) - 1))
 
 
-def softness(frames: np.ndarray) -> float:
+def softness(frames: np.ndarray, axes: Axes = Axes.XYT) -> float:
     """How well float32 frames bear wide blends: 1 where a mean of their colours is one of their colours.
 
     Fire's colours lie on a curve, so yellow blended with black is an olive that no flame has. Such
-    footage gets down to 0.35, and its blends are that much narrower and milder.
+    footage gets down to 0.35, and its blends are that much narrower and milder. A band is only ever blended
+    along
+    its length, and with no gain.
     """
-    pixels = frames.reshape(-1, frames.shape[-1])
-    palette, a, b = pixels[np.random.default_rng(0).integers(0, len(pixels), (3, 2000)), :3]
-    mean = palette.mean(0)
-    own, blended = (
-        np.percentile(squared_distances(colours[:800] - mean, palette - mean).min(1), 90) ** 0.5
-        for colours in (a, mean + (a + b - 2 * mean) * 0.68)
+    # By [palette or first or second colour, sample]: a time, a row and a column.
+    time, row, column = np.moveaxis(
+        np.random.default_rng(0).integers(0, frames.shape[:3], (3, 2000, 3)), 2, 0
     )
+    if axes == Axes.XT:
+        row[2] = row[1]
+    elif axes == Axes.YT:
+        column[2] = column[1]
+    palette, a, b = frames[time, row, column, :3]
+    palette, a, b = (colours - palette.mean(0) for colours in (palette, a[:800], b[:800]))
+    mixed = (a + b) * np.float32(0.5 if axes in (Axes.XT, Axes.YT) else 0.68)
+    own, blended = (np.percentile(squared_distances(c, palette).min(1), 90) ** 0.5 for c in (a, mixed))
     return float(np.clip(1.15 - 3 * (blended - own) / (palette.std(0).mean() + 1e-3), 0.35, 1))
+
+
+def bend_of(frames: np.ndarray) -> tuple[float, float, float]:
+    """How far the footage's middle colours lie off the line from its dark to its light ones: see `bent`."""
+    colours = frames[..., :3].reshape(-1, 3)[:: max(1, frames[..., 0].size // 20_000)]
+    luma = grey(colours)
+    level = (luma - luma.min()) / (np.percentile(luma, 99.5) - luma.min() + 1e-6)
+    parts = [colours[(low <= level) & (level <= high)] for low, high in ((0, 0.1), (0.4, 0.6), (0.9, 2))]
+    if not all(map(len, parts)):
+        return 0.0, 0.0, 0.0
+    dark, middle, light = (part.mean(0) for part in parts)
+    bend = np.clip(4 * (middle - (dark + light) / 2) / (np.abs(light - dark) + 0.05), -1, 1)
+    red, green, blue = bend.astype(float).round(3).tolist()
+    return red, green, blue
+
+
+def bent(
+    mixed: np.ndarray, first: np.ndarray, second: np.ndarray, weight: np.ndarray, bend: Sequence[float]
+) -> np.ndarray:
+    """The blend `mixed` of two pictures, plus bend w (1 - w) |first - second| in each channel.
+
+    Half of a white flame and half of black is then orange, as the footage has it, and not grey.
+    """
+    if not any(bend):
+        return mixed
+    shares = (weight * (1 - weight))[..., None] * np.array([*bend, 0][: mixed.shape[2]], np.float32)
+    return cv2.add(mixed, cv2.absdiff(first, second) * shares, dtype=_DEPTHS[mixed.dtype.name])
 
 
 def blend(

@@ -5,6 +5,7 @@ Floats have white at 1 and continue the curve above it, which is how EXR highlig
 Alpha is linear and straight (not premultiplied).
 """
 
+import cv2
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -51,4 +52,8 @@ def to_srgb(linear: np.ndarray) -> np.ndarray:
 def grey(pixels: np.ndarray) -> np.ndarray:
     """Luma of [..., RGB(A)] at any depth, as float32 [...] with white at 1."""
     weights = LUMA / np.float32(white(pixels.dtype))
+    if pixels.ndim > 2 and pixels.shape[-1] == 3 and pixels.size and pixels.dtype in (np.uint8, np.float32):
+        rows = pixels.astype(np.float32, copy=False).reshape(-1, *pixels.shape[-2:])
+        luma = cv2.cvtColor(rows, cv2.COLOR_RGB2GRAY).reshape(pixels.shape[:-1])  # many times quicker
+        return luma * np.float32(1 / 255) if pixels.dtype == np.uint8 else luma
     return pixels[..., 0] * weights[0] + pixels[..., 1] * weights[1] + pixels[..., 2] * weights[2]

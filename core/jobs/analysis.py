@@ -12,7 +12,7 @@ from ..files.output import PathLike
 from ..inpaint.settings import ObjectSettings
 from ..kinds.models import analysis as models
 from ..kinds.models.settings import ModelSettings
-from ..kinds.tiled.analysis import analyze_toroid
+from ..kinds.tiled.analysis import Known, analyze_toroid
 from ..kinds.tiled.preview import preview
 from ..kinds.tiled.settings import ToroidSettings
 from ..kinds.tiled.trial import Trial
@@ -68,7 +68,9 @@ def _tiled(clip: Clip, chosen: dict[type, Any], avoid: Clip | None) -> tuple[Tex
 def _toroid(
     source: Clip, prepared: Prepared, settings: ToroidSettings, trial: Trial | None = None
 ) -> Texture:
-    texture = analyze_toroid(prepared.clip, prepared.axes, settings, prepared.avoid, prepared.small, trial)
+    texture = analyze_toroid(
+        prepared.clip, prepared.axes, settings, prepared.avoid, Known(prepared.small, trial, prepared.reduced)
+    )
     large = give_verdict(texture, prepared.clip)
     texture.preview = preview(texture, large, source.frame(prepared.trim[0]), prepared.corners)
     return texture
@@ -93,7 +95,7 @@ def _modelled(clip: Clip, chosen: dict[type, Any], avoid: Clip | None) -> tuple[
     if axes != Axes.T:
         note(f"Tiling the output of the {model.settings.model} model, which keeps {model.energy:.0%}.")
         output = model.loop(max(len(model.clip), round(TILED_SECONDS * clip.fps)), tiling.seed)
-        return _toroid(clip, replace(prepared, clip=output, small=None), tiling), prepared
+        return _toroid(clip, replace(prepared, clip=output, small=None, reduced=None), tiling), prepared
     texture = models.model_texture(model, tiling.seed)
     del model  # the preview needs as much memory again
     texture.preview = models.preview(texture, clip.frame(prepared.trim[0]), prepared.corners)

@@ -1,5 +1,6 @@
 """From a clip as read to the clip that is analysed: make each choice in turn, and say what was chosen."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,6 +47,8 @@ class Prepared:
     """The corners as `--quad` takes them, unless it is a plain crop."""
     small: np.ndarray | None = None
     """A small copy of `clip`, as float32 [time, row, column, RGB], if the proxy can give one."""
+    reduced: Callable[[tuple[int, int]], Clip | None] | None = None
+    """Gives `clip` at a smaller size, where it has a quicker way to than by reducing each frame."""
 
 
 def prepare(clip: Clip, settings: PrepareSettings) -> Clip:
@@ -126,6 +129,7 @@ def prepare_for_analysis(
         None if avoid is None else masked(plan, avoid, plan.size()[::-1]),
         None if window.plain else window.corners.ravel().tolist(),
         small_copy(plan, seen) if clip.dtype == np.uint8 and not clip.alpha else None,
+        plan.reduced,
     )
 
 

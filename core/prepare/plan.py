@@ -68,6 +68,32 @@ class Plan:
 
         return replace(source, read=read, width=width, height=height)
 
+    def reduced(self, size: tuple[int, int]) -> Clip | None:
+        """The result at a smaller size, warped straight to it. None if there is no warp to save, or if the
+        size is
+        so much smaller that this would alias."""
+        if (
+            (self.window.plain and self.camera is None)
+            or 2 * size[0] < self.window.size[0]
+            or self.source.alpha
+        ):
+            return None
+        matrix = self.window.homography(size)
+        source = self.source.trim(self.start, self.stop)
+
+        def change(index: int, frame: np.ndarray) -> np.ndarray:
+            moved = matrix if self.camera is None else self.camera[index] @ matrix
+            frame = cv2.warpPerspective(
+                frame,
+                moved,
+                size,
+                flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR,
+                borderMode=cv2.BORDER_REFLECT,
+            )
+            return self.exposure.apply(index, frame) if self.exposure else frame
+
+        return source.map(change)
+
     def view(self, index: int, proxy: np.ndarray) -> np.ndarray:
         """The steadied window in `proxy`, which is frame `index` of the plan at any size."""
         shrink = rescaling((self.source.width, self.source.height), proxy.shape[1::-1])

@@ -9,7 +9,7 @@ from functools import cache
 import cv2
 import numpy as np
 
-from ..image.blend import blend, blendable
+from ..image.blend import bent, blend, blendable
 from ..image.colour import from_float, white
 from .arrangement import seed_offset
 from .tiling import Pages, Tiling
@@ -147,4 +147,7 @@ class _Joiner:
         half_ramps += 0.5
         weight = half_ramps.clip(0, 1, out=half_ramps).reshape(shape[:2])
         mean = self.mean[: first.size].reshape(shape)
-        return blend(first.reshape(shape), second.reshape(shape), weight, self.tiling.gain, mean)
+        first, second = first.reshape(shape), second.reshape(shape)
+        return bent(
+            blend(first, second, weight, self.tiling.gain, mean), first, second, weight, self.tiling.bend
+        )

@@ -14,10 +14,12 @@ from .lattice import Lattice
 from .seams import LARGEST_TABLE, STEEPEST, Seams, encode_ramps
 
 # Knots along a seam, positions across it, frames from one knot to the next, and knots round the loop.
-MOST_KNOTS = 40
+MOST_KNOTS = 32
 MOST_POSITIONS = 24
 KNOT_FRAMES = 4
-MOST_TIME_KNOTS = 36
+MOST_TIME_KNOTS = 32
+# Seams that are held still need only this many moments to be cut from.
+HELD_TIME_KNOTS = 12
 # Half a ramp is this many times the distance over which the picture changes as much by itself. So the
 # blend is narrow in fine, sharp detail and wide where low frequencies differ.
 FEATHER = 1.5
@@ -36,14 +38,14 @@ SLOPE_FLOOR = 0.2
 # A difference of level is judged against at least one of this many parts of an unrelated pair's error.
 LEVEL_FLOOR_PARTS = 4
 # A ramp takes at most this share of the overlap, so that it ends inside both patches. In footage that bears
-# blending badly it takes far less, since a wide blend of white flame with black is grey.
+# blending badly it takes less.
 WIDEST_RAMP = 0.9
 
 
-def knot_frames(length: int, phases: int) -> np.ndarray:
+def knot_frames(length: int, phases: int, most: int = MOST_TIME_KNOTS) -> np.ndarray:
     """The frame at each time knot of a loop."""
     span = length // phases
-    count = int(np.clip(round(span / KNOT_FRAMES), 1, max(1, MOST_TIME_KNOTS // phases)))
+    count = int(np.clip(round(span / KNOT_FRAMES), 1, -(-most // phases)))
     return (np.arange(phases)[:, None] * span + np.arange(count) * span // count).ravel()
 
 
@@ -96,7 +98,9 @@ def _strips(
     for time, motion in enumerate(footage.motion):
         for x, y in corners:
             window = slice(y, y + size[1]), slice(x, x + size[0])
-            colours.append([shrink(bank[time][window], (2 * grid[0], 2 * grid[1])) for bank in footage.banks])
+            colours.append(
+                [_reduced(bank[time][window], (2 * grid[0], 2 * grid[1])) for bank in footage.banks]
+            )
             left, top = (scale * (x, y)).astype(int)
             right, bottom = np.ceil(scale * (x + size[0], y + size[1])).astype(int)
             flows.append(cv2.resize(motion[top:bottom, left:right], grid))
@@ -112,6 +116,13 @@ def _strips(
         (0, 3, 2, 1, 4) if axis else (0, 2, 3, 1, 4)
     )
     return np.concatenate([blocks.reshape(*blocks.shape[:4], -1), moving], axis=4), 8 * _squared(step)
+
+
+def _reduced(strip: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+    """A large strip is first halved at its own depth, which is far quicker than averaging it as floats."""
+    while strip.shape[1] >= 2 * size[0] and strip.shape[0] >= 2 * size[1]:
+        strip = cv2.resize(strip, (strip.shape[1] // 2, strip.shape[0] // 2))
+    return shrink(strip, size)
 
 
 def _squared(vectors: np.ndarray) -> np.ndarray:
@@ -161,11 +172,15 @@ class _Cutter:
             np.concatenate([near, ones, _squared(near)[..., None]], axis=4).swapaxes(3, 4)
         )
         times, patches = len(far), far.shape[3]
-        errors = np.zeros((1 if self.held else times, *far.shape[1:4], self.phases * patches), np.float32)
-        for time, phase in np.ndindex(times, self.phases):
-            product = far[time] @ near[(time + phase * times // self.phases) % times]
-            errors[time % len(errors), ..., phase * patches : (phase + 1) * patches] += product
-        errors *= len(errors) / times
+        errors = np.empty((1 if self.held else times, *far.shape[1:4], self.phases * patches), np.float32)
+        if self.held:
+            # The mean over time is one product too, with the times side by side as features.
+            far = np.concatenate(far, axis=3) / np.float32(times)
+            for phase, moved in enumerate(self._phased(near)):
+                errors[0, ..., phase * patches : (phase + 1) * patches] = far @ np.concatenate(moved, axis=2)
+        for time in range(0 if self.held else times):
+            later = [near[(time + phase * times // self.phases) % times] for phase in range(self.phases)]
+            np.matmul(far[time], np.concatenate(later, axis=3), out=errors[time])
         return np.maximum(errors, 0, out=errors)
 
     def cut(self, patch: int) -> tuple[np.ndarray, np.ndarray]:
@@ -203,8 +218,6 @@ class _Cutter:
         wide = (
             WIDENING * self.softness * np.maximum(level / (left + self.unrelated / LEVEL_FLOOR_PARTS), unlike)
         )
-        half = np.clip(
-            np.maximum(half, wide), 1 / STEEPEST, max(WIDEST_RAMP * self.softness**2, 1 / STEEPEST)
-        )
+        half = np.clip(np.maximum(half, wide), 1 / STEEPEST, max(WIDEST_RAMP * self.softness, 1 / STEEPEST))
         centre = np.clip((seam + 0.5) * 2 / positions - 1, half - 1, 1 - half)
         return encode_ramps(centre, half).transpose(0, 2, 1, 3), left.mean((0, 1)) / self.unrelated

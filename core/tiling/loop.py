@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
+from ..base.parallel import parallel_map
 from ..image.cut import FEATHER
 from ..image.distances import squared_distances
 from ..image.flow import features, fit_size, shrink
@@ -14,8 +15,13 @@ from ..texture.closing import OVERLAP_SECONDS, Loop
 SEARCH_PIXELS = 64 * 48
 # What halving the loop costs, beside a cost of 1 for joining unrelated frames.
 SHORTNESS_COST = 0.2
+# What a stretch costs for being unlike the whole clip. Where the camera or the light
+# wanders, this picks the middle of its way, which is what the region was chosen for.
+UNUSUAL_COST = 2.0
 # Below this length, every frame counts for more.
 SHORT_SECONDS = 2.0
+# Up to this many frames, the flow of each is found.
+EXACT_FRAMES = 100
 # A shorter clip has no frames to spare for a change-over.
 FEWEST_FRAMES = 4
 # A clip loops already if its ends differ by no more than this many ordinary steps.
@@ -34,7 +40,14 @@ CHANGE_FLOOR = 1e-5
 def similarity_matrix(frames: np.ndarray) -> np.ndarray:
     """Mean squared distance in colour and flow between all pairs of float32 [time, row, column, channel]."""
     size = fit_size(frames.shape[2], frames.shape[1], SEARCH_PIXELS)
-    return plain_distances(np.stack([_shrink_features(frame, size) for frame in features(frames)]))
+    if len(frames) <= EXACT_FRAMES:
+        return plain_distances(np.stack([_shrink_features(frame, size) for frame in features(frames)]))
+    # Flow changes little from one frame to the next, so in a long clip every other frame's will do.
+    flows = [shrink(frame[..., -2:], size) for frame in features(frames[:-1:2], frames[1::2])]
+    colours = parallel_map(lambda frame: shrink(frame, size), frames)
+    return plain_distances(
+        np.stack([np.dstack([c, flows[min(t // 2, len(flows) - 1)]]) for t, c in enumerate(colours)])
+    )
 
 
 def plain_distances(frames: np.ndarray) -> np.ndarray:
@@ -82,6 +95,7 @@ def find_loop(
     unrelated = distance[np.triu_indices(count, max(1, longest // 2))].mean() + 1e-9
     change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + CHANGE_FLOOR
     liveliness = uniform_filter1d(np.append(change, change[-1]) / change.mean(), overlap, mode="nearest")
+    unusual = _unusual(frames)
     shortness = SHORTNESS_COST * max(1, SHORT_SECONDS * fps / longest)
     best = (np.inf, Loop(0, longest, overlap))
     for length in range(longest, shortest - 1, -1):
@@ -89,10 +103,20 @@ def find_loop(
         untypical = np.abs(np.log(_running_mean(liveliness, length + overlap)))
         uneven = _running_mean(np.abs(np.log(liveliness)), length + overlap)
         cost = error + untypical + uneven / 2 + shortness * np.log2(longest / length) + length_cost(length)
+        cost += UNUSUAL_COST * _running_mean(unusual, length + overlap)
         start = int(cost.argmin())
         if cost[start] < best[0]:
             best = (cost[start], Loop(start, length, overlap))
     return best[1]
+
+
+def _unusual(frames: np.ndarray) -> np.ndarray:
+    """For each frame: how unlike the clip's mean its layout is, from 0 to 2, and how unusual its contrast."""
+    rows = frames[:, ::4, ::4, :3].reshape(len(frames), -1, 3)
+    rows = (rows - rows.mean(1, keepdims=True)).reshape(len(frames), -1)
+    contrast = np.linalg.norm(rows, axis=1) + 1e-6
+    directions = rows / contrast[:, None]
+    return 1 - directions @ directions.mean(0) + np.abs(np.log(contrast / contrast.mean())) / 4
 
 
 def change_over_frames(distance: np.ndarray) -> int:

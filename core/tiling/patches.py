@@ -20,7 +20,7 @@ NEARNESS_WEIGHT = 1.5
 BIAS_WEIGHT = 60.0
 COMMON_WEIGHT = 6.0
 TINT_SHARE = 1.5
-STRIKING_WEIGHT = 60.0
+STRIKING_WEIGHT = 400.0
 # A thing is striking if it is this many times as rare as the rarest thing in a window at this percentile.
 STRIKING, USUAL_PEAK = 1.15, 40
 # Oddness is blurred over this part of a patch, which evens out the pattern and keeps objects.
@@ -160,7 +160,7 @@ def _oddness(small: np.ndarray, energy: np.ndarray, axes: Axes, blur: float) -> 
 
 def _edge_errors(patches: list[np.ndarray], overlap: int) -> np.ndarray:
     """[before, after]: 1 minus the correlation of one patch's far edge with another's near edge."""
-    far = np.stack([patch[-overlap:].ravel() for patch in patches])
-    near = np.stack([patch[:overlap].ravel() for patch in patches])
+    far = np.stack([patch[-overlap::2, :, ::2].ravel() for patch in patches])
+    near = np.stack([patch[:overlap:2, :, ::2].ravel() for patch in patches])
     energy = np.square(far).sum(1)[:, None] + np.square(near).sum(1)
     return 1 - 2 * (far @ near.T) / (energy + 1e-9)

@@ -10,7 +10,7 @@ from ..image.flow import shrink
 # A thing is about this share of a patch across, and is described by this many samples each way.
 THING, SAMPLES = 0.22, 4
 # The page is described at no more than this many places, since every pair of them is compared.
-MOST_PLACES = 1800
+MOST_PLACES = 1300
 # A thing is as rare as its distance from this nearest like, so that a mirror image or one twin does not
 # count.
 NEAREST = 6
@@ -31,7 +31,7 @@ def rarity(frames: np.ndarray, side: float) -> np.ndarray:
 
 
 def _rarity(picture: np.ndarray) -> np.ndarray:
-    things = np.lib.stride_tricks.sliding_window_view(picture, (SAMPLES, SAMPLES), (0, 1))
+    things = np.lib.stride_tricks.sliding_window_view(picture, (SAMPLES, SAMPLES, 3))
     rows, columns = things.shape[:2]
     things = things.reshape(rows * columns, -1) - picture.mean()
     distance = squared_distances(things, things)

@@ -10,12 +10,14 @@ import numpy as np
 from ..base.axes import Axes
 from ..base.parallel import parallel_map
 from ..image.blend import measured_gain, softness
-from ..image.flow import features, fit_size, shrink
+from ..image.colour import to_float
+from ..image.flow import features, fit_size
+from ..image.resize import reduce
 from ..media import write_raw
 from ..texture.record import pair, real, whole
 from ..texture.stored_image import stored_image
 from .arrangement import NEIGHBOURS, SIDE, Arranger
-from .cutting import Footage, cut_seams, knot_frames
+from .cutting import HELD_TIME_KNOTS, MOST_TIME_KNOTS, STILL, Footage, cut_seams, knot_frames
 from .lattice import Lattice, in_step
 from .patches import choose_patches, scatter
 from .seams import Seams
@@ -64,6 +66,8 @@ class Tiling:
     banned: tuple[int, ...] = ()
     pins: tuple[tuple[int, int, int], ...] = ()
     """(column, row, patch)."""
+    bend: tuple[float, ...] = (0.0, 0.0, 0.0)
+    """How a blend is bent to keep to the footage's colours: see `blend.bent`."""
 
     @property
     def patches(self) -> int:
@@ -135,6 +139,7 @@ class Tiling:
             "mean": [round(value, 6) for value in self.mean],
             "gain": round(self.gain, 4),
             "still": round(self.still, 4),
+            "bend": self.bend,
             "banned": self.banned,
             "pins": self.pins,
             **files,
@@ -182,6 +187,7 @@ class Tiling:
                 (*pair([x, y], "a pin", 0, len(cells) - 1), whole(k, "a pin", 0, patches - 1))
                 for x, y, k in record["pins"]
             ),
+            tuple(real(record.get("bend", (0, 0, 0))[channel], "bend", -1, 1) for channel in range(3)),
         )
 
 
@@ -203,9 +209,14 @@ def find_tiling(
     and none is chosen. With `others`, which are more loops of the same size, patches and seams are a
     compromise over all. `side` is that of the arrangement.
     """
-    times = knot_frames(frames, phases).tolist()
+    height, width = pages(0).shape[:2]
+    glimpses = [
+        reduce(pages(t), fit_size(width, height, SURVEY_PIXELS))
+        for t in knot_frames(frames, 1, HELD_TIME_KNOTS)
+    ]
+    still = still_share(to_float(np.stack(glimpses)), lattice.axes)
+    times = knot_frames(frames, phases, HELD_TIME_KNOTS if still > STILL else MOST_TIME_KNOTS).tolist()
     banks = [[bank(time) for time in times] for bank in (pages, *others)]
-    height, width = banks[0][0].shape[:2]
     size = fit_size(
         width,
         height,
@@ -213,11 +224,11 @@ def find_tiling(
     )
 
     def shrunk(bank: Pages, step: int) -> np.ndarray:
-        return np.stack(list(parallel_map(lambda time: shrink(bank(time + step), size), times)))
+        return np.stack(list(parallel_map(lambda time: to_float(reduce(bank(time + step), size)), times)))
 
     smalls = [features(shrunk(bank, 0), shrunk(bank, 1)) for bank in (pages, *others)]
     colour, motion = smalls[0][..., :-2], np.mean([small[..., -2:] for small in smalls], 0)
-    still = still_share(colour, lattice.axes)
+    still = still if still > STILL else still_share(colour, lattice.axes)
     if origins is None and lattice.axes == Axes.T:
         origins = np.zeros((1, 2), int)
     elif origins is None:
@@ -230,7 +241,7 @@ def find_tiling(
         closely = spread_out(frames, DETAIL_THRIFT * height * width)
         energy = np.mean(list(parallel_map(lambda t: energies(pages(t), pages(t - 1), size), closely)), 0)
         origins = choose_patches(small, energy, (width, height), lattice, candidates, patches, still)
-    footage = Footage(banks, motion, still, softness(colour))
+    footage = Footage(banks, motion, still, softness(colour, lattice.axes))
     seams = cut_seams(footage, lattice, origins, phases)
     mean = tuple(colour[..., :3].mean((0, 1, 2), dtype=np.float64).tolist())
     tiling = Tiling(lattice, origins, phases, seams, np.empty(0), mean, 0.0, still).rearranged(seed, side)

@@ -31,11 +31,12 @@ BAND = 16
 BOX_RADIUS = 1.5
 # One frame in this many is enough to find burnt-out areas.
 CLIPPED_STRIDE = 4
-# Pixels above this are burnt out, and would turn grey if dimmed. More than this share forbids a gain.
+# Pixels above this are burnt out, and would turn grey if dimmed. Where this share of the time is, there is no
+# gain.
 CLIPPED_LEVEL = 0.92
-CLIPPED_SHARE = 0.02
+CLIPPED_SHARE = 0.1
 # Footage that bears blending this badly has its colours on a curve, as fire has, and a gain would leave it.
-FIERY = 0.6
+FIERY = 0.75
 # A band gets a gentler gain, since its unevenness is often its shape.
 MOST_BAND_GAIN = 1.4
 # Contrast is a noisier measure than light, so it is blurred this many times as widely.
@@ -116,11 +117,11 @@ def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: flo
     wanted = level(_smooth(goal.frames[..., :3].mean(0), sigma))
     if len(over) == 1:
         # Across the other axis there may be black or sky, which only a plain gain leaves clean.
-        # Even that would turn a flame's white core grey.
-        clipped = np.mean(frames[::CLIPPED_STRIDE].min(3) > CLIPPED_LEVEL) > CLIPPED_SHARE
-        clipped = clipped or softness(frames) < FIERY
-        gain = _ratio(grey(wanted), grey(light), 1.0 if clipped else MOST_BAND_GAIN)[..., None]
-        return Tone(gain * np.ones_like(light), 0 * light, 0 * light)
+        # Even that would turn a flame's white core grey, so it fades out where the footage burns out.
+        burnt = _smooth(np.mean(frames[::CLIPPED_STRIDE].min(3) > CLIPPED_LEVEL, 0, dtype=np.float32), sigma)
+        allowed = np.clip(1 - burnt / CLIPPED_SHARE, 0, 1)[..., None] * (softness(frames, axes) > FIERY)
+        return Tone(_ratio(wanted, light, MOST_BAND_GAIN) ** allowed, 0 * light, 0 * light)
+    wanted = _tinted(wanted, light, frames.mean(0))
     gain = _ratio(wanted, light, MOST_LIGHTING)
     contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), CONTRAST_BLUR * sigma) * grey(gain)
     duller = _ratio(level(goal.energy[..., 1]), level(seen.energy[..., 1]) * grey(gain).mean(), MOST_GAIN)
@@ -134,6 +135,21 @@ def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: flo
         (change.mean() + ENERGY_FLOOR) / ((change * grey(gain) * sharpen).mean() + ENERGY_FLOOR)
     )
     return Tone(gain, gain * (sharpen - 1)[..., None], wanted - light * gain, _steadying(frames, side))
+
+
+def _tinted(wanted: np.ndarray, light: np.ndarray, mean: np.ndarray) -> np.ndarray:
+    """The `wanted` colour, with the hue of the `light` left in as far as that comes from coloured things.
+
+    Where red flowers are thicker, the grass between them is no redder, and must not be made greener.
+    """
+    slow, local = (
+        field - field.mean(2, keepdims=True)
+        for field in (
+            light - wanted * grey(light)[..., None] / (grey(wanted)[..., None] + 1e-6),
+            mean - light,
+        )
+    )
+    return wanted + slow * np.float32(np.mean(local**2) / (np.mean(local**2) + np.mean(slow**2) + 1e-9)) ** 2
 
 
 def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:

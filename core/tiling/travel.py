@@ -30,12 +30,15 @@ REFINEMENTS = 3
 LAG_GROWTH = 8
 # The median of this many pairs of frames is not swayed by a gust.
 PAIRS = 8
-# Shading wider than this many pixels is light, which does not travel with the pattern.
-LIGHT_SIGMA = 5
+# Only detail finer than this many pixels must match. Light does not travel with a pattern, and the streaks of
+# a waterfall do not travel with its water.
+LIGHT_SIGMA = 2
 # A followed pattern changes slowly, so phases closer than this would look alike.
 FRAMES_PER_PHASE = 8
 # The direction of a flow below this many small pixels in two frames is hardly seen.
 UNSEEN_FLOW = 0.3
+# Quick detail is what changes over this many frames.
+QUICK_FRAMES = 3
 # A window must stay in the frame for this many seconds. Quicker textures are tiled in place.
 SHORTEST_STAY = 1.5
 # Handing over takes at most this share of a window's stay.
@@ -160,3 +163,24 @@ def plan_journey(
     span = length // phases
     x, y = np.rint(velocity * span).astype(int).tolist()
     return Journey((x, y), span, phases, overlap, int(np.ceil(length / max(stay - overlap, overlap + 1))))
+
+
+def is_backdrop(frames: list[np.ndarray], journey: Journey) -> bool:
+    """Whether what the journey follows only passes because the camera moves, as rock does behind a waterfall.
+
+    The quick detail in these full frames then flows against it, and the lattice should stand still.
+    """
+    travel = np.divide(journey.travel, journey.span)
+    starts = np.unique(np.linspace(0, len(frames) - 2 * QUICK_FRAMES, PAIRS // 2).astype(int).clip(0))
+    x, y = np.rint(travel * QUICK_FRAMES).astype(int)
+    flows = []
+    for start in starts[starts + QUICK_FRAMES + 1 < len(frames)]:
+        # What changes in the followed picture is what moves over it.
+        changes = [
+            grey(frames[t]) - np.roll(grey(frames[t + QUICK_FRAMES]), (-y, -x), (0, 1))
+            for t in (start, start + 1)
+        ]
+        scale = 0.2 / (changes[0].std() + 1e-6)
+        first, second = (cv2.merge([0.5 + scale * change] * 3) for change in changes)
+        flows.append(np.median(flow(first, second), (0, 1)))
+    return bool(flows) and float(np.median(flows, 0) @ travel) < 0

@@ -108,9 +108,10 @@ def draw(
     first = played(texel, now[f"{DECKS[0]}_time"], now[f"{DECKS[0]}_turn"])
     # The second deck waits for the first, or Cycles' stack would have to hold both.
     second = played(first.colour.mad(NOTHING, texel), now[f"{DECKS[1]}_time"], now[f"{DECKS[1]}_turn"])
+    delay = read_noise(graph, controls.noise, texel, noises.WIDTHS * texture.unit)[0][0]
     both = change_over(
         graph, first, second, now["progress"], playback.feather, texture.tiling.mean, texture.change_gain,
-        read_noise(graph, controls.noise, texel, noises.WIDTHS * texture.unit)[0][0], label,
+        delay, label, texture.tiling.bend,
     )  # fmt: skip
     return _varied(graph, texture, both, texel, controls, label)
 
@@ -125,13 +126,14 @@ def change_over(
     gain: float,
     delay: Value,
     label: str = "",
+    bend: tuple[float, ...] = (),
 ) -> Drawn:
     """One deck giving way to the other, each point after its own `delay`."""
     # With no progress this is a constant, and Cycles drops the second deck.
     share = delay.mad((feather - 1) / feather, progress / feather) * progress.op("GREATER_THAN", 0)
     inputs = {"even": first.colour, "odd": second.colour, "share": share, "mean": mean}
     return first.towards(
-        second, share, graph.call(f"Change Over{label}", restoring_mix(gain), **inputs)["color"]
+        second, share, graph.call(f"Change Over{label}", restoring_mix(gain, bend), **inputs)["color"]
     )
 
 

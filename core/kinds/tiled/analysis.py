@@ -1,6 +1,7 @@
 """From a prepared clip to a tiled texture."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from ...base.errors import DynatileError
 from ...base.limits import need_memory
 from ...base.parallel import parallel_map
 from ...base.report import note, track
-from ...image.blend import spread_colour
+from ...image.blend import bend_of, softness, spread_colour
+from ...image.colour import to_float
 from ...image.flow import shrink
 from ...media.clip import Clip
 from ...texture.atlas import GUTTER, LARGEST_SIDE, Atlas, Layout, Sampling, gutter_for
@@ -17,10 +19,10 @@ from ...texture.closing import Loop, close_loop
 from ...tiling.blocks import deblock
 from ...tiling.lattice import SMALLEST_SIDE
 from ...tiling.loop import change_over_frames, find_loop, plain_distances
-from ...tiling.survey import block_strengths, small_copy, still_share, survey
+from ...tiling.survey import block_strengths, see_through, small_copy, still_share, survey
 from ...tiling.tiling import Tiling, find_tiling
-from ...tiling.tone import Tone, find_tone
-from ...tiling.travel import Journey, plan_journey
+from ...tiling.tone import FIERY, Tone, find_tone
+from ...tiling.travel import Journey, is_backdrop, plan_journey
 from ...tiling.usable import covered, fitted_lattice
 from ...tiling.variation import Variation, varying_noise
 from .pacing import BRIDGE_SHARE, paced
@@ -43,34 +45,41 @@ FRAMES_PER_PHASE = 3
 MANY_PHASES = 4
 
 
+@dataclass(frozen=True)
+class Known:
+    """What preparation has already made of a clip, and so need not be made again."""
+
+    small: np.ndarray | None = None
+    """A small copy, as float32."""
+    trial: Trial | None = None
+    reduced: Callable[[tuple[int, int]], Clip | None] | None = None
+    """A quicker way to the clip at a smaller size."""
+
+
 def analyze_toroid(
     clip: Clip,
     axes: Axes,
     settings: ToroidSettings,
     avoid: np.ndarray | None = None,
-    small: np.ndarray | None = None,
-    trial: Trial | None = None,
+    known: Known | None = None,
 ) -> ToroidTexture:
     """The tiled texture of a clip that is already cropped to its texture, repeating along `axes`.
 
-    No patch touches the pixels where `avoid` [row, column] is true. `small`, a small float32 copy of the
-    clip,
-    and the best `trial` of it are made here if they are not given.
+    No patch touches the pixels where `avoid` [row, column] is true.
     """
     clip = _checked(clip.trim(0, SEARCHED_FRAMES), axes)
     usable = _usable(clip, axes, avoid)
-    if usable is not None:
-        clip, small, trial = covered(clip, usable), None, None
-    small = small_copy(clip) if small is None else small[: len(clip)]
-    trial = trial or [*trials(small, axes, clip.fps, settings.patches)][-1]
+    clip, known = (clip, known or Known()) if usable is None else (covered(clip, usable), Known())
+    small = small_copy(clip) if known.small is None else known.small[: len(clip)]
+    trial = known.trial or [*trials(small, axes, clip.fps, settings.patches)][-1]
     velocity = trial.velocity * (usable is None)
     still = FOLLOWED_STILL if velocity.any() else still_share(small, axes)
     patches, phases = _variety(clip, axes, still, settings)
     storage = _storage(clip, small, axes, trial.recipe, settings)
     loop = _loop(small[:: storage.stride], clip.fps / storage.stride, storage, phases)
-    frames, tone = _flattened(_stored(clip, axes, storage, loop), axes, trial.recipe)
+    frames, tone = _flattened(_stored(clip, axes, storage, loop, known), axes, trial.recipe)
     size = frames[0].shape[1::-1]
-    journey = _journey(size, velocity * size * storage.stride, loop, phases, clip)
+    journey = _journey(size, velocity * size * storage.stride, loop, phases)
     pages = _closed(frames, loop, journey, axes)
     atlas = _packed(
         pages, journey.phases if journey else _divisor(len(pages), phases), axes, trial.recipe, settings
@@ -84,7 +93,7 @@ def analyze_toroid(
         alpha=clip.alpha,
         atlas=atlas.sampled(Sampling((size[0] / clip.width, size[1] / clip.height), storage.stride)),
         tiling=_tiling(atlas, axes, trial.recipe, still, patches, settings.seed, usable, clip),
-        travel=journey.travel if journey else (0, 0),
+        travel=_travel(frames, journey, clip.name),
     )
     say_storage(storage, clip, texture.frames / texture.fps)
     return _varied(paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest)), tone, settings)
@@ -150,7 +159,7 @@ def _divisor(length: int, wanted: int) -> int:
     return max(count for count in range(1, wanted + 1 + (wanted > MANY_PHASES)) if length % count == 0)
 
 
-def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop) -> Clip:
+def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) -> Clip:
     """The loop's frames at the stored size and rate, in memory. Only this step reads them at full size."""
     size, count = storage.size(clip), loop.length + loop.overlap
     need_memory(
@@ -158,8 +167,9 @@ def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop) -> Clip:
         f"{clip.name}: the texture",
         "Use a smaller --scale, --memory or --length.",
     )
-    part = clip.trim(loop.start * storage.stride, (loop.stop - 1) * storage.stride + 1)
-    blocks = block_strengths(part) if axes != Axes.T else None
+    quick = known.reduced(size) if known.reduced and storage.scale < 1 else None
+    part = (quick or clip).trim(loop.start * storage.stride, (loop.stop - 1) * storage.stride + 1)
+    blocks = block_strengths(part) if axes != Axes.T and not quick else None
 
     def stored(frame: np.ndarray) -> np.ndarray:
         frame = spread_colour(frame) if clip.alpha else frame
@@ -178,18 +188,24 @@ def _flattened(clip: Clip, axes: Axes, recipe: Recipe) -> tuple[list[np.ndarray]
     return list(track(clip.map(tone.resized(clip.width, clip.height).apply), "Flattening")), tone
 
 
-def _journey(
-    size: tuple[int, ...], velocity: np.ndarray, loop: Loop, phases: int, clip: Clip
-) -> Journey | None:
+def _journey(size: tuple[int, ...], velocity: np.ndarray, loop: Loop, phases: int) -> Journey | None:
     if not velocity.any():
         return None
     # A clip that loops by itself has no frames to spare for the change-over, so some are set aside.
     overlap = loop.overlap or loop.length // 5
     journey = plan_journey((size[0], size[1]), velocity, loop.stop - loop.start - overlap, overlap, phases)
-    if not any(journey.travel):
-        return None
-    note(f"{clip.name} travels over the frame, so its seams move with it.")
-    return journey
+    return journey if any(journey.travel) else None
+
+
+def _travel(frames: list[np.ndarray], journey: Journey | None, name: str) -> tuple[int, int]:
+    """How the lattice moves."""
+    if not journey:
+        return 0, 0
+    if is_backdrop(frames, journey):
+        note(f"The camera travels over {name}; followed it, so that the surface stands still.")
+        return 0, 0
+    note(f"{name} travels over the frame, so its seams move with it.")
+    return journey.travel
 
 
 def _closed(frames: list[np.ndarray], loop: Loop, journey: Journey | None, axes: Axes) -> Clip:
@@ -239,6 +255,12 @@ def _tiling(
     tiling = find_tiling(
         atlas.page, layout.frames, lattice, patches, layout.phases, seed, recipe.usable(free)
     )
+    if (
+        axes != Axes.T
+        and softness(colours := to_float(some[:, ::4, ::4]), axes) < FIERY
+        and not see_through(colours)
+    ):
+        tiling = replace(tiling, bend=bend_of(colours))
     return recipe.unmirrored(tiling, width, seed)
 
 

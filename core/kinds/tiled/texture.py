@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...base.axes import Axes
-from ...image.blend import blend, blendable
+from ...image.blend import bent, blend, blendable
 from ...image.colour import from_float, white
 from ...media import write_raw
 from ...media.clip import Clip
@@ -128,7 +128,7 @@ class ToroidTexture(Texture):
             if now.progress:
                 weight = np.clip(np.float32(now.progress / feather) - delay, 0, 1)
                 both = blendable(picture), blendable(draw(now.incoming))
-                picture = blend(*both, weight, self.change_gain, means)
+                picture = bent(blend(*both, weight, self.change_gain, means), *both, weight, self.tiling.bend)
                 picture = picture if picture.dtype == np.uint8 else from_float(picture, first.dtype)
             return vary(picture) if vary else picture
 

@@ -29,6 +29,8 @@ BROADER, BROADEST, RESIZED = 2.0, 8.0, 1.4
 # Large shapes that stay put are mostly light and shade. Kept, they would be seen again in every patch.
 BROADEST_ROOTED = 2.0
 MOST_TRIALS = 4
+# A band starts with larger cells, since its waves and billows are as long as it is broad.
+BAND_RECIPE = Recipe(breadth=1.5, cell=1.45)
 # Where less than this share of the large shapes is kept, they are the material and not its light.
 LARGE_SHAPES = 0.55
 # A pattern with this share that never moves shows the same shapes at every phase.
@@ -72,7 +74,7 @@ def trials(
         picture = from_float(small[0], np.uint8)
         yield Trial(Recipe(), {"grid": 0.0, "repeat": 0.0, "forms": 1.0}, picture, velocity)
         return
-    best = _trial(small, axes, Recipe(), velocity, patches)
+    best = _trial(small, axes, Recipe() if axes == Axes.XYT else BAND_RECIPE, velocity, patches)
     yield best
     if not best.faults:
         return
@@ -98,11 +100,13 @@ def _remedies(trial: Trial, mirrors: bool, rooted: bool) -> Iterator[Recipe]:
         yield Recipe(BROADEST, None, mirrors)
     if figures["forms"] < GOALS["forms"][0]:
         yield replace(recipe, breadth=min(BROADER * recipe.breadth, BROADEST_ROOTED if rooted else BROADEST))
+        if not rooted and "grid" in figures:
+            yield Recipe(BROADEST, None, mirrors)
     if figures.get("grid", 0) > GOALS["grid"][1] or figures.get("repeat", 0) > GOALS["repeat"][1]:
         if mirrors:
             yield replace(recipe, mirror=True)
         yield replace(recipe, cell=(recipe.cell or RESIZED**2) / RESIZED)
-    if recipe.cell:
+    if recipe.cell and not rooted:
         yield replace(recipe, cell=recipe.cell * RESIZED)
 
 
