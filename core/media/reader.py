@@ -5,8 +5,10 @@ import math
 from ..base.errors import DynatileError
 from ..files.output import PathLike
 from .clip import Clip
+from .duplicates import without_duplicates
 from .image import inspect, is_picture
 from .sequence import read_folder, read_frame
+from .settings import ReadingSettings
 from .source import first_bytes, local_path, refuse_playlist
 from .video import read_video
 from .webp import read_webp
@@ -16,11 +18,17 @@ _TILED_BRANDS = (b"ftypheic", b"ftypheix", b"ftypmif1", b"ftypavif", b"ftypcrx "
 _CAMERA_RAW = (".dng", ".cr2", ".nef", ".arw", ".pef", ".srw")
 
 
-def read_clip(path: PathLike, fps: float | None = None) -> Clip:
+def read_clip(path: PathLike, fps: float | None = None, settings: ReadingSettings | None = None) -> Clip:
     """A video, an animated or single picture, or a sequence given by its folder or any one frame.
 
     Frames are decoded as they are read. With `fps`, each stored frame is shown once, at that rate.
     """
+    settings = settings or ReadingSettings()
+    clip = _read(path, fps)
+    return clip if fps or settings.keep_duplicates else without_duplicates(clip, path)
+
+
+def _read(path: PathLike, fps: float | None) -> Clip:
     file = local_path(path)
     if fps is not None and not (math.isfinite(fps) and fps >= 0):
         raise DynatileError(f"{path}: a frame rate of {fps} is not possible. Give one above zero.")
