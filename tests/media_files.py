@@ -79,7 +79,7 @@ def tiff_bytes(pixels, planar=False, extra=None, orientation=1):
         256: [width], 257: [height], 258: [8 * pixels.itemsize] * samples, 259: [1],
         262: [2 if samples > 2 else 1], 273: [8 + i * len(strips[0]) for i in range(len(strips))],
         274: [orientation], 277: [samples], 278: [height], 279: [len(strip) for strip in strips],
-        284: [1 + planar], **({338: [extra]} if extra else {}),
+        284: [1 + planar], **({338: [extra]} if extra is not None else {}),
         339: [3 if pixels.dtype.kind == "f" else 1] * samples,
     }  # fmt: skip
     body, entries = b"".join(strips), b""

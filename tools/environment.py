@@ -21,11 +21,18 @@ ROOT = Path(__file__).resolve().parents[1]
 # Blender is built for one Python: 3.11 up to Blender 5.0, and 3.13 from 5.1.
 BPY = {"3.11": "bpy==4.5.*", "3.13": "bpy"}
 
+_PICTURES = ["pillow==13.0.0", "pillow-heif==1.9.0"]
 # What the extension zips carry, and so what the tests run on. They must work with Blender's own numpy:
 # 1.24 to 1.26 under Python 3.11, which rules out scipy 1.16 and OpenCV 4.12, and 2.2 or later under 3.13.
 LIBRARIES = {
-    "3.11": ["scipy==1.15.3", "opencv-python-headless==4.11.0.86", "OpenEXR==3.5.3", "av==18.1.1"],
-    "3.13": ["scipy==1.18.1", "opencv-python-headless==5.0.0.93", "OpenEXR==3.5.3", "av==19.1.0"],
+    "3.11": [
+        "scipy==1.15.3",
+        "opencv-python-headless==4.11.0.86",
+        "OpenEXR==3.5.3",
+        "av==18.1.1",
+        *_PICTURES,
+    ],
+    "3.13": ["scipy==1.18.1", "opencv-python-headless==5.0.0.93", "OpenEXR==3.5.3", "av==19.1.0", *_PICTURES],
 }
 
 # Shared libraries that `import bpy` loads on Linux, and the Debian or Ubuntu package of each.

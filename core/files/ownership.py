@@ -47,6 +47,13 @@ def is_litter(name: str) -> bool:
     return name.startswith("._") or name.lower() in ("thumbs.db", ".ds_store", "desktop.ini")
 
 
+def is_cache(path: Path) -> bool:
+    """Whether this is the folder in which Cycles keeps its own copies of the images beside it."""
+    if path.name != "blender_tx" or path.is_symlink() or not path.is_dir():
+        return False
+    return all(".tx" in inner.suffixes or is_litter(inner.name) for inner in path.iterdir())
+
+
 def record_path(file: Path) -> Path:
     """Where the checksum of a single file is kept when the file cannot carry it."""
     return file.with_name(f".{file.name}{RECORD}")
@@ -94,7 +101,9 @@ def stranger_in(folder: Path) -> str | None:
 def _contents(folder: Path) -> Iterator[str]:
     """Relative names of all files, links and folders, each folder before its contents."""
     for path in sorted(folder.iterdir()):
-        if not TEMPORARY.fullmatch(path.name) and not (is_litter(path.name) and path.is_file()):
+        if not (
+            TEMPORARY.fullmatch(path.name) or (is_litter(path.name) and path.is_file()) or is_cache(path)
+        ):
             yield path.name
             if path.is_dir() and not path.is_symlink():
                 yield from (f"{path.name}/{name}" for name in _contents(path))

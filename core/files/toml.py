@@ -2,22 +2,26 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from typing import Any
 
 from ..base.errors import DynatileError
 from .output import PathLike
 from .text import THOUSANDS, read_text
 
-_TOML_PIECE = re.compile(
+_PIECES = (
     r'''(?P<kept>"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|'[^'\n]*'|\#[^\n]*)'''
-    r"""|"(?P<folder>[^"\n]*\\)"(?=[ \t]*(?:\#[^"\n]*)?$)"""
+    r"""|"(?P<folder>[^"\n]*\\)"(?=[ \t]*(?:\#[^"\n]*|MORE)?$)"""
     r'''|"(?P<string>(?:[^"\\\n]|\\.)*)"'''
     r"|[\u201c\u201d\u201e](?P<curly>[^\u201c\u201d\n]*)[\u201c\u201d]"
     r"|(?P<comma>=[ \t]*[+-]?\d+,\d+(?=[ \t]*(?:\#|$)))"
     r"|(?P<truth>=[ \t]*(?i:true|false)\b)"
-    r"|(?P<space>\u00a0)",
-    re.MULTILINE,
+    r"|(?P<space>\u00a0)"
 )
+# What may follow a string in an array or an inline table. After `\"`, it shows that a folder's path ended.
+_MORE_ITEMS = r"""[,\]}](?:[^"'\n\#\\]|(?<=[\s,=\[{])(?:"[^"\n]*"|'[^'\n]*'))*+(?:\#[^\n]*)?"""
+# A rare escaped quote looks the same, so the bolder reading is for files that are not valid without it.
+_CAUTIOUS, _BOLD = (re.compile(_PIECES.replace("MORE", more), re.MULTILINE) for more in ("", _MORE_ITEMS))
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
@@ -25,8 +29,11 @@ def read_toml(path: PathLike) -> dict[str, Any]:
 
     It forgives backslashes in paths, curly quotes, `True`, and a decimal comma outside an array.
     """
+    text = read_text(path)
     try:
-        return _lower_keys(tomllib.loads(_TOML_PIECE.sub(_mend_toml, read_text(path))), path)
+        with suppress(tomllib.TOMLDecodeError):
+            return _lower_keys(tomllib.loads(_CAUTIOUS.sub(_mend_toml, text)), path)
+        return _lower_keys(tomllib.loads(_BOLD.sub(_mend_toml, text)), path)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise DynatileError(
             f'{path}: is not valid TOML: {error}. Write each setting as name = 1.5 or name = "text".'

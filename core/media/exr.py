@@ -79,7 +79,7 @@ def _survey(file: BinaryIO, name: object) -> tuple[Header, list[dict[str, Any]]]
     check_size(name, width, height)
     rate = headers[part].get("framesPerSecond")
     fps = float(rate) if isinstance(rate, Fraction | float | int) else None
-    return Header("exr", width, height, len(channels) in (2, 4), 32, fps=fps), headers
+    return Header("exr", width, height, len(channels) in (2, 4), 32, fps=fps, premultiplied=True), headers
 
 
 def _load(data: bytes, name: object) -> tuple[Header, list[dict[str, Any]], Any]:

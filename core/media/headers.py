@@ -2,6 +2,7 @@
 
 import re
 import struct
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -17,6 +18,9 @@ FPS_KEY = b"Frame rate\0"
 _TIFFS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _TIFF_INTEGERS = {1: "B", 3: "H", 4: "I", 16: "Q"}
 WIDTH, HEIGHT, BITS, PHOTOMETRIC, ORIENTATION, SAMPLES, PLANAR, EXTRA = 256, 257, 258, 262, 274, 277, 284, 338
+_PROFILE = 34675
+_JPEG_PROFILE = b"ICC_PROFILE\0"
+_LARGEST_PROFILE = 1 << 24
 
 
 @dataclass
@@ -37,6 +41,10 @@ class Header:
     tags: dict[int, int] = field(default_factory=dict)
     """A TIFF's tags, each with its first value."""
     pages: int = 1
+    premultiplied: bool | None = False
+    """How the file stores its alpha; None where its format does not say."""
+    profile: bytes = b""
+    """Its ICC profile."""
 
     @property
     def size(self) -> tuple[int, int]:
@@ -79,12 +87,17 @@ def _png(data: Data) -> Header:
     at = 8
     while at + 12 <= len(data) and not header.whole:
         length, kind = struct.unpack_from(">I4s", data, at)
-        body = data[at + 8 : at + 8 + length] if kind in (b"eXIf", b"tEXt") else b""
+        body = data[at + 8 : at + 8 + length] if kind in (b"eXIf", b"tEXt", b"iCCP") else b""
         header.alpha |= kind == b"tRNS"
         header.animated |= kind == b"acTL"
         header.whole = kind == b"IEND"
         if kind == b"eXIf":
             header.orientation = _orientation(body)
+        elif kind == b"iCCP":
+            with suppress(zlib.error):
+                header.profile = zlib.decompressobj().decompress(
+                    body.partition(b"\0")[2][1:], _LARGEST_PROFILE
+                )
         elif body.startswith(FPS_KEY):
             with suppress(ValueError):
                 header.fps = float(body[len(FPS_KEY) :])
@@ -105,6 +118,8 @@ def _jpeg(data: Data) -> Header:
             return header
         if marker == 0xE1 and data[at + 4 : at + 10] == b"Exif\0\0":
             header.orientation = _orientation(data[at + 10 : at + 2 + length])
+        elif marker == 0xE2 and data[at + 4 : at + 16] == _JPEG_PROFILE:
+            header.profile += data[at + 18 : at + 2 + length]
         elif 0xC0 <= marker <= 0xCF and marker not in (0xC4, 0xC8, 0xCC):
             header.height, header.width = struct.unpack_from(">HH", data, at + 5)
         at += 2 + length
@@ -123,11 +138,13 @@ def _tiff_pages(data: Data) -> Iterator[dict[int, int]]:
         tags = {}
         for _ in range(entries):
             tag, kind, values = struct.unpack_from(order + "HH" + offset[1], data, at)
-            if code := _TIFF_INTEGERS.get(kind):
+            if tag != _PROFILE and (code := _TIFF_INTEGERS.get(kind)):
                 place = at + 4 + word
                 if values * struct.calcsize(order + code) > word:
                     (place,) = struct.unpack_from(offset, data, place)
                 (tags[tag],) = struct.unpack_from(order + code, data, place)
+            elif tag == _PROFILE:  # where it is; a profile starts with its own length
+                (tags[tag],) = struct.unpack_from(offset, data, at + 4 + word)
             at += 4 + 2 * word
         yield tags
         (at,) = struct.unpack_from(offset, data, at)
@@ -137,9 +154,13 @@ def _tiff(data: Data) -> Header:
     pages = list(_tiff_pages(data))
     tags = pages[0]
     bits, samples = tags.get(BITS, 1), tags.get(SAMPLES, 1)
-    alpha = samples == 2 or (samples == 4 and tags.get(PHOTOMETRIC) == 2)
+    # An extra sample of kind 0 is some other channel, such as a saved selection.
+    alpha = samples == (4 if tags.get(PHOTOMETRIC) == 2 else 2) and tags.get(EXTRA) != 0
     depth = 8 if bits <= 8 else 32 if tags.get(339) == 3 else 16
     header = Header("tiff", tags[WIDTH], tags[HEIGHT], alpha, depth, tags.get(ORIENTATION, 1), tags=tags)
+    header.premultiplied = True if depth == 32 else {1: True, 2: False}.get(tags.get(EXTRA, 0))
+    if at := tags.get(_PROFILE):
+        header.profile = data[at : at + min(int.from_bytes(data[at : at + 4]), _LARGEST_PROFILE)]
     if all(page.get(tag) == tags.get(tag) for page in pages for tag in (WIDTH, HEIGHT, BITS, SAMPLES)):
         header.pages = len(pages)
     return header
@@ -170,6 +191,8 @@ def _webp(data: Data) -> Header:
         for kind, at, length in riff_chunks(data):
             if kind == b"EXIF":
                 header.orientation = _orientation(data[at : at + length])
+            elif kind == b"ICCP":
+                header.profile = data[at : at + length]
     elif data[12:16] == b"VP8L":
         (bits,) = struct.unpack_from("<I", data, 21)
         header.width, header.height = (bits & 0x3FFF) + 1, (bits >> 14 & 0x3FFF) + 1

@@ -14,13 +14,16 @@ from ..base.errors import DynatileError
 from ..base.limits import MOST_PIXELS, need_memory
 from ..files.output import PathLike
 from ..image import colour
-from . import exr, headers, light, plain_exr
+from . import exr, headers, heif, icc, light, plain_exr
+from .alpha import divided
 from .headers import Header, damaged
 from .pixels import Converter, orient
 from .png import write_png
 from .source import Data, first_bytes, mapped
 
-SUFFIX = re.compile(r"\.(a?png|jpe?g|jpe|jfif|tiff?|exr|webp|bmp|tga|dpx|hdr|p[pg]m|gif)$", re.IGNORECASE)
+SUFFIX = re.compile(
+    r"\.(a?png|jpe?g|jpe|jfif|tiff?|exr|webp|bmp|tga|dpx|hdr|p[pg]m|gif|hei[cf]|hif|avif)$", re.IGNORECASE
+)
 # Formats that FFmpeg decodes for us, by their first bytes. Targa has none, and goes by its suffix.
 _SIGNATURES = {rb"BM": "bmp", rb"SDPX|XPDS": "dpx", rb"P[2356]\s": "ppm", rb"GIF8": "gif"}
 
@@ -121,7 +124,8 @@ def _write(path: Path, array: np.ndarray, fps: float | None, threads: bool) -> N
 def is_picture(head: bytes, name: str) -> bool:
     """Whether a file that starts so is in one of the picture formats."""
     starts = (headers.PNG, headers.EXR, b"\xff\xd8\xff", b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"#?R")
-    return head.startswith(starts) or head[8:12] == b"WEBP" or _ffmpeg_codec(head, name) is not None
+    known = head.startswith(starts) or head[8:12] == b"WEBP" or heif.is_heif(head)
+    return known or _ffmpeg_codec(head, name) is not None
 
 
 def inspect(path: Path) -> Header:
@@ -130,11 +134,16 @@ def inspect(path: Path) -> Header:
         with path.open("rb") as file:
             return exr.read_header(file, path)
     with mapped(path) as data:
-        header = headers.parse_header(data, path)
+        header = _header(data, path)
     if header is None:
         pixels = decode(first_bytes(path), str(path), {}, {})
-        return Header("other", pixels.shape[1], pixels.shape[0], pixels.shape[2] == 4, 8 * pixels.itemsize)
+        height, width, channels = pixels.shape
+        return Header("other", width, height, channels == 4, 8 * pixels.itemsize, premultiplied=None)
     return header
+
+
+def _header(data: Data, name: object) -> Header | None:
+    return heif.read_header(data[:], name) if heif.is_heif(data) else headers.parse_header(data, name)
 
 
 def decode(
@@ -143,7 +152,7 @@ def decode(
     """As `decode_image`, adding remarks by kind to `notes` and `problems` instead of reporting them."""
     if data.startswith(headers.EXR):
         return light.encode_linear(exr.decode(data, name, rec709=True, notes=notes), name, problems)
-    header = headers.parse_header(data, name)
+    header = _header(data, name)
     if header is None:
         if codec := _ffmpeg_codec(data, name):
             pixels = _ffmpeg(data, name, codec)
@@ -154,6 +163,8 @@ def decode(
     _check(header, name)
     if header.kind == "tiff":
         pixels = _tiff(data, name, header, page)
+    elif header.kind == "heif":
+        pixels = heif.decode(data, name, notes)
     else:
         pixels = _opencv(data, name)
         if header.alpha and pixels.shape[2] == 1:  # OpenCV ignores a grey PNG's transparent level
@@ -163,7 +174,7 @@ def decode(
         pixels = cv2.merge([pixels] * 3)
     if pixels.dtype.kind == "f":
         return light.encode_linear(pixels.astype(np.float32), name, problems)
-    return pixels
+    return icc.to_srgb(pixels, header.profile, name, notes, problems) if header.profile else pixels
 
 
 def _check(header: Header, name: object) -> None:
@@ -204,15 +215,14 @@ def _tiff(data: bytes, name: str, header: Header, page: int) -> np.ndarray:
     inverted = header.tags.get(headers.PHOTOMETRIC) == 0
     if header.depth == 32 and planar:
         raise DynatileError(f"{name}: is a planar float TIFF. Export it interleaved, or as EXR.")
-    if header.depth == 32 or not (header.alpha or (header.depth > 8 and (planar or inverted))):
+    extra = header.tags.get(headers.SAMPLES) == (4 if header.tags.get(headers.PHOTOMETRIC) == 2 else 2)
+    if header.depth == 32 or not (extra or (header.depth > 8 and (planar or inverted))):
         pixels = _opencv(data, name, page)
         return pixels if header.alpha else np.ascontiguousarray(pixels[..., :3])
     pixels = orient(_ffmpeg(data, name, "tiff", page=str(page + 1)), header.orientation)
-    if header.tags.get(headers.EXTRA) == 1 and pixels.shape[2] == 4:
-        straight = colour.to_float(pixels)
-        straight[..., :3] /= np.maximum(straight[..., 3:], 1e-6)
-        return colour.from_float(straight, pixels.dtype)
-    return pixels
+    if not header.alpha:
+        return np.ascontiguousarray(pixels[..., :3])
+    return divided(pixels) if header.premultiplied and pixels.shape[2] == 4 else pixels
 
 
 def _ffmpeg_codec(data: Data, name: str) -> str | None:

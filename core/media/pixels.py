@@ -23,7 +23,7 @@ _MATRICES = {
     _BT2020: (Colorspace.BT2020, 0.2627, 0.0593),
     10: (Colorspace.BT2020, 0.2627, 0.0593),
 }
-_WIDE_PRIMARIES = {9: light.REC2020, 11: light.P3, 12: light.P3}
+WIDE_PRIMARIES = {9: light.REC2020, 11: light.P3, 12: light.P3}
 _PLANAR_YUV = re.compile(r"yuv[aj]?4\d\dp(\d+le)?")
 # By EXIF orientation: whether to transpose, then to mirror left to right, then top to bottom.
 _TURNS = {
@@ -71,7 +71,7 @@ class Converter:
         self.transfer = int(frame.color_trc)
         self.hdr = self.transfer in (light.PQ, light.HLG)
         self.dtype = np.dtype(np.uint16 if max(part.bits for part in parts) > 8 else np.uint8)
-        self.primaries = _WIDE_PRIMARIES.get(int(frame.color_primaries))
+        self.primaries = WIDE_PRIMARIES.get(int(frame.color_primaries))
         if self.hdr and not self.primaries:
             self.primaries = light.REC709 if frame.color_primaries == 1 else light.REC2020
         if self.primaries == light.REC2020:

@@ -15,7 +15,9 @@ from ..base.errors import DynatileError
 from ..base.limits import check_length, need_memory
 from ..base.parallel import parallel_map
 from ..image import colour
+from .alpha import straightened
 from .clip import DEFAULT_FPS, Clip
+from .fitted import refuse_fitted_in
 from .headers import Header, damaged
 from .image import SUFFIX, Once, decode, inspect
 from .source import first_bytes, unreadable
@@ -27,7 +29,7 @@ UNRELATED_DIFFERENCE = 0.06
 UNRELATED_CORRELATION = 0.5
 
 
-def read_folder(folder: Path, fps: float | None) -> Clip:
+def read_folder(folder: Path, fps: float | None, alpha: str | None = None) -> Clip:
     """The folder's main sequence."""
     if (folder / "texture.json").exists():
         raise DynatileError(
@@ -35,6 +37,7 @@ def read_folder(folder: Path, fps: float | None) -> Clip:
         )
     names = _pictures(folder)
     if not names:
+        refuse_fitted_in(folder)
         raise DynatileError(f"{folder}: holds no pictures. Give a folder of frames, or a video file itself.")
     families = sorted(_families(names), key=len, reverse=True)
     chosen = families[0]
@@ -56,13 +59,13 @@ def read_folder(folder: Path, fps: float | None) -> Clip:
         )
     check_length(folder, len(chosen))
     files = [folder / name for name in chosen]
-    return _sequence(files, [inspect(file) for file in files], fps, folder.resolve().name)
+    return _sequence(files, [inspect(file) for file in files], fps, alpha, folder.resolve().name)
 
 
-def read_frame(path: Path, header: Header, fps: float | None) -> Clip:
+def read_frame(path: Path, header: Header, fps: float | None, alpha: str | None = None) -> Clip:
     """The sequence that a picture belongs to, or the picture alone."""
     if header.pages > 1:
-        return _pages(path, header, fps)
+        return _pages(path, header, fps, alpha)
     try:
         names = _pictures(path.parent)
     except DynatileError:
@@ -80,8 +83,8 @@ def read_frame(path: Path, header: Header, fps: float | None) -> Clip:
                 f"{path}: read as a sequence of {len(files)} frames, {family[0]} to {family[-1]}. "
                 "For this picture alone, give it a name without a number."
             )
-            return _sequence(files, headers, fps, path.name)
-    return _sequence([path], [header], fps, path.name)
+            return _sequence(files, headers, fps, alpha, path.name)
+    return _sequence([path], [header], fps, alpha, path.name)
 
 
 def _pictures(folder: Path) -> list[str]:
@@ -176,7 +179,9 @@ def _check_numbers(files: list[Path]) -> None:
         )
 
 
-def _sequence(files: list[Path], headers: list[Header], fps: float | None, name: str) -> Clip:
+def _sequence(
+    files: list[Path], headers: list[Header], fps: float | None, alpha: str | None, name: str
+) -> Clip:
     size = Counter(header.size for header in headers).most_common(1)[0][0]
     for index, (file, header) in enumerate(zip(files, headers, strict=True)):
         if header.size != size:
@@ -193,11 +198,12 @@ def _sequence(files: list[Path], headers: list[Header], fps: float | None, name:
         lambda t, notes, problems: decode(first_bytes(places[t]), str(files[t]), notes, problems),
         headers,
         fps,
+        alpha,
         name,
     )
 
 
-def _pages(path: Path, header: Header, fps: float | None) -> Clip:
+def _pages(path: Path, header: Header, fps: float | None, alpha: str | None = None) -> Clip:
     """A TIFF stack, one page a frame."""
     check_length(path, header.pages)
     need_memory(path.stat().st_size, f"{path}: reading it", "Export it as numbered frames")
@@ -206,13 +212,14 @@ def _pages(path: Path, header: Header, fps: float | None) -> Clip:
     def load(page: int, notes: dict[str, str], problems: dict[str, str]) -> np.ndarray:
         return decode(data, str(path), notes, problems, page)
 
-    return _clip(load, [header] * header.pages, fps, path.name)
+    return _clip(load, [header] * header.pages, fps, alpha, path.name)
 
 
 def _clip(
     load: Callable[[int, dict[str, str], dict[str, str]], np.ndarray],
     headers: list[Header],
     fps: float | None,
+    alpha: str | None,
     name: str,
 ) -> Clip:
     """Frames of one size, brought to the greatest depth among them, with alpha if any has it."""
@@ -238,4 +245,9 @@ def _clip(
 
     stored = headers[0].fps
     rate = fps or (stored if stored and 0 < stored < 1e6 else DEFAULT_FPS)
-    return Clip(read, len(headers), width, height, rate, channels, dtype, name)
+    clip = Clip(read, len(headers), width, height, rate, channels, dtype, name)
+    if channels == 4 and headers[0].premultiplied:  # and so was divided as it was decoded
+        if alpha == "straight":
+            report.warn(f"{name}: its format says that it is premultiplied, so --source-alpha is ignored.")
+        return clip
+    return straightened(clip, name, headers[0].premultiplied, alpha)

@@ -15,6 +15,8 @@ from ..base import report
 from ..base.errors import DynatileError
 from ..base.limits import MOST_VIDEO_PIXELS, check_size, need_memory
 from ..base.parallel import parallel_map, workers
+from .alpha import straightened
+from .boxes import stated
 from .clip import DEFAULT_FPS, Clip
 from .container import Source, list_packets, no_frames, open_video
 from .image import Once
@@ -29,13 +31,13 @@ _PROBED = 3  # frames decoded to see whether each packet is one frame
 _CIF_SIZES = ((352, 288), (352, 240), (176, 144))
 
 
-def read_video(path: Path, fps: float | None) -> Clip:
+def read_video(path: Path, fps: float | None, alpha: str | None = None) -> Clip:
     """The file's main picture stream."""
     video = _Video(path)
     rate, shown = steady(path, video.times, video.last, video.nominal, video.slack, fps)
     width, height = video.size[::-1] if video.orientation >= 5 else video.size
     convert = video.convert
-    return Clip(
+    clip = Clip(
         retimed(video.read, shown),
         len(shown),
         width,
@@ -45,6 +47,7 @@ def read_video(path: Path, fps: float | None) -> Clip:
         convert.dtype,
         path.name,
     )
+    return straightened(clip, path, video.premultiplied, alpha)
 
 
 class _Video:
@@ -72,10 +75,18 @@ class _Video:
         self.interlaced = (
             any(frame.interlaced_frame for frame in probed) and min(first.width, first.height) >= 16
         )
-        self.stored = self.size = first.width, first.height
+        self.stored = first.width, first.height
+        said = stated(self.path, source.format, self.stored)
+        self.premultiplied = False if source.format in ("gif", "apng") else said.premultiplied
+        self.aperture = said.aperture or (0, 0, *self.stored)
+        self.size = width, height = self.aperture[2:]
+        if said.aperture:
+            report.note(
+                f"{self.path}: was cropped to the {width}x{height} pixels that it marks as its picture."
+            )
         aspect = float(stream.sample_aspect_ratio or stream.codec_context.sample_aspect_ratio or 1)
         if abs(aspect - 1) > (0.1 if self.stored in _CIF_SIZES else 0.01) and 0.1 < aspect < 10:
-            self.size = max(2 * round(first.width * aspect / 2), 2), first.height
+            self.size = max(2 * round(width * aspect / 2), 2), height
             report.note(
                 f"{self.path}: its pixels are not square, so it was resized to {self.size[0]}x{self.size[1]}."
             )
@@ -177,8 +188,11 @@ class _Video:
     def _finish(self, item: tuple[int, av.VideoFrame]) -> tuple[int, np.ndarray]:
         index, frame = item
         pixels = self.convert(frame)
-        if (frame.width, frame.height) != self.size:
-            method = cv2.INTER_AREA if frame.width > self.size[0] else cv2.INTER_CUBIC
+        if (frame.width, frame.height) == self.stored:
+            x, y, width, height = self.aperture
+            pixels = np.ascontiguousarray(pixels[y : y + height, x : x + width])
+        if pixels.shape[1::-1] != self.size:
+            method = cv2.INTER_AREA if pixels.shape[1] > self.size[0] else cv2.INTER_CUBIC
             pixels = cv2.resize(pixels, self.size, interpolation=method)
         return index, orient(pixels, self.orientation)
 

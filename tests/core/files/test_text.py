@@ -138,7 +138,23 @@ on = True
 @given(values=st.lists(st.text("a\"'\\#=,1 \u201c\u201dé", max_size=9), max_size=3))
 def test_correctly_escaped_toml_is_unchanged(typed, values):
     text = "".join(f"k{i} = {json.dumps(value, ensure_ascii=False)}\n" for i, value in enumerate(values))
+    text += f"all = {json.dumps(values, ensure_ascii=False)}"
     assert read_toml(typed(text)) == tomllib.loads(text)
+
+
+def test_a_folder_may_end_in_a_backslash_anywhere(typed):
+    text = r"""
+x = ["C:\dir\", "y"]
+y = ["a", "D:\new\", "E:\"]  # "two"
+z = { at = "C:\dir\", n = 1 }
+said = ["a \", b", "c"]
+"""
+    assert read_toml(typed(text)) == {
+        "x": ["C:\\dir\\", "y"],
+        "y": ["a", "D:\\new\\", "E:\\"],
+        "z": {"at": "C:\\dir\\", "n": 1},
+        "said": ['a ", b', "c"],
+    }
 
 
 @pytest.mark.parametrize(("text", "cause"), [("a = 1\nb = two", "line 2"), ("a = 1\nA = 2", "twice")])

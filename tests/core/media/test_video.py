@@ -319,8 +319,8 @@ def test_too_long_a_clip_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("name", "shape", "fps"),
     [
-        ("dv_pal_interlaced.mov", (25, 576, 786, 3), 25),
-        ("xdcam_1080i.mov", (25, 1080, 1920, 3), 25),
+        ("dv_pal_interlaced.mov", (25, 576, 768, 3), 25),
+        ("xdcam_1080i.mov", (25, 1062, 1888, 3), 25),
         ("iphone_rotated.mov", (14, 1280, 720, 3), 30),
         ("iphone_hlg_10bit_rotated.mov", (4, 1280, 720, 3), 30),
         ("phone_hdr10.mp4", (28, 1080, 1920, 3), 27.5),
