@@ -13,7 +13,7 @@ def refuse_fitted(path: Path) -> None:
     """Refuse a .ptm or .rti file, and a Relight folder or any file in it, saying what to give instead."""
     if what := _kind(path):
         raise DynatileError(
-            f"{path}: is {what}, which holds a lighting model fitted to photographs, and not the photographs. "
+            f"{path}: is {what}, which holds a model fitted to photographs, and not the photographs. "
             "Give the photographs' .lp file, or a samples.csv that lists them, to `dynatile dbtf`."
         )
 
