@@ -11,7 +11,7 @@ from ..shaders.material import group_node
 from .base import TextureOperator, properties
 from .base.properties import path_property
 from .base.scene import places
-from .base.scene.targets import by_uid
+from .base.scene.targets import by_uid, why_locked
 from .base.still import PICTURE, chosen_picture, write_layers
 
 
@@ -38,7 +38,7 @@ class DYNATILE_OT_animate(TextureOperator):
         folder = super().output(context)
         for picture in by_uid(bpy.data.images, [self._picture]):
             made = picture.dynatile_still.material
-            if made and not (made.library or self.replace) and group_node(made):
+            if made and not (why_locked(made) or self.replace) and group_node(made):
                 self._owner = made.session_uid
         return folder
 

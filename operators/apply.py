@@ -3,10 +3,11 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.material import group_node
+from ..shaders.material import MAPPING, group_node, set_mapping
 from .base import Operator, active_owner, properties
+from .base.scene.geometry import has_uvs
 from .base.scene.targets import selected_objects
-from .base.scene.wearing import assign
+from .base.scene.wearing import assign, breadth
 
 
 @properties(
@@ -33,4 +34,11 @@ class DYNATILE_OT_apply(Operator):
         objects = selected_objects(context)
         if not objects:
             raise DynatileError("Nothing that takes a material is selected. Select a mesh, curve or text.")
-        assign(material, objects)
+        unmapped = [item for item in objects if material.get(MAPPING) == "UV" and not has_uvs(item)]
+        assign(self, material, [item for item in objects if item not in unmapped])
+        if unmapped:  # on which it would be one flat colour
+            boxed = material.copy()
+            boxed.name, boxed.use_fake_user = f"{material.name} Box", False
+            set_mapping(boxed, "BOX", breadth(unmapped))
+            assign(self, boxed, unmapped)
+            self.report({"INFO"}, f"{unmapped[0].name} has no UV map, so it got the copy {boxed.name}")

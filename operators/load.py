@@ -5,10 +5,10 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..core.kinds.store import RECORD, load_texture
 from ..shaders.material import swap_texture
-from .base import FileOperator, active_owner, properties
+from .base import FileOperator, properties
 from .base.properties import path_property
 from .base.scene.places import absolute
-from .base.scene.targets import selected_objects
+from .base.scene.targets import replaceable_owner, selected_objects
 from .base.scene.wearing import LOOK, draw_look, wear
 
 
@@ -40,7 +40,5 @@ class DYNATILE_OT_load(FileOperator):
         texture = load_texture(absolute(self.filepath))
         if not self.replace:
             wear(self, context, texture, selected_objects(context))
-        elif (owner := active_owner(context)) and not owner.library:
-            swap_texture(owner, texture, context.scene)
         else:
-            raise DynatileError("There is no texture to replace. Make a Dynatile material the active one.")
+            swap_texture(replaceable_owner(context), texture, context.scene)

@@ -3,6 +3,7 @@
 import bpy
 
 from ..core.base.errors import DynatileError
+from ..shaders.homes import name_packed
 from ..shaders.images import images_in, pack_images
 from ..shaders.material import group_node
 from .base import MaterialOperator, active_owner
@@ -28,4 +29,5 @@ class DYNATILE_OT_pack(MaterialOperator):
             raise DynatileError(
                 f"{owner.name}: its texture folder is missing. Use File > External Data > Find Missing Files."
             ) from error
+        name_packed(node.node_tree)
         self.report({"INFO"}, f"{owner.name} is packed")

@@ -4,14 +4,9 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Color
 
 from ..core.image.colour import to_linear
-
-# From linear Rec.709 to the other working spaces that Blender 5 offers, row by row.
-_FROM_REC709 = {
-    "Linear Rec.2020": ((0.6274, 0.3293, 0.0433), (0.0691, 0.9195, 0.0114), (0.0164, 0.0880, 0.8956)),
-    "ACEScg": ((0.6131, 0.3395, 0.0474), (0.0702, 0.9164, 0.0134), (0.0206, 0.1096, 0.8698)),
-}
 
 
 def engine(name: str) -> str:
@@ -37,8 +32,21 @@ def set_image_format(scene: bpy.types.Scene, file_format: str) -> None:
 
 
 def from_rec709() -> tuple[tuple[float, float, float], ...] | None:
-    """The matrix into the file's working colour space; None where that is Rec.709."""
-    return _FROM_REC709.get(bpy.data.colorspace.working_space) if bpy.app.version >= (5, 0) else None
+    """The matrix into the working colour space, row by row; None where that is Rec.709.
+
+    The OpenColorIO config sets that space, and from Blender 5.0 the file may choose another.
+    """
+    matrix = np.array([Color(axis).from_rec709_linear_to_scene_linear() for axis in np.eye(3)]).T
+    return None if np.allclose(matrix, np.eye(3), atol=2e-3) else tuple(map(tuple, matrix.round(4).tolist()))
+
+
+def scales_textures(scene: bpy.types.Scene) -> bool:
+    """Whether Simplify's Texture Resolution, in newer Blenders, shrinks every image however small."""
+    if not (scene.render.use_simplify and scene.render.engine == "CYCLES"):
+        return False
+    return any(
+        getattr(scene.cycles, name, 1) < 1 for name in ("texture_resolution", "texture_resolution_render")
+    )
 
 
 def set_paint_level(tools: bpy.types.ToolSettings, level: float) -> None:

@@ -156,7 +156,7 @@ class Graph:
         kind = "RGBA" if _is_vector(first) or _is_vector(second) else "FLOAT"
         return self.one("ShaderNodeMix", {0: share, 1: first, 2: second}, data_type=kind, clamp_factor=clamp)
 
-    def add_scaled(self, base: Operand, factor: Value, vector: Operand) -> Value:
+    def add_scaled(self, base: Operand, factor: Operand, vector: Operand) -> Value:
         """`base + factor * vector`. Cycles runs this as one instruction, and Multiply Add as three."""
         inputs = {0: factor, 1: base, 2: vector}
         return self.one("ShaderNodeMix", inputs, data_type="RGBA", blend_type="ADD", clamp_factor=False)

@@ -1,5 +1,7 @@
 """Image datablocks for a texture. All hold plain data: the shader, not Blender, undoes the sRGB curve."""
 
+import os
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -7,7 +9,7 @@ from tempfile import TemporaryDirectory
 import bpy
 import numpy as np
 
-from ..core.media import write_raw
+from ..core.media import read_raw, write_raw
 
 
 def file_image(path: Path, name: str, sequence: bool = False) -> bpy.types.Image:
@@ -15,7 +17,7 @@ def file_image(path: Path, name: str, sequence: bool = False) -> bpy.types.Image
     image = bpy.data.images.new(name, 1, 1)
     image.source = "SEQUENCE" if sequence else "FILE"
     image.filepath = str(path)
-    return _as_data(image)
+    return as_data(image)
 
 
 def table_image(values: np.ndarray, name: str) -> bpy.types.Image:
@@ -31,16 +33,40 @@ def set_table(image: bpy.types.Image, values: np.ndarray) -> None:
     with TemporaryDirectory() as folder:
         write_raw(Path(folder, "table" + suffix), values)
         data = Path(folder, "table" + suffix).read_bytes()
-    if not image.packed_file:
-        image.filepath_raw = f"//textures/{bpy.path.clean_name(image.name)}{suffix}"
+    image.filepath_raw = unpacked_path(image.name, data, suffix)
     image.pack(data=data, data_len=len(data))
     image.source = "FILE"
-    _as_data(image).use_half_precision = False
+    as_data(image).use_half_precision = False
     image.buffers_free()
     image.update_tag()
 
 
-def _as_data(image: bpy.types.Image) -> bpy.types.Image:
+def unpacked_path(name: str, data: bytes, ending: str) -> str:
+    """Where Unpack puts an image. It reuses any file of that name, so the name follows the contents."""
+    return f"//textures/{bpy.path.clean_name(name)}-{zlib.crc32(data):08x}{ending}"
+
+
+def table_values(image: bpy.types.Image) -> np.ndarray:
+    """What a `table_image` holds, also after it has been unpacked."""
+    if not image.packed_file:
+        return read_raw(file_of(image))
+    with TemporaryDirectory() as folder:
+        Path(folder, "table").write_bytes(image.packed_file.data)
+        return read_raw(Path(folder, "table"))
+
+
+def is_table(image: bpy.types.Image) -> bool:
+    """Whether a texture's image is a lookup table, and not footage."""
+    return image.source == "FILE" and not image.use_half_precision
+
+
+def file_of(image: bpy.types.Image) -> Path:
+    """The whole path of an image's file."""
+    return Path(os.path.abspath(bpy.path.abspath(image.filepath_raw, library=image.library)))
+
+
+def as_data(image: bpy.types.Image) -> bpy.types.Image:
+    """Have Blender hand over an image's values as they are stored."""
     image.colorspace_settings.is_data = True
     image.alpha_mode = "CHANNEL_PACKED"
     return image
@@ -58,10 +84,15 @@ def trees_in(tree: bpy.types.NodeTree) -> list[bpy.types.NodeTree]:
     return list(dict.fromkeys(walk(tree)))
 
 
+def lookups_in(tree: bpy.types.NodeTree) -> list[bpy.types.Node]:
+    """Every node that reads an image, in a tree or a group inside it."""
+    nodes = (node for inner in trees_in(tree) for node in inner.nodes if node.type == "TEX_IMAGE")
+    return [node for node in nodes if node.image]
+
+
 def images_in(tree: bpy.types.NodeTree) -> list[bpy.types.Image]:
     """Every image that a tree or a group inside it reads, each once."""
-    nodes = (node for inner in trees_in(tree) for node in inner.nodes if node.type == "TEX_IMAGE")
-    return list(dict.fromkeys(node.image for node in nodes if node.image))
+    return list(dict.fromkeys(node.image for node in lookups_in(tree)))
 
 
 def pack_images(tree: bpy.types.NodeTree) -> bool:

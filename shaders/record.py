@@ -15,6 +15,8 @@ from ..core.kinds.store import RECORD
 from ..core.texture.texture import Texture
 from .group import build_group, is_dynatile
 from .images import file_image, images_in, trees_in
+from .limits import limit_in_force, protect_tables
+from .mipmaps import read_at_full_size
 
 _KEY, _FILES = "dynatile_facts", "dynatile_files"
 
@@ -22,6 +24,8 @@ _KEY, _FILES = "dynatile_facts", "dynatile_files"
 def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.types.NodeTree:
     """A new node group, with its facts and this thumbnail, and with relative paths where they can be."""
     tree = build_group(texture)
+    read_at_full_size(tree)
+    protect_tables(tree, limit_in_force(bpy.context.scene))
     described = texture.describe()
     update_facts(
         tree,

@@ -50,8 +50,11 @@ class DYNATILE_PT_mapping(SubPanel):
         material = active_owner(context)
         _draw_choice(self.layout, material, "mapping", MAPPING, MAPPING_ITEMS)
         item = context.object
-        if material.get(MAPPING) == "UV" and item and item.type == "MESH" and not item.data.uv_layers:
-            paragraph(self.layout, context, "This mesh has no UV map. Choose Box.", "ERROR")
+        mesh = item.evaluated_get(context.view_layer.depsgraph).data if item and item.type == "MESH" else None
+        if material.get(MAPPING) == "UV" and mesh and mesh.polygons and not mesh.uv_layers:
+            paragraph(
+                self.layout, context, "This mesh has no UV map after its modifiers. Choose Box.", "ERROR"
+            )
 
 
 class DYNATILE_PT_notes(SubPanel):

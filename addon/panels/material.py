@@ -7,10 +7,11 @@ import bpy
 from ...assets import SAMPLES
 from ...operators.base import active_owner
 from ...operators.base.operator import in_blender_words
-from ...operators.base.scene.targets import selected_objects
+from ...operators.base.scene.targets import selected_objects, why_locked
 from ...shaders.controls import with_role
 from ...shaders.images import images_in
 from ...shaders.record import facts
+from ..upkeep import troubles
 from .base import active_node, draw_inputs, draw_jobs, paragraph
 
 _AXES = {"xyt": "Tiles both ways", "xt": "Tiles sideways", "yt": "Tiles upwards", "t": "Does not tile"}
@@ -80,6 +81,10 @@ def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: 
         column.label(text=line, translate=False)
     for warning in known.get("warnings", []):
         paragraph(layout.box(), context, in_blender_words(warning), "ERROR")
+    for trouble in troubles(context, tree):
+        paragraph(layout.box(), context, trouble, "ERROR")
+    if reason := why_locked(active_owner(context)):
+        paragraph(layout, context, reason, "LINKED")
     sequence = known.get("layout") == "sequence"
     draw_inputs(layout.column(), node, locked=("Speed", "Time Offset") if sequence else ())
     if sequence:

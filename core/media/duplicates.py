@@ -5,7 +5,7 @@ of each cycle are the copies is decided as the cycle is read, so the cadence may
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from itertools import islice, pairwise
 
@@ -75,7 +75,7 @@ def without_duplicates(clip: Clip, name: object) -> Clip:
         f"{len(clip)} frames are read as {length}, at {fps:.4g} a second. --keep-duplicates keeps them all."
     )
     return Thinned(
-        **vars(clip)
+        **{item.name: getattr(clip, item.name) for item in fields(Clip)}
         | {
             "read": lambda start, stop: (frame for _, frame in numbered(start, min(stop, length))),
             "length": length,

@@ -48,6 +48,13 @@ def orient(pixels: np.ndarray, orientation: int) -> np.ndarray:
     return np.atleast_3d(pixels)
 
 
+def orient_margins(margins: tuple[float, ...], orientation: int) -> tuple[float, ...]:
+    """Margins at the left, top, right and bottom, as they lie once the picture is upright."""
+    left, top, right, bottom = margins
+    cross = orient(np.array([[0, top, 0], [left, 0, right], [0, bottom, 0]], float), orientation)
+    return tuple(cross[[1, 0, 1, 2], [0, 1, 2, 1], 0].tolist())
+
+
 def orientation_of(frame: av.VideoFrame) -> int:
     """A frame's display matrix as the nearest EXIF orientation."""
     matrix = frame.side_data.get(SideData.DISPLAYMATRIX)

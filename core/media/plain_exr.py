@@ -70,7 +70,11 @@ def _header(data: bytes) -> tuple[dict[bytes, bytes], tuple[int, int], int]:
 def size(path: Path) -> tuple[int, int] | None:
     """A file's (width, height); None if it is not an EXR."""
     with path.open("rb") as file:
-        data = file.read(_LONGEST_HEADER)
+        return size_in(file.read(_LONGEST_HEADER))
+
+
+def size_in(data: bytes) -> tuple[int, int] | None:
+    """As `size`, from the start of the file."""
     try:
         return _header(data)[1] if data.startswith(_START[:4]) else None
     except (LookupError, ValueError, struct.error):

@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -20,7 +21,7 @@ from .boxes import stated
 from .clip import DEFAULT_FPS, Clip
 from .container import Source, list_packets, no_frames, open_video
 from .image import Once
-from .pixels import Converter, orient, orientation_of
+from .pixels import Converter, orient, orient_margins, orientation_of
 from .source import is_cut_short
 from .timing import retimed, steady
 
@@ -31,13 +32,24 @@ _PROBED = 3  # frames decoded to see whether each packet is one frame
 _CIF_SIZES = ((352, 288), (352, 240), (176, 144))
 
 
+@dataclass(frozen=True)
+class VideoClip(Clip):
+    """A whole video as read, with the fields that `timeline.Timeline` describes."""
+
+    shown: tuple[int, ...] = ()
+    times: tuple[float, ...] = ()
+    margins: tuple[float, ...] = ()
+
+
 def read_video(path: Path, fps: float | None, alpha: str | None = None) -> Clip:
     """The file's main picture stream."""
     video = _Video(path)
     rate, shown = steady(path, video.times, video.last, video.nominal, video.slack, fps)
     width, height = video.size[::-1] if video.orientation >= 5 else video.size
     convert = video.convert
-    clip = Clip(
+    (x, y, wide, high), (across, down) = video.aperture, video.stored
+    margins = x / across, y / down, 1 - (x + wide) / across, 1 - (y + high) / down
+    clip = VideoClip(
         retimed(video.read, shown),
         len(shown),
         width,
@@ -46,6 +58,9 @@ def read_video(path: Path, fps: float | None, alpha: str | None = None) -> Clip:
         convert.channels,
         convert.dtype,
         path.name,
+        tuple(shown.tolist()),
+        tuple((video.times - video.times[0]).tolist()),
+        orient_margins(margins, video.orientation),
     )
     return straightened(clip, path, video.premultiplied, alpha)
 

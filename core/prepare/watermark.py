@@ -109,7 +109,7 @@ def _is_overlay(frames: np.ndarray, detail: np.ndarray) -> bool:
     strokes = detail > 0.5 * np.percentile(np.abs(detail), 98)
     if np.mean(detail**3) <= 0 or not strokes.any():
         return False
-    # The gaps in a dark thing, such as a bare tree, are pale strokes too, but no paler than what is around it.
+    # The gaps in a dark thing, such as a bare tree, are pale strokes too, but no paler than its setting.
     mean = frames.mean(0)
     if np.median(mean[strokes]) <= np.median(np.concatenate([mean[0], mean[-1], mean[:, 0], mean[:, -1]])):
         return False

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 
 from ...core.base.errors import DynatileError
-from .scene.targets import active_owner
+from .scene.targets import active_owner, why_locked
 
 Outcome = set[str]
 
@@ -64,5 +64,7 @@ class MaterialOperator(Operator):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         owner = active_owner(context)
-        cls.poll_message_set("Needs a Dynatile material of this file's own, not a linked one")
-        return owner is not None and owner.library is None
+        reason = why_locked(owner) if owner else "Needs a Dynatile material"
+        if reason:
+            cls.poll_message_set(reason)
+        return not reason

@@ -10,8 +10,8 @@ from ..atlas import AtlasNodes
 from ..clock import seeded_start
 from ..colour import to_linear
 from ..graph import Graph, Operand, Outputs, Value, after
-from ..images import table_image
 from ..inputs import Inputs, add_input
+from ..limits import tiled_lookup, timed_table
 
 
 def build(graph: Graph, texture: ModelTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -54,13 +54,10 @@ def _weighted(
     graph: Graph, texture: ModelTexture, atlas: AtlasNodes, at: Value, time: Value, intensity: Value
 ) -> Outputs:
     assert texture.scales is not None and texture.palette
-    picture = texture.table_picture()
-    table = table_image(picture, f"{texture.name} weights")
+    table, row, step = timed_table(graph, texture.table_picture(), f"{texture.name} weights", time)
     pages = [
         tuple(page) for page in ((bank_steps(atlas.layout) + atlas.layout.gutter) * atlas.texel).tolist()
     ]
-    # The table wraps, and its own interpolation blends the weights between frames.
-    row = time.mad(-1 / LENGTH, -0.5 / LENGTH)
 
     def add(
         inner: Graph, total: Value, alpha: Value, at: Value, entry: Value, scales: Value, **three: Value
@@ -85,7 +82,7 @@ def _weighted(
             total=total,
             alpha=alpha,
             at=at,
-            entry=graph.combine((column + 0.5) / len(scales), row),
+            entry=row.op("ADD", (column * step, 0)),
             scales=tuple(three),
             **{name: pages[1 + 3 * column + n] for n, name in enumerate(("first", "second", "third"))},
         ).values()
@@ -102,5 +99,5 @@ def _in_palette(graph: Graph, colour: Value, palette: Palette, name: str) -> Val
     """`colour` plus `Palette.step`."""
     cell = (colour * (CELLS / palette.peak)).min(CELLS - 1).floor() + 0.5
     at = graph.combine(cell.dot((0, 1 / CELLS, 1 / CELLS**2)) - 0.5 / CELLS, cell[0] / -CELLS)
-    step = graph.lookup(table_image(palette.steps, f"{name} palette"), at, "Closest")[0]
+    step = tiled_lookup(graph, palette.steps, f"{name} palette", at)
     return (step - ZERO).mad(palette.peak, colour)

@@ -1,5 +1,6 @@
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import known_footage as known
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from dynatile.core.inpaint.settings import InpaintSettings
 from dynatile.core.media import read_clip, write_clip
 from dynatile.core.media.clip import Clip
+from media_files import encode
 
 T, H, W = 12, 64, 96
 
@@ -24,10 +26,10 @@ def footage(addon, tmp_path):
     return addon.data.movieclips.load(str(tmp_path / "pond" / "frame_0001.png"))
 
 
-def square(bpy, left, right, top, bottom):
+def square(bpy, left, right, top, bottom, mask=None):
     """A Mask over these pixels. Its coordinates run over the longer side, centred on the shorter."""
-    mask = bpy.data.masks.new("Post")
-    spline = mask.layers.new().splines.new()
+    mask = mask or bpy.data.masks.new("Post")
+    spline = mask.layers.new(name=f"Layer {len(mask.layers)}").splines.new()
     spline.points.add(4 - len(spline.points))
     spline.use_cyclic = True
     for point, (x, y) in zip(
@@ -77,6 +79,41 @@ def test_an_animated_mask_is_drawn_at_the_frames_where_the_clip_plays(addon, foo
     assert drawn.any((1, 2)).tolist() == expected.any((1, 2)).tolist()
     assert (drawn ^ expected).sum() < 0.15 * expected.sum()
     assert (mask.frame_start, mask.frame_end) == (1, 100)
+
+
+def test_a_mask_on_a_folder_of_exr_frames_leaves_the_reading_to_the_worker(addon, tmp_path, monkeypatch):
+    frames = known.ripples(4, H, W)
+    frames[:, 10:22, 20:32] = 220, 40, 30
+    write_clip(Clip.from_array(frames), tmp_path / "shot.exr")
+    folder = (tmp_path / "shot.exr").rename(tmp_path / "shot")
+    monkeypatch.delattr("OpenEXR.File")  # which crashes inside Blender's program, and is whole in the worker
+    addon.ops.dynatile.inpaint(filepath=str(folder), mask_data=square(addon, 19, 33, 9, 23).name)
+    assert not red(read_clip(addon.data.movieclips[0].filepath).array()).any()
+
+
+def test_an_animated_mask_stays_on_its_object_where_the_rate_varies(addon, tmp_path):
+    from dynatile.operators.base.worker.masks import write_masks
+
+    stamps = np.cumsum([0] + [20] * 8 + [400] + [40] * 5).tolist()
+    lefts = 4 * np.arange(len(stamps))
+    frames = np.zeros((len(stamps), H, W, 3), np.uint8)
+    for frame, left in zip(frames, lefts, strict=True):
+        frame[8:24, left : left + 16] = 255
+    path = encode(tmp_path / "screen.mkv", frames, stamps=stamps)
+    clip, mask = addon.data.movieclips.load(str(path)), addon.data.masks.new("Moving")
+    # As an artist would: on each of Blender's frames, put the mask on the object that Blender shows there.
+    for step in range(clip.frame_duration):
+        left = lefts[np.searchsorted(stamps, 1000 * step / clip.fps + 0.1) - 1]
+        layer = square(addon, left, left + 16, 8, 24, mask).layers[-1]
+        for frame, alpha in (step, 0), (step + 1, 1), (step + 2, 0):
+            layer.alpha = alpha
+            layer.keyframe_insert("alpha", frame=frame)
+    choices = SimpleNamespace(clip=clip.name, mask_data=mask.name, image="", filepath="", seed=0)
+    choices.source_mask = choices.source_mask_data = ""
+    drawn = read_clip(write_masks(choices, InpaintSettings).mask, fps=1).array()[..., 0] > 127
+    wanted = read_clip(path).array()[..., 0] > 127
+    assert len(wanted) > 1.5 * clip.frame_duration
+    assert ((drawn ^ wanted).sum((1, 2)) < 0.25 * 16 * 16).all()
 
 
 def test_analysis_keeps_its_mask_for_the_next_time(addon, footage):

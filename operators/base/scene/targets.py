@@ -25,6 +25,26 @@ def active_owner(context: bpy.types.Context) -> Any:
     return owner if isinstance(owner, bpy.types.Material | bpy.types.World) and group_node(owner) else None
 
 
+def why_locked(block: Any) -> str:
+    """Why changes to a material or a world would not last; empty if they would."""
+    if block.override_library:
+        return (
+            f"{block.name} is a library override, and Blender does not save changes to its nodes. "
+            "Make it local, or change it in its own file."
+        )
+    return f"{block.name} is linked. Make it local, or change it in its own file." if block.library else ""
+
+
+def replaceable_owner(context: bpy.types.Context) -> Any:
+    """`active_owner`, if its texture can be replaced."""
+    owner = active_owner(context)
+    if owner is None:
+        raise DynatileError("There is no texture to replace. Make a Dynatile material the active one.")
+    if reason := why_locked(owner):
+        raise DynatileError(reason)
+    return owner
+
+
 def active_texture(context: bpy.types.Context) -> Texture:
     """The stored texture of `active_owner`."""
     owner = active_owner(context)

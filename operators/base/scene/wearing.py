@@ -11,7 +11,9 @@ from ....core.texture.texture import Texture
 from ....shaders.mapping import MAPPINGS
 from ....shaders.material import add_group_node, announce, preset_material, shown_group, sky_world
 from ....shaders.presets import PRESETS
+from .geometry import MODIFIER, has_uvs, show_on_generated
 from .places import ADDON
+from .targets import why_locked
 
 PRESET_ITEMS = [(key, key.title(), text) for key, text in PRESETS.items()]
 MAPPING_ITEMS = [(key, "UV" if key == "UV" else key.title(), text) for key, text in MAPPINGS.items()]
@@ -31,7 +33,10 @@ LOOK = {
     "mapping": bpy.props.EnumProperty(
         name="Mapping",
         description="How the texture is laid on the surface",
-        items=[("AUTO", "Auto", "UV where every object has a UV map, otherwise Box"), *MAPPING_ITEMS],
+        items=[
+            ("AUTO", "Auto", "UV where every object has a UV map after its modifiers, otherwise Box"),
+            *MAPPING_ITEMS,
+        ],
         options={"SKIP_SAVE"},
     ),
 }
@@ -66,10 +71,10 @@ def wear(
             objects = [_plane(context)]
         mapping = operator.mapping
         if mapping == "AUTO":
-            mapping = "UV" if all(item.type != "MESH" or item.data.uv_layers for item in objects) else "BOX"
+            mapping = "UV" if all(map(has_uvs, objects)) else "BOX"
         owner = preset_material(shown_group(texture, picture), operator.preset, mapping, breadth(objects))
         owner.use_fake_user = not objects
-        assign(owner, objects)
+        assign(operator, owner, objects)
     announce(owner, texture, context.scene)
     if operator.by_hand:
         _show(context, world=operator.preset == "CLOUDS")
@@ -82,8 +87,10 @@ def edited_owner(context: bpy.types.Context) -> Any:
         context.space_data.id if getattr(context.space_data, "tree_type", "") == "ShaderNodeTree" else None
     )
     owner = shown or (context.object and context.object.active_material)
-    if not owner or owner.library or not owner.node_tree:
+    if not owner or not owner.node_tree:
         raise DynatileError("There is no material to add the node to. Make one, or choose another preset.")
+    if reason := why_locked(owner):
+        raise DynatileError(reason)
     return owner
 
 
@@ -92,12 +99,16 @@ def breadth(objects: Sequence[bpy.types.Object]) -> float:
     return max((max(item.dimensions) for item in objects), default=0.0) or 2.0
 
 
-def assign(material: bpy.types.Material, objects: Sequence[bpy.types.Object]) -> None:
-    """Put a material in each object's active slot."""
+def assign(operator: Any, material: bpy.types.Material, objects: Sequence[bpy.types.Object]) -> None:
+    """Put a material in each object's active slot, and on what its Geometry Nodes make."""
     for item in objects:
-        if item.data.library and item.material_slots:
+        if (item.data.library or item.data.override_library) and item.material_slots:
             item.material_slots[item.active_material_index].link = "OBJECT"
         item.active_material = material
+        if show_on_generated(material, item):
+            operator.report(
+                {"INFO"}, f"{item.name} is made by Geometry Nodes, so it got the modifier {MODIFIER}"
+            )
 
 
 def _plane(context: bpy.types.Context) -> bpy.types.Object:

@@ -6,14 +6,13 @@ from typing import Any
 
 import bpy
 
-from ....core.base.errors import DynatileError
 from ....core.kinds.store import load_texture
 from ....core.texture.texture import Texture
 from ....shaders.material import group_node, swap_texture
 from ..operator import Operator, Outcome, in_blender_words
 from ..properties import properties
 from ..scene import places
-from ..scene.targets import active_owner, by_uid, selected_objects
+from ..scene.targets import by_uid, replaceable_owner, selected_objects
 from ..scene.wearing import LOOK, edited_owner, wear
 from . import job
 
@@ -150,9 +149,7 @@ class TextureOperator(CommandOperator):
         """Called last, with the material or world that now holds the texture."""
 
     def output(self, context: bpy.types.Context) -> Path:
-        owner = active_owner(context) if self.replace else None
-        if self.replace and (owner is None or owner.library):
-            raise DynatileError("There is no texture to replace. Make a Dynatile material the active one.")
+        owner = replaceable_owner(context) if self.replace else None
         if self.preset == "NODE" and not self.replace:
             edited_owner(context)
         self._owner = owner.session_uid if owner else None

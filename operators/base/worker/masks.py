@@ -1,5 +1,6 @@
 """Masks that are in the .blend, a Mask datablock or a painted image, as files that the worker can read."""
 
+import math
 import shutil
 import tempfile
 from contextlib import ExitStack
@@ -11,10 +12,11 @@ import bpy
 from ....core.base.errors import DynatileError
 from ....core.base.options import Settings
 from ....core.image.flow import fit_size
-from ....core.media import read_clip
+from ....core.media import read_clip, write_clip
+from ....core.media.timeline import fitted_mask
 from ....shaders.graph import title
 from ..properties import read_settings
-from .sources import image_file, source_path
+from .sources import image_file, source_path, source_timeline
 
 S = TypeVar("S", bound=Settings)
 
@@ -74,27 +76,36 @@ def _written(operator: Any, name: str, parent: Path | None) -> Path:
             raise DynatileError(f"{name}: its painted frames are not saved. Use Image > Save Sequence.")
         return Path(bpy.path.abspath(image.filepath, library=image.library))
     source = source_path(operator) if mask else image_file(image)
-    shape = _shape(source) if mask else None
+    timeline = source_timeline(source) if mask else None
     folder = Path(tempfile.mkdtemp(prefix="mask-", dir=parent or bpy.app.tempdir or None))
-    if shape is None:
+    if timeline is None:
         return Path(shutil.move(source, folder))
-    length, width, height = shape
     shown = bpy.data.movieclips.get(operator.clip)
     first = shown.frame_start - shown.frame_offset if shown else 1
+    fps, seen = _as_blender_plays(source, shown) if timeline.times else (0.0, None)
+    places, size = timeline.places(fps), fit_size(timeline.width, timeline.height, MOST_PIXELS)
+    frames, whole = range(first, first + math.ceil(places.max()) + 1), fit_size(*seen or size, MOST_PIXELS)
     folder /= bpy.path.clean_name(name)
-    _rasterise(mask, range(first, first + length), fit_size(width, height, MOST_PIXELS), folder)
+    if whole == size and not any(timeline.margins) and places.tolist() == list(range(len(frames))):
+        _rasterise(mask, frames, size, folder)
+        return folder
+    with tempfile.TemporaryDirectory() as scratch:
+        _rasterise(mask, frames, whole, Path(scratch))
+        write_clip(fitted_mask(read_clip(scratch, fps=1), places, timeline.margins, size), folder)
     return folder
 
 
-def _shape(source: Path) -> tuple[int, int, int]:
-    """The footage's frames, width and height. Blender reads EXR itself: `core.media.plain_exr` says why."""
-    if source.suffix.lower() != ".exr":
-        footage = read_clip(source)
-        return len(footage), footage.width, footage.height
-    loaded = bpy.data.movieclips.load(str(source))
-    shape = loaded.frame_duration, loaded.size[0], loaded.size[1]
-    bpy.data.movieclips.remove(loaded)
-    return shape
+def _as_blender_plays(video: Path, shown: bpy.types.MovieClip | None) -> tuple[float, tuple[int, int] | None]:
+    """The rate and the size at which Blender shows a video, and so at which a Mask was drawn over it."""
+    with ExitStack() as undo:
+        try:
+            clip = shown or bpy.data.movieclips.load(str(video), check_existing=False)
+        except RuntimeError:
+            return 0.0, None
+        if not shown:
+            undo.callback(bpy.data.movieclips.remove, clip)
+        width, height = clip.size
+        return (clip.fps, (width, height)) if width else (0.0, None)
 
 
 def _rasterise(mask: bpy.types.Mask, frames: range, size: tuple[int, int], folder: Path) -> None:

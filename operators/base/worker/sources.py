@@ -1,5 +1,6 @@
 """The footage that an operator reads: a file, or a Movie Clip or image that is already in the .blend."""
 
+import json
 import shutil
 import tempfile
 from pathlib import Path
@@ -10,12 +11,13 @@ import numpy as np
 
 from ....core.base.errors import DynatileError
 from ....core.media import read_image
+from ....core.media.timeline import Timeline
 from ..properties import path_property
 from ..scene.places import absolute
 from .job import Job
 
 VIDEO_SUFFIXES = ".mp4;.m4v;.mov;.avi;.mkv;.webm;.mpg;.mpeg;.mts;.m2ts;.mxf;.ogv;.wmv;.flv;.gif"
-PICTURE_SUFFIXES = ".png;.jpg;.jpeg;.tif;.tiff;.exr;.webp"
+PICTURE_SUFFIXES = ".png;.jpg;.jpeg;.tif;.tiff;.exr;.webp;.heic;.heif;.avif"
 
 
 def _hidden(description: str) -> Any:
@@ -58,6 +60,13 @@ def source_frame(operator: Any, index: int) -> np.ndarray:
     with tempfile.TemporaryDirectory() as folder:
         words = ["prepare", source_path(operator), f"--trim={index}:{index + 1}"]
         return read_image(Job("Reading the footage", words, Path(folder, "frame.png")).result())
+
+
+def source_timeline(source: Path) -> Timeline:
+    """The size and the frames of footage, which the worker reads for the same reason."""
+    with tempfile.TemporaryDirectory() as folder:
+        written = Job("Reading the footage", ["timeline", source], Path(folder, "timeline.json")).result()
+        return Timeline(**json.loads(written.read_bytes()))
 
 
 def image_file(image: bpy.types.Image) -> Path:

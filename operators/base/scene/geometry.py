@@ -1,0 +1,77 @@
+"""What an object is once its modifiers have run, which is what a material has to suit."""
+
+from collections.abc import Iterator
+
+import bpy
+import numpy as np
+
+from ....shaders.graph import Graph
+
+MODIFIER = "Dynatile Material"
+_MARK = "dynatile_sets_material"
+
+
+def _meshes(item: bpy.types.Object) -> Iterator[tuple[bpy.types.Object, bpy.types.Mesh]]:
+    """Each mesh with faces that an object shows or instances, once. Use it before asking for the next."""
+    seen = set()
+    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+        shown = instance.object
+        if (instance.parent or shown).original == item and isinstance(shown.data, bpy.types.Mesh):
+            if shown.data.polygons and shown.data.as_pointer() not in seen:
+                seen.add(shown.data.as_pointer())
+                yield shown, shown.data
+
+
+def has_uvs(item: bpy.types.Object) -> bool:
+    """Whether an object has a UV map after its modifiers. Remesh and Geometry Nodes drop it, or zero it."""
+    unmapped = item.type == "MESH" and not item.data.uv_layers
+    if not item.modifiers:
+        return not unmapped
+    mapped = [_is_mapped(mesh) for _, mesh in _meshes(item)]
+    return all(mapped) if mapped else not unmapped
+
+
+def _is_mapped(mesh: bpy.types.Mesh) -> bool:
+    layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
+    if layer is None:
+        return False
+    places = np.empty((len(layer.uv), 2), np.float32)
+    layer.uv.foreach_get("vector", places.ravel())
+    return bool(np.ptp(places, 0).all())
+
+
+def show_on_generated(material: bpy.types.Material, item: bpy.types.Object) -> bool:
+    """Set the material after an object's Geometry Nodes, whose faces ignore its slots. True if that was due."""
+    trees = [modifier.node_group for modifier in item.modifiers if modifier.type == "NODES"]
+    if not trees:
+        return False
+    last = next(
+        (m for m in item.modifiers if m.type == "NODES" and m.node_group and _MARK in m.node_group), None
+    )
+    worn = [_wears(shown, mesh, material) for shown, mesh in _meshes(item)]
+    if any(worn) or not worn:
+        return False
+    last = last or item.modifiers.new(MODIFIER, "NODES")
+    before, last.node_group = last.node_group, _setting(material)
+    if before and not before.users:
+        bpy.data.node_groups.remove(before)
+    return True
+
+
+def _wears(shown: bpy.types.Object, mesh: bpy.types.Mesh, material: bpy.types.Material) -> bool:
+    indices = np.empty(len(mesh.polygons), np.int32)
+    mesh.polygons.foreach_get("material_index", indices)
+    slots = [slot.material and slot.material.original for slot in shown.material_slots] or [None]
+    return any(slots[min(index, len(slots) - 1)] == material for index in np.unique(indices))
+
+
+def _setting(material: bpy.types.Material) -> bpy.types.NodeTree:
+    """A modifier's node group that only sets a material."""
+    tree = bpy.data.node_groups.new(f"Set {material.name}", "GeometryNodeTree")
+    tree[_MARK], tree.is_modifier = True, True
+    for side in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    graph = Graph(tree)
+    given = {"Geometry": graph.one("NodeGroupInput"), "Material": material}
+    graph.finish({"Geometry": graph.one("GeometryNodeSetMaterial", given)})
+    return tree
