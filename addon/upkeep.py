@@ -25,7 +25,7 @@ def _changed(name: str, state: object) -> bool:
 
 
 def tend(*_: object) -> None:
-    """Do what has become due. This runs after every change to the scene, so it first compares a few values."""
+    """Do what has become due. This runs after every change, so it first compares a few values."""
     trees = texture_groups()
     if not trees or (bpy.app.is_job_running("RENDER") and not bpy.app.background):
         return

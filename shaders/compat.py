@@ -40,6 +40,11 @@ def from_rec709() -> tuple[tuple[float, float, float], ...] | None:
     return None if np.allclose(matrix, np.eye(3), atol=2e-3) else tuple(map(tuple, matrix.round(4).tolist()))
 
 
+def has_texture_cache() -> bool:
+    """Whether Cycles can read images from mip-mapped copies, as it does from 5.2."""
+    return "use_texture_cache" in bpy.types.RenderSettings.bl_rna.properties
+
+
 def scales_textures(scene: bpy.types.Scene) -> bool:
     """Whether Simplify's Texture Resolution, in newer Blenders, shrinks every image however small."""
     if not (scene.render.use_simplify and scene.render.engine == "CYCLES"):

@@ -67,7 +67,7 @@ def adopt_lamp(tree: bpy.types.NodeTree, scenes: Sequence[bpy.types.Scene]) -> N
 
 
 def _successor(before: bpy.types.Object | None, scene: bpy.types.Scene) -> bpy.types.Object | None:
-    """The lamp for a group that followed `before`. Append brings that one along, though it was not asked for."""
+    """The lamp for a group that followed `before`. Append brings that one along unasked."""
     if before and scene in before.users_scene:
         return (before.library_weak_reference and best_lamp(scene, but=before)) or before
     return best_lamp(scene)

@@ -114,7 +114,7 @@ def _read_from(nodes: list[bpy.types.Node], twin: bpy.types.Image, build: Callab
 def timed_table(
     graph: Graph, values: np.ndarray, name: str, row: Value
 ) -> tuple[bpy.types.Image, Value, float]:
-    """A table whose rows are moments, in tiles: its image, the first entry of `row`, and the step to the next.
+    """A table whose rows are moments, in tiles: its image, the first entry of `row`, and the step across.
 
     Rows wrap, and a Linear lookup blends them. The whole surface reads one row, so no line shows, and the
     search for the tile is done once for all the columns.

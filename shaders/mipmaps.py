@@ -6,6 +6,7 @@ other lookups. Its colour nodes pass on no such rate, so coordinates that come f
 
 import bpy
 
+from . import compat
 from .graph import Graph, Value
 from .images import lookups_in
 
@@ -13,19 +14,17 @@ _LABEL = "Full Size"
 
 
 def read_at_full_size(tree: bpy.types.NodeTree) -> None:
-    """Route each lookup of a file through a Mix Color node. Packed images are never cached."""
-    for node in lookups_in(tree):
+    """Route each lookup of a file through a Mix Color node. Packed images are never cached.
+
+    An older Blender is spared the nodes' cost. The add-on adds them when a newer one opens the file.
+    """
+    for node in lookups_in(tree) if compat.has_texture_cache() else ():
         links = node.inputs["Vector"].links
-        if node.image.packed_file or not links or links[0].from_node.type == "MIX":
+        if node.image.packed_file or not links or links[0].from_node.label == _LABEL:
             continue
-        graph, source = Graph(node.id_data), links[0].from_node
-        terms = [Value(graph, link.from_socket) for socket in source.inputs[:2] for link in socket.links]
-        only_sum = getattr(source, "operation", "") == "ADD" and len(source.outputs[0].links) == 1
-        if only_sum and len(terms) == 2:  # the Mix node can do the addition, and so costs nothing
-            at, place = graph.add_scaled(terms[0], 1.0, terms[1]), tuple(source.location)
-            graph.tree.nodes.remove(source)
-        else:  # Z is not read, and Cycles would drop a node that added nothing
-            at = graph.add_scaled(Value(graph, links[0].from_socket), 1.0, (0.0, 0.0, 1.0))
-            place = node.location.x - 40, node.location.y + 40
-        at.socket.node.label, at.socket.node.location, at.socket.node.hide = _LABEL, place, True
+        graph = Graph(node.id_data)
+        # Z is not read, and Cycles would drop a node that added nothing.
+        at = graph.add_scaled(Value(graph, links[0].from_socket), 1.0, (0.0, 0.0, 1.0))
+        added = at.socket.node
+        added.label, added.hide, added.location = _LABEL, True, (node.location.x - 40, node.location.y + 40)
         graph.feed(node.inputs["Vector"], at)

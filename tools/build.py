@@ -14,12 +14,20 @@ from pathlib import Path
 from .environment import LIBRARIES, ROOT, ToolError, run
 
 # Blender's name for each platform, and the wheel tags that it accepts. Blender itself needs glibc 2.28.
-# PyAV has no wheel for a macOS older than 14.
+# The macOS versions are the oldest that have every wheel: PyAV sets that of arm64, and OpenCV that of x64.
 PLATFORMS = {
     "linux-x64": ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in range(17, 29))],
     "windows-x64": ["win_amd64"],
+    "windows-arm64": ["win_arm64"],
     "macos-arm64": ["macosx_14_0_arm64"],
+    "macos-x64": ["macosx_13_0_x86_64"],
 }
+NOT_BUILT = {
+    ("3.11", "windows-arm64"): "its wheels of SciPy and OpenCV need a newer numpy than those Blenders have",
+    ("3.13", "macos-x64"): "no Blender for Intel Macs has that Python",
+}
+# The first wheels of OpenCV and numpy for Windows on ARM are newer than those of other systems.
+_NEWER = {"windows-arm64": {"opencv-python-headless": "5.1.0.95", "numpy": "2.3.0"}}
 # The oldest numpy that a Blender has under each Python: that of 4.2, and that of Debian's 4.3.
 OLDEST_NUMPY = {"3.11": "1.24.3", "3.13": "2.2.4"}
 SIZE_LIMIT = 200_000_000  # Of Blender's extension platform, in bytes.
@@ -35,7 +43,8 @@ def shipped_files(root: Path = ROOT) -> list[Path]:
 
 def fetch_wheels(python: str, platform: str) -> list[Path]:
     """Download the libraries into wheels/, once. pip refuses any that would not run on Blender's numpy."""
-    wanted = [*LIBRARIES[python], f"numpy=={OLDEST_NUMPY[python]}"]
+    versions = dict(pin.split("==") for pin in LIBRARIES[python]) | {"numpy": OLDEST_NUMPY[python]}
+    wanted = [f"{name}=={version}" for name, version in (versions | _NEWER.get(platform, {})).items()]
     tags = [f"--platform={tag}" for tag in PLATFORMS[platform]]
     key = hashlib.sha256(str(wanted + tags).encode()).hexdigest()[:8]
     folder = ROOT / "wheels" / f"{platform}-{python}-{key}"
@@ -45,16 +54,6 @@ def fetch_wheels(python: str, platform: str) -> list[Path]:
         run([*pip, *tags, "--dest", partial, *wanted])
         partial.rename(folder)
     return sorted(wheel for wheel in folder.glob("*.whl") if not wheel.name.startswith("numpy-"))
-
-
-def wheel_name(name: str, python: str) -> str:
-    """A wheel's name in the zip, where a stable-ABI wheel is tagged for the zip's own Python.
-
-    Blender skips in silence a wheel whose tags it does not accept, and its releases read them differently.
-    All of them accept an exact match.
-    """
-    *head, _, abi, platform = name.split("-")
-    return "-".join([*head, f"cp{python.replace('.', '')}", abi, platform]) if abi == "abi3" else name
 
 
 def manifest(python: str, platform: str, wheels: Sequence[str], root: Path = ROOT) -> str:
@@ -80,8 +79,11 @@ def validate(archive: Path) -> None:
 
 
 def build(python: str, platform: str, wheels: Sequence[Path], output: Path, root: Path = ROOT) -> Path:
-    """Write one zip into the folder `output`. The same files give the same bytes."""
-    names = {f"wheels/{wheel_name(wheel.name, python)}": wheel for wheel in wheels}
+    """Write one zip into the folder `output`. The same files give the same bytes.
+
+    The wheels go in unmodified and under their own names, as the extension platform asks.
+    """
+    names = {f"wheels/{wheel.name}": wheel for wheel in wheels}
     text = manifest(python, platform, list(names), root)
     files = {path.relative_to(root).as_posix(): path for path in [*shipped_files(root), root / "LICENSE"]}
     target = output / f"dynatile-{tomllib.loads(text)['version']}-py{python}-{platform}.zip"
@@ -112,6 +114,10 @@ def main() -> None:
     args = parser.parse_args()
     for python in args.for_python or LIBRARIES:
         for platform in args.platform or PLATFORMS:
+            if reason := NOT_BUILT.get((python, platform)):
+                if args.platform and args.for_python:
+                    raise ToolError(f"There is no {platform} zip for Python {python}: {reason}.")
+                continue
             archive = build(python, platform, fetch_wheels(python, platform), args.output)
             print(f"{archive}: {archive.stat().st_size / 1e6:.0f} MB, valid", flush=True)
 

@@ -30,7 +30,7 @@ class Timeline:
     """The share of a stored frame that is hidden at the left, top, right and bottom."""
 
     def places(self, fps: float) -> np.ndarray:
-        """For each frame, where it is among those of an editor that shows what is current `fps` times a second.
+        """For each frame, its place among those of an editor that looks at the video `fps` times a second.
 
         The editor skips some frames. Each of those is placed between the two that it shows around it.
         """

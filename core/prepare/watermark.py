@@ -104,12 +104,12 @@ def _lasting(frames: np.ndarray, kernel: np.ndarray) -> np.ndarray:
 
 
 def _is_overlay(frames: np.ndarray, detail: np.ndarray) -> bool:
-    """Whether the lasting `detail` is pale strokes that the scene shows through, and not a thing in the scene."""
+    """Whether the lasting `detail` is pale strokes that the scene shows through, and no part of it."""
     change = frames.std(0)
     strokes = detail > 0.5 * np.percentile(np.abs(detail), 98)
     if np.mean(detail**3) <= 0 or not strokes.any():
         return False
-    # The gaps in a dark thing, such as a bare tree, are pale strokes too, but no paler than its setting.
+    # The gaps in a dark thing, such as a bare tree, are pale strokes too, but no paler than the sky.
     mean = frames.mean(0)
     if np.median(mean[strokes]) <= np.median(np.concatenate([mean[0], mean[-1], mean[:, 0], mean[:, -1]])):
         return False

@@ -199,6 +199,7 @@ def test_a_library_override_is_refused_with_the_reason(addon, small_texture, tmp
     addon.data.libraries.write(str(tmp_path / "library.blend"), {addon.context.object.active_material})
     with addon.data.libraries.load(str(tmp_path / "library.blend"), link=True) as (there, here):
         here.materials = there.materials
+    addon.context.object.active_material = here.materials[0]
     addon.context.object.active_material = here.materials[0].override_create()
     ops = addon.ops.dynatile
     for change in (
@@ -213,6 +214,7 @@ def test_a_library_override_is_refused_with_the_reason(addon, small_texture, tmp
 UNDER_ACES = """
 import sys, bpy, dynatile, numpy as np
 from dynatile.shaders.images import images_in
+from mathutils import Color
 dynatile.register()
 bpy.ops.wm.open_mainfile(filepath=sys.argv[1])
 for material in bpy.data.materials[0], None:
@@ -224,7 +226,9 @@ for material in bpy.data.materials[0], None:
     bpy.ops.render.render(write_still=True)
     seen = bpy.data.images.load(bpy.context.scene.render.filepath)
     seen.colorspace_settings.is_data = True
-    print("seen", *np.reshape(seen.pixels, (-1, 4))[:, :3].mean(0))
+    mean = Color(np.reshape(seen.pixels, (-1, 4))[:, :3].mean(0))
+    # From Blender 5.0 the file keeps its own working space.
+    print("seen", *(mean.from_scene_linear_to_acescg() if bpy.app.version >= (5, 0) else mean))
 """
 
 

@@ -46,19 +46,19 @@ def test_every_top_level_package_ships():
     assert packages <= {path.parent.name for path in build.shipped_files()}
 
 
-@pytest.mark.parametrize(("python", "tag", "last"), [("3.11", "cp311", "5.1.0"), ("3.13", "cp313", None)])
-def test_zip_is_valid_and_lists_its_wheels(checkout, tmp_path, python, tag, last):
+@pytest.mark.parametrize(("python", "last"), [("3.11", "5.1.0"), ("3.13", None)])
+def test_zip_is_valid_and_lists_its_wheels(checkout, tmp_path, python, last):
     wheel = tmp_path / "library-1.0-cp37-abi3-win_amd64.whl"
     zipfile.ZipFile(wheel, "w").close()
     path = build.build(python, "windows-x64", [wheel], tmp_path / "dist", checkout)
     with zipfile.ZipFile(path) as archive:
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
-    retagged = f"wheels/library-1.0-{tag}-abi3-win_amd64.whl"
-    assert manifest["wheels"] == [f"./{retagged}"]
+        assert archive.read(bundled := f"wheels/{wheel.name}") == wheel.read_bytes()
+    assert manifest["wheels"] == [f"./{bundled}"]
     assert manifest["platforms"] == ["windows-x64"]
     assert manifest.get("blender_version_max") == last
     assert manifest["version"] == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
-    assert names_in(path) >= {*SHIPPED, retagged, "LICENSE", "__init__.py"}
+    assert names_in(path) >= {*SHIPPED, bundled, "LICENSE", "__init__.py"}
     assert not names_in(path) & set(LEFT_OUT)
 
 

@@ -16,10 +16,11 @@ def _meshes(item: bpy.types.Object) -> Iterator[tuple[bpy.types.Object, bpy.type
     seen = set()
     for instance in bpy.context.evaluated_depsgraph_get().object_instances:
         shown = instance.object
-        if (instance.parent or shown).original == item and isinstance(shown.data, bpy.types.Mesh):
-            if shown.data.polygons and shown.data.as_pointer() not in seen:
-                seen.add(shown.data.as_pointer())
-                yield shown, shown.data
+        if (instance.parent or shown).original != item or not isinstance(shown.data, bpy.types.Mesh):
+            continue
+        if shown.data.polygons and shown.data.as_pointer() not in seen:
+            seen.add(shown.data.as_pointer())
+            yield shown, shown.data
 
 
 def has_uvs(item: bpy.types.Object) -> bool:
@@ -41,7 +42,7 @@ def _is_mapped(mesh: bpy.types.Mesh) -> bool:
 
 
 def show_on_generated(material: bpy.types.Material, item: bpy.types.Object) -> bool:
-    """Set the material after an object's Geometry Nodes, whose faces ignore its slots. True if that was due."""
+    """Set the material after an object's Geometry Nodes, whose faces ignore its slots. True if so."""
     trees = [modifier.node_group for modifier in item.modifiers if modifier.type == "NODES"]
     if not trees:
         return False
