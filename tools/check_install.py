@@ -24,7 +24,10 @@ def clean_profile(folder: Path) -> dict[str, str]:
 
 def local_zip(folder: Path) -> Path:
     """Build the zip for this machine and this Python."""
-    system = {"Linux": "linux-x64", "Windows": "windows-x64", "Darwin": "macos-arm64"}[platform.system()]
+    system = {"Linux": "linux", "Windows": "windows", "Darwin": "macos"}[platform.system()]
+    system += "-arm64" if platform.machine().lower() in ("arm64", "aarch64") else "-x64"
+    if system not in build.PLATFORMS:
+        raise ToolError(f"No zip is built for {system}. Check the wheel or the git route instead.")
     return build.build(PYTHON, system, build.fetch_wheels(PYTHON, system), folder)
 
 

@@ -16,7 +16,14 @@ import bpy
 import numpy as np
 
 MODULE = "bl_ext.user_default.dynatile"
-LIBRARIES = {"scipy": "scipy.ndimage", "cv2": "cv2", "OpenEXR": "OpenEXR", "av": "av"}
+LIBRARIES = {
+    "scipy": "scipy.ndimage",
+    "cv2": "cv2",
+    "OpenEXR": "OpenEXR",
+    "av": "av",
+    "PIL": "PIL.ImageCms",
+    "pillow_heif": "pillow_heif",
+}
 
 
 def require(condition: object, failure: str) -> None:

@@ -42,6 +42,11 @@ jobs:
       - run: >-
           python tools/dev.py build --python ${{ matrix.python }}
           --for-python ${{ matrix.python }} --platform ${{ matrix.platform }}
+      - name: Build the zips of the systems that are not tested
+        if: matrix.platform == 'linux-x64'
+        run: >-
+          python tools/dev.py build --python ${{ matrix.python }} --for-python ${{ matrix.python }}
+          --platform ${{ matrix.python == '3.11' && 'macos-x64' || 'windows-arm64' }}
       - uses: actions/upload-artifact@v4
         with:
           name: zip-py${{ matrix.python }}-${{ matrix.platform }}

@@ -3,8 +3,6 @@
 import cv2
 import numpy as np
 
-from ..base.report import note
-
 # An end is faded if it has less than this share of the clip's usual contrast.
 FADED = 0.6
 # A fade is over where brightness and contrast are within this share of those that follow.
@@ -15,17 +13,13 @@ AHEAD_SECONDS = 0.4
 LEAST_LEFT = 0.3
 
 
-def unfaded_span(frames: np.ndarray, fps: float, first: int = 0) -> tuple[int, int]:
-    """The start and stop of `frames` [time, row, column] without faded ends. Notes count from `first`."""
+def unfaded_span(frames: np.ndarray, fps: float) -> tuple[int, int]:
+    """The start and stop of `frames` [time, row, column] without faded ends."""
     levels = np.array([np.ravel(cv2.meanStdDev(frame)) for frame in frames])
     ahead = max(round(AHEAD_SECONDS * fps), 2)
     start, stop = _fade_length(levels, ahead), len(frames) - _fade_length(levels[::-1], ahead)
     if not max(LEAST_LEFT * len(frames), 2) <= stop - start < len(frames):
         return 0, len(frames)
-    ends = " and ".join(["in"] * (start > 0) + ["out"] * (stop < len(frames)))
-    note(
-        f"The clip fades {ends}; using frames {first + start}:{first + stop}. Choose others with --trim A:B."
-    )
     return start, stop
 
 
