@@ -16,6 +16,9 @@ from .surface import along_surface, min_surface
 
 # Pixels in a frame while the cut is found.
 CUT_PIXELS = 160 * 100
+# A morph may be this many times as far as things move in a change-over. One of this many reduced pixels is
+# never seen as sliding.
+FURTHEST_MORPH, SLIGHT_MORPH = 1.0, 0.5
 # Frames this large have little detail from one pixel to the next, so the quicker warp does not soften them.
 SOFT_PIXELS = 1.5e6
 # Half a change-over lasts this many times as long as the footage takes to change as much by itself.
@@ -104,7 +107,12 @@ def _find_morph(outgoing: np.ndarray, incoming: np.ndarray, blur: float) -> np.n
     after = np.mean([np.square(a - warp(b, m)).sum(2) for (a, b), m in zip(pairs, morph, strict=True)], 0)
     # Flow can halve the error even between unrelated frames, so trust starts beyond that.
     kept = (gaussian_filter(after, 4 * blur) + 1e-5) / (gaussian_filter(before, 4 * blur) + 1e-5)
-    return (morph * np.clip((0.5 - kept) / 0.15, 0, 1)[..., None]).astype(np.float32)
+    trust = np.clip((0.5 - kept) / 0.15, 0, 1)
+    # Things must not slide much faster than they move by themselves, or slow clouds would turn to rubber.
+    steps = [flow(run[0], run[len(run) // 2], fine=True) for run in (outgoing, incoming)]
+    own = 2 * np.linalg.norm(steps, axis=3).mean() + SLIGHT_MORPH
+    far = gaussian_filter(np.linalg.norm(morph, axis=3).mean(0), 4 * blur) / own
+    return (morph * (trust * np.clip(FURTHEST_MORPH + 1 - far, 0, 1))[..., None]).astype(np.float32)
 
 
 def _gain(outgoing: np.ndarray, incoming: np.ndarray, morph: np.ndarray) -> float:

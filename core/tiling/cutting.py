@@ -26,7 +26,7 @@ FEATHER = 1.5
 # The share of the overlap that a ramp takes when all of the error is a plain difference of level.
 WIDENING = 1.6
 # A seam that moves over a still pattern is itself seen as motion. Above this share, seams are held still.
-STILL = 0.5
+STILL = 0.4
 # A ramp's width is blurred over this many knots, so that it does not change abruptly along the seam.
 ALONG_BLUR = 1.5
 # The usual half ramp takes at most one of this many parts of the overlap, so the seam can still wander.

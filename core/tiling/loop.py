@@ -18,6 +18,10 @@ SHORTNESS_COST = 0.2
 # What a stretch costs for being unlike the whole clip. Where the camera or the light
 # wanders, this picks the middle of its way, which is what the region was chosen for.
 UNUSUAL_COST = 2.0
+# And for each unit of the log of its contrast over the whole clip's, as dull frames are the easiest to join.
+DULLNESS_COST = 2.0
+# A loop that is bound to a narrow range of lengths counts that this many times, to use what room it has.
+KEEN_FOR_LENGTH = 3
 # Below this length, every frame counts for more.
 SHORT_SECONDS = 2.0
 # Up to this many frames, the flow of each is found.
@@ -91,12 +95,14 @@ def find_loop(
         room = min(room, max(count - shortest, min(natural, count // 10)))
     overlap = max(1, min(round(wanted), room, longest // LONGEST_OVERLAP_PARTS))
     longest = min(longest, count - overlap)
+    keenness = KEEN_FOR_LENGTH if shortest else 1
     shortest = min(shortest or (longest + 1) // 2, longest)
     unrelated = distance[np.triu_indices(count, max(1, longest // 2))].mean() + 1e-9
     change = np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)) + CHANGE_FLOOR
     liveliness = uniform_filter1d(np.append(change, change[-1]) / change.mean(), overlap, mode="nearest")
     unusual = _unusual(frames)
-    shortness = SHORTNESS_COST * max(1, SHORT_SECONDS * fps / longest)
+    shortness = keenness * SHORTNESS_COST * max(1, SHORT_SECONDS * fps / longest)
+    contrast = frames[:, ::4, ::4].std((1, 2)).mean(1) + CHANGE_FLOOR
     best = (np.inf, Loop(0, longest, overlap))
     for length in range(longest, shortest - 1, -1):
         error = _running_mean(np.diagonal(distance, length), overlap) / unrelated
@@ -104,6 +110,7 @@ def find_loop(
         uneven = _running_mean(np.abs(np.log(liveliness)), length + overlap)
         cost = error + untypical + uneven / 2 + shortness * np.log2(longest / length) + length_cost(length)
         cost += UNUSUAL_COST * _running_mean(unusual, length + overlap)
+        cost += DULLNESS_COST * np.abs(np.log(_running_mean(contrast, length + overlap) / contrast.mean()))
         start = int(cost.argmin())
         if cost[start] < best[0]:
             best = (cost[start], Loop(start, length, overlap))
@@ -111,12 +118,12 @@ def find_loop(
 
 
 def _unusual(frames: np.ndarray) -> np.ndarray:
-    """For each frame: how unlike the clip's mean its layout is, from 0 to 2, and how unusual its contrast."""
+    """For each frame: how unlike the clip's mean its layout is, from 0 to 2."""
     rows = frames[:, ::4, ::4, :3].reshape(len(frames), -1, 3)
     rows = (rows - rows.mean(1, keepdims=True)).reshape(len(frames), -1)
     contrast = np.linalg.norm(rows, axis=1) + 1e-6
     directions = rows / contrast[:, None]
-    return 1 - directions @ directions.mean(0) + np.abs(np.log(contrast / contrast.mean())) / 4
+    return 1 - directions @ directions.mean(0)
 
 
 def change_over_frames(distance: np.ndarray) -> int:

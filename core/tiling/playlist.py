@@ -70,7 +70,7 @@ def find_jumps(distance: np.ndarray, phases: int, overlap: int, count: int) -> l
         return np.abs((a - b + length // 2) % length - length // 2)
 
     leap = (frames - frames[:, None]) % length
-    cost = cost / (cost.mean() + 1e-12) + 1e6 * (apart(leap, 0) < max(2, length // 8))
+    cost = cost / (cost.mean() + 1e-12) + 1e6 * (apart(leap, 0) < max(2, length // 6))
     jumps = []
     for _ in range(count):
         source, target = map(int, np.unravel_index(cost.argmin(), cost.shape))
@@ -84,7 +84,8 @@ def find_jumps(distance: np.ndarray, phases: int, overlap: int, count: int) -> l
 def walk(jumps: list[list[int]], length: int, overlap: int, seed: int) -> np.ndarray:
     """Pages from page 0 back to it. Jump n's bridge is the `overlap` pages from `length + n * overlap`.
 
-    At each fork it takes the way that adds least to any one period, so that no lag comes to stand out.
+    At each fork it takes the way that adds least to any one period, so that no lag comes to stand out, and
+    that leads to what it has shown least.
     """
     random = np.random.default_rng(seed)
     shows = np.concatenate([np.arange(length), *(np.arange(overlap) + to for _, to in jumps)]) % length
@@ -92,30 +93,35 @@ def walk(jumps: list[list[int]], length: int, overlap: int, seed: int) -> np.nda
     for number, (source, _) in enumerate(jumps):
         forks.setdefault(source, []).append(number)
     pages: list[int] = []
-    shown = np.full(MEMORY + LONGEST + length + overlap, -1)
-    likeness, page, closed = np.zeros(MEMORY), 0, length
+    shown = np.full(MEMORY + LONGEST, -MEMORY)
+    likeness, visits, page = np.zeros(MEMORY - FORESIGHT), np.zeros(length), 0
 
     def echoes(place: int) -> np.ndarray:
-        """By lag: whether this place in the loop was shown that long ago."""
-        return np.abs(shown[len(pages) : len(pages) + MEMORY] - place) <= 1
+        """By lag, but for the last few: whether this place in the loop was shown that long ago."""
+        return np.abs(shown[len(pages) : len(pages) + MEMORY - FORESIGHT] - place) <= 1
 
-    def play(run: range | list[int]) -> None:
-        for step in run:
-            likeness[:] = likeness * (1 - 1 / MEMORY) + echoes(shows[step])
+    def cost(place: int) -> float:
+        ahead = visits.take(range(place, place + 2 * FORESIGHT), mode="wrap").mean() / (visits.mean() + 1e-9)
+        before = echoes(place)
+        # What comes back soon is a stutter, however seldom that lag occurs.
+        lately = np.sum(before * np.exp(np.arange(-len(before), 0) / length))
+        period = np.sum((likeness[before] / FORESIGHT + 1) ** 2)
+        return (1 + period) * (1 + ahead) * (1 + lately) ** 4 * random.uniform(1, 2)
+
+    # The last stretch takes no jump, so that it comes round to page 0.
+    while (forking := len(pages) < LONGEST - length - overlap) or page:
+        ways = [(page, -1), *((jumps[number][1], number) for number in forks.get(page, []) if forking)]
+        to, number = min(ways, key=lambda way: cost(way[0])) if len(ways) > 1 else ways[0]
+        for step in (
+            [page] if number < 0 else range(length + number * overlap, length + (number + 1) * overlap)
+        ):
+            likeness = likeness * (1 - 1 / MEMORY) + echoes(shows[step])
+            visits *= 1 - 1 / MEMORY
+            visits[shows[step]] += 1
             shown[MEMORY + len(pages)] = shows[step]
             pages.append(step)
-
-    while len(pages) < LONGEST:
-        if page == 0 and pages:
-            closed = len(pages)
-        ways = [(page, -1), *((jumps[number][1], number) for number in forks.get(page, []))]
-        if len(ways) > 1:
-            costs = np.array([np.sum((likeness[echoes(to)] + FORESIGHT) ** 3) + 1 for to, _ in ways])
-            ways = [ways[int(np.argmin(costs * random.uniform(1, 2, len(ways))))]]
-        to, number = ways[0]
-        play([page] if number < 0 else range(length + number * overlap, length + (number + 1) * overlap))
         page = (to + (1 if number < 0 else overlap)) % length
-    return np.array(pages[:closed]) if closed > length else np.arange(length)
+    return np.array(pages)
 
 
 def closing_starts(pages: np.ndarray, distance: np.ndarray, change: float) -> np.ndarray:

@@ -41,6 +41,8 @@ TURN_SHARE = 0.85
 DRIFT_SPEEDS = (0.12, 0.28)
 # Their speeds swing with a period of this many loops, so that one loop on, a cell is never back in step.
 DRIFT_LOOPS = 1.6
+# Where a change-over takes more than this share of the loop, drift alone cannot hide it, and time leaps too.
+SLOW_SHARE = 0.17
 # Bridges take up to this many times the loop's pages in all, and at most this many and this long each.
 BRIDGE_SHARE, MOST_BRIDGES, BRIDGE_SECONDS = 0.6, 12, 0.7
 # Below this length, or this many change-overs, the footage itself is recognised however it is played.
@@ -57,6 +59,8 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     if not distance.any():
         return texture
     natural = change_over_frames(distance) * stride
+    # Two fires at once are muddy, so fire changes more quickly than it would need to.
+    natural = natural // 2 if any(texture.tiling.bend) else natural
     turn = TURN_SHARE * texture.frames
     change = min(max(natural / MOST_FEATHER, LEAST_CHANGE_SECONDS * texture.fps), turn / 2)
     playback = Playback(round(change), round(float(np.clip(natural / change, 0.1, MOST_FEATHER)), 3))
@@ -69,6 +73,8 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
         period = DRIFT_LOOPS * texture.frames
         speed = np.clip(2 * np.pi * natural / period, *DRIFT_SPEEDS)
         playback = replace(playback, drift=round(float(speed * period / (2 * np.pi)), 2), drift_period=period)
+        if natural > SLOW_SHARE * texture.frames and not texture.playlist:
+            playback = replace(playback, turn=round(turn))
     elif not texture.playlist:
         playback = replace(playback, turn=round(turn))
     seconds = texture.frames / texture.fps

@@ -29,8 +29,11 @@ BROADER, BROADEST, RESIZED = 2.0, 8.0, 1.4
 # Large shapes that stay put are mostly light and shade. Kept, they would be seen again in every patch.
 BROADEST_ROOTED = 2.0
 MOST_TRIALS = 4
-# A band starts with larger cells, since its waves and billows are as long as it is broad.
-BAND_RECIPE = Recipe(breadth=1.5, cell=1.45)
+# A moving pattern will have far more phases than its trial, which leaves about this share of its copies.
+MORE_PHASES = 0.75
+# A band that all moves starts with small cells, so that its patches reach every part of it. One whose shapes
+# last starts with large ones, since its waves and billows are as long as it is broad.
+BAND_RECIPES = Recipe(cell=0.8), Recipe(breadth=1.5, cell=1.45)
 # Where less than this share of the large shapes is kept, they are the material and not its light.
 LARGE_SHAPES = 0.55
 # A pattern with this share that never moves shows the same shapes at every phase.
@@ -74,15 +77,16 @@ def trials(
         picture = from_float(small[0], np.uint8)
         yield Trial(Recipe(), {"grid": 0.0, "repeat": 0.0, "forms": 1.0}, picture, velocity)
         return
-    best = _trial(small, axes, Recipe() if axes == Axes.XYT else BAND_RECIPE, velocity, patches)
+    lasting = bool(velocity.any() or still_share(small, axes) > LASTING)
+    best = _trial(small, axes, Recipe() if axes == Axes.XYT else BAND_RECIPES[lasting], velocity, patches)
     yield best
     if not best.faults:
         return
-    rooted, lasting = not drifting and is_rooted(small), velocity.any() or still_share(small, axes) > LASTING
+    rooted = not drifting and is_rooted(small)
     mirrors = bool(axes == Axes.XYT and lasting and (velocity.any() or sideways_flow(small) < MOST_SIDEWAYS))
     tried = {best.recipe}
     while best.faults and len(tried) < MOST_TRIALS:
-        recipe = next((r for r in _remedies(best, mirrors, rooted) if r not in tried), None)
+        recipe = next((r for r in _remedies(best, mirrors, rooted, lasting) if r not in tried), None)
         if recipe is None:
             return
         tried.add(recipe)
@@ -92,16 +96,16 @@ def trials(
             yield best
 
 
-def _remedies(trial: Trial, mirrors: bool, rooted: bool) -> Iterator[Recipe]:
+def _remedies(trial: Trial, mirrors: bool, rooted: bool, lasting: bool) -> Iterator[Recipe]:
     """What may mend a trial, likeliest first."""
     recipe, figures = trial.recipe, trial.figures
-    if figures["forms"] < LARGE_SHAPES and not rooted and "grid" in figures:
-        # Shapes as large as the frame are few, so the mirror's are needed too.
-        yield Recipe(BROADEST, None, mirrors)
     if figures["forms"] < GOALS["forms"][0]:
-        yield replace(recipe, breadth=min(BROADER * recipe.breadth, BROADEST_ROOTED if rooted else BROADEST))
-        if not rooted and "grid" in figures:
-            yield Recipe(BROADEST, None, mirrors)
+        # In a pattern that all moves, what lasts is light, and broader flattening would only leave that in.
+        breadth = min(BROADER * recipe.breadth, BROADEST_ROOTED if rooted else BROADEST) if lasting else 1.0
+        # Shapes as large as the frame are few, so the mirror's are needed too.
+        largest = [Recipe(BROADEST if lasting else 1.0, None, mirrors)] * (not rooted and "grid" in figures)
+        yield from largest * (figures["forms"] < LARGE_SHAPES)
+        yield from (replace(recipe, breadth=breadth), *largest)
     if figures.get("grid", 0) > GOALS["grid"][1] or figures.get("repeat", 0) > GOALS["repeat"][1]:
         if mirrors:
             yield replace(recipe, mirror=True)
@@ -141,6 +145,8 @@ def _trial(small: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, 
         "repeat": repeat(lumas[:1], axes),
         "forms": forms(source, lumas),
     }
+    if still < LASTING:
+        figures |= {name: MORE_PHASES * figures[name] for name in ("grid", "repeat")}
     if axes != Axes.XYT:
         # A band has so few cells in view that these would be chance, and no recipe changes them.
         del figures["grid"], figures["repeat"]

@@ -34,9 +34,9 @@ WALLPAPER, LOST_SHAPES, MUSH = 0.45, 0.55, 0.65
 # in colour beside the contrast within them, before the surface looks like patchwork.
 UNEVEN = 0.33
 # A loop whose worst step is this many times its neighbours' jumps.
-JUMP = 2.5
+JUMP = 4.0
 # The spread of the log gains between channels. Haze and vignetting stay below this.
-RECOLOURED = 0.1
+RECOLOURED = 0.16
 # A mean change from frame to frame below this, a quarter of a level, is too faint for a loop to show.
 MOVING_STEP = 1e-3
 # If no frame changes by more than this, only rounding moves.
