@@ -70,12 +70,12 @@ def add_time_shift(graph: Graph, texture: Texture, sequence: bool, default: floa
     )
 
 
-def add_loop(graph: Graph, texture: Texture, inputs: Inputs) -> Value | None:
-    """Add the Loop socket, if the texture has it. Gives its length in seconds of footage."""
+def add_loop(graph: Graph, texture: Texture) -> Value | None:
+    """Add the Loop socket, if the texture has it."""
     if not texture.has_loop_control:
         return None
     text = "Makes it close exactly after this many seconds of the scene's time. At 0 there is no such loop"
-    return add_input(graph, "Loop", "Float", text, min_value=0) * abs(inputs.speed)
+    return add_input(graph, "Loop", "Float", text, min_value=0)
 
 
 def add_variation(graph: Graph) -> Value:

@@ -59,19 +59,15 @@ class Drawn:
     slope: Value
     """How much lighter it gets for each texel to the right, and downwards."""
 
-    def towards(self, other: "Drawn", share: Value, colour: Value | None = None) -> "Drawn":
-        """This fading to another. `colour` stands in for the plain mix of theirs."""
-        graph = share.graph
-        alpha = (
-            graph.mix(self.alpha, other.alpha, share)
-            if isinstance(self.alpha, Value) or isinstance(other.alpha, Value)
-            else 1.0
-        )
-        return Drawn(
-            colour or graph.mix(self.colour, other.colour, share),
-            alpha,
-            graph.mix(self.slope, other.slope, share),
-        )
+    def sockets(self) -> Outputs:
+        """The picture as the outputs of a group. An opaque one has no alpha."""
+        found = {"color": self.colour, "slope": self.slope}
+        return found | {"alpha": self.alpha} if isinstance(self.alpha, Value) else found
+
+    @classmethod
+    def of(cls, sockets: Outputs) -> "Drawn":
+        """Undo `sockets`."""
+        return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["slope"])
 
 
 def restoring_mix(gain: float | None, bend: tuple[float, ...] = ()) -> Callable[..., Outputs]:

@@ -62,3 +62,20 @@ def steps(frames):
     return np.array(
         [cv2.phaseCorrelate(grey[t] * window, grey[t + 1] * window)[0] for t in range(len(grey) - 1)]
     )
+
+
+def flames(profile, length=40):
+    """Fire on black, as high as `profile` [row, column] allows. It burns from red through yellow to white."""
+    heat = np.clip(profile + 0.25 * noise((length, *profile.shape), (1, 7, 4), 0), 0, 1) * (profile > -0.4)
+    return np.uint8(255 * np.clip(heat[..., None] * (2.5, 1.8, 1.6) - (0, 0.5, 0.7), 0, 1))
+
+
+def swaying(length=60, height=48, width=64):
+    """Things that stay in their places and sway slowly."""
+    return moved([ground(height, width, GRASS)] * length, 0.5 * noise((length, 2), (5, 0), 4))
+
+
+def veiled(length=40, height=48, width=64):
+    """Quick motion in front of things that stand still."""
+    veil = 9 * noise((length, height, width), (0.3, 1, 1), 3)[..., None]
+    return np.clip(ground(height, width) + veil, 0, 255).astype(np.uint8)

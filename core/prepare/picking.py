@@ -35,6 +35,8 @@ LEAST_TOUCH = 1e-3
 DIRECTIONS = {Axes.XT: "sideways", Axes.YT: "up and down"}
 # Perspective is measured on this many pairs of frames, this many seconds apart, at this many pixels.
 SLANT_PAIRS, SLANT_SECONDS, SLANT_PIXELS = 8, 0.2, 240 * 135
+# A surface that would have to be stretched more than this is only evened in scale, as it would be smeared.
+MOST_STRETCH = 2.0
 # A later candidate must have this many fewer faults to win. The order knows more than the figures do.
 PREFERENCE = 0.6
 
@@ -184,7 +186,11 @@ def _windows(
         plain = Window.of_box(box)
         if straighten and (slant := _slant(replace(plan, window=plain), seen, squares, choice)):
             quad = np.rint(slant.corners * box[2:] + box[:2]).ravel().tolist()
-            yield choice, quad_window(plan.source, tuple(quad), slant.upright), slant
+            window = quad_window(plan.source, tuple(quad), slant.upright)
+            if window.size[1] * box[2] > MOST_STRETCH * window.size[0] * box[3]:
+                slant = replace(slant, upright=True)
+                window = quad_window(plan.source, tuple(quad), slant.upright)
+            yield choice, window, slant
         yield choice, plain, None
 
 

@@ -13,8 +13,8 @@ from ..base.axes import Axes
 from ..base.parallel import parallel_map
 from ..image.flow import flow
 
-# A region is compared in this many rows or columns.
-BANDS = 6
+# A region is compared in this many rows or columns, each of this many pixels or more.
+BANDS, LEAST_BAND = 6, 11
 # On a plane, speed across goes with the scale, and speed up and down with its square. Each must follow the
 # rows this closely, as a correlation.
 STEADY_ACROSS, STEADY_DOWN = 0.88, 0.7
@@ -51,7 +51,7 @@ class Slant:
 def find_slant(pairs: list[tuple[np.ndarray, np.ndarray]]) -> Slant | None:
     """From pairs of uint8 grey frames of the region, each a moment apart."""
     height, width = pairs[0][0].shape
-    if min(height, width) < 8 * BANDS:
+    if min(height, width) < LEAST_BAND * BANDS:
         return None
     soft = np.stack([cv2.GaussianBlur(first.astype(np.float32), (0, 0), 1) for first, _ in pairs])
     down, across = np.gradient(soft, axis=(1, 2))

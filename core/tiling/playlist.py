@@ -20,10 +20,13 @@ LONGEST = SIDE * SIDE
 """Pages before it wraps: 11 minutes at 25 a second."""
 # How many entries each step of the Seed moves along it.
 SEED_STEP = 7919
-# The walk looks back over this many entries for a stretch that it would repeat, and forgets over as many.
-MEMORY = 900
-# It weighs each way on by this many entries of it.
-FORESIGHT = 12
+# The walk looks back over this many entries for what it would repeat, and forgets over as many.
+MEMORY = 640
+# It grows by at least this many entries at a time, chosen from this many tries that take about this many
+# jumps in the time of one loop.
+STRETCH, TRIES, JUMPS_A_LOOP = 96, 8, 3.0
+# A lag below this share of the loop is a stutter, and counts this many times.
+STUTTER, STUTTER_COST = 0.5, 2.5
 # The places tried as the start of a Loop, and the moments of its change-over at which they are compared.
 STARTS, MOMENTS = 384, 3
 
@@ -84,44 +87,39 @@ def find_jumps(distance: np.ndarray, phases: int, overlap: int, count: int) -> l
 def walk(jumps: list[list[int]], length: int, overlap: int, seed: int) -> np.ndarray:
     """Pages from page 0 back to it. Jump n's bridge is the `overlap` pages from `length + n * overlap`.
 
-    At each fork it takes the way that adds least to any one period, so that no lag comes to stand out, and
-    that leads to what it has shown least.
+    It grows by stretches. Each is the best of several random ones: that which lets no lag stand out.
     """
     random = np.random.default_rng(seed)
     shows = np.concatenate([np.arange(length), *(np.arange(overlap) + to for _, to in jumps)]) % length
-    forks: dict[int, list[int]] = {}
-    for number, (source, _) in enumerate(jumps):
-        forks.setdefault(source, []).append(number)
+    forks = {source: number for number, (source, _) in enumerate(jumps)}
+    chance, count = min(0.5, JUMPS_A_LOOP / len(jumps)), max(length, STRETCH)
+
+    def stretch(page: int) -> tuple[list[int], int]:
+        run: list[int] = []
+        while len(run) < count:
+            if page in forks and random.random() < chance:
+                run += range(length + forks[page] * overlap, length + (forks[page] + 1) * overlap)
+                page = (jumps[forks[page]][1] + overlap) % length
+            else:
+                run.append(page)
+                page = (page + 1) % length
+        return run, page
+
     pages: list[int] = []
-    shown = np.full(MEMORY + LONGEST, -MEMORY)
-    likeness, visits, page = np.zeros(MEMORY - FORESIGHT), np.zeros(length), 0
-
-    def echoes(place: int) -> np.ndarray:
-        """By lag, but for the last few: whether this place in the loop was shown that long ago."""
-        return np.abs(shown[len(pages) : len(pages) + MEMORY - FORESIGHT] - place) <= 1
-
-    def cost(place: int) -> float:
-        ahead = visits.take(range(place, place + 2 * FORESIGHT), mode="wrap").mean() / (visits.mean() + 1e-9)
-        before = echoes(place)
-        # What comes back soon is a stutter, however seldom that lag occurs.
-        lately = np.sum(before * np.exp(np.arange(-len(before), 0) / length))
-        period = np.sum((likeness[before] / FORESIGHT + 1) ** 2)
-        return (1 + period) * (1 + ahead) * (1 + lately) ** 4 * random.uniform(1, 2)
-
-    # The last stretch takes no jump, so that it comes round to page 0.
-    while (forking := len(pages) < LONGEST - length - overlap) or page:
-        ways = [(page, -1), *((jumps[number][1], number) for number in forks.get(page, []) if forking)]
-        to, number = min(ways, key=lambda way: cost(way[0])) if len(ways) > 1 else ways[0]
-        for step in (
-            [page] if number < 0 else range(length + number * overlap, length + (number + 1) * overlap)
-        ):
-            likeness = likeness * (1 - 1 / MEMORY) + echoes(shows[step])
-            visits *= 1 - 1 / MEMORY
-            visits[shows[step]] += 1
-            shown[MEMORY + len(pages)] = shows[step]
-            pages.append(step)
-        page = (to + (1 if number < 0 else overlap)) % length
-    return np.array(pages)
+    shown, echoes, page = np.full(MEMORY, -MEMORY, np.int16), np.zeros(MEMORY - overlap), 0
+    # By lag, from the longest. What comes back before the loop would have is a stutter, and counts for more.
+    weights = np.where(np.arange(MEMORY, overlap, -1) < STUTTER * length, STUTTER_COST, 1.0)
+    while len(pages) + count + overlap + length <= LONGEST:
+        tried = []
+        for run, end in (stretch(page) for _ in range(TRIES)):
+            places = np.concatenate([shown, shows[run].astype(np.int16)])
+            earlier = np.lib.stride_tricks.sliding_window_view(places, MEMORY - overlap)[: len(run) : 2]
+            more = echoes + np.count_nonzero(np.abs(earlier - places[MEMORY::2, None]) <= 1, 0)
+            tried.append((np.sum((more * weights) ** 4), run, end, places[-MEMORY:], more))
+        _, run, page, shown, echoes = min(tried, key=lambda entry: entry[0])
+        echoes *= np.exp(-len(run) / MEMORY)
+        pages += run
+    return np.array(pages + list(range(page, length)))
 
 
 def closing_starts(pages: np.ndarray, distance: np.ndarray, change: float) -> np.ndarray:

@@ -31,7 +31,7 @@ BLOCK_FRAMES = 6
 BLANK_DETAIL, LASTING, ROOTED = 1 / 255, 0.55, 0.3
 # A pattern is a backdrop if this share of it never moves, while this share of its change comes within a
 # moment, which is this many frames.
-BACKDROP, QUICK, MOMENT = 0.55, 0.3, 3
+BACKDROP, QUICK, MOMENT = 0.45, 0.3, 3
 # Alpha above this is solid, less a codec's error.
 OPAQUE = 0.99
 # However large the frames, this many are looked at closely, so that no one moment decides.

@@ -13,6 +13,7 @@ import numpy as np
 from ..base.axes import Axes
 from ..image.colour import grey
 from ..image.flow import flow
+from ..quality.figures import fine_detail
 from ..texture.closing import change_over
 
 # A texture travels if it still matches itself this well after crossing this share of the frame, and
@@ -39,6 +40,9 @@ FRAMES_PER_PHASE = 8
 UNSEEN_FLOW = 0.3
 # Quick detail is what changes over this many frames.
 QUICK_FRAMES = 3
+# It counts if it is this large beside the picture's fine detail. Less is the error of following in whole
+# pixels.
+LEAST_QUICK = 1.0
 # A window must stay in the frame for this many seconds. Quicker textures are tiled in place.
 SHORTEST_STAY = 1.5
 # Handing over takes at most this share of a window's stay.
@@ -180,7 +184,9 @@ def is_backdrop(frames: list[np.ndarray], journey: Journey) -> bool:
             grey(frames[t]) - np.roll(grey(frames[t + QUICK_FRAMES]), (-y, -x), (0, 1))
             for t in (start, start + 1)
         ]
+        if changes[0].std() < LEAST_QUICK * fine_detail(grey(frames[start])).mean():
+            return False
         scale = 0.2 / (changes[0].std() + 1e-6)
         first, second = (cv2.merge([0.5 + scale * change] * 3) for change in changes)
         flows.append(np.median(flow(first, second), (0, 1)))
-    return bool(flows) and float(np.median(flows, 0) @ travel) < 0
+    return bool(flows) and float(np.median(flows, 0) @ travel) < -float(travel @ travel) / 2

@@ -37,10 +37,10 @@ class Variation:
     contrast: float
 
     @classmethod
-    def of(cls, lighting: np.ndarray | None, even: bool) -> "Variation":
+    def of(cls, lighting: np.ndarray, even: bool) -> "Variation":
         """The variation of footage whose flattening removed the log gains `lighting` [row, column, RGB]."""
         swing = np.full(3, LIGHT[0])
-        if lighting is not None and (level := lighting.mean(2) - lighting.mean()).std() > 1e-3:
+        if (level := lighting.mean(2) - lighting.mean()).std() > 1e-3:
             # Each channel follows the brightness as it did in the footage, so shade keeps its colour.
             follows = (lighting * level[..., None]).mean((0, 1)) / level.var()
             swing = np.clip(follows, 0.7, 1.3) * np.clip(np.sqrt(3) * level.std(), *LIGHT)

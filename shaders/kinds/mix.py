@@ -42,9 +42,9 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
         graph, "Map Corner", "Vector", "Where the map's bottom left is, in the units of Vector"
     )
     size = add_input(graph, "Map Size", "Vector", "How far the map reaches", default_value=(span, span, 1))
-    noise, loop = table_image(texture.noise, f"{texture.name} noise"), add_loop(graph, texture, inputs)
+    noise, loop = table_image(texture.noise, f"{texture.name} noise"), add_loop(graph, texture)
     variation = add_variation(graph) if any(part.variation for part in texture.parts) else None
-    controls = Controls(inputs.seed, shift, loop, variation, noise)
+    controls = Controls(inputs.seed, inputs.speed, shift, loop, variation, noise)
     places = {"vector": inputs.vector, "scale": inputs.scale, "corner": corner, "size": size}
     where = graph.call(
         "Read Map",
@@ -72,7 +72,8 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
     if texture.border:
         along = graph.combine(texel[int(texture.border.upright)], where["across"])
         strip = drawn(len(texture.parts), along, replace(controls, shift=None))
-        mixed = mixed.towards(replace(strip, slope=mixed.slope), where["border"])
+        alpha = graph.mix(mixed.alpha, strip.alpha, where["border"]) if texture.alpha else 1.0
+        mixed = Drawn(graph.mix(mixed.colour, strip.colour, where["border"]), alpha, mixed.slope)
     return outputs(graph, texture, inputs, mixed)
 
 

@@ -20,25 +20,41 @@ from ..slope import world_slope
 from ..tables import Tables
 from ..tiling import Drawn, TilingNodes, restoring_mix
 
+# What the first deck waits for.
+NOW = (0.0, 0.0, 0.0)
+
 
 @dataclass(frozen=True)
 class Controls:
     """The sockets and the noise that all the tiled parts of a group share. A socket that it lacks is None."""
 
     seed: Value
+    speed: Value
     shift: Value | None
     loop: Value | None
     variation: Value | None
     noise: bpy.types.Image | None
 
 
+@dataclass(frozen=True)
+class Fade:
+    """How one deck gives way to another: `core.tiling.playback.Playback` and `core.image.blend` explain
+    it."""
+
+    noise: bpy.types.Image | None
+    unit: int
+    feather: float
+    gain: float
+    bend: tuple[float, ...] = ()
+
+
 def build(graph: Graph, texture: ToroidTexture, inputs: Inputs) -> dict[str, Operand]:
     atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
     shift = add_time_shift(graph, texture, atlas.layout.sequence, texture.shift)
-    loop, variation = add_loop(graph, texture, inputs), texture.variation and add_variation(graph)
+    loop, variation = add_loop(graph, texture), texture.variation and add_variation(graph)
     noise = table_image(texture.noise_image, f"{texture.name} noise") if loop or variation else None
-    controls = Controls(inputs.seed, shift, loop, variation or None, noise)
+    controls = Controls(inputs.seed, inputs.speed, shift, loop, variation or None, noise)
     return outputs(graph, texture, inputs, draw(graph, texture, atlas, inputs.texel, time, controls))
 
 
@@ -75,6 +91,8 @@ def draw(
         shared["shift"] = controls.shift
 
     def deck(inner: Graph, texel: Value, time: Value, turn: Value, seed: Value, **given: Value) -> Outputs:
+        # The second deck waits for the first, or Cycles' stack would have to hold both.
+        texel = given["after"].mad(NOTHING, texel)
         corner = turn * texture.lattice_leap
         if any(texture.travel):
             corner = corner - _travelled(inner, time / atlas.sampling.stride, texture.travel, atlas, label)
@@ -86,33 +104,26 @@ def draw(
         drawn = tiling.draw(
             inner, texel, time, seed, texture.alpha, tiling.number, given.get("shift"), corner, drifts, moment
         )
-        return {"color": drawn.colour, "slope": drawn.slope} | (
-            {"alpha": drawn.alpha} if isinstance(drawn.alpha, Value) else {}
-        )
+        return drawn.sockets()
 
-    def played(texel: Value, time: Value, turn: Operand) -> Drawn:
-        found = graph.call(f"Deck{label}", deck, texel=texel, time=time, turn=turn, **shared)
-        return Drawn(found["color"], found.get("alpha", 1.0), found["slope"])
+    def played(earlier: Operand, time: Value, turn: Operand) -> Drawn:
+        inputs = {"texel": texel, "time": time, "turn": turn, "after": earlier}
+        return Drawn.of(graph.call(f"Deck{label}", deck, **inputs, **shared))
 
     if not (controls.loop and texture.has_loop_control):
-        return _varied(graph, texture, played(texel, time, 0.0), texel, controls, label)
-    loop = rounded(controls.loop * texture.fps)
-    now = graph.call(
-        f"Playback{label}",
-        lambda inner, **given: showing(inner, playback, texture.frames, any(texture.travel), **given),
-        time=time,
-        loop=loop,
-    )
+        return _varied(graph, texture, played(NOW, time, 0.0), texel, controls, label)
+
+    def playing(inner: Graph, time: Value, seconds: Value, speed: Value) -> Outputs:
+        loop = rounded(seconds * abs(speed) * texture.fps)
+        return showing(inner, playback, texture.frames, any(texture.travel), time, loop) | {"loop": loop}
+
+    now = graph.call(f"Playback{label}", playing, time=time, seconds=controls.loop, speed=controls.speed)
     shared |= {name: value for name, value in now.items() if name.startswith("drift")}
-    shared |= {"loop": loop, "plain": now["plain"]} if texture.playlist else {}
-    first = played(texel, now[f"{DECKS[0]}_time"], now[f"{DECKS[0]}_turn"])
-    # The second deck waits for the first, or Cycles' stack would have to hold both.
-    second = played(first.colour.mad(NOTHING, texel), now[f"{DECKS[1]}_time"], now[f"{DECKS[1]}_turn"])
-    delay = read_noise(graph, controls.noise, texel, noises.WIDTHS * texture.unit)[0][0]
-    both = change_over(
-        graph, first, second, now["progress"], playback.feather, texture.tiling.mean, texture.change_gain,
-        delay, label, texture.tiling.bend,
-    )  # fmt: skip
+    shared |= {name: now[name] for name in ("loop", "plain")} if texture.playlist else {}
+    first = played(NOW, now[f"{DECKS[0]}_time"], now[f"{DECKS[0]}_turn"])
+    second = played(first.colour, now[f"{DECKS[1]}_time"], now[f"{DECKS[1]}_turn"])
+    fade = Fade(controls.noise, texture.unit, playback.feather, texture.change_gain, texture.tiling.bend)
+    both = change_over(graph, first, second, texel, now["progress"], texture.tiling.mean, fade, label)
     return _varied(graph, texture, both, texel, controls, label)
 
 
@@ -120,20 +131,35 @@ def change_over(
     graph: Graph,
     first: Drawn,
     second: Drawn,
+    texel: Value,
     progress: Value,
-    feather: float,
     mean: Operand,
-    gain: float,
-    delay: Value,
+    fade: Fade,
     label: str = "",
-    bend: tuple[float, ...] = (),
 ) -> Drawn:
-    """One deck giving way to the other, each point after its own `delay`."""
-    # With no progress this is a constant, and Cycles drops the second deck.
-    share = delay.mad((feather - 1) / feather, progress / feather) * progress.op("GREATER_THAN", 0)
-    inputs = {"even": first.colour, "odd": second.colour, "share": share, "mean": mean}
-    return first.towards(
-        second, share, graph.call(f"Change Over{label}", restoring_mix(gain, bend), **inputs)["color"]
+    """One deck giving way to the other, each point after its own delay."""
+
+    def build(inner: Graph, texel: Value, progress: Value, mean: Value, **decks: Value) -> Outputs:
+        delay = read_noise(inner, fade.noise, texel, noises.WIDTHS * fade.unit)[0][0]
+        # With no progress this is a constant, and Cycles drops the second deck.
+        share = delay.mad((fade.feather - 1) / fade.feather, progress / fade.feather) * progress.op(
+            "GREATER_THAN", 0
+        )
+        mixed = restoring_mix(fade.gain, fade.bend)(
+            inner, decks["first_color"], decks["second_color"], share, mean
+        )
+        others = (name for name in first.sockets() if name != "color")
+        return mixed | {
+            name: inner.mix(decks[f"first_{name}"], decks[f"second_{name}"], share) for name in others
+        }
+
+    decks = {
+        f"{which}_{name}": value
+        for which, drawn in (("first", first), ("second", second))
+        for name, value in drawn.sockets().items()
+    }
+    return Drawn.of(
+        graph.call(f"Change Over{label}", build, texel=texel, progress=progress, mean=mean, **decks)
     )
 
 

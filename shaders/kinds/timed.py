@@ -4,7 +4,6 @@ import numpy as np
 
 from ...core.kinds.edits.timed import FEATHER, TimedTexture
 from ...core.kinds.edits.timeline import CLOCK, FULL, LENGTH, PLACES, SIDE, keyed
-from ...core.tiling.noise import WIDTHS
 from ..atlas import AtlasNodes
 from ..clock import seeded_start
 from ..graph import Graph, Operand, Outputs, Value, after
@@ -12,7 +11,7 @@ from ..images import table_image
 from ..inputs import Inputs, add_input, add_time_shift
 from ..tables import Tables
 from ..tiling import TilingNodes
-from .tiled import change_over, outputs, read_noise
+from .tiled import Fade, change_over, outputs
 
 
 def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -42,9 +41,9 @@ def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Oper
     texel, later = (after(value, first.colour[0]) for value in (inputs.texel, now["incoming_time"]))
     second = tiling.draw(graph, texel, later, inputs.seed, texture.alpha, parts[1], shift)
     noise = table_image(texture.noise, f"{texture.name} noise")
-    delay = read_noise(graph, noise, inputs.texel, WIDTHS * texture.unit)[0][0]
     mean = graph.mix(tiling.tone(graph, parts[0])[0], tiling.tone(graph, parts[1])[0], 0.5)
-    drawn = change_over(graph, first, second, now["progress"], FEATHER, mean, texture.gain, delay)
+    fade = Fade(noise, texture.unit, FEATHER, texture.gain)
+    drawn = change_over(graph, first, second, inputs.texel, now["progress"], mean, fade)
     return outputs(graph, texture, inputs, drawn)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dynatile.core.image.colour import to_float
+from dynatile.core.image.colour import grey, to_float, to_linear
 from dynatile.core.jobs.edits import states_file
 from dynatile.core.kinds.edits.combine import mix
 from dynatile.core.kinds.edits.editing import edit
@@ -14,14 +14,16 @@ from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.media import write_clip, write_image
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
+from dynatile.core.texture.atlas import Sampling
 from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.core.tiling.drawing import draw_tiling
 from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.settings import RenderSettings
+from dynatile.shaders.graph import Graph
 from dynatile.shaders.images import images_in, trees_in
 from dynatile.shaders.material import group_node
-from known_footage import GRASS, ROCK, ground, ripples, river
+from known_footage import GRASS, ROCK, flames, ground, ripples, river, swaying, veiled
 from textures import psnr, shore, tiled, write_states
 
 SIZE = (120, 90)
@@ -59,18 +61,72 @@ def water(folder):
         (WATER.astype(np.uint16) * 257, "xyt", {}),
         (ground(48, 48)[None], "xyt", {}),
         (river(30, (1.3, -0.6), 64, 80), "xyt", {}),
+        (swaying(), "xyt", {}),
+        (veiled(), "xyt", {}),
+        (flames(np.mgrid[0:1:48j, 0:1:64j][0] * 2 - 0.8), "xt", {}),
     ],
-    ids=["flipbook", "sequence", "one patch", "xt", "yt", "t", "16 bits", "still", "travelling"],
+    ids=[
+        "flipbook",
+        "sequence",
+        "one patch",
+        "xt",
+        "yt",
+        "t",
+        "16 bits",
+        "still",
+        "travelling",
+        "swaying",
+        "veiled",
+        "fire",
+    ],
 )
 def test_cycles_draws_what_synthesize_does(tmp_path, frames, axes, settings):
     scene, _, paint = flat(tiled(frames, axes, folder=tmp_path / "t", **settings), seed=1234)
-    for frame in (1, 14, -37, 10_001):
+    for frame in (1, 12, -37, 10_001):
         assert psnr(render_frame(scene, frame), 255 * to_float(paint(frame - 1))) > 45
+
+
+@pytest.mark.parametrize("axes", ["xyt", "t"])
+@pytest.mark.parametrize("pace", [0.7, 14], ids=["smaller", "thinned"])
+def test_a_reduced_texture_renders_as_its_twin_with_and_without_a_loop(tmp_path, pace, axes):
+    source = ripples(260, 60, 80, pace=pace, grain=3 if pace < 1 else 0.7)[:240]
+    texture = tiled(source, axes, folder=tmp_path / "t", memory=1.1)
+    assert texture.atlas.sampling != Sampling()
+    for loop in (None, 3.0, texture.frames / 25):
+        scene, _, paint = flat(texture, size=(80, 60), loop=loop)
+        for frame in (6, 70, 300):
+            assert psnr(render_frame(scene, frame)[1:-1, 1:-1], paint(frame - 1)[1:-1, 1:-1]) > 42
+
+
+def test_the_loop_counts_the_scene_s_seconds_at_any_speed_and_rate(water):
+    scene, node, _ = flat(water, loop=2.5)
+    scene.render.fps, scene.render.fps_base, node.inputs["Speed"].default_value = 24, 1, 0.7
+    first, closed, between = (render_frame(scene, frame) for frame in (5, 65, 40))
+    assert psnr(first, closed) > 50 and psnr(first, between) < 30
+
+
+@pytest.mark.parametrize("engine", ["cycles", "eevee"])
+@pytest.mark.parametrize("turn", [0, 2])
+def test_the_slope_is_that_of_the_picture_however_it_is_turned(water, engine, turn):
+    scene, node, _ = flat(water, engine)
+    graph = Graph(node.id_data)
+    turned = {0: graph.node("ShaderNodeTexCoord")["UV"], "Rotation": (0, 0, turn)}
+    graph.feed(node.inputs["Vector"], graph.one("ShaderNodeMapping", turned))
+    luma = grey(render_frame(scene, 3))
+    emission = next(inner for inner in graph.tree.nodes if inner.type == "EMISSION")
+    graph.feed(emission.inputs["Color"], graph.outputs(node)["Slope"].mad(1 / water.unit, 0.5))
+    scene.cycles.samples = scene.eevee.taa_render_samples = 8
+    slope = to_linear(render_frame(scene, 3, floats=True)) - 0.5
+    down, right = np.gradient(luma)
+    for found, wanted in ((slope[..., 0], right), (slope[..., 1], -down)):
+        assert np.corrcoef(found.ravel(), wanted.ravel())[0, 1] > 0.6  # slopes are of whole texels
+        assert 0.7 < found.std() / wanted.std() < 1.4
 
 
 def test_eevee_draws_it_with_no_lines(water):
     scene, _, paint = flat(water, "eevee")
-    error = np.abs(render_frame(scene, 5) - paint(4).astype(float)).mean(2)
+    assert water.showing(11).progress
+    error = np.abs(render_frame(scene, 12) - paint(11).astype(float)).mean(2)
     assert psnr(error, 0) > 40
     assert max(error.mean(0).max(), error.mean(1).max()) < 1.5
 
@@ -93,7 +149,7 @@ def test_negative_coordinates_and_scale(water):
     scene, node, _ = flat(water)
     for uv in scene.objects["Plane"].data.uv_layers[0].uv:
         uv.vector = (uv.vector.x - 75 / water.unit) / 4, (uv.vector.y + 50 / water.unit) / 4
-    node.inputs["Scale"].default_value = 4
+    node.inputs["Scale"].default_value, node.inputs["Variation"].default_value = 4, 0
     assert (
         psnr(render_frame(scene, 3), draw_tiling(water.tiling, water.atlas, 2, SIZE, 0, corner=(-75, -50)))
         > 45
@@ -107,6 +163,7 @@ def test_alpha_reaches_the_render_without_fringes(tmp_path):
     scene, node, paint = flat(tiled(frames, folder=tmp_path / "t"))
     assert psnr(render_frame(scene, 2)[..., 3], paint(1)[..., 3]) > 40
     node.inputs["Scale"].default_value = 0.37
+    assert "Variation" not in node.inputs
     picture = render_frame(scene, 2)
     assert np.abs(picture[picture[..., 3] > 30][:, :3] - np.array([220, 40, 30])).max() <= 3
 
@@ -126,8 +183,10 @@ def test_the_group_is_a_few_named_sub_groups_of_stock_nodes(water):
         "Time Offset",
         "Seed",
         "Time Shift",
+        "Loop",
+        "Variation",
     ]
-    assert [socket.name for socket in node.outputs] == ["Color", "Alpha"]
+    assert [socket.name for socket in node.outputs] == ["Color", "Alpha", "Slope"]
     assert all(
         inner.label for inner in node.node_tree.nodes if inner.type not in ("GROUP_INPUT", "GROUP_OUTPUT")
     )

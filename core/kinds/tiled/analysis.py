@@ -266,11 +266,9 @@ def _tiling(
 
 def _varied(texture: ToroidTexture, tone: Tone | None, settings: ToroidSettings) -> ToroidTexture:
     """The texture with slow variation, unless it is the plain toroid or a frame that must keep its tone."""
-    # A band that could not be flattened, such as fire, would turn grey where it was dimmed.
-    untouched = texture.axes != Axes.XYT and (tone is None or (tone.gain == 1).all())
-    if untouched or texture.tiling.patches == 1:
+    # What could not be flattened, such as fire or a cut-out, would turn grey where it was dimmed.
+    untouched = tone and texture.axes != Axes.XYT and (tone.gain == 1).all()
+    if tone is None or untouched or texture.tiling.patches == 1:
         return texture
-    variation = Variation.of(
-        np.log(tone.gain) if tone else None, even=texture.axes == Axes.XYT and tone is not None
-    )
+    variation = Variation.of(np.log(tone.gain), even=texture.axes == Axes.XYT)
     return replace(texture, variation=variation, noise=varying_noise(settings.seed))

@@ -28,6 +28,8 @@ from .texture import ToroidTexture
 
 # A loop of fewer pages has nothing to vary.
 FEWEST_PAGES = 12
+# A pattern with this share that never moves keeps its arrangement, even if it holds no fine detail.
+UNMOVED = 0.7
 # Speeds can change only where frames blend without loss: where a change-over takes this many frames or more.
 SMOOTH_FRAMES = 8
 # A change-over lasts at least this long, so that it does not sweep the surface as one event.
@@ -67,7 +69,7 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     travels = any(texture.travel)
     if texture.axes == Axes.T and spare:
         texture = _listed(texture, distance, natural // stride, spare, seed)
-    if texture.axes != Axes.T and (travels or not is_rooted(small)):
+    if texture.axes != Axes.T and (travels or not (texture.tiling.still > UNMOVED or is_rooted(small))):
         playback = replace(playback, turn=round(turn), rearranges=True)
     elif natural >= SMOOTH_FRAMES and (not texture.playlist or natural > BRIDGE_SECONDS * texture.fps):
         period = DRIFT_LOOPS * texture.frames

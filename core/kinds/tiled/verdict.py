@@ -30,6 +30,8 @@ LOOKS, RUN, TIMES = 3, 3, 3
 SHAPE_PIXELS, CLOSE_SIDE = 200 * 120, 960
 # So few frames give rough figures, so a warning starts some way beyond the limits of a sound result.
 WALLPAPER, LOST_SHAPES, MUSH = 0.45, 0.55, 0.65
+# A band has so few cells in view that one copy among them, by chance, comes near this.
+REPEATED_BAND = 0.6
 # Patches differ this much in their level of contrast, as a standard deviation over the mean, or this much
 # in colour beside the contrast within them, before the surface looks like patchwork.
 UNEVEN = 0.33
@@ -143,10 +145,15 @@ def _close_figures(texture: ToroidTexture, own: list[list[np.ndarray]], times: l
 
 
 def _warn_of_figures(found: dict[str, float], axes: Axes, rooted: bool) -> None:
-    if (axes == Axes.XYT and found["grid"] > WALLPAPER) or found.get("repeat", 0) > WALLPAPER:
+    if axes == Axes.XYT and max(found["grid"], found["repeat"]) > WALLPAPER:
         warn(
             f"The same shapes come back in a grid (grid {found['grid']:.2f}, repeat {found['repeat']:.2f}). "
             "Choose a larger or evener part with --crop, or tile one way only with --axes xt or yt."
+        )
+    elif found.get("repeat", 0) > REPEATED_BAND:
+        warn(
+            f"The same things come back along the band (repeat {found['repeat']:.2f}). "
+            "Film a longer stretch of it, or choose an evener one with --crop."
         )
     # Where things stay put, large shapes are mostly light and shade, which nobody misses.
     if found.get("forms", 1) < LOST_SHAPES and not rooted:

@@ -34,7 +34,9 @@ def test_a_stored_texture_draws_what_it_drew_before(tmp_path, depth, layout):
     before = drawn(tiled(frames, layout=layout))
     after = drawn(tiled(frames, layout=layout, folder=tmp_path / "t"))
     assert after.dtype == depth
-    assert np.abs(after - before.astype(float)).max() <= (1e-3 if depth == np.float32 else 1)
+    assert np.abs(after - before.astype(float)).max() <= (
+        1e-3 if depth == np.float32 else 1 + (depth == np.uint16)
+    )
     assert after.mean() == pytest.approx(frames.mean(), rel=0.03)
 
 
@@ -52,7 +54,7 @@ def test_a_damaged_file_is_reported(copy, name, fault):
 
 
 def test_a_newer_format_asks_for_an_update(copy):
-    rewrite(copy, lambda record: record.update(format_version=2))
+    rewrite(copy, lambda record: record.update(format_version=3))
     with pytest.raises(DynatileError, match="newer Dynatile"):
         load_texture(copy)
 

@@ -92,15 +92,20 @@ def test_a_flash_is_not_a_cut(pace):
     assert analyse(frames)[0].trim == (0, 40)
 
 
-def test_an_hour_long_clip_is_read_only_at_its_start():
-    frames, seen = ripples(50, 24, 32), []
+def test_an_hour_long_clip_is_glimpsed_all_through_and_read_where_it_is_good():
+    frames, seen = ripples(50, 24, 32), set()
 
     def draw(t):
-        seen.append(t)
-        return frames[t % 50]
+        seen.add(t)
+        return frames[t % 50] if t > 60_000 else frames[0] // 20
 
     with listening(Remarks()) as said:
         prepared = prepare_for_analysis(Clip.from_function(draw, 90_000), PrepareSettings(), None)
-    assert prepared.trim == (0, 600)
-    assert sorted(seen) == list(range(600))
+    assert prepared.trim[0] > 60_000 and len(prepared.clip) > 10 * 25
+    assert len(seen) < 600
     assert "--trim" in said.notes[0]
+
+
+def test_a_clip_of_240_frames_a_second_is_used_for_all_its_seconds():
+    prepared = prepare_for_analysis(Clip.from_array(ripples(2400, 16, 16), 240), PrepareSettings(), None)
+    assert (prepared.trim, prepared.clip.fps, len(prepared.clip)) == ((0, 2400), 60, 600)

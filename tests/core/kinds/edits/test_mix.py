@@ -36,6 +36,14 @@ def test_each_kind_keeps_its_colour_detail_and_motion_in_one_loop(pair, painted)
     assert changes(out).max() < 1.2 * changes(out).mean()
 
 
+def test_a_part_is_drawn_just_as_it_is_alone_whatever_the_length_of_the_other(pair, painted):
+    mixed = mix([tiled(SOURCES[0][:18]), pair[1]], MixSettings(map=painted([[255]])))
+    assert (
+        np.abs(drawn(mixed, (90, 60), frames=120) - drawn(pair[1], (90, 60), frames=120).astype(int)).max()
+        <= 1
+    )
+
+
 def test_a_source_at_another_rate_keeps_its_real_speed(pair, painted):
     stream = tiled(river(60, (1, 0), 64, 96), fps=50)
     out = drawn(mix([pair[0], stream], MixSettings(map=painted([[255]]))), (160, 96))
@@ -120,7 +128,7 @@ def test_the_commands_mix_and_then_repaint(command, painted, tmp_path):
         tiled(frames, folder=tmp_path / name)
     assert command("mix", tmp_path / "a", tmp_path / "b", "-o", tmp_path / "m")[0] == 0
     assert (
-        command("edit", tmp_path / "m", "--map", painted([[255]]), "--ban", 13, "-o", tmp_path / "e")[0] == 0
+        command("edit", tmp_path / "m", "--map", painted([[255]]), "--ban", 7, "-o", tmp_path / "e")[0] == 0
     )
     assert command("synthesize", tmp_path / "e", "--frames", 1, "-o", tmp_path / "out")[0] == 0
     assert np.abs(read_clip(tmp_path / "out").array().mean((0, 1, 2)) - GRASS).max() < 4

@@ -1,0 +1,104 @@
+"""How long analysis, drawing and enabling the add-on take.
+
+    python benchmarks/speed.py [full_hd] [first_picture] [all_clips] [drawing] [enabling]
+
+`full_hd` needs ffmpeg, `all_clips` needs git and the project's history, and `enabling` needs bpy.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections import deque
+from pathlib import Path
+
+from common import CLIPS, WORK, analysed, dynatile, run_parts, target, timed_process
+from dynatile.core.media import read_clip
+from dynatile.core.texture.texture import SynthesisSettings
+
+WHEAT = CLIPS / "wheat_hd.mp4"
+LAST_RELEASE = "5fde838"
+DRAWN = ("heron_water_grass.mp4", "sea_waves.avi", "wheat_hd.mp4", "snowfall.mp4", "sea_open_dark.mp4")
+
+
+def full_hd() -> None:
+    fade = (
+        "[0]split[a][b];[a]trim=start_frame=25,setpts=PTS-STARTPTS,fps=25[body];"
+        "[b]trim=end_frame=25,setpts=PTS-STARTPTS,fps=25[head];"
+        f"[body][head]xfade=fade:duration=1:offset={(len(read_clip(WHEAT)) - 50) / 25},format=yuv420p"
+    )
+    ffmpeg = ("ffmpeg", "-nostdin", "-y")
+    theirs, _ = timed_process(
+        *ffmpeg, "-i", WHEAT, "-filter_complex", fade, "-c:v", "libx264", "-crf", 16, WORK / "x.mp4"
+    )
+    seconds, memory = dynatile("analyze", WHEAT, "-o", WORK / "hd")
+    target(
+        f"wheat at 1080p: {seconds / theirs:.2f} times ffmpeg's {theirs:.1f} s (0.6 or less)",
+        seconds <= 0.6 * theirs,
+    )
+    target(f"wheat at 1080p: {memory:.2f} GB (3 or less)", memory <= 3)
+    timed_process(*ffmpeg, "-stream_loop", 9, "-i", WHEAT, "-an", "-c", "copy", WORK / "long.mp4")
+    # Each repeat starts with a cut, and splitting there would leave the short clip.
+    longer, more = dynatile("analyze", WORK / "long.mp4", "--no-longest-shot", "-o", WORK / "long")
+    print(
+        f"     ten times as long: {longer / seconds:.1f} times the time, {more / memory:.2f} times the memory"
+    )
+
+
+def first_picture() -> None:
+    start = time.perf_counter()
+    words = [
+        sys.executable,
+        "-m",
+        "dynatile",
+        "analyze",
+        str(WHEAT),
+        "-o",
+        str(WORK / "first"),
+        "--json-progress",
+    ]
+    with subprocess.Popen(words, stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        times = [time.perf_counter() - start for line in process.stdout if "preview" in json.loads(line)]
+    target(f"the first picture of the wheat comes after {times[0]:.1f} s (3 or less)", times[0] <= 3)
+
+
+def all_clips() -> None:
+    """Each clip under the last release and then under this one, with no flags."""
+    old = WORK / "release" / "dynatile"
+    if not old.exists():
+        subprocess.run(["git", "clone", "-q", Path(__file__).parents[1], old], check=True)
+        subprocess.run(["git", "-C", old, "checkout", "-q", LAST_RELEASE], check=True)
+    before = now = 0.0
+    os.chdir(old.parent)  # where `python -m dynatile` finds the release first
+    for path in sorted(CLIPS.iterdir()):
+        before += dynatile("analyze", path, "-o", old.parent / "texture")[0]
+    os.chdir(WORK)
+    for path in sorted(CLIPS.iterdir()):
+        now += dynatile("analyze", path, "-o", WORK / path.stem)[0]
+    target(f"all clips: {now / before:.2f} times the last release's {before:.0f} s (under 1)", now < before)
+
+
+def drawing() -> None:
+    """Twelve seconds, which takes in a change-over."""
+    for file in DRAWN:
+        texture = analysed(file)
+        clip = texture.synthesize(SynthesisSettings(size=(1920, 1080), frames=round(12 * texture.fps)))
+        start = time.perf_counter()
+        deque(clip, 0)
+        rate = len(clip) / (time.perf_counter() - start)
+        target(f"{file} at 1080p: {rate:.0f} frames a second (60 or more)", rate >= 60)
+
+
+def enabling() -> None:
+    script = (
+        "import bpy, time; start = time.perf_counter(); import dynatile; dynatile.register(); "
+        "print(time.perf_counter() - start)"
+    )
+    seconds = min(float(subprocess.check_output([sys.executable, "-c", script]).split()[0]) for _ in range(3))
+    target(f"enabling the add-on takes {1000 * seconds:.0f} ms (under 100)", seconds < 0.1)
+
+
+if __name__ == "__main__":
+    run_parts({part.__name__: part for part in (full_hd, first_picture, all_clips, drawing, enabling)})
