@@ -26,7 +26,7 @@ def _changed(name: str, state: object) -> bool:
 
 def tend(*_: object) -> None:
     """Do what has become due. This runs after every change, so it first compares a few values."""
-    trees = texture_groups()
+    trees, just_opened = texture_groups(), _changed("open", True)
     if not trees or (bpy.app.is_job_running("RENDER") and not bpy.app.background):
         return
     scenes, ours = list(bpy.data.scenes), [tree.session_uid for tree in trees]
@@ -50,7 +50,7 @@ def tend(*_: object) -> None:
             follow_working_space(tree)
     if _changed("lamps", (ours, [scene.session_uid for scene in scenes], len(bpy.data.objects))):
         for tree in filter(follows_lamp, trees):
-            adopt_lamp(tree, scenes)
+            adopt_lamp(tree, scenes, arrived=not just_opened)
 
 
 def troubles(context: bpy.types.Context, tree: bpy.types.NodeTree) -> list[str]:

@@ -53,8 +53,11 @@ def lamp_of(tree: bpy.types.NodeTree, scene: bpy.types.Scene) -> bpy.types.Objec
     return None
 
 
-def adopt_lamp(tree: bpy.types.NodeTree, scenes: Sequence[bpy.types.Scene]) -> None:
-    """Give a group a lamp in each scene that it is new to, and let go of lamps that were deleted."""
+def adopt_lamp(tree: bpy.types.NodeTree, scenes: Sequence[bpy.types.Scene], arrived: bool) -> None:
+    """Give a group a lamp in each scene that it is new to, and let go of lamps that were deleted.
+
+    A group has `arrived` if it was appended or linked, and was not in the file when that was opened.
+    """
     for inner in _lamp_trees(tree):
         before = None if _KEY in inner else _fixed_lamp(inner)
         key = _driven(inner)
@@ -62,14 +65,16 @@ def adopt_lamp(tree: bpy.types.NodeTree, scenes: Sequence[bpy.types.Scene]) -> N
             if key in scene:
                 if scene[key] and scene not in scene[key].users_scene:
                     _name_lamp(scene, key, None)
-            elif lamp := _successor(before, scene):
+            elif lamp := _successor(before, scene, arrived):
                 _name_lamp(scene, key, lamp)
 
 
-def _successor(before: bpy.types.Object | None, scene: bpy.types.Scene) -> bpy.types.Object | None:
+def _successor(
+    before: bpy.types.Object | None, scene: bpy.types.Scene, arrived: bool
+) -> bpy.types.Object | None:
     """The lamp for a group that followed `before`. Append brings that one along unasked."""
     if before and scene in before.users_scene:
-        return (before.library_weak_reference and best_lamp(scene, but=before)) or before
+        return (best_lamp(scene, but=before) if arrived else None) or before
     return best_lamp(scene)
 
 
