@@ -27,7 +27,7 @@ class DYNATILE_OT_apply(Operator):
         ours = [material for material in bpy.data.materials if group_node(material)]
         newest = max(ours, key=lambda material: material.session_uid, default=None)
         material = bpy.data.materials.get(self.material) if self.material else active_owner(context) or newest
-        if material not in ours:
+        if material is None or material not in ours:
             raise DynatileError(
                 f"{self.material or 'This file'}: no such Dynatile material. Analyse a clip first."
             )

@@ -74,13 +74,12 @@ def without_duplicates(clip: Clip, name: object) -> Clip:
         f"{name}: {np.sum(~cadence)} in every {len(cadence)} frames only repeat the one before, so its "
         f"{len(clip)} frames are read as {length}, at {fps:.4g} a second. --keep-duplicates keeps them all."
     )
-    return Thinned(
-        **{item.name: getattr(clip, item.name) for item in fields(Clip)}
-        | {
-            "read": lambda start, stop: (frame for _, frame in numbered(start, min(stop, length))),
-            "length": length,
-            "fps": fps,
-        },
+    whole = Thinned(**{item.name: getattr(clip, item.name) for item in fields(Clip)})
+    return replace(
+        whole,
+        read=lambda start, stop: (frame for _, frame in numbered(start, min(stop, length))),
+        length=length,
+        fps=fps,
         before=len(clip),
         sources=cache(lambda: [source for source, _ in numbered(0, length)]),
     )
