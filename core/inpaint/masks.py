@@ -12,6 +12,8 @@ from ..files.output import PathLike
 from ..image.masks import marked
 from ..media import read_clip, read_image
 from ..media.clip import Clip
+from ..media.duplicates import in_step
+from ..media.settings import EVERY_FRAME
 
 T = TypeVar("T")
 
@@ -21,7 +23,7 @@ ASPECT_SLACK = 1.05
 
 def read_mask(path: PathLike, clip: Clip) -> Clip:
     """The mask at `path`, checked to be one frame or as long as `clip`."""
-    mask = read_clip(path)
+    mask = in_step(read_clip(path, settings=EVERY_FRAME), clip)
     if len(mask) not in (1, len(clip)) and _is_picture(path):
         # mask1.png beside mask2.png reads as a sequence, though one picture is meant.
         warn(f"{path}: its sequence has {len(mask)} frames, not {len(clip)}, so this picture alone is used.")

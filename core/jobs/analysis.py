@@ -19,13 +19,20 @@ from ..kinds.tiled.trial import Trial
 from ..kinds.tiled.verdict import give_verdict
 from ..media import read_clip
 from ..media.clip import Clip
+from ..media.settings import ReadingSettings
 from ..prepare import Prepared, PrepareSettings, frames_analysed, prepare_for_analysis, with_stretch
 from ..texture.texture import Texture
 from .inpaint import read_checked, without_objects
 from .saving import texture_job
 from .trying import Trials
 
-SETTINGS: tuple[type[Settings], ...] = (ModelSettings, PrepareSettings, ObjectSettings, ToroidSettings)
+SETTINGS: tuple[type[Settings], ...] = (
+    ModelSettings,
+    PrepareSettings,
+    ReadingSettings,
+    ObjectSettings,
+    ToroidSettings,
+)
 """The options of an analysis. The command's flags and the add-on's properties derive from them."""
 # A model that is to be tiled is run for this long, to give the search for a loop some choice.
 TILED_SECONDS = 8
@@ -38,7 +45,8 @@ def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Tex
     chosen: dict[type, Any] = {kind: kind() for kind in SETTINGS} | {type(given): given for given in settings}
     objects = chosen[ObjectSettings]
     with texture_job(output) as job:
-        clip = read_clip(source).held(min(HELD_BYTES, (free_memory() or HELD_BYTES) / 4))
+        clip = read_clip(source, settings=chosen[ReadingSettings])
+        clip = clip.held(min(HELD_BYTES, (free_memory() or HELD_BYTES) / 4))
         job.reads(source, objects.mask, objects.source_mask, objects.avoid)
         avoid = read_checked(objects.avoid, clip)
         frames_analysed(clip, asked := chosen[PrepareSettings])  # refuses bad values before any frame is read

@@ -17,6 +17,7 @@ from ..inpaint.masks import check_coverage, mask_clip, read_mask
 from ..inpaint.settings import FillSettings, InpaintSettings, ObjectSettings
 from ..media import check_clip_output, read_clip, write_clip
 from ..media.clip import Clip
+from ..media.settings import EVERY_FRAME
 
 
 def inpaint_file(
@@ -26,7 +27,7 @@ def inpaint_file(
     fill = fill or FillSettings()
     inputs = [source, *filter(None, (settings.mask, settings.source_mask))]
     check_clip_output(output, inputs)
-    clip = read_clip(source)
+    clip = read_clip(source, settings=EVERY_FRAME)
     allowed = read_mask(settings.source_mask, clip) if settings.source_mask else None
     if fill != FillSettings() and len(clip) > 1:
         raise DynatileError(

@@ -13,6 +13,7 @@ from ..media.clip import Clip
 from .borders import picture_box
 from .camera import always_seen, find_camera
 from .exposure import Exposure, find_exposure, usable_span
+from .fades import unfaded_span
 from .geometry import Window, crop_window, quad_window
 from .picking import Trying, check, colours, masked, pick, small_copy, spell_box
 from .plan import Plan
@@ -20,6 +21,7 @@ from .proxy import Proxy, read_proxy
 from .settings import PrepareSettings
 from .shots import find_shots, longest_shot
 from .stretch import with_stretch
+from .watermark import without_watermarks
 
 # No scene shows more frames a second than this, so a faster clip is thinned to it.
 FASTEST = 61.0
@@ -54,9 +56,14 @@ class Prepared:
 def prepare(clip: Clip, settings: PrepareSettings) -> Clip:
     """Apply only what the settings ask; with none, the frames are exactly as read."""
     plan = _asked_plan(clip, settings)
-    if not (settings.stabilize or settings.even_exposure or settings.find_region or settings.longest_shot):
+    corrections = settings.stabilize, settings.even_exposure, settings.cut_fades, settings.remove_watermark
+    if not (any(corrections) or settings.find_region or settings.longest_shot):
         return plan.clip()
     seen = read_proxy(clip.trim(plan.start, plan.stop))
+    if settings.cut_fades:
+        seen = _cut_fades(plan, seen)
+    if settings.remove_watermark:
+        plan.source = without_watermarks(plan.source, seen.grey, plan.start)
     shots = find_shots(seen)
     if settings.longest_shot:
         seen = _keep_longest(plan, seen, shots)
@@ -106,6 +113,10 @@ def prepare_for_analysis(
     )
     given = bool(settings.crop or settings.quad or settings.find_region is False)
     seen = read_proxy(plan.source.trim(plan.start, plan.stop))
+    if settings.cut_fades is not False:
+        seen = _cut_fades(plan, seen)
+    if settings.remove_watermark is not False:
+        plan.source = without_watermarks(plan.source, seen.grey, plan.start)
     if settings.longest_shot is not False:
         seen = _keep_longest(plan, seen, find_shots(seen))
     if even and settings.even_exposure is None:
@@ -163,6 +174,14 @@ def _picture(seen: Proxy) -> Box:
 def _narrow(plan: Plan, seen: Proxy, span: tuple[int, int]) -> Proxy:
     plan.start, plan.stop = plan.start + span[0], plan.start + span[1]
     return seen.trim(*span)
+
+
+def _cut_fades(plan: Plan, seen: Proxy) -> Proxy:
+    if (span := unfaded_span(seen.grey, seen.fps)) == (0, len(seen)):
+        return seen
+    seen = _narrow(plan, seen, span)
+    note(f"The clip fades in or out; using frames {plan.spelt}. Keep all with --no-cut-fades.")
+    return seen
 
 
 def _keep_longest(plan: Plan, seen: Proxy, shots: list[tuple[int, int]]) -> Proxy:

@@ -59,6 +59,10 @@ class PrepareSettings(Settings):
     longest_shot: bool | None = option(
         None, "Split at scene cuts and keep the longest shot (analysis does so)", kind=bool
     )
+    cut_fades: bool | None = option(None, "Leave out a fade at either end (analysis does so)", kind=bool)
+    remove_watermark: bool | None = option(
+        None, "Take out a small, pale mark that is fixed in the frame (analysis does so)", kind=bool
+    )
     upright: bool = option(
         False, "Things in the quad stand up, as flowers do: even out their scale, and keep their proportions"
     )

@@ -22,6 +22,7 @@ from ..base.axes import Axes
 from ..base.limits import MOST_FRAMES, need_memory
 from ..base.parallel import parallel_map
 from ..base.report import track
+from ..files.unique import name_by_contents
 from ..media import write_raw
 from ..media.clip import Clip
 from .record import damaged, pair, real, whole
@@ -198,6 +199,7 @@ class Atlas:
                 write_raw(folder / names[file], self.image(file))
 
         list(track(parallel_map(store, range(count)), "Writing", count))
+        names = name_by_contents(folder, stem, names)
         return {**asdict(self.layout), **asdict(self.sampling), "grid": self.layout.grid, "files": names}
 
     @classmethod

@@ -43,7 +43,12 @@ def test_the_same_input_gives_the_same_files_without_importing_blender(clip, tmp
     )
     for name in "ab":
         subprocess.run([sys.executable, "-c", script, "analyze", clip, "-o", tmp_path / name], check=True)
-    for name in ("texture.json", "atlas.png", "seams.png", "arrangement.png"):
+    for name in (
+        "texture.json",
+        next((tmp_path / "a").glob("atlas-*.png")).name,
+        "seams.png",
+        "arrangement.png",
+    ):
         assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()
 
 

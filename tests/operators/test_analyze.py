@@ -17,7 +17,11 @@ def test_analysing_again_keeps_the_artists_edits_and_spares_a_duplicate(addon, s
     assert addon.ops.dynatile.analyze(clip="pond.mov", crop=(4, 2, 64, 48), patches=2) == {"FINISHED"}
     material = addon.context.object.active_material
     node, tree = group_node(material), material.node_tree
-    assert addon.data.images["pond atlas"].filepath.replace("\\", "/") == "//dynatile_textures/pond/atlas.png"
+    assert (
+        addon.data.images["pond atlas"]
+        .filepath.replace("\\", "/")
+        .startswith("//dynatile_textures/pond/atlas-")
+    )
 
     invert = tree.nodes.new("ShaderNodeInvert")
     tree.links.new(node.outputs["Color"], invert.inputs["Color"])

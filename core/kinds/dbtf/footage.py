@@ -15,6 +15,7 @@ from ...image.colour import to_depth, to_linear, to_srgb, white
 from ...media import light, read_clip, read_linear
 from ...media.clip import Clip
 from ...media.image import Once, decode, inspect, is_picture
+from ...media.settings import EVERY_FRAME
 from ...media.source import first_bytes
 from ...prepare import PrepareSettings, prepare
 from .listing import Listing, Sample, each
@@ -62,7 +63,7 @@ def _open(path: Path, xyz: bool, sequences: bool, once: Once) -> Clip:
             if not header.animated and header.pages == 1:
                 depth = np.dtype({8: np.uint8, 32: np.float32}.get(header.depth, np.uint16))
                 return _still(path, header.size, 3 + header.alpha, depth, xyz and header.kind == "exr", once)
-    clip = read_clip(path)
+    clip = read_clip(path, settings=EVERY_FRAME)
     if xyz and (path.suffix.lower() == ".exr" or (path.is_dir() and any(path.glob("*.[eE][xX][rR]")))):
         return clip.map(lambda _, f: np.dstack([to_srgb(_from_xyz(to_linear(f[..., :3]))), f[..., 3:]]))
     return clip

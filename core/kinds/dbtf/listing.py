@@ -16,6 +16,7 @@ from ...base.report import note, warn
 from ...files.names import find_file
 from ...files.tables import Row, read_table
 from ...files.text import parse_number, read_text
+from ...media.fitted import refuse_fitted, refuse_fitted_in
 from ...media.image import SUFFIX
 from .directions import unit
 
@@ -49,6 +50,7 @@ class Listing:
 
 def list_samples(path: Path) -> Listing:
     """The samples that a file lists or a folder holds. Every file exists, and no directions repeat."""
+    refuse_fitted(path)
     if path.is_dir():
         listing = _folder(path)
     elif path.suffix.lower() == ".lp":
@@ -183,6 +185,7 @@ def _entries(folder: Path) -> list[os.DirEntry[str]]:
 
 
 def _folder(folder: Path) -> Listing:
+    refuse_fitted(folder)
     entries = _entries(folder)
     files = [Path(entry.path) for entry in entries if entry.is_file()]
     tables = [file for file in files if file.name.lower() == "samples.csv"]
@@ -197,6 +200,7 @@ def _folder(folder: Path) -> Listing:
     if len(tables) > 1:
         raise DynatileError(f"{folder}: holds both {tables[0].name} and {tables[1].name}. Give one of them.")
     if not tables:
+        refuse_fitted_in(folder)
         raise DynatileError(
             f"{folder}: holds no samples.csv, no .lp file and no names such as tl045_pl000_tv000_pv000.png. "
             "List the samples in samples.csv, with the columns file, light_theta and light_phi."

@@ -40,9 +40,10 @@ def test_a_stored_texture_draws_what_it_drew_before(tmp_path, depth, layout):
     assert after.mean() == pytest.approx(frames.mean(), rel=0.03)
 
 
-@pytest.mark.parametrize("name", ["atlas.png", "seams.png", "arrangement.png", "texture.json"])
+@pytest.mark.parametrize("name", ["atlas-*.png", "seams.png", "arrangement.png", "texture.json"])
 @pytest.mark.parametrize("fault", ["cut", "garbled", "gone"])
 def test_a_damaged_file_is_reported(copy, name, fault):
+    name = next(copy.glob(name)).name
     data = (copy / name).read_bytes()
     (copy / name).write_bytes(
         data[:40] + bytes(100) + data[140:] if fault == "garbled" else data[: len(data) // 2]
@@ -60,7 +61,7 @@ def test_a_newer_format_asks_for_an_update(copy):
 
 
 def test_names_cannot_leave_the_folder(copy, stored):
-    shutil.copy(stored / "atlas.png", copy.parent / "outside.png")
+    shutil.copy(next(stored.glob("atlas-*.png")), copy.parent / "outside.png")
     for name in ("../outside.png", str(copy.parent / "outside.png")):
         rewrite(copy, lambda record, name=name: record["atlas"].update(files=[name]))
         with pytest.raises(DynatileError, match="inside the folder"):
