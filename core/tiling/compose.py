@@ -99,15 +99,23 @@ def _window(canvas: np.ndarray, axis: int, start: int, length: int) -> np.ndarra
     return canvas.take(np.arange(start, start + length), axis, mode="clip")
 
 
+def _joined(patches: list[list[np.ndarray]], columns: slice) -> np.ndarray:
+    """These columns of each row's patches, side by side: a new array [row, y, x, channel]."""
+    height, width, channels = patches[0][0][:, columns].shape
+    strips = np.empty((len(patches), height, width * len(patches[0]), channels), patches[0][0].dtype)
+    for strip, row in zip(strips, patches, strict=True):
+        cv2.hconcat([patch[:, columns] for patch in row], strip)
+    return strips
+
+
 class _Joiner:
     """Joins patches along the seams of one moment."""
 
     def __init__(self, tiling: Tiling, time: float) -> None:
         self.tiling, self.time = tiling, time
-        # Times a ramp's (slope, shift), this gives half of it at each texel across an overlap.
+        # Half of x at each texel across an overlap.
         self.texels = [
-            np.stack([(np.arange(n) + 0.5) / max(n, 1) - 0.5, np.full(n, 0.5)]).astype(np.float32)
-            for n in tiling.lattice.overlap
+            ((np.arange(n) + 0.5) / max(n, 1) - 0.5).astype(np.float32) for n in tiling.lattice.overlap
         ]
         self.mean = np.empty(0)
 
@@ -118,13 +126,19 @@ class _Joiner:
         """
         lattice = self.tiling.lattice
         cell, overlap, height = lattice.cell[0], lattice.overlap[0], lattice.patch[1]
-        strips = np.stack([cv2.hconcat([patch[:, :cell] for patch in row]) for row in patches])
+        strips = _joined(patches, np.s_[:cell])
         if variants.shape[1] > 1:
-            ramps = self.tiling.seams.ramps(variants[:, :-1], variants[:, 1:], 0, self.time, height)
-            before = np.stack([cv2.hconcat([patch[:, cell:] for patch in row[:-1]]) for row in patches])
-            after = strips.reshape(len(patches), height, -1, cell, strips.shape[3])[:, :, 1:, :overlap]
-            half_ramps = ramps.transpose(1, 3, 2, 0).reshape(-1, 2) @ self.texels[0]
-            after[...] = self._blend(before, after, half_ramps).reshape(after.shape)
+            slope, shift = self.tiling.seams.ramps(
+                variants[:, :-1], variants[:, 1:], 0, self.time, height
+            ).swapaxes(2, 3)
+            before, after = (
+                _joined([row[:-1] for row in patches], np.s_[cell:]),
+                _joined([row[1:] for row in patches], np.s_[:overlap]),
+            )
+            weight = np.multiply(slope[..., None], self.texels[0], order="C")
+            weight += (shift / 2 + 0.5)[..., None]
+            overlaps = strips.reshape(len(patches), height, -1, cell, strips.shape[3])[:, :, 1:, :overlap]
+            overlaps[...] = self._blend(before, after, weight).reshape(overlaps.shape)
         return strips
 
     def down(self, above: np.ndarray, below: np.ndarray, variants: np.ndarray) -> np.ndarray:
@@ -132,20 +146,21 @@ class _Joiner:
         lattice = self.tiling.lattice
         cell, overlap = lattice.cell[0], lattice.overlap[0]
         ramps = self.tiling.seams.ramps(variants[:-1], variants[1:], 1, self.time, lattice.patch[0])
-        share = np.clip(self.texels[0][0] / HANDOVER + 0.5, 0, 1)
+        share = np.clip(self.texels[0] / HANDOVER + 0.5, 0, 1)
         ramps[..., 1:, :overlap] += (ramps[..., :-1, cell:] - ramps[..., 1:, :overlap]) * (1 - share)
-        lines = ramps[..., :cell].swapaxes(0, 1).reshape(len(above), 2, -1)
-        return self._blend(above, below, self.texels[1].T @ lines).reshape(below.shape)
+        slope, shift = ramps[..., :cell].reshape(2, len(above), 1, -1)
+        weight = slope * self.texels[1][:, None]
+        weight += shift / 2 + 0.5
+        return self._blend(above, below, weight).reshape(below.shape)
 
-    def _blend(self, first: np.ndarray, second: np.ndarray, half_ramps: np.ndarray) -> np.ndarray:
+    def _blend(self, first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> np.ndarray:
         """Both as one picture, with their rows one above the other."""
         shape = (len(first) * first.shape[1], *first.shape[2:])
         if self.mean.size < first.size:
             mean = np.array([*self.tiling.mean, 1.0][: shape[2]]) * white(first.dtype)
             pixel = (np.rint(mean) if first.dtype == np.uint8 else mean).astype(first.dtype)
             self.mean = np.tile(np.tile(pixel, shape[1]), shape[0])
-        half_ramps += 0.5
-        weight = half_ramps.clip(0, 1, out=half_ramps).reshape(shape[:2])
+        weight = weight.clip(0, 1, out=weight).reshape(shape[:2])
         mean = self.mean[: first.size].reshape(shape)
         first, second = first.reshape(shape), second.reshape(shape)
         return bent(

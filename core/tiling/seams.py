@@ -6,7 +6,6 @@ kept at knots in one 8-bit table that the shader and its twin both interpolate l
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -43,14 +42,12 @@ class Seams:
         pair = self.table[first, int(row) : int(row) + 2, (after - before) % variants, axis, :, :2]
         now = pair[..., 0, :, :] * np.float32(1 - part) + pair[..., 1, :, :] * np.float32(part)
         scaled = np.stack([now[..., 0] * (STEEPEST / 255), now[..., 1] * (2 * STEEPEST / 255) - STEEPEST])
-        return (scaled.reshape(-1, knots) @ _interpolation(knots, length)).reshape(2, *before.shape, length)
-
-
-@lru_cache(maxsize=8)
-def _interpolation(knots: int, length: int) -> np.ndarray:
-    """[knot, texel]: linear weights. The first and last knots lie on the patch's edges."""
-    at = (np.arange(length) + 0.5) * (knots - 1) / length
-    return np.maximum(1 - np.abs(at - np.arange(knots)[:, None]), 0).astype(np.float32)
+        lines = np.ascontiguousarray(scaled.reshape(-1, knots), np.float32)
+        # The first and last knots lie on the patch's edges.
+        before_knot, share = np.divmod((np.arange(length) + 0.5) * (knots - 1) / length, 1)
+        low = lines.take(before_knot.astype(np.intp), 1)
+        low += np.diff(lines).take(before_knot.astype(np.intp), 1) * share.astype(np.float32)
+        return low.reshape(2, *before.shape, length)
 
 
 def encode_ramps(centre: np.ndarray, half: np.ndarray) -> np.ndarray:

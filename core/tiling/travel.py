@@ -133,7 +133,7 @@ class Journey:
     def follow(self, frames: list[np.ndarray], even: bool) -> list[np.ndarray]:
         """The loop, from `length + overlap` frames."""
         path = np.array([offset(self.travel, self.span, t - self.overlap) for t in range(len(frames))])
-        bounds = np.linspace(0, self.length, self.windows + 1).astype(int).tolist()
+        bounds = [self.length * window // self.windows for window in range(self.windows + 1)]
         stretches = [range(start, stop + self.overlap) for start, stop in pairwise(bounds)]
         width, height = frames[0].shape[1::-1] - np.max(
             [np.ptp(path[times], axis=0) for times in stretches], 0

@@ -25,7 +25,7 @@ LIGHT = (0.12, 0.22)
 # Contrast varies by this much, as water does between calm and gusts.
 CONTRAST = 0.25
 # The unit of the gain in 8-bit arithmetic.
-ONE = 128
+ONE = 160
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,16 @@ class Variation:
             field[..., 1:] * np.float32(self.contrast),
         )
         gain, offset = lit * (1 + sharper), lit * -sharper * np.array(mean, np.float32)
-        gain_bytes, levels = cv2.convertScaleAbs(gain, alpha=ONE), np.rint(255 * offset).astype(np.int16)
+        # In saturating bytes, what is taken off must go before the gain and what is added after it.
+        below, above = (
+            cv2.convertScaleAbs(np.maximum(part, 0), alpha=255) for part in (-offset / gain, offset)
+        )
+        gain_bytes = cv2.convertScaleAbs(gain, alpha=ONE)
 
         def vary(picture: np.ndarray) -> np.ndarray:
             if picture.dtype == np.uint8 and picture.shape[2] == 3:
-                wide = cv2.multiply(picture, gain_bytes, scale=1 / ONE, dtype=cv2.CV_16S)
-                return cv2.add(wide, levels, dtype=cv2.CV_8U)
+                result = cv2.subtract(picture, below)
+                return cv2.add(cv2.multiply(result, gain_bytes, result, 1 / ONE), above, result)
             varied = to_float(picture)
             varied[..., :3] = varied[..., :3] * gain + offset
             return from_float(varied, picture.dtype)
