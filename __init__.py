@@ -20,7 +20,8 @@ __all__ = ["DynatileError", "analyze", "info", "register", "synthesize", "unregi
 def analyze(clip: PathLike, texture: PathLike, **options: Any) -> None:
     """Analyse a clip into a texture folder. `options` are the flags of `dynatile analyze`, as `crop=...`."""
     from .core.base.options import grouped
-    from .core.jobs.analysis import SETTINGS, analyze_file
+    from .core.jobs.analysis import analyze_file
+    from .core.jobs.settings import SETTINGS
 
     analyze_file(clip, texture, *grouped(options, SETTINGS))
 

@@ -1,18 +1,22 @@
 """From a picture's layers, or from a layers file, to a material."""
 
+from __future__ import annotations
+
 import shutil
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ..core.texture.texture import Texture
 from ..shaders.material import group_node
 from .base import TextureOperator, properties
 from .base.properties import path_property
 from .base.scene import places
 from .base.scene.targets import by_uid, why_locked
 from .base.still import PICTURE, chosen_picture, write_layers
+
+if TYPE_CHECKING:
+    from ..core.texture.texture import Texture
 
 
 @properties(filepath=path_property("A layers file, in place of a picture of this file"), **PICTURE)

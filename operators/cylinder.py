@@ -3,9 +3,6 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..core.kinds.dbtf.texture import DbtfTexture
-from ..core.texture.texture import SynthesisSettings
-from ..scenes.preview import build_scene
 from ..scenes.settings import RenderSettings
 from .base import MaterialOperator, active_texture
 
@@ -34,6 +31,10 @@ class DYNATILE_OT_cylinder(MaterialOperator):
         context.window_manager.event_timer_remove(self._timer)
 
     def run(self, context: bpy.types.Context) -> None:
+        from ..core.kinds.dbtf.texture import DbtfTexture
+        from ..core.texture.texture import SynthesisSettings
+        from ..scenes.preview import build_scene
+
         texture = active_texture(context)
         if not isinstance(texture, DbtfTexture):
             raise DynatileError(f"{texture.name}: has one fixed light. Import a multi-light set instead.")

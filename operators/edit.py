@@ -1,15 +1,13 @@
 """Pin, ban or add jumps to the active material's texture."""
 
+from __future__ import annotations
+
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ..core.kinds.edits.picking import patch_at
 from ..core.kinds.edits.settings import EditSettings
-from ..core.kinds.store import load_texture
-from ..core.texture.texture import Texture
-from ..shaders.kinds.mix import part_at
 from ..shaders.material import group_node
 from .base import (
     MaterialOperator,
@@ -23,6 +21,9 @@ from .base import (
 )
 from .base.scene.cursor import vector_at_cursor
 from .mix import stored_folder
+
+if TYPE_CHECKING:
+    from ..core.texture.texture import Texture
 
 USUAL_JUMPS = 4
 
@@ -87,6 +88,10 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
             node.inputs["Time Shift"].default_value = settings.time_shift
 
     def _under_cursor(self, context: bpy.types.Context) -> tuple[int, int, int]:
+        from ..core.kinds.edits.picking import patch_at
+        from ..core.kinds.store import load_texture
+        from ..shaders.kinds.mix import part_at
+
         owner = active_owner(context)
         node, texture = group_node(owner), load_texture(stored_folder(owner))
         assert node
@@ -101,4 +106,6 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
         if "Map Size" in values:
             (left, bottom, _), (wide, tall, _) = values["Map Corner"], values["Map Size"]
             part = part_at(node.node_tree, (u - left) / (wide or 1), (v - bottom) / (tall or 1))
-        return patch_at(texture, texel, round(time), values["Seed"], part)
+        return patch_at(
+            texture, texel, round(time), values["Seed"], part, values.get("Loop", 0) * abs(values["Speed"])
+        )

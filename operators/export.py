@@ -5,8 +5,7 @@ from pathlib import Path
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..core.jobs.export import ExportSettings
-from ..core.media.encode import VIDEO_SUFFIXES
+from ..core.jobs.settings import ExportSettings
 from .base import (
     CommandOperator,
     active_owner,
@@ -60,6 +59,8 @@ class DYNATILE_OT_export(CommandOperator):
 
     def check(self, context: bpy.types.Context) -> bool:
         """Keep the name's suffix in step with the form, as the file browser asks on each change."""
+        from ..core.media.encode import VIDEO_SUFFIXES
+
         before = self.filepath
         path = Path(before)
         if not path.name or (self.form == "video" and path.suffix.lower() in VIDEO_SUFFIXES):

@@ -5,7 +5,6 @@ from pathlib import Path
 import bpy
 
 from ..core.inpaint.settings import FillSettings, InpaintSettings
-from ..core.jobs.inpaint import found_mask_path
 from .base import CommandOperator, properties, read_settings, settings_properties
 from .base.scene import places
 from .base.worker.masks import draw_masks, mask_properties, write_masks
@@ -47,6 +46,8 @@ class DYNATILE_OT_inpaint(CommandOperator):
         return folder
 
     def finish(self, context: bpy.types.Context, output: Path) -> None:
+        from ..core.jobs.inpaint import found_mask_path
+
         clip = bpy.data.movieclips.load(str(min(output.glob("*.png"))))
         clip.name, clip.use_fake_user = output.name, True
         if before := bpy.data.movieclips.get(self.clip):

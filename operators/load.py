@@ -3,7 +3,7 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..core.kinds.store import RECORD, load_texture
+from ..core.texture.record import RECORD
 from ..shaders.material import swap_texture
 from .base import FileOperator, properties
 from .base.properties import path_property
@@ -35,6 +35,8 @@ class DYNATILE_OT_load(FileOperator):
             draw_look(self.layout, self)
 
     def run(self, context: bpy.types.Context) -> None:
+        from ..core.kinds.store import load_texture
+
         if not self.filepath:
             raise DynatileError(f"No texture is chosen. Give its folder, or the {RECORD} in it.")
         texture = load_texture(absolute(self.filepath))

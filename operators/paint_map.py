@@ -7,7 +7,6 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..shaders import compat
 from ..shaders.canvas import add_canvas
-from ..shaders.kinds.mix import part_count
 from ..shaders.material import MAPPING, group_node, set_mapping
 from .base import MaterialOperator, active_owner, properties
 
@@ -28,6 +27,8 @@ class DYNATILE_OT_paint_map(MaterialOperator):
     bl_options = {"UNDO"}  # noqa: RUF012
 
     def run(self, context: bpy.types.Context) -> None:
+        from ..shaders.kinds.mix import part_count
+
         material, item = active_owner(context), context.object
         group = group_node(material)
         assert group

@@ -1,12 +1,18 @@
 """A material from a built-in clip."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import bpy
 
 from ..assets import SAMPLES, sample_path
-from ..core.texture.texture import Texture
 from ..shaders.material import group_node
 from ..shaders.record import update_facts
 from .base import TextureOperator, properties
+
+if TYPE_CHECKING:
+    from ..core.texture.texture import Texture
 
 _PRESETS = {"water": "WATER", "grass": "FOLIAGE", "fire": "FIRE"}
 

@@ -4,7 +4,7 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from ..core.kinds.tiled.settings import ToroidSettings
-from ..core.prepare import PrepareSettings
+from ..core.prepare.settings import PrepareSettings
 from .base import FileOperator, TextureOperator, draw_settings, properties, read_settings, settings_properties
 from .base.properties import path_property
 from .base.scene.places import absolute

@@ -6,7 +6,6 @@ import bpy
 import numpy as np
 
 from .graph import Graph
-from .kinds.mix import part_count, show_map, shown_parts
 from .material import group_node
 
 _CANVAS, _SEEN = "dynatile_canvas", "dynatile_seen"
@@ -38,6 +37,8 @@ def add_canvas(material: bpy.types.Material, image: bpy.types.Image | None = Non
 
 def _picture_of(group: bpy.types.Node, name: str) -> bpy.types.Image:
     """What the UV square shows now, as a new packed image."""
+    from .kinds.mix import part_count, shown_parts
+
     parts, wraps = shown_parts(group.node_tree)
     side = len(parts)
     corner, size = (group.inputs[socket].default_value for socket in ("Map Corner", "Map Size"))
@@ -54,6 +55,8 @@ def _picture_of(group: bpy.types.Node, name: str) -> bpy.types.Image:
 
 def follow_canvas(material: bpy.types.Material, force: bool = False) -> bool:
     """Bring the material up to date with its painted map. True if that had changed."""
+    from .kinds.mix import show_map
+
     node, group = canvas_node(material), group_node(material)
     if not (node and group and "Map Size" in group.inputs and all(node.image.size)) or material.library:
         return False

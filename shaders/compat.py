@@ -6,8 +6,6 @@ import bpy
 import numpy as np
 from mathutils import Color
 
-from ..core.image.colour import to_linear
-
 
 def engine(name: str) -> str:
     """Blender's identifier for `cycles` or `eevee`."""
@@ -56,6 +54,8 @@ def scales_textures(scene: bpy.types.Scene) -> bool:
 
 def set_paint_level(tools: bpy.types.ToolSettings, level: float) -> None:
     """Make the texture paint brush paint this grey level. From 5.0, its colour is linear."""
+    from ..core.image.colour import to_linear
+
     shared = (tools.image_paint if bpy.app.version >= (5, 0) else tools).unified_paint_settings
     grey = float(to_linear(np.array(level))) if bpy.app.version >= (5, 0) else level
     for holder in filter(None, (shared, tools.image_paint.brush)):

@@ -1,12 +1,16 @@
 """The node group of a texture: stock nodes only, so that it renders with the add-on absent."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import bpy
 
-from ..core.kinds.table import KINDS
-from ..core.texture.texture import Texture
 from .graph import Graph
 from .inputs import add_inputs
-from .kinds import SHADERS
+
+if TYPE_CHECKING:
+    from ..core.texture.texture import Texture
 
 REVISION = 2
 """Stored in each group, so that a later release can tell which nodes it holds."""
@@ -14,6 +18,9 @@ REVISION = 2
 
 def build_group(texture: Texture) -> bpy.types.NodeTree:
     """A new node group that draws a stored texture. It shares nothing with any other."""
+    from ..core.kinds.table import KINDS
+    from .kinds import SHADERS
+
     tree = bpy.data.node_groups.new(texture.name, "ShaderNodeTree")
     tree.color_tag = "TEXTURE"
     tree.description = "An endless, seamless moving texture"

@@ -13,7 +13,7 @@ from pathlib import Path
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..core.kinds.store import RECORD, load_texture
+from ..core.texture.record import RECORD
 from .images import file_of, is_table, unpacked_path
 from .record import all_images, facts
 
@@ -90,6 +90,8 @@ def _around(folder: Path) -> Iterator[Path]:
 
 def _holds(folder: Path, tree: bpy.types.NodeTree) -> bool:
     """Whether a folder has the texture that a group was made from."""
+    from ..core.kinds.store import load_texture
+
     try:
         texture = load_texture(folder)
     except (DynatileError, OSError):

@@ -9,8 +9,6 @@ from tempfile import TemporaryDirectory
 import bpy
 import numpy as np
 
-from ..core.media import read_raw, write_raw
-
 
 def file_image(path: Path, name: str, sequence: bool = False) -> bpy.types.Image:
     """An image that stays a file until it is packed. For a sequence, `path` is its first file."""
@@ -29,6 +27,8 @@ def table_image(values: np.ndarray, name: str) -> bpy.types.Image:
 
 def set_table(image: bpy.types.Image, values: np.ndarray) -> None:
     """Replace what a `table_image` holds."""
+    from ..core.media import write_raw
+
     suffix = ".png" if values.dtype == np.uint8 else ".exr"
     with TemporaryDirectory() as folder:
         write_raw(Path(folder, "table" + suffix), values)
@@ -48,6 +48,8 @@ def unpacked_path(name: str, data: bytes, ending: str) -> str:
 
 def table_values(image: bpy.types.Image) -> np.ndarray:
     """What a `table_image` holds, also after it has been unpacked."""
+    from ..core.media import read_raw
+
     if not image.packed_file:
         return read_raw(file_of(image))
     with TemporaryDirectory() as folder:

@@ -1,11 +1,15 @@
 """The input sockets that every texture's node group has. docs/reference.md lists them."""
 
-from dataclasses import dataclass
-from typing import Any
+from __future__ import annotations
 
-from ..core.texture.texture import Texture
-from ..core.tiling.shift import MOST_SHIFT
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ..core.base.limits import MOST_SHIFT
 from .graph import Graph, Outputs, Value
+
+if TYPE_CHECKING:
+    from ..core.texture.texture import Texture
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import bpy
 import numpy as np
 
 from ..core.base.errors import DynatileError
-from ..core.media import plain_exr, write_raw
+from ..core.media import plain_exr
 from ..core.media.headers import parse_header
 from ..core.media.source import first_bytes
 from .graph import Graph, Outputs, Value
@@ -139,6 +139,8 @@ def timed_table(
 
 def _tiled_image(tiles: dict[int, np.ndarray], name: str) -> bpy.types.Image:
     """A packed UDIM image. Blender packs tiles only from files."""
+    from ..core.media import write_raw
+
     first = tiles[FIRST_TILE]
     suffix = ".png" if first.dtype == np.uint8 else ".exr"
     with TemporaryDirectory() as folder:

@@ -1,23 +1,24 @@
 """Materials and worlds around a texture's node group."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
-from ..core.image.colour import to_linear
-from ..core.texture.texture import Texture
-from ..core.texture.thumbnail import draw_thumbnail
 from . import compat
 from .controls import ROLE, with_role
 from .graph import Graph, Outputs, Value
 from .group import is_dynatile
-from .kinds.dbtf import applied
 from .mapping import mapped, sky
 from .presets import clouds, guess_preset, shade
 from .record import discard_group, facts, recorded_group, thumbnail, update_facts
+
+if TYPE_CHECKING:
+    from ..core.texture.texture import Texture
 
 PRESET, MAPPING = "dynatile_preset", "dynatile_mapping"
 """The custom properties in which a material names its preset and its mapping."""
@@ -32,6 +33,8 @@ def group_node(material: bpy.types.Material) -> bpy.types.Node | None:
 
 def shown_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.types.NodeTree:
     """A new node group with a thumbnail. Drawing one decodes the texture, so give it if you have it."""
+    from ..core.texture.thumbnail import draw_thumbnail
+
     return recorded_group(texture, draw_thumbnail(texture) if picture is None else picture)
 
 
@@ -210,6 +213,8 @@ def _retree(node: bpy.types.Node, tree: bpy.types.NodeTree) -> None:
 
 def announce(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
     """Tie a material to the scene that it has entered: a multi-light one follows the scene's lamp."""
+    from .kinds.dbtf import applied
+
     if texture.kind == "dbtf":
         applied(owner, scene)
 
@@ -223,6 +228,8 @@ def _start(tree: bpy.types.NodeTree) -> tuple[bpy.types.Material, Graph, Outputs
 
 
 def _mean_colour(tree: bpy.types.NodeTree) -> tuple[float, ...]:
+    from ..core.image.colour import to_linear
+
     pixels = thumbnail(tree)
     if pixels is None:
         return (0.5,) * 3

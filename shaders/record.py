@@ -1,22 +1,24 @@
 """What a node group remembers of its texture, so that the panel needs no files."""
 
+from __future__ import annotations
+
 import json
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
-import cv2
 import numpy as np
 
-from ..core.image.colour import to_float
-from ..core.kinds.store import RECORD
-from ..core.texture.texture import Texture
+from ..core.texture.record import RECORD
 from .group import build_group, is_dynatile
 from .images import file_image, images_in, trees_in
 from .limits import limit_in_force, protect_tables
 from .mipmaps import read_at_full_size
+
+if TYPE_CHECKING:
+    from ..core.texture.texture import Texture
 
 _KEY, _FILES = "dynatile_facts", "dynatile_files"
 
@@ -105,6 +107,8 @@ def discard_group(tree: bpy.types.NodeTree) -> None:
 
 def thumbnail(block: Any) -> np.ndarray | None:
     """A datablock's preview, as sRGB floats [row, column, RGBA], top row first."""
+    from ..core.image.colour import to_float
+
     if not block.preview or not all(block.preview.image_size):
         return None
     width, height = block.preview.image_size
@@ -115,6 +119,8 @@ def thumbnail(block: Any) -> np.ndarray | None:
 
 def set_thumbnail(block: Any, picture: np.ndarray) -> None:
     """Undo `thumbnail`."""
+    import cv2
+
     preview = block.preview_ensure()
     for name, shown in (
         ("image", picture),

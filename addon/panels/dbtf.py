@@ -6,9 +6,6 @@ import numpy as np
 
 from ...assets import MEADOW
 from ...core.base.errors import DynatileError
-from ...core.image.colour import to_float
-from ...core.kinds.dbtf.texture import PLOT
-from ...core.media import read_image
 from ...operators.base import active_owner
 from ...shaders.lamp import lamp_of
 from ...shaders.record import facts, texture_folder
@@ -30,6 +27,10 @@ def unregister() -> None:
 
 def _plots(tree: bpy.types.NodeTree) -> list[int]:
     """The icons of the light plot and the view plot; none if the texture folder is gone."""
+    from ...core.image.colour import to_float
+    from ...core.kinds.dbtf.texture import PLOT
+    from ...core.media import read_image
+
     previews, keys = _previews[0], [f"{tree.session_uid} {half}" for half in ("lights", "views")]
     if keys[0] not in previews:
         folder = texture_folder(tree)

@@ -12,9 +12,7 @@ from ...shaders.controls import with_role
 from ...shaders.images import images_in
 from ...shaders.record import facts
 from ..upkeep import troubles
-from .base import active_node, draw_inputs, draw_jobs, paragraph
-
-_AXES = {"xyt": "Tiles both ways", "xt": "Tiles sideways", "yt": "Tiles upwards", "t": "Does not tile"}
+from .base import AXES, active_node, draw_inputs, draw_jobs, paragraph
 
 
 class DYNATILE_PT_material(bpy.types.Panel):
@@ -108,11 +106,15 @@ def _summary(known: dict[str, Any]) -> list[str]:
     if "frames" not in known:
         return [known["kind"].title()]
     frames, (width, height) = known["frames"], known["size"]
-    loop = f"Loop of {frames / known['fps']:.1f} s" if known.get("loops", True) else "Never loops"
+    loop = (
+        f"Loop of {frames / known['fps']:.1f} s"
+        if known.get("loops", True)
+        else f"{frames / known['fps']:.1f} s of footage, never repeating"
+    )
     return [
         str(known.get("source") or known["kind"].title()),
         f"{width} x {height} pixels",
-        _AXES[known["axes"]],
+        AXES[known["axes"]],
         "A still" if frames == 1 else loop,
         *([f"{max(1, round(known['memory'] / 1e6))} MB in memory"] if "memory" in known else []),
     ]

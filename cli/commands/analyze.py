@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 
 from ...core.base.report import note
-from ...core.jobs.analysis import SETTINGS, analyze_file
+from ...core.jobs.analysis import analyze_file
+from ...core.jobs.settings import SETTINGS
 from ..flags import add_flags, add_output, read_flags
 
 

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ...core.jobs.export import FORMS, ExportSettings, export_texture
+from ...core.jobs.export import FORMS, export_texture
+from ...core.jobs.settings import ExportSettings
 from ...core.kinds.store import load_texture
 from ..flags import add_flags, add_texture, read_flags
 

@@ -15,6 +15,7 @@ MOST_VIDEO_PIXELS = 8192 * 8192  # of a video frame, of which a decoder holds ma
 MOST_FRAMES = 1_000_000  # an hour at 240 frames a second is 864,000
 MOST_SECONDS = 6 * 3600
 MOST_SAMPLES = 100_000  # 151 x 151 directions are 22,801
+MOST_SHIFT = 30.0  # frames by which the middle of a cell may run early or late
 MOST_TEXT_BYTES = 64 * 2**20
 
 

@@ -24,16 +24,9 @@ from ..prepare import Prepared, PrepareSettings, frames_analysed, prepare_for_an
 from ..texture.texture import Texture
 from .inpaint import read_checked, without_objects
 from .saving import texture_job
+from .settings import SETTINGS
 from .trying import Trials
 
-SETTINGS: tuple[type[Settings], ...] = (
-    ModelSettings,
-    PrepareSettings,
-    ReadingSettings,
-    ObjectSettings,
-    ToroidSettings,
-)
-"""The options of an analysis. The command's flags and the add-on's properties derive from them."""
 # A model that is to be tiled is run for this long, to give the search for a loop some choice.
 TILED_SECONDS = 8
 # Decoded frames are kept up to this many bytes: six seconds of 1080p, or fifteen of 720p.

@@ -3,7 +3,7 @@
 import json
 import math
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..base.errors import DynatileError
-from ..base.limits import MOST_FRAMES, MOST_SIDE, check_size, need_memory
-from ..base.options import Settings, option
+from ..base.limits import check_size, need_memory
 from ..base.report import note, track
 from ..files.output import PathLike, check_output, staged_file, staged_folder
 from ..image.blend import blend
@@ -27,6 +26,7 @@ from ..tiling.compose import cell_pictures, compose
 from ..tiling.drawing import draw_tiling
 from ..tiling.lattice import Lattice
 from ..tiling.tiling import Tiling, find_tiling
+from .settings import ExportSettings
 
 FORMS = ("flipbook", "sequence", "video")
 # A travelling texture loops once it has crossed the tile. If that takes longer, the engine has to move it.
@@ -35,32 +35,6 @@ LONGEST_JOURNEY = 400
 MOST_CELLS = 24
 # What a variant costs, in units of misfit: for each twin in the block, and for the same patch next door.
 TWIN, SAME_PATCH = 0.5, 10.0
-
-
-@dataclass(frozen=True)
-class ExportSettings(Settings):
-    size: Size | None = option(
-        None,
-        "The tile's size in pixels; about the footage's by default",
-        kind=int,
-        form="WxH",
-        low=2,
-        high=MOST_SIDE,
-    )
-    frames: int | None = option(
-        None,
-        "Spread the loop over this many frames, as to fill an 8x8 grid",
-        kind=int,
-        low=1,
-        high=MOST_FRAMES,
-    )
-    power_of_two: bool = option(False, "Make the sides of the tile, and of a flipbook's sheet, powers of two")
-    largest_sheet: int = option(
-        8192, "The longest side of a flipbook's sheet; the tile is scaled down to fit", low=64, high=16384
-    )
-    exr: bool = option(False, "Write linear EXR pictures in place of PNG")
-    travel: bool = option(True, "Let a texture that travels, such as a river, do so inside the tile")
-    seed: int = option(0, "Another arrangement of the patches", low=0, high=10**6)
 
 
 def export_texture(texture: Texture, path: PathLike, form: str | None, settings: ExportSettings) -> None:

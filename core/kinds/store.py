@@ -7,12 +7,11 @@ from pathlib import Path
 from ..base.errors import DynatileError
 from ..files.output import PathLike, staged_folder
 from ..media import write_image
-from ..texture.record import damaged, read_header, whole
+from ..texture.record import RECORD, damaged, read_header, whole
 from ..texture.texture import Texture
 from .table import KINDS
 
 FORMAT_VERSION = 2
-RECORD = "texture.json"
 PREVIEW = "preview.png"
 LARGEST_RECORD = 64 * 2**20
 

@@ -8,6 +8,8 @@ from ..base.axes import Axes
 from ..base.errors import DynatileError
 from ..base.limits import MOST_FRAMES, MOST_SIDE
 
+RECORD = "texture.json"
+
 
 def damaged(folder: Path, cause: str) -> DynatileError:
     """The error for a texture folder that cannot be used."""

@@ -13,8 +13,6 @@ from .arrangement import seed_offset
 from .compose import CellPicture
 from .tiling import Pages, Tiling
 
-MOST_SHIFT = 30.0
-
 
 def cell_shifts(side: int) -> np.ndarray:
     """Each cell's shift as a share of the largest, [row, column] from -1 to 1. It is a fixed hash."""

@@ -1,15 +1,16 @@
 """What the operators that analyse footage share."""
 
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
 from ...core.base.options import Settings
-from ...core.jobs.analysis import SETTINGS
-from ...core.prepare import PrepareSettings
-from ...core.texture.texture import Texture
+from ...core.jobs.settings import SETTINGS
+from ...core.prepare.settings import PrepareSettings
 from ...shaders.material import group_node
 from ...shaders.record import facts, update_facts
 from .operator import Outcome
@@ -27,6 +28,9 @@ from .viewport.overlay import Overlay
 from .viewport.region import Region
 from .worker.command import TextureOperator
 from .worker.sources import SOURCE, source_frame, source_name, source_path
+
+if TYPE_CHECKING:
+    from ...core.texture.texture import Texture
 
 _HEADINGS = {"PrepareSettings": "Footage", "ToroidSettings": "Tiling"}
 # How near to a corner a click takes hold of it, in pixels.

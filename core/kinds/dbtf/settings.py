@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...base.options import Settings, option
-from ...prepare import PrepareSettings
+from ...prepare.settings import PrepareSettings
 from ..tiled.settings import ToroidSettings
 
 MOST_COMPONENTS = 48

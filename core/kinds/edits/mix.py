@@ -8,6 +8,7 @@ from typing import Any
 import cv2
 import numpy as np
 
+from ...base.limits import MOST_SHIFT
 from ...image.colour import from_float, grey, to_float
 from ...media import write_raw
 from ...texture.atlas import Atlas
@@ -16,7 +17,6 @@ from ...texture.stored_image import stored_image
 from ...texture.texture import Painter, Size, SynthesisSettings, Texture
 from ...tiling import noise as noises
 from ...tiling.playback import loop_frames
-from ...tiling.shift import MOST_SHIFT
 from ...tiling.tiling import Tiling
 from ..tiled.texture import ToroidTexture, describe_tiling
 from .maps import PartMap

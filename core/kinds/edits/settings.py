@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...base.limits import MOST_SHIFT
 from ...base.options import Settings, option
-from ...tiling.shift import MOST_SHIFT
 
 
 @dataclass(frozen=True)

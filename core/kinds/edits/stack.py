@@ -10,6 +10,7 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
+from ...base.limits import MOST_SHIFT
 from ...image.blend import blend
 from ...image.colour import grey, to_depth, white
 from ...image.cut import CUT_PIXELS
@@ -20,7 +21,6 @@ from ...texture.closing import OVERLAP_SECONDS, Loop, close_loop
 from ...texture.record import real
 from ...texture.texture import SynthesisSettings, Texture
 from ...tiling.lattice import Lattice
-from ...tiling.shift import MOST_SHIFT
 from ...tiling.tiling import Tiling, find_tiling
 from ..tiled.texture import ToroidTexture, describe_tiling, footage_lattice
 

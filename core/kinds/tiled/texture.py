@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from ...base.axes import Axes
+from ...base.limits import MOST_SHIFT
 from ...image.blend import bent, blend, blendable
 from ...image.colour import from_float, white
 from ...media import write_raw
@@ -21,7 +22,6 @@ from ...tiling.drawing import draw_tiling
 from ...tiling.lattice import Lattice
 from ...tiling.playback import LATTICE_LEAP, SEED_LEAP, Deck, Playback, Showing, is_plain, loop_frames
 from ...tiling.playlist import Playlist
-from ...tiling.shift import MOST_SHIFT
 from ...tiling.tiling import Pages, Tiling
 from ...tiling.travel import offset
 from ...tiling.variation import Variation

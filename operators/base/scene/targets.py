@@ -1,15 +1,18 @@
 """What an operator acts on: the selected objects, and the material or world in view."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 
 from ....core.base.errors import DynatileError
-from ....core.kinds.store import load_texture
-from ....core.texture.texture import Texture
 from ....shaders.material import group_node
 from ....shaders.record import texture_folder
+
+if TYPE_CHECKING:
+    from ....core.texture.texture import Texture
 
 
 def active_owner(context: bpy.types.Context) -> Any:
@@ -47,6 +50,8 @@ def replaceable_owner(context: bpy.types.Context) -> Any:
 
 def active_texture(context: bpy.types.Context) -> Texture:
     """The stored texture of `active_owner`."""
+    from ....core.kinds.store import load_texture
+
     owner = active_owner(context)
     node = owner and group_node(owner)
     if not node:

@@ -1,19 +1,23 @@
 """Make a texture's material and put it on objects."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
 from ....core.base.errors import DynatileError
-from ....core.texture.texture import Texture
 from ....shaders.mapping import MAPPINGS
 from ....shaders.material import add_group_node, announce, preset_material, shown_group, sky_world
 from ....shaders.presets import PRESETS
 from .geometry import MODIFIER, has_uvs, show_on_generated
 from .places import ADDON
 from .targets import why_locked
+
+if TYPE_CHECKING:
+    from ....core.texture.texture import Texture
 
 PRESET_ITEMS = [(key, key.title(), text) for key, text in PRESETS.items()]
 MAPPING_ITEMS = [(key, "UV" if key == "UV" else key.title(), text) for key, text in MAPPINGS.items()]

@@ -4,11 +4,8 @@ from importlib import import_module
 from typing import Any
 
 import bpy
-import cv2
 import numpy as np
 
-from ....core.image.colour import to_float, to_linear
-from ....core.image.flow import fit_size
 from .region import Region
 
 MARK = (1.0, 0.78, 0.16, 1.0)
@@ -23,6 +20,11 @@ class Overlay:
     """Covers the main region of `area` until it is closed."""
 
     def __init__(self, area: bpy.types.Area, frame: np.ndarray, region: Region) -> None:
+        import cv2
+
+        from ....core.image.colour import to_float, to_linear
+        from ....core.image.flow import fit_size
+
         self.area, self.region = area, region
         self.view = next(part for part in area.regions if part.type == "WINDOW")
         small = cv2.resize(frame, fit_size(*region.size, MOST_PIXELS), interpolation=cv2.INTER_AREA)

@@ -1,13 +1,13 @@
 """Operators that run the command in the worker, with progress and Cancel, and then finish in Blender."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ....core.kinds.store import load_texture
-from ....core.texture.texture import Texture
 from ....shaders.material import group_node, swap_texture
 from ..operator import Operator, Outcome, in_blender_words
 from ..properties import properties
@@ -15,6 +15,9 @@ from ..scene import places
 from ..scene.targets import by_uid, replaceable_owner, selected_objects
 from ..scene.wearing import LOOK, edited_owner, wear
 from . import job
+
+if TYPE_CHECKING:
+    from ....core.texture.texture import Texture
 
 POLL_SECONDS = 0.2
 
@@ -158,6 +161,8 @@ class TextureOperator(CommandOperator):
         return places.reserve_folder(self._name)
 
     def finish(self, context: bpy.types.Context, output: Path) -> None:
+        from ....core.kinds.store import load_texture
+
         texture = load_texture(output)
         owners = by_uid([*bpy.data.materials, *bpy.data.worlds], [self._owner])
         if owners and group_node(owners[0]):

@@ -1,5 +1,6 @@
 """One run of the command in a worker process. Threads are unsafe beside bpy, so its output is polled."""
 
+import base64
 import json
 import os
 import shutil
@@ -33,6 +34,9 @@ class Job:
         self.warnings: list[str] = []
         self.error = ""
         self.thumbnail: np.ndarray | None = None
+        self.first_picture: Path | None = None
+        """A small picture of what the result will be, once the worker has one."""
+        self.first_axes = ""
         self._logs = Path(tempfile.mkdtemp(prefix="dynatile-", dir=bpy.app.tempdir or None))
         self._read_to = 0
         environment = os.environ | {
@@ -69,6 +73,12 @@ class Job:
     def _hear(self, message: dict) -> None:
         if "progress" in message:
             self.stage, self.share = message["progress"], message["done"] / max(message["total"], 1)
+        elif "preview" in message:
+            self.first_picture, self.first_axes = (
+                self._logs / f"{self._read_to}.png",
+                message["preview"]["axes"],
+            )
+            self.first_picture.write_bytes(base64.b64decode(message["preview"]["png"]))
         elif "warning" in message:
             self.warnings.append(message["warning"])
         elif "error" in message:

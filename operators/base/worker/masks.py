@@ -11,9 +11,6 @@ import bpy
 
 from ....core.base.errors import DynatileError
 from ....core.base.options import Settings
-from ....core.image.flow import fit_size
-from ....core.media import read_clip, write_clip
-from ....core.media.timeline import fitted_mask
 from ....shaders.graph import title
 from ..properties import read_settings
 from .sources import image_file, source_path, source_timeline
@@ -68,6 +65,10 @@ def write_masks(operator: Any, settings: type[S], parent: Path | None = None) ->
 
 
 def _written(operator: Any, name: str, parent: Path | None) -> Path:
+    from ....core.image.flow import fit_size
+    from ....core.media import read_clip, write_clip
+    from ....core.media.timeline import fitted_mask
+
     mask, image = bpy.data.masks.get(name), bpy.data.images.get(name)
     if not (mask or image):
         raise DynatileError(f"{name}: is no Mask or image of this file. Check the name.")

@@ -1,20 +1,23 @@
 """The footage that an operator reads: a file, or a Movie Clip or image that is already in the .blend."""
 
+from __future__ import annotations
+
 import json
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
 from ....core.base.errors import DynatileError
-from ....core.media import read_image
-from ....core.media.timeline import Timeline
 from ..properties import path_property
 from ..scene.places import absolute
 from .job import Job
+
+if TYPE_CHECKING:
+    from ....core.media.timeline import Timeline
 
 VIDEO_SUFFIXES = ".mp4;.m4v;.mov;.avi;.mkv;.webm;.mpg;.mpeg;.mts;.m2ts;.mxf;.ogv;.wmv;.flv;.gif"
 PICTURE_SUFFIXES = ".png;.jpg;.jpeg;.tif;.tiff;.exr;.webp;.heic;.heif;.avif"
@@ -57,6 +60,8 @@ def source_path(operator: Any) -> Path:
 
 def source_frame(operator: Any, index: int) -> np.ndarray:
     """One frame of the footage. The worker reads it: Blender's own FFmpeg and OpenEXR can clash with ours."""
+    from ....core.media import read_image
+
     with tempfile.TemporaryDirectory() as folder:
         words = ["prepare", source_path(operator), f"--trim={index}:{index + 1}"]
         return read_image(Job("Reading the footage", words, Path(folder, "frame.png")).result())
@@ -64,6 +69,8 @@ def source_frame(operator: Any, index: int) -> np.ndarray:
 
 def source_timeline(source: Path) -> Timeline:
     """The size and the frames of footage, which the worker reads for the same reason."""
+    from ....core.media.timeline import Timeline
+
     with tempfile.TemporaryDirectory() as folder:
         written = Job("Reading the footage", ["timeline", source], Path(folder, "timeline.json")).result()
         return Timeline(**json.loads(written.read_bytes()))

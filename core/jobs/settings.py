@@ -1,0 +1,46 @@
+"""The options of the jobs that have no kind of their own. Loading them loads no image library."""
+
+from dataclasses import dataclass
+
+from ..base.limits import MOST_FRAMES, MOST_SIDE
+from ..base.options import Settings, option
+from ..inpaint.settings import ObjectSettings
+from ..kinds.models.settings import ModelSettings
+from ..kinds.tiled.settings import ToroidSettings
+from ..media.settings import ReadingSettings
+from ..prepare.settings import PrepareSettings
+
+SETTINGS: tuple[type[Settings], ...] = (
+    ModelSettings,
+    PrepareSettings,
+    ReadingSettings,
+    ObjectSettings,
+    ToroidSettings,
+)
+"""The options of an analysis. The command's flags and the add-on's properties derive from them."""
+
+
+@dataclass(frozen=True)
+class ExportSettings(Settings):
+    size: tuple[int, int] | None = option(
+        None,
+        "The tile's size in pixels; about the footage's by default",
+        kind=int,
+        form="WxH",
+        low=2,
+        high=MOST_SIDE,
+    )
+    frames: int | None = option(
+        None,
+        "Spread the loop over this many frames, as to fill an 8x8 grid",
+        kind=int,
+        low=1,
+        high=MOST_FRAMES,
+    )
+    power_of_two: bool = option(False, "Make the sides of the tile, and of a flipbook's sheet, powers of two")
+    largest_sheet: int = option(
+        8192, "The longest side of a flipbook's sheet; the tile is scaled down to fit", low=64, high=16384
+    )
+    exr: bool = option(False, "Write linear EXR pictures in place of PNG")
+    travel: bool = option(True, "Let a texture that travels, such as a river, do so inside the tile")
+    seed: int = option(0, "Another arrangement of the patches", low=0, high=10**6)
