@@ -15,7 +15,7 @@ from .graph import Graph, Operand, Outputs, Value
 from .images import file_image
 
 # A slope is the difference across this many pixels.
-SLOPE_PIXELS = 1
+SLOPE_PIXELS = 2
 
 
 @dataclass(frozen=True)
@@ -81,15 +81,18 @@ class AtlasNodes:
         found = graph.call(f"Read Atlas{self.label}", build, at=at, **vars(moment))
         return found["color"], found["alpha"]
 
-    def slope(self, graph: Graph, at: Value) -> Value:
+    def slope(self, graph: Graph, at: Value, chance: Value) -> Value:
         """How much lighter the footage gets for each texel to the right and downwards, at a place in the
         image.
 
-        The lookups are unfiltered, so `at` may jump from one sample to the next.
+        The lookups are unfiltered, so `at` may jump from one sample to the next. `chance`, a random colour,
+        moves them by up to half a pixel, which filters them over many samples.
         """
         reach = [SLOPE_PIXELS * size for size in self.texel]
+        at = chance.mad(self.texel, at)
         levels = []
-        for step in (0, (reach[0], 0), (0, reach[1])):
+        for x, y in ((0, 0), (reach[0], 0), (0, reach[1])):
+            step = x - (reach[0] + self.texel[0]) / 2, y - (reach[1] + self.texel[1]) / 2
             colour = graph.lookup(self.image, at + step, "Closest")[0]
             if self.layout.sequence:
                 self._play(colour.socket.node.image_user)

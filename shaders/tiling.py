@@ -140,7 +140,8 @@ class TilingNodes:
                 ends = [
                     (-1e30, 1e30) if t else (i / 2, 1 - i / 2) for t, i in zip(tiles, inverse, strict=True)
                 ]
-                place = place.clamp(*(start + end for end in zip(*ends, strict=True)))
+                inside = place.clamp(*(start + end for end in zip(*ends, strict=True)))
+                place = self._capped(inner, place, inside) if self.tiling.caps else inside
             nearest = place.floor()
             within, results = place - nearest, {"place": place}
             reach = tuple(np.multiply(lattice.cell, self.atlas.texel).tolist())
@@ -161,6 +162,15 @@ class TilingNodes:
         )
         at = {parity: found.pop(_name(parity)) for parity in self.parities}
         return Cells(found.pop("place"), start, at, found, tiles)
+
+    def _capped(self, graph: Graph, place: Value, inside: Value) -> Value:
+        """A place beside a band, mirrored into its cap. `inside` is the nearest place within the band."""
+        axis = self.tiling.lattice.axes.tiles.index(False)
+        beyond = (inside - place)[axis]
+        back = abs(beyond).op("PINGPONG", self.tiling.caps / self.tiling.lattice.cell[axis]) * beyond.op(
+            "SIGN"
+        )
+        return graph.add_scaled(inside, back, (1.0 - axis, float(axis)))
 
     def weights(self, graph: Graph, cells: Cells, time: Value, part: Operand = 0) -> Weights:
         """Where the point lies beside the seams, at a time in pages."""
@@ -297,7 +307,11 @@ class TilingNodes:
                 places[parity] = inner.mix(at + first, at + second, share.op("GREATER_THAN", between))
             across = {row: given[f"row_{row}"].op("GREATER_THAN", chance[0]) for row in weights.across}
             down = weights.down and given["down"].op("GREATER_THAN", chance[1])
-            return {"slope": self.atlas.slope(inner, self.join(inner, places, Weights(across, down), None))}
+            return {
+                "slope": self.atlas.slope(
+                    inner, self.join(inner, places, Weights(across, down), None), chance
+                )
+            }
 
         inputs = {f"row_{row}": share for row, share in weights.across.items()}
         inputs |= {"down": weights.down} if weights.down else {}

@@ -149,7 +149,7 @@ class Texture(ABC):
         need_memory(size[0] * size[1] * 24 * workers(), f"{self.name}: this size", "Use a smaller --size.")
         for axis, side, most in zip("xy", size, self.size, strict=True):
             if axis not in self.axes and side > most:
-                warn(f"{self.name} does not repeat along {axis}: beyond {most} pixels its edge is stretched.")
+                warn(f"{self.name} does not repeat along {axis}: beyond {most} pixels its edge goes on.")
         paint = self.painter(size, settings)
         if settings.frames or self.loops:
             return Clip.from_function(paint, settings.frames or self.frames, self.fps, self.name)

@@ -80,7 +80,7 @@ def compose(
         above = strips[-1:, cell[1] :]
         bands.append(strips[:, : cell[1]])
     canvas = np.concatenate(bands).reshape(-1, *above.shape[2:])
-    result = _window(_window(canvas, 0, top, size[1]), 1, left, size[0])
+    result = _window(_window(canvas, 0, top, size[1], tiling.caps), 1, left, size[0], tiling.caps)
     return result if result.dtype == depth == np.uint8 else from_float(result, depth)
 
 
@@ -92,11 +92,14 @@ def _cells(start: int, length: int, cell: int, overlap: int) -> tuple[np.ndarray
     return np.arange(first, last + 1), start - first * cell + overlap // 2
 
 
-def _window(canvas: np.ndarray, axis: int, start: int, length: int) -> np.ndarray:
-    """Part of the canvas, whose edge is stretched where an axis does not tile."""
+def _window(canvas: np.ndarray, axis: int, start: int, length: int, caps: int) -> np.ndarray:
+    """Part of the canvas, which goes on by its `caps` where an axis does not tile."""
     if 0 <= start <= canvas.shape[axis] - length:
         return canvas[start : start + length] if axis == 0 else canvas[:, start : start + length]
-    return canvas.take(np.arange(start, start + length), axis, mode="clip")
+    wanted = np.arange(start, start + length)
+    inside = wanted.clip(0, canvas.shape[axis] - 1)
+    back = caps - np.abs(np.abs(wanted - inside) % max(1, 2 * caps) - caps)
+    return canvas.take(inside + np.sign(inside - wanted) * back, axis)
 
 
 def _joined(patches: list[list[np.ndarray]], columns: slice) -> np.ndarray:

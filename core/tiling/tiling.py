@@ -68,6 +68,9 @@ class Tiling:
     """(column, row, patch)."""
     bend: tuple[float, ...] = (0.0, 0.0, 0.0)
     """How a blend is bent to keep to the footage's colours: see `blend.bent`."""
+    caps: int = 0
+    """Beyond the sides of a band, this many pixels of each are mirrored to and fro. At 0, its edge is
+    stretched."""
 
     @property
     def patches(self) -> int:
@@ -140,6 +143,7 @@ class Tiling:
             "gain": round(self.gain, 4),
             "still": round(self.still, 4),
             "bend": self.bend,
+            "caps": self.caps,
             "banned": self.banned,
             "pins": self.pins,
             **files,
@@ -188,6 +192,12 @@ class Tiling:
                 for x, y, k in record["pins"]
             ),
             tuple(real(record.get("bend", (0, 0, 0))[channel], "bend", -1, 1) for channel in range(3)),
+            whole(
+                record.get("caps", 0),
+                "caps",
+                0,
+                min((c - 1 for c, o in zip(lattice.cell, lattice.overlap, strict=True) if not o), default=0),
+            ),
         )
 
 

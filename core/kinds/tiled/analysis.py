@@ -39,6 +39,8 @@ SEARCHED_FRAMES = 4000
 PHASE_COST = 0.3
 # The cell size changes little over time, so it is measured on this many pages.
 LATTICE_FRAMES = 6
+# This share of a band, at each side, is taken to be plain sea, sand or sky, and goes on beyond it.
+CAP_SHARE = 0.12
 # Phases closer than this many frames would look alike.
 FRAMES_PER_PHASE = 3
 # Above this many phases, one more adds little cost and lets more loop lengths divide evenly.
@@ -169,13 +171,16 @@ def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) 
     )
     quick = known.reduced(size) if known.reduced and storage.scale < 1 else None
     part = (quick or clip).trim(loop.start * storage.stride, (loop.stop - 1) * storage.stride + 1)
-    blocks = block_strengths(part) if axes != Axes.T and not quick else None
+    blocks = block_strengths(part, axes) if axes != Axes.T and not quick else None
 
     def stored(frame: np.ndarray) -> np.ndarray:
         frame = spread_colour(frame) if clip.alpha else frame
         return storage.reduced(deblock(frame, blocks) if blocks else frame, size)
 
     frames = list(track(parallel_map(stored, part.every(storage.stride)), "Reading the loop", count))
+    # Across a band, what is left of the blocks would still be whole lines.
+    if axes in (Axes.XT, Axes.YT) and (left := block_strengths(Clip.from_list(frames), axes)):
+        frames = list(parallel_map(lambda frame: deblock(frame, left), frames))
     return Clip.from_list(frames, clip.fps / storage.stride, clip.name)
 
 
@@ -261,6 +266,8 @@ def _tiling(
         and not see_through(colours)
     ):
         tiling = replace(tiling, bend=bend_of(colours))
+    elif axes in (Axes.XT, Axes.YT) and not clip.alpha:
+        tiling = replace(tiling, caps=int(CAP_SHARE * lattice.cell[axes.tiles.index(False)]))
     return recipe.unmirrored(tiling, width, seed)
 
 

@@ -32,8 +32,8 @@ MOST_TRIALS = 4
 # A moving pattern will have far more phases than its trial, which leaves about this share of its copies.
 MORE_PHASES = 0.75
 # A band that all moves starts with small cells, so that its patches reach every part of it. One whose shapes
-# last starts with large ones, since its waves and billows are as long as it is broad.
-BAND_RECIPES = Recipe(cell=0.8), Recipe(breadth=1.5, cell=1.3)
+# last is flattened more broadly and in larger cells, to keep its waves and billows.
+BAND_RECIPES = Recipe(cell=0.8), Recipe(breadth=1.5, cell=1.2)
 # Where less than this share of the large shapes is kept, they are the material and not its light.
 LARGE_SHAPES = 0.55
 # A pattern with this share that never moves shows the same shapes at every phase.
