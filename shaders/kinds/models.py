@@ -12,6 +12,7 @@ from ..colour import to_linear
 from ..graph import Graph, Operand, Outputs, Value, after
 from ..inputs import Inputs, add_input
 from ..limits import tiled_lookup, timed_table
+from .model_chroma import add_compressed
 
 
 def build(graph: Graph, texture: ModelTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -75,7 +76,17 @@ def _weighted(
 
     mean, mean_alpha = total, alpha = graph.lookup(atlas.image, at + pages[0])
     scales = np.pad(texture.scales, (0, -len(texture.scales) % 3)).reshape(-1, 3).tolist()
-    for column, three in enumerate(scales):
+    if texture.chroma:
+        total, alpha = add_compressed(
+            graph,
+            texture,
+            atlas,
+            at,
+            (mean, mean_alpha),
+            lambda column: row.op("ADD", (column * step, 0)),
+            lambda inner, entry: inner.lookup(table, entry)[0],
+        )
+    for column, three in enumerate([] if texture.chroma else scales):
         total, alpha = graph.call(
             "Add Three Basis Images",
             add,

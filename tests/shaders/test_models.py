@@ -18,13 +18,16 @@ from textures import psnr
 
 WATER = ripples(48, 24, 36)
 NOISE = np.random.default_rng(0).integers(60, 256, (48, 24, 36, 4), np.uint8)
+# Fine detail in grey and alpha, under patches of colour that change.
+TINTS = np.random.default_rng(1).integers(0, 60, (48, 3, 3, 4), np.uint8).repeat(8, 1).repeat(12, 2)
+TINTED = NOISE[..., [0, 0, 0, 3]] - TINTS
 
 
 def flat(texture, engine="cycles", size=None, **settings):
     scene, picture = empty_scene(), SynthesisSettings(size=size, **settings)
     build_scene(scene, texture, picture, RenderSettings(flat=True, engine=engine))
     node = group_node(scene.objects["Plane"].active_material)
-    assert len(images_in(node.node_tree)) <= 3
+    assert len(images_in(node.node_tree)) <= 4
     return scene, node, texture.painter(size or texture.size, picture)
 
 
@@ -42,15 +45,17 @@ def over_black(picture):
     [
         (WATER, {"model": "mixing"}),
         (WATER, {"components": 7, "speed": -0.25, "intensity": 1.5}),
-        (WATER.astype(np.uint16) * 257, {"components": 5}),
+        (WATER.astype(np.uint16) * 257, {"components": 5, "colour": "rgb"}),
         (puffs(), {"components": 8}),
         (NOISE, {"model": "marma", "components": MOST_LIVE // 4}),
+        (TINTED, {"model": "marma", "components": MOST_LIVE // 4, "colour": "rbf"}),
         (WATER, {"model": "marma", "pyramid": "haar", "components": 17}),
     ],
-    ids=["mixing", "backwards", "16 bits", "alpha", "most images", "baked"],
+    ids=["mixing", "backwards", "16 bits", "alpha", "most images", "most images, small chroma", "baked"],
 )
 def test_cycles_draws_what_synthesize_does(tmp_path, frames, settings):
     texture = modelled(frames, tmp_path / "t", **settings)
+    assert texture.chroma or settings.get("colour") != "rbf"
     scene, _, paint = flat(texture, size=(44, 30), seed=987_654)
     for frame in (1, -37, 50_001):
         assert psnr(over_black(render_frame(scene, frame)), over_black(paint(frame - 1))) > 45

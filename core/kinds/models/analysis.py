@@ -16,13 +16,18 @@ from ...media.clip import Clip
 from ...texture.atlas import FLIPBOOK_PIXELS, GUTTER, Atlas, Layout
 from ...texture.texture import SynthesisSettings
 from . import mixing
-from .bands import COLOURS, PYRAMIDS, Bands
+from .bands import PYRAMIDS, Bands
+from .chroma import COLOURS, choose_chroma
+from .contrast import match_contrast
 from .decoder import Decoder, find_palette, weights_at
 from .eigen import Components, basis_images, decompose, energy_kept
+from .grain import grain_images, with_grain
 from .lds import identify, run_systems
+from .liveliness import match_liveliness
+from .packing import basis_layout, pack_images, pack_weights
 from .settings import ModelSettings
 from .steady import PROBES, steadied
-from .texture import LENGTH, ModelTexture, basis_layout, pack_model
+from .texture import LENGTH, ModelTexture
 
 FEWEST_FRAMES = 10
 # The clip is held in memory: as many of its frames as fit in this many bytes, but no fewer than these.
@@ -32,6 +37,10 @@ MOST_LIVE = 160
 # By default a system keeps this share of the energy, within this many images and half the clip's frames.
 ENERGY = 0.98
 USUAL_IMAGES = {"lds": 64, "marma": 128}
+# By default mixing keeps this share of the squared motion. The paper's threshold keeps about a quarter.
+MOTION = 0.65
+# The correlation between the bands of a model is measured on a run of this many frames.
+TRIAL_FRAMES = 2000
 # The length of a baked loop, at least and at most.
 BAKED_FRAMES = (64, 600)
 # Below this share of the energy, the blur is the first thing that one sees.
@@ -49,12 +58,24 @@ class Model:
     bands: list[Components]
     decoder: Decoder
     energy: float
+    variance: float
+    """The mean squared difference of the clip from its mean image."""
+    lifted: bool
+    """Whether a last basis image, whose weight is always 1, moves each pixel's middle."""
+    pace: float
+    """The steps that a system takes in a frame: fewer than 1 if it is quicker than the footage."""
+
+    @property
+    def error(self) -> float:
+        """The mean squared error of the clip's own frames, drawn from the components that are kept."""
+        return (1 - self.energy) * self.variance
 
     def run(self, length: int, seed: int) -> np.ndarray:
         """New states [length, component]; the last leads into the first."""
         found, share = self.bands[0], self.settings.merge
+        steps = max(2, round(length * self.pace))
         if self.settings.model != "mixing":
-            states = run_systems([band for band in self.bands if len(band)], length, seed)
+            states = run_systems([band for band in self.bands if len(band)], steps, seed)
         elif share is None:
             states = mixing.walk_smoothly(found, self.clip.fps, length, seed)
         else:
@@ -64,7 +85,13 @@ class Model:
                 raise DynatileError(f"{self.clip.name}: --merge {share:g} leaves one frame. Give less.")
             note(f"Merged {len(vertex)} frames into {len(set(vertex))}.")
             return found.states[mixing.walk_merged(distance, vertex, length, seed)]
-        return steadied(states, *self.decoder.probe(PROBES), poses=self.settings.model == "mixing")
+        basis, low, high = self.decoder.probe(PROBES)
+        if self.lifted:
+            states = steadied(states, basis[:-1], low - basis[-1], high - basis[-1])
+            if steps < length:
+                states = np.fft.irfft(np.fft.rfft(states, axis=0), length, axis=0) * (length / steps)
+            return np.c_[states, np.ones(length)]
+        return steadied(states, basis, low, high, poses=True)
 
     def loop(self, length: int, seed: int) -> Clip:
         """A closed loop of new frames, at about the settings' speed and at their intensity."""
@@ -104,10 +131,9 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
         clip = clip.trim(0, frames_held(clip))
     _check(clip, settings)
     shape = (clip.height, clip.width, clip.channels)
-    chosen = {"marma": PYRAMIDS[settings.pyramid], "lds": COLOURS[settings.colour]}
-    bands = chosen.get(settings.model, Bands)(shape)
+    bands = (PYRAMIDS[settings.pyramid] if settings.model == "marma" else Bands)(shape)
     images = bands.count * (settings.components or 0) or min(MOST_LIVE, _room(clip))
-    needed = np.prod(shape, dtype=float) * (len(clip) * clip.dtype.itemsize + 5 * images)
+    needed = np.prod(shape, dtype=float) * (len(clip) * clip.dtype.itemsize + 7 * images)
     need_memory(needed, f"{clip.name}: the model", "Use a smaller --scale, or fewer --components.")
     frames = (clip.map(lambda _, frame: spread_colour(frame)) if clip.alpha else clip).array()
     found = decompose(frames, bands)
@@ -119,22 +145,39 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
     count = settings.components or _usual_count(clip, settings.model, found)
     if (most := max(map(len, found))) < count:
         note(f"{clip.name} holds only {most} components, so those are kept.")
-    kept = [band.first(count) for band in found]
-    energy = energy_kept(bands, kept)
+    # Grain would put detail where a pose has none, so mixing takes more components instead.
+    invents = settings.model != "mixing"
+    grains = [grain_images(band, count) if invents else 0 for band in found]
+    energy = energy_kept(bands, [band.first(count - n) for band, n in zip(found, grains, strict=True)])
+    kept = [with_grain(band, count - n, n) for band, n in zip(found, grains, strict=True)]
     if energy < POOR_ENERGY:
         warn(
-            f"The model keeps only {energy:.0%} of what moves in {clip.name}, so it will look blurred. Use "
-            "more --components, a shorter --trim, or --model toroid."
+            f"The model keeps only {energy:.0%} of what moves in {clip.name}, so it will look "
+            f"{'grainy' if any(grains) else 'blurred'}. Use more --components, a shorter --trim, or --model "
+            "toroid."
         )
     if _drifts(found[-1]):
         warn(
             f"{clip.name} changes steadily from start to end, so the model will swing between the two. Try "
             "--even-exposure, --stabilize or a shorter --trim."
         )
-    basis = basis_images(frames, bands, kept)
+    basis = basis_images(frames, bands, kept, spare=invents)
     bounds = to_float(np.stack([frames.min(0), frames.max(0)])).clip(0)
     decoder = Decoder(basis[0], basis[1:], bounds, find_palette(frames))
-    return Model(clip, settings, kept, decoder, energy)
+    pace = 1.0
+    if invents:
+        trial = run_systems([band for band in kept if len(band)], TRIAL_FRAMES, 0)
+        moving = replace(decoder, images=basis[1:-1])
+        # The finest band's grain is mostly detail, and that of the others mostly motion.
+        groups = np.hstack(
+            [(np.arange(len(b)) >= count - grains[n]) * min(n + 1, 2) for n, b in enumerate(kept)]
+        )
+        pace = match_liveliness(moving, frames, trial, groups)
+        basis[-1] = match_contrast(moving, frames, trial.T @ trial / len(trial))
+    # A sample of the pixels is enough, and a step of 7 visits every place in a codec's blocks.
+    step = 7 if clip.width * clip.height > 2**14 else 1
+    variance = float(to_float(frames[:, ::step, ::step]).var(0).mean())
+    return Model(clip, settings, kept, decoder, energy, variance, invents, pace)
 
 
 def _check(clip: Clip, settings: ModelSettings) -> None:
@@ -157,15 +200,15 @@ def _drifts(found: Components) -> bool:
 
 
 def _room(clip: Clip) -> int:
-    """How many basis images of this size fit in an atlas."""
+    """How many basis images of this size fit in an atlas, beside the one that lifts a model."""
     size = (clip.width, clip.height)
-    return next((count for count in range(MOST_LIVE, 0, -1) if basis_layout(size, count).fits), 0)
+    return next((count for count in range(MOST_LIVE, 0, -1) if basis_layout(size, count + 1).fits), 0)
 
 
 def _usual_count(clip: Clip, model: str, found: list[Components]) -> int:
     """The components for each band where none are asked for."""
     if model == "mixing":
-        count = max(1, found[0].above_mean)
+        count = min(MOST_LIVE, max(found[0].above_mean, found[0].moving(MOTION)))
     else:
         wanted = max(4, *(band.holding(ENERGY) for band in found))
         count = min(wanted, max(map(len, found)), len(clip) // 2, USUAL_IMAGES[model] // len(found))
@@ -178,16 +221,22 @@ def _usual_count(clip: Clip, model: str, found: list[Components]) -> int:
 
 def model_texture(model: Model, seed: int) -> ModelTexture:
     """The texture that plays a model: live where its images fit in a material, else baked."""
-    clip, settings, images = model.clip, model.settings, len(model.decoder.images)
+    clip, settings, images = model.clip, model.settings, len(model.decoder.images) - model.lifted
     size = (clip.width, clip.height)
     shared: dict[str, Any] = {"kind": settings.model, "size": size, "fps": clip.fps, "axes": Axes.T}
     shared |= {"alpha": clip.alpha, "figures": model.figures()}
     live = images <= _room(clip)
     shared["about"] = {"model": {"energy": round(model.energy, 4), "images": images, "baked": not live}}
     if live:
-        atlas, table, scales = pack_model(model.decoder, model.run(LENGTH, seed), clip.dtype)
+        chroma = None
+        if settings.colour in COLOURS:
+            chroma = choose_chroma(settings.colour, model.decoder.images[:images], model.error)
+            if chroma is None:
+                note(f"Colour is stored in full: smaller chroma would lose too much of {clip.name}.")
+        atlas, peaks, shared["chroma"] = pack_images(model.decoder, clip.dtype, model.error, chroma)
+        table, reach = pack_weights(model.run(LENGTH, seed))
         shared |= {"palette": model.decoder.palette, "speed": settings.speed, "intensity": settings.intensity}
-        return ModelTexture(frames=len(clip), atlas=atlas, table=table, scales=scales, **shared)
+        return ModelTexture(frames=len(clip), atlas=atlas, table=table, scales=peaks * reach, **shared)
     pixels = (clip.width + 2 * GUTTER) * (clip.height + 2 * GUTTER)
     length = int(np.clip(0.9 * FLIPBOOK_PIXELS / pixels, *BAKED_FRAMES))
     layout = Layout(size, length, gutter=GUTTER)

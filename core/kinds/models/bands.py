@@ -9,16 +9,9 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from ...image.colour import LUMA
-
 # Xu's experiments use three levels (5.3).
 LEVELS = 3
 ORIENTATIONS = 4
-# Pixels between the centres of chroma's radial basis functions: as many values as LEVELS halvings leave.
-SPACING = 2**LEVELS
-
-_TO_YUV = np.array([LUMA, 0.492 * (np.eye(3)[2] - LUMA), 0.877 * (np.eye(3)[0] - LUMA)], np.float32)
-_FROM_YUV = np.linalg.inv(_TO_YUV)
 
 
 class Bands:
@@ -139,53 +132,4 @@ class Steerable(Bands):
         return self.restore(band, self._spectrum(picture)[support] * gain)
 
 
-class PyramidChroma(Bands):
-    """Xu 4.2.1: one band, of luma (and alpha) in full and the top of chroma's Laplacian pyramid."""
-
-    def split(self, picture: np.ndarray) -> list[np.ndarray]:
-        yuv = cv2.transform(np.ascontiguousarray(picture[..., :3]), _TO_YUV)
-        chroma = self._compress(np.ascontiguousarray(yuv[..., 1:]))
-        return [np.concatenate([yuv[..., 0].ravel(), picture[..., 3:].ravel(), chroma.ravel()])]
-
-    def restore(self, band: int, values: np.ndarray) -> np.ndarray:
-        height, width, channels = self.shape
-        full, chroma = np.split(values, [height * width * (channels - 2)])
-        luma, *alpha = full.reshape(-1, height, width)
-        chroma = self._decompress(chroma.reshape(*self.sizes[-1][::-1], 2))
-        return np.dstack([cv2.transform(np.dstack([luma, chroma]), _FROM_YUV), *alpha])
-
-    def _compress(self, chroma: np.ndarray) -> np.ndarray:
-        for _ in range(LEVELS):
-            chroma = cv2.pyrDown(chroma)
-        return chroma
-
-    def _decompress(self, chroma: np.ndarray) -> np.ndarray:
-        return self._expand(chroma, LEVELS)
-
-
-class RadialChroma(PyramidChroma):
-    """Xu 4.2.2: chroma as Gaussians on a grid, fitted by least squares, kept as its values at the centres.
-
-    A Gaussian is separable, so the fit is two small matrix products.
-    """
-
-    def __init__(self, shape: Sequence[int]) -> None:
-        super().__init__(shape)
-        self._spread = []
-        for side, count in zip(self.sizes[0], self.sizes[-1], strict=True):
-            centres = np.linspace(0, side - 1, count)
-            at_pixels, at_centres = (
-                np.exp(-np.square((at[:, None] - centres) / SPACING) / 2) for at in (np.arange(side), centres)
-            )
-            self._spread.append((at_pixels @ np.linalg.inv(at_centres)).astype(np.float32))
-        self._fit = [np.linalg.pinv(matrix) for matrix in self._spread]
-
-    def _compress(self, chroma: np.ndarray) -> np.ndarray:
-        return self._fit[0] @ np.tensordot(self._fit[1], chroma, 1)
-
-    def _decompress(self, chroma: np.ndarray) -> np.ndarray:
-        return np.tensordot(self._spread[1], self._spread[0] @ chroma, 1)
-
-
 PYRAMIDS: dict[str, type[Bands]] = {"laplacian": Laplacian, "haar": Haar, "steerable": Steerable}
-COLOURS: dict[str, type[Bands]] = {"rgb": Bands, "laplacian": PyramidChroma, "rbf": RadialChroma}

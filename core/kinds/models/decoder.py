@@ -72,7 +72,7 @@ class Decoder:
     palette: Palette
 
     def picture(self, weights: np.ndarray, intensity: float = 1.0) -> np.ndarray:
-        """The twin of `shaders.kinds.models`."""
+        """One picture for [component], or several for [time, component]. The twin of the shader."""
         low, high = self.bounds
         total = np.tensordot(weights.astype(np.float32), self.images, 1)
         total += self.mean

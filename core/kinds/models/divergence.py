@@ -6,7 +6,7 @@ from ...base.report import track
 from ...image.colour import grey
 from ...image.flow import fit_size, shrink
 from ...media.clip import Clip
-from .eigen import components_of
+from .eigen import Components, components_of
 from .lds import System, identify
 
 COMPONENTS = 10
@@ -70,20 +70,26 @@ def divergence(a: Clip, b: Clip) -> float | None:
     """Nats a frame from a's system to b's: 0 for the same motion. None if either is too short, or still."""
     if min(len(a), len(b)) < 2 * FRAMES_EACH:
         return None
-    found = [components_of(_small_rows(clip)) for clip in (a, b)]
-    count = min(COMPONENTS, *map(len, found), min(len(a), len(b)) // FRAMES_EACH)
+    return rate_between(small_components(a), small_components(b))
+
+
+def rate_between(a: Components, b: Components) -> float | None:
+    """`divergence`, from the `small_components` of each clip."""
+    count = min(COMPONENTS, len(a), len(b), min(len(a.states), len(b.states)) // FRAMES_EACH)
     if not count:
         return None
-    systems = (identify(components.states[:, :count]) for components in found)
+    systems = (identify(components.states[:, :count]) for components in (a, b))
     p, q = (System(system.transition, system.noise + LEAST_NOISE * np.eye(count)) for system in systems)
     return round(aligned_rate(p, q), 9)
 
 
-def _small_rows(clip: Clip) -> np.ndarray:
+def small_components(clip: Clip) -> Components:
+    """The components of a small grey copy of a clip's first frames."""
     size = fit_size(clip.width, clip.height, PIXELS)
 
     def luma(frame: np.ndarray) -> np.ndarray:
         small = np.nan_to_num(shrink(frame, size))
         return (grey(small) * small[..., 3] if clip.alpha else grey(small)).ravel()
 
-    return np.stack([luma(frame) for frame in track(clip.trim(0, COMPARED_FRAMES), "Learning the motion")])
+    frames = track(clip.trim(0, COMPARED_FRAMES), "Learning the motion")
+    return components_of(np.stack([luma(frame) for frame in frames]))

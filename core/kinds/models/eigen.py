@@ -32,6 +32,8 @@ class Components:
     """The sum of all eigenvalues, kept or not."""
     values: int
     """How many coefficients the band has."""
+    sources: np.ndarray | None = None
+    """[time, component]: the weights of the frames that make up each basis image, if not `states`."""
 
     def __len__(self) -> int:
         return len(self.variances)
@@ -40,9 +42,19 @@ class Components:
         return Components(self.states[:, :count], self.variances[:count], self.total, self.values)
 
     @property
+    def speeds(self) -> np.ndarray:
+        """[component]: the mean squared change of each state in a frame. 2 is white noise."""
+        return np.square(np.diff(self.states, axis=0)).mean(0)
+
+    @property
     def above_mean(self) -> int:
         """How many eigenvalues pass the paper's threshold (1)."""
         return int((self.variances > self.total / len(self.states)).sum())
+
+    def moving(self, share: float) -> int:
+        """The fewest components that hold this share of the squared change from frame to frame."""
+        motion = np.cumsum(self.variances * self.speeds)
+        return int(np.searchsorted(motion, share * motion[-1])) + 1
 
     def holding(self, share: float) -> int:
         """The fewest components that hold this share of the energy."""
@@ -79,16 +91,16 @@ def decompose(frames: np.ndarray, bands: Bands) -> list[Components]:
     return [components_of(row, size) for row, size in zip(rows, sizes, strict=True)]
 
 
-def basis_images(frames: np.ndarray, bands: Bands, kept: list[Components]) -> np.ndarray:
+def basis_images(frames: np.ndarray, bands: Bands, kept: list[Components], spare: int = 0) -> np.ndarray:
     """The mean, then each band's basis images, as float32 [1 + component, row, column, channel].
 
-    A frame is the mean plus these, weighted by its states.
+    A frame is the mean plus these, weighted by its states. `spare` black images follow them.
     """
-    weights = np.hstack([band.states for band in kept]) / len(frames)
-    images = np.empty((1 + weights.shape[1], *frames.shape[1:]), np.float32)
+    weights = np.hstack([b.states if b.sources is None else b.sources for b in kept]) / len(frames)
+    images = np.zeros((1 + weights.shape[1] + spare, *frames.shape[1:]), np.float32)
     rows = max(1, STRIP_VALUES // frames[:, 0].size)
     for top in track(range(0, frames.shape[1], rows), "Projecting"):
-        images[:, top : top + rows] = project(weights, frames[:, top : top + rows])
+        images[: len(images) - spare, top : top + rows] = project(weights, frames[:, top : top + rows])
 
     def confine(item: tuple[int, int]) -> None:
         images[item[0]] = bands.part(item[1], images[item[0]])

@@ -9,9 +9,8 @@ from ...base.report import note
 MODELS = ("mixing", "lds", "marma")
 MOST_SPEED, MOST_INTENSITY = 16, 4
 _USED_BY = {
-    **dict.fromkeys(("components", "speed", "intensity"), MODELS),
+    **dict.fromkeys(("components", "colour", "speed", "intensity"), MODELS),
     "merge": ("mixing",),
-    "colour": ("lds",),
     "pyramid": ("marma",),
 }
 
@@ -20,8 +19,8 @@ _USED_BY = {
 class ModelSettings(Settings):
     model: str = option(
         "toroid",
-        "toroid tiles and loops the footage itself. The others keep the whole frame and do not loop, but are "
-        "softer: mixing reorders the clip, lds invents new motion, and marma does so for each size of detail",
+        "toroid tiles and loops the footage itself. The others keep the whole frame and do not loop: "
+        "mixing reorders the clip, lds invents new motion, and marma does so for each size of detail",
         choices=("toroid", *MODELS),
     )
     components: int | None = option(
@@ -36,8 +35,9 @@ class ModelSettings(Settings):
         high=1,
     )
     colour: str = option(
-        "rgb",
-        "lds: model RGB, or YUV with chroma compressed by a Laplacian pyramid or radial basis functions",
+        "laplacian",
+        "How a model stores colour: in full, or with chroma made as small as the clip allows, by a Laplacian "
+        "pyramid or by radial basis functions",
         choices=("rgb", "laplacian", "rbf"),
     )
     pyramid: str = option(

@@ -4,9 +4,12 @@ from itertools import groupby, pairwise
 
 import numpy as np
 import pytest
-from dynatile.core.image.colour import LUMA, to_float
+from dynatile.core.image.colour import to_float
 from dynatile.core.kinds.models import eigen, mixing
-from dynatile.core.kinds.models.bands import COLOURS, PYRAMIDS, Bands
+from dynatile.core.kinds.models.bands import PYRAMIDS, Bands
+from dynatile.core.kinds.models.chroma import COLOURS, choose_chroma
+from dynatile.core.kinds.models.contrast import held_moments
+from dynatile.core.kinds.models.grain import with_grain
 from dynatile.core.kinds.models.divergence import aligned_rate, divergence, kl_rate
 from dynatile.core.kinds.models.lds import System, identify, run_systems
 from dynatile.core.media.clip import Clip
@@ -32,14 +35,32 @@ def test_a_steerable_band_holds_stripes_of_its_own_direction():
     ) == 1
 
 
-@pytest.mark.parametrize("name", ["laplacian", "rbf"])
-def test_compressed_chroma_keeps_luma_and_smooth_colour(name):
-    picture = np.random.default_rng(0).random((64, 80, 1), np.float32).repeat(3, 2)
-    picture[..., 0] += np.linspace(0, 0.3, 80)
-    bands = COLOURS[name](picture.shape)
-    assert bands.split(picture)[0].size < 0.35 * picture.size
-    assert np.abs((bands.part(0, picture) - picture) @ LUMA).max() < 1e-5
-    assert np.abs(bands.part(0, picture) - picture).mean() < 0.005
+@pytest.mark.parametrize("name", COLOURS)
+def test_chroma_is_as_small_as_its_loss_allows(name):
+    noise = np.random.default_rng(0).standard_normal((4, 61, 80, 3)).astype(np.float32)
+    images = noise[..., :1] * np.float32([0.8, 0.6, 0])
+    images[..., 2] = np.linspace(0, 1, 80)
+    chroma = choose_chroma(name, images, 0.01)
+    assert chroma.small == (10, 8) and chroma.axes[0] == pytest.approx((0.8, 0.6, 0), abs=0.01)
+    assert np.abs(chroma.joined(*chroma.split(images[0])) - images[0]).mean() < 0.005
+    assert choose_chroma(name, noise, 0.01) is None
+
+
+def test_the_moments_of_a_held_normal_are_those_of_a_sample():
+    sample = np.random.default_rng(0).standard_normal(400_000).clip(0.3, 1.8)
+    wanted = sample.mean(), sample.std(), ((sample > 0.3) & (sample < 1.8)).mean()
+    assert held_moments(np.float32(0.3), np.float32(1.8)) == pytest.approx(wanted, abs=0.003)
+
+
+def test_grain_keeps_the_energy_and_the_motion_that_are_dropped():
+    frames = ripples(60, 24, 32)
+    bands = Bands(frames.shape[1:])
+    found = eigen.decompose(frames, bands)[0]
+    kept = with_grain(found, 4, 4)
+    drawn = np.tensordot(kept.states, eigen.basis_images(frames, bands, [kept])[1:], 1)
+    assert drawn.var(0).mean() == pytest.approx(to_float(frames).var(0).mean(), 0.01)
+    assert np.diff(drawn, axis=0).std() == pytest.approx(np.diff(to_float(frames), axis=0).std(), 0.1)
+    assert found.variances[:8].sum() < 0.8 * found.total
 
 
 def test_the_components_are_those_of_a_singular_value_decomposition(monkeypatch):

@@ -13,7 +13,7 @@ from dynatile.core.media.clip import Clip
 from dynatile.core.texture.texture import SynthesisSettings
 from known_footage import ripples
 from known_models import POLES, modelled, puffs, system_clip
-from textures import changes, drawn
+from textures import changes, drawn, psnr
 
 WATER = ripples(60, 16, 24)
 
@@ -28,9 +28,16 @@ def water(tmp_path):
     return tmp_path / "water"
 
 
-@pytest.mark.parametrize(("name", "energy"), [("flame_small.mpg", 0.78), ("fountain_small.mpg", 0.82)])
-def test_mixing_keeps_the_papers_energy(command, data, tmp_path, name, energy):
-    assert command("analyze", data / "clips" / name, "--model", "mixing", "-o", tmp_path / "t")[0] == 0
+@pytest.mark.parametrize(
+    ("name", "count", "energy"), [("flame_small.mpg", 16, 0.78), ("fountain_small.mpg", 55, 0.82)]
+)
+def test_mixing_keeps_the_papers_energy(command, data, tmp_path, name, count, energy):
+    assert (
+        command(
+            "analyze", data / "clips" / name, "--model=mixing", f"--components={count}", "-o", tmp_path / "t"
+        )[0]
+        == 0
+    )
     entries = json.loads(command("info", tmp_path / "t", "--json")[1])
     assert entries["kind"] == "mixing"
     assert entries["energy"] == pytest.approx(energy, abs=0.02)
@@ -50,7 +57,8 @@ def test_a_long_run_is_steady_and_neither_jumps_nor_loops(model):
     first, last = frames[100:350], frames[-250:]
     assert 0.8 < last.std(0).mean() / first.std(0).mean() < 1.25
     assert 0.8 < changes(last).mean() / changes(first).mean() < 1.25
-    assert 0.6 < last.std(0).mean() / WATER.std(0).mean() < 1.2
+    assert 0.8 < last.std(0).mean() / WATER.std(0).mean() < 1.25
+    assert 0.8 < changes(last)[1:].mean() / changes(WATER)[1:].mean() < 1.25
     assert changes(frames)[1:].max() < 2.5 * changes(WATER)[1:].mean()
     rows = (frames - frames.mean(0)).reshape(len(frames), -1)[:, ::17]
     likeness = np.fft.irfft(np.square(np.abs(np.fft.rfft(rows, axis=0))).sum(1))
@@ -72,6 +80,30 @@ def test_a_colour_that_the_footage_lacks_is_not_drawn():
     red, green, _ = played(modelled(fire), range(200)).T
     # This fire has green only once red is nearly full. The sum alone gives olive.
     assert (green[red < 170] < 20).mean() > 0.98
+
+
+def test_a_flame_keeps_its_mean_its_contrast_and_its_dark():
+    heat = WATER[..., :1] - WATER[..., :1].mean()
+    fire = (255 * np.clip(2 * heat / heat.std() - 1.2, 0, 1) * (1, 0.5, 0.1)).astype(np.uint8)
+    red, source = played(modelled(fire), range(300))[..., 0], fire[..., 0]
+    assert (red.mean(), red.std()) == pytest.approx((source.mean(), source.std()), 0.15)
+    # A Gaussian about the mean is dark less than half of the time.
+    assert (red < 20).mean() > 0.8 * (source < 20).mean() > 0.55
+
+
+@pytest.mark.parametrize("colour", ["laplacian", "rbf"])
+def test_compressed_colour_is_smaller_on_disk_and_draws_the_same(tmp_path, colour):
+    frames = ripples(30, 96, 128)
+    full, small = (modelled(frames, tmp_path / name, components=9, colour=name) for name in ("rgb", colour))
+    sizes = [sum(p.stat().st_size for p in t.folder.glob("[ac]*.png")) for t in (full, small)]
+    assert sizes[1] < 0.7 * sizes[0]
+    assert psnr(played(load_texture(small.folder), range(9)), played(full, range(9))) > 38
+    record = small.folder / "texture.json"
+    entries = json.loads(record.read_text())
+    entries["chroma"]["gains"].pop()
+    record.write_text(json.dumps(entries))
+    with pytest.raises(DynatileError, match="damaged"):
+        load_texture(record)
 
 
 def test_seeds_speed_and_intensity(tmp_path):
