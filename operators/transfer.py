@@ -1,5 +1,6 @@
 """Make a still move like footage, and load the result as a Movie Clip."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -14,6 +15,11 @@ from .base.worker.sources import SOURCE, image_file, source_name, source_path
 
 @properties(
     still=bpy.props.StringProperty(name="Still", description="The image in this file that is to move"),
+    mask_data=bpy.props.StringProperty(
+        name="Mask",
+        description="An image in this file that is white on what moves, in place of a path",
+        options={"SKIP_SAVE"},
+    ),
     **SOURCE,
     **settings_properties(TransferSettings),
 )
@@ -32,14 +38,19 @@ class DYNATILE_OT_transfer(CommandOperator):
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.use_property_split, self.layout.use_property_decorate = True, False
         self.layout.prop_search(self, "still", bpy.data, "images")
-        draw_settings(self.layout, self, TransferSettings)
+        self.layout.prop_search(self, "mask_data", bpy.data, "images")
+        draw_settings(self.layout, self, TransferSettings, skip=["mask"] if self.mask_data else [])
 
     def command(self, context: bpy.types.Context) -> list[object]:
         still = bpy.data.images.get(self.still)
         if still is None:
             raise DynatileError("No still is chosen. Open a picture in this file, and give it as Still.")
-        flags = read_settings(self, TransferSettings).flags()
-        return ["transfer", image_file(still), source_path(self), *flags]
+        settings = read_settings(self, TransferSettings)
+        if self.mask_data:
+            if self.mask_data not in bpy.data.images:
+                raise DynatileError(f"{self.mask_data}: is no image of this file. Check the name.")
+            settings = replace(settings, mask=image_file(bpy.data.images[self.mask_data]))
+        return ["transfer", image_file(still), source_path(self), *settings.flags()]
 
     def output(self, context: bpy.types.Context) -> Path:
         folder = places.reserve_folder(f"{Path(self.still).stem[:24]}_moving")

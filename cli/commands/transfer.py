@@ -23,7 +23,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    settings, inputs = read_flags(args, TransferSettings), [args.still, args.clip]
+    settings = read_flags(args, TransferSettings)
+    inputs = [args.still, args.clip, *filter(None, [settings.mask])]
     still, clip = read_image(args.still), read_clip(args.clip)
     check_clip_output(args.output, inputs)
     result = transfer(still, clip, settings)

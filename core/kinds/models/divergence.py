@@ -15,7 +15,8 @@ FRAMES_EACH, COMPARED_FRAMES = 5, 600
 PIXELS = 96 * 72
 # Added to the noise of states whose variance is 1. A clip with none would be infinitely far from any other.
 LEAST_NOISE = 0.01
-DESCENT_STEPS = 150
+# The alignment has many local minima, which differ by a nat or more. About one start in four finds the least.
+DESCENT_STEPS, STARTS = 120, 24
 
 
 def kl_rate(p: System, q: System, covariance: np.ndarray) -> float:
@@ -32,7 +33,7 @@ def aligned_rate(p: System, q: System) -> float:
     A system's states are fixed only up to a change of basis (Xu 3.2). Unaligned, two runs of one system would
     differ by the signs and the order of their components.
     """
-    count, precision = len(p.noise), np.linalg.inv(q.noise)
+    count = len(p.noise)
     identity = np.eye(count)
 
     def turned(turn: np.ndarray) -> System:
@@ -41,19 +42,7 @@ def aligned_rate(p: System, q: System) -> float:
     def rate(turn: np.ndarray) -> float:
         return kl_rate(turned(turn), q, identity)
 
-    def descended(turn: np.ndarray) -> float:
-        best, pace = rate(turn), 0.1
-        for _ in range(DESCENT_STEPS):
-            now = turned(turn)
-            pull = precision @ (now.transition - q.transition)
-            slope = precision @ now.noise + pull @ now.transition.T + pull.T @ now.transition
-            spin = pace * (slope - slope.T) / (np.linalg.norm(slope - slope.T) + 1e-12)
-            tried = np.linalg.solve(identity + spin, identity - spin) @ turn
-            found = rate(tried)
-            turn, best, pace = (tried, found, 1.3 * pace) if found < best else (turn, best, pace / 2)
-        return best
-
-    rates = []
+    starts = list(np.linalg.qr(np.random.default_rng(0).standard_normal((STARTS, count, count)))[0])
     by_speed = [np.linalg.eigh(system.transition + system.transition.T)[1] for system in (q, p)]
     for into, out_of in ((identity, identity), by_speed):
         # No rotation mirrors, so each axis is first tried both ways round.
@@ -62,8 +51,33 @@ def aligned_rate(p: System, q: System) -> float:
             flipped = np.where(np.arange(count) == axis, -signs, signs)
             if rate(into * flipped @ out_of.T) < rate(into * signs @ out_of.T):
                 signs = flipped
-        rates.append(descended(into * signs @ out_of.T))
-    return max(0.0, min(rates))
+        starts.append(into * signs @ out_of.T)
+    return max(0.0, rate(_descended(np.array(starts), p, q)))
+
+
+def _descended(turns: np.ndarray, p: System, q: System) -> np.ndarray:
+    """The best rotation that descent finds from any of [start, component, component], taken side by side."""
+    precision, identity = np.linalg.inv(q.noise), np.eye(len(q.noise))
+
+    def across(matrices: np.ndarray) -> np.ndarray:
+        return matrices.swapaxes(1, 2)
+
+    def survey(turns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The part of `kl_rate` that a rotation changes, and the spin in which it rises."""
+        transition, noise = (turns @ matrix @ across(turns) for matrix in (p.transition, p.noise))
+        pull = precision @ (transition - q.transition)
+        slope = precision @ noise + pull @ across(transition) + across(pull) @ transition
+        return (precision * noise + pull * (transition - q.transition)).sum((1, 2)), slope - across(slope)
+
+    (best, spins), pace = survey(turns), np.full(len(turns), 0.1)
+    for _ in range(DESCENT_STEPS):
+        step = spins * (pace / (np.linalg.norm(spins, axis=(1, 2)) + 1e-12))[:, None, None]
+        tried = np.linalg.solve(identity + step, identity - step) @ turns
+        found, next_spins = survey(tried)
+        lower = found < best
+        turns[lower], best[lower], spins[lower] = tried[lower], found[lower], next_spins[lower]
+        pace *= np.where(lower, 1.3, 0.5)
+    return turns[best.argmin()]
 
 
 def divergence(a: Clip, b: Clip) -> float | None:

@@ -1,6 +1,7 @@
 """The options of the compact models, and of motion transfer."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from ...base.limits import MOST_FRAMES
 from ...base.options import Settings, flag, option
@@ -66,3 +67,7 @@ class TransferSettings(Settings):
     )
     strength: float = option(1.0, "Scales the motion; 1 is the clip's, relative to its frame", low=0, high=16)
     seed: int = option(0, "Picks one of many equally good results", low=0, high=2**31 - 1)
+    shading: float = option(
+        1.0, "Scales the light and shade that are taken from the clip; 0 only warps the still", low=0, high=4
+    )
+    mask: Path | None = option(None, "An image that is white on what moves; the rest stays still", kind=Path)

@@ -1,135 +1,154 @@
-"""Motion transfer (Xu 6): make a still move as a clip does, by warping it with a model of the clip's flow.
+"""Motion transfer (Xu 6): a loop that looks like a still, and whose linear dynamic system is a clip's.
 
-The flow has two parts. What comes and goes is summed into a sway, which a linear dynamic system runs.
-What is steady would carry the still away, so two copies drift with it and take turns to start again.
+The thesis states the objective and leaves its solution open. Here the result is a function of the clip's own
+states, and a search on a small copy finds how much of each part of the motion makes the objective least.
 """
 
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
 
-import cv2
 import numpy as np
 
 from ...base.errors import DynatileError
-from ...base.parallel import parallel_map
-from ...base.report import track, warn
+from ...base.report import track
 from ...image.blend import spread_colour
-from ...image.colour import from_float, to_float
-from ...image.flow import fit_size, flow, shrink, warp
+from ...image.colour import from_float, grey, to_float
+from ...image.flow import fit_size, shrink
+from ...image.masks import marked
+from ...inpaint.masks import box_around, distance, smooth_fill
+from ...media import read_image
 from ...media.clip import Clip
-from .analysis import FEWEST_FRAMES
-from .bands import Bands
-from .divergence import divergence
-from .eigen import Components, basis_images, components_of
-from .lds import run_systems
+from .divergence import COMPONENTS, PIXELS, divergence, rate_between
+from .eigen import components_of
+from .motion import DRIVING_FRAMES, Motion, learn_motion
+from .moving import Amounts, Moving
 from .settings import TransferSettings
-from .steady import PROBES, steadied
 
-FLOW_PIXELS = 240 * 180
-DRIVING_FRAMES = 300
-COMPONENTS = 32
-# A swaying point returns to its place in about this long. Longer, the flow's errors tear the still.
-RETURN_SECONDS = 0.4
-# Motion is weakened wherever it stretches the still by more than this, as a root mean square.
-MOST_STRAIN = 0.2
-# A copy drifts for the first of these times, or down to the second to travel only this share of the frame.
-DRIFT_SECONDS, USUAL_TRAVEL = (2.4, 1.2), 0.06
-# A flow that would still carry it further than this is slowed, or the two copies would look unrelated.
-MOST_TRAVEL = 0.2
-# The copies change over in this share of the time. Between change-overs only one shows, and is sharp.
-CHANGING = 0.5
-# Flow is smoothed over this many of its pixels.
-BLUR = 1.5
+# What the search tries for each amount. Light is the root mean square share of the still's brightness, at this
+# percentile of the frame. Above the last, the clip shows through as a ghost.
+LIT_PERCENTILE = 90
+TRIED: dict[str, tuple[Any, ...]] = {
+    "drift": (1, 0.5, 0.25, 0),
+    "light": (0, 0.05, 0.1, 0.15),
+    "sway": (1, 0.7, 0.5),
+    "rest": (1, 0.7, 0.5),
+    "draw": (0, 1, 2),
+}
+# Trials are drawn this many times as wide as `divergence` sees them. A warp of the small copy itself would lack
+# the fine detail that stirs it.
+FINER = 2
+PASSES = 2
+# The objective is in nats a frame. An error as large as the still's own contrast costs this.
+APPEARANCE_COST = 1
+# Both of Xu's terms are content with a motion too faint to see. So leaving out the clip's steady flow costs
+# this times the odds that it explains the clip's change, and likewise its sway, which always costs something.
+DRIFT_COST, SWAY_COST, LEAST_SWAY_COST = 1.0, 0.3, 0.6
+# Motion dies away over this share of the still's longer side, towards the edge of a mask.
+EDGE = 0.015
 # Frames on which the appearance term is measured.
 JUDGED_FRAMES = 16
 
 
 @dataclass(frozen=True)
-class Motion:
-    """How a clip moves. Fields are float32 [row, column, (dx, dy)], in widths and heights of its frame."""
+class _Trial:
+    """A point of the search. The first three are as in `TRIED`."""
 
-    drift: np.ndarray
-    """The steady flow in one frame."""
-    life: float
-    """How many frames a copy drifts for."""
-    sways: np.ndarray
-    """[component, row, column, 2]: the basis of the displacement that comes and goes."""
-    components: Components
-    fps: float
-
-    def sway(self, frames: int, seed: int = 0) -> np.ndarray:
-        """Weights [frames, component] for `sways`, which close a loop."""
-        if not len(self.components):
-            return np.zeros((frames, 0), np.float32)
-        states = run_systems([self.components], frames, seed)
-        basis = self.sways.reshape(len(self.sways), -1)
-        return steadied(states, basis[:, :: basis.shape[1] // PROBES | 1]).astype(np.float32)
-
-    def animate(self, still: np.ndarray, frames: int, strength: float = 1.0, seed: int = 0) -> Clip:
-        """A closed loop of `still` [row, column, RGB(A)], over which the clip's frame is stretched."""
-        size = still.shape[1::-1]
-        picture = to_float(spread_colour(still) if still.shape[2] == 4 else still)
-        pixels, weights = np.multiply(size, strength, dtype=np.float32), self.sway(frames, seed)
-        turns = max(1, round(frames / self.life))
-        # Each place starts again at its own time, or the whole picture would pulse.
-        coarse = np.random.default_rng(seed).random((6, 6), np.float32)
-        delays = cv2.resize(coarse, size, interpolation=cv2.INTER_CUBIC)[..., None] / 2
-        travel = cv2.resize(self.drift * pixels * (frames / turns), size)
-
-        def draw(time: int) -> np.ndarray:
-            sway = cv2.resize(np.tensordot(weights[time], self.sways, 1) * pixels, size)
-            total = np.zeros_like(picture)
-            for copy in (0, 0.5):
-                age = (delays + np.float32(time * turns / frames + copy)) % 1 - 0.5
-                share = np.clip((1 - 4 * np.abs(age)) / (2 * CHANGING) + 0.5, 0, 1)
-                total += share * warp(picture, -sway - travel * age, cv2.INTER_CUBIC)
-            np.minimum(total[..., 3:], 1, out=total[..., 3:])
-            return from_float(total, still.dtype)
-
-        return Clip.from_function(draw, frames, self.fps)
+    drift: float = 1
+    light: float = 0
+    sway: float = 1
+    rest: float = 1
+    """The gain of the states beyond those that `divergence` compares."""
+    draw: int = 0
+    """Which of the seed's loops of states is played."""
 
 
-def learn_motion(clip: Clip) -> Motion:
-    """The motion in a clip's first frames."""
-    if len(clip) < FEWEST_FRAMES:
-        raise DynatileError(
-            f"{clip.name}: too few frames ({len(clip)}) to learn motion from. Give a clip of "
-            f"{FEWEST_FRAMES} or more, after the still."
+def fit(
+    picture: np.ndarray, free: np.ndarray, motion: Motion, frames: int, settings: TransferSettings
+) -> tuple[np.ndarray, Amounts]:
+    """The states and the amounts that lower the objective most, by coordinate descent."""
+    seen, size = (fit_size(picture.shape[1], picture.shape[0], n * n * PIXELS) for n in (1, FINER))
+    small, free = shrink(picture, size), np.atleast_3d(shrink(free, size))
+    luma = (grey(small) * small[..., 3] if small.shape[2] == 4 else grey(small))[..., None]
+    fields = np.array([shrink(field, seen) for field in motion.fields]).reshape(-1, *seen[::-1], 3)
+    reduced, count = replace(motion, fields=fields), len(fields)
+    lit = float(np.percentile(np.sqrt(np.square(fields[..., 2]).sum(0)), LIT_PERCENTILE)) + 1e-9
+
+    def changes(states: np.ndarray, amounts: Amounts) -> np.ndarray:
+        moving = Moving(luma, free, reduced, states, amounts, settings.seed)
+        times = range(min(len(states), DRIVING_FRAMES))
+        return np.stack([shrink(moving.frame(time) - luma, seen).ravel() for time in times])
+
+    def spelled(trial: _Trial) -> tuple[np.ndarray, Amounts]:
+        light = min(1, trial.light / lit) * settings.shading
+        amounts = Amounts(*(settings.strength * amount for amount in (trial.sway, trial.drift, light)))
+        gains = np.where(np.arange(count) < COMPONENTS, 1.0, trial.rest)
+        states = motion.states(frames, np.random.default_rng([settings.seed, trial.draw]))
+        return states * gains.astype(np.float32), amounts
+
+    def odds(share: float) -> float:
+        return share / (1.01 - share)
+
+    @cache
+    def cost(trial: _Trial) -> float:
+        rows = changes(*spelled(trial))
+        appearance = APPEARANCE_COST * float(np.square(rows).mean() / (luma.var() + 1e-4))
+        left_out = max(SWAY_COST * odds(motion.swayed), LEAST_SWAY_COST) * (
+            (1 - trial.sway) ** 2 + (1 - trial.rest) ** 2 / 2
         )
-    size = fit_size(clip.width, clip.height, FLOW_PIXELS)
-    small = clip.trim(0, DRIVING_FRAMES).map(lambda _, frame: shrink(frame, size))
-    found = parallel_map(lambda pair: cv2.GaussianBlur(flow(*pair, fine=True), (0, 0), BLUR), pairwise(small))
-    flows = np.stack(list(track(found, "Following the motion", len(small) - 1)))
-    if np.percentile(np.abs(flows[:, ::4, ::4]), 99.9) < 0.02:
-        warn(f"Almost nothing moves in {clip.name}, so the picture will stay still. Use another clip.")
-    drift = flows.mean(0)
-    sway, kept = flows - drift, np.float32(np.exp(-1 / (RETURN_SECONDS * clip.fps)))
-    for before, now in pairwise(sway):
-        now += kept * before
-    sway *= _allowed(sway)
-    components = components_of(sway[:, ::2, ::2].reshape(len(sway), -1).copy())
-    components = components.first(min(COMPONENTS, len(sway) // 3))
-    sways = basis_images(sway, Bands(sway.shape[1:]), [components])[1:]
-    frame, drift = np.array(size, np.float32), cv2.GaussianBlur(drift, (0, 0), 2 * BLUR)
-    fastest = np.percentile(np.hypot(*(drift / frame).T), 95) + 1e-9
-    life = float(np.clip(USUAL_TRAVEL / fastest, clip.fps * DRIFT_SECONDS[1], clip.fps * DRIFT_SECONDS[0]))
-    drift *= min(1, MOST_TRAVEL / (fastest * life))
-    drift *= _allowed(drift[None] * (life / 4))
-    return Motion(drift / frame, life, sways / frame, components, clip.fps)
+        left_out += DRIFT_COST * (1 - trial.drift) ** 2 * odds(motion.carried)
+        return appearance + left_out + (rate_between(motion.components, components_of(rows)) or 0)
+
+    # A little light only muddles a warp, so a descent from the warp alone would never reach much of it.
+    best = min(_Trial(), _Trial(**{name: TRIED[name][-1] for name in ("drift", "light", "sway")}), key=cost)
+    for name in track([*TRIED] * PASSES, "Fitting the motion"):
+        best = min((replace(best, **{name: tried}) for tried in TRIED[name]), key=cost)
+    return spelled(best)
 
 
-def _allowed(moved: np.ndarray) -> np.ndarray:
-    """[row, column, 1]: the share of displacements [time, row, column, 2] that does not tear the picture."""
-    steps = (np.diff(moved, axis=axis, append=moved.take([-1], axis)) for axis in (1, 2))
-    strain = np.sum([np.square(step).sum(3).mean(0) for step in steps], 0)
-    return np.minimum(1, MOST_STRAIN / np.sqrt(cv2.GaussianBlur(strain, (0, 0), 6 * BLUR) + 1e-12))[..., None]
+def animate(
+    still: np.ndarray,
+    motion: Motion,
+    settings: TransferSettings,
+    mask: np.ndarray | None = None,
+    amounts: Amounts | None = None,
+) -> Clip:
+    """A closed loop of `still` [row, column, RGB(A)], in which only the bool `mask` moves.
+
+    The clip's frame is stretched over the box around the mask. `amounts` are fitted unless they are given.
+    """
+    box = np.s_[:, :] if mask is None else box_around(mask, 1)
+    picture = to_float(spread_colour(still[box]) if still.shape[2] == 4 else still[box])
+    free = np.ones((*picture.shape[:2], 1), np.float32)
+    if mask is not None and not mask.all():
+        inside = distance(~mask[box])
+        share = np.minimum(inside / min(EDGE * max(mask.shape), inside.max()), 1)[..., None]
+        # What is outside the mask must not be carried into it.
+        picture = np.where(mask[box][..., None], picture, smooth_fill(picture, mask[box]))
+        free = share * share * (3 - 2 * share)
+    frames = settings.frames or len(motion.components.states)
+    if amounts is None:
+        states, amounts = fit(picture, free, motion, frames, settings)
+    else:
+        states = motion.states(frames, np.random.default_rng(settings.seed))
+    moving = Moving(picture, free, motion, states, amounts, settings.seed)
+
+    def draw(time: int) -> np.ndarray:
+        frame = still.copy()
+        np.copyto(frame[box], from_float(moving.frame(time), still.dtype), where=free > 0)
+        return frame
+
+    return Clip.from_function(draw, frames, motion.fps)
 
 
 def transfer(still: np.ndarray, clip: Clip, settings: TransferSettings | None = None) -> Clip:
     """A closed loop that looks like `still` and moves like `clip`."""
-    settings = settings or TransferSettings()
-    frames = settings.frames or min(len(clip), DRIVING_FRAMES)
-    return learn_motion(clip).animate(still, frames, settings.strength, settings.seed)
+    settings, mask = settings or TransferSettings(), None
+    if settings.mask:
+        mask = marked(read_image(settings.mask), (still.shape[1], still.shape[0]))
+        if not mask.any():
+            raise DynatileError(f"{settings.mask}: the mask is empty. Paint what moves in white, on black.")
+    return animate(still, learn_motion(clip), settings, mask)
 
 
 def objective(still: np.ndarray, clip: Clip, result: Clip) -> dict[str, float | None]:
@@ -140,4 +159,5 @@ def objective(still: np.ndarray, clip: Clip, result: Clip) -> dict[str, float | 
     """
     times = np.unique(np.linspace(0, len(result) - 1, JUDGED_FRAMES).astype(int)).tolist()
     errors = [np.mean(np.square(to_float(result.frame(time)) - to_float(still))) for time in times]
-    return {"appearance": 255 * float(np.sqrt(np.mean(errors))), "motion": divergence(clip, result)}
+    driver = clip.trim(0, DRIVING_FRAMES)
+    return {"appearance": 255 * float(np.sqrt(np.mean(errors))), "motion": divergence(driver, result)}

@@ -14,7 +14,9 @@ from ...media import read_clip
 from ...media.clip import Clip
 from ...texture.closing import OVERLAP_SECONDS, Loop, close_loop
 from ...texture.texture import SynthesisSettings
-from ..models.transfer import learn_motion
+from ..models.motion import learn_motion
+from ..models.settings import TransferSettings
+from ..models.transfer import animate
 from ..store import load_texture
 from .layers import Cutout, Draw
 from .water import Water
@@ -90,7 +92,9 @@ def transferred(layer: Cutout, wind: Wind) -> Draw:
     motion = learn_motion(read_clip(layer.settings.source))
     # What is outside the layer must not be carried into it.
     alone = smooth_fill(layer.colour[box], inside > min(2, inside.max() / 2))
-    clip = motion.animate(alone, wind.frames, TRANSFERRED * layer.settings.strength, wind.seed)
+    clip = animate(
+        alone, motion, TransferSettings(wind.frames, TRANSFERRED * layer.settings.strength, wind.seed)
+    )
     return laid(box, eased(inside / min(0.012 * wind.side, inside.max())), clip.frame)
 
 

@@ -6,11 +6,14 @@ import cv2
 import numpy as np
 import pytest
 from dynatile.core.image.flow import warp
+from dynatile.core.kinds.models.divergence import divergence
+from dynatile.core.kinds.models.motion import learn_motion
+from dynatile.core.kinds.models.moving import Amounts
 from dynatile.core.kinds.models.settings import TransferSettings
-from dynatile.core.kinds.models.transfer import transfer
+from dynatile.core.kinds.models.transfer import animate, transfer
 from dynatile.core.media import read_clip, write_clip, write_image
 from dynatile.core.media.clip import Clip
-from known_footage import GRASS, ground
+from known_footage import GRASS, ground, ripples
 from textures import changes
 
 STILL = ground(64, 96)[::-1, ::-1].copy()
@@ -46,6 +49,29 @@ def test_a_sway_keeps_its_place_its_direction_and_its_rhythm():
     across, down = found[:, 16:48, 6:18].mean((1, 2)).T
     assert down.std() > max(0.25, 4 * across.std(), 8 * found[:, :, 64:].std())
     assert np.abs(np.fft.rfft(down)).argmax() == pytest.approx(96 / 12, abs=1)
+
+
+def test_the_result_is_nearer_its_driver_than_a_plain_warp_or_another_clip_is():
+    slow, quick = (Clip.from_array(ripples(60, 32, 48, pace=pace, grain=3)) for pace in (3, 0.6))
+    for driver, other in (slow, quick), (quick, slow):
+        motion = learn_motion(driver)
+        fitted, plain = (animate(STILL, motion, TransferSettings(), amounts=a) for a in (None, Amounts()))
+        assert divergence(driver, fitted) < min(divergence(driver, plain), divergence(other, fitted))
+
+
+def test_only_the_mask_moves_and_nothing_is_carried_into_it(command, tmp_path):
+    still, mask = STILL.copy(), np.zeros_like(STILL)
+    still[:30], mask[30:] = (255, 0, 255), 255
+    for name, picture in ("still", still), ("mask", mask), ("empty", 0 * mask):
+        write_image(tmp_path / f"{name}.png", picture)
+    write_clip(moved(np.arange(16)[:, None] * (0, 1.0)), tmp_path / "clip")
+    words = ("transfer", tmp_path / "still.png", tmp_path / "clip", "-o", tmp_path / "out", "--mask")
+    status, _, said = command(*words, tmp_path / "empty.png")
+    assert status == 2 and "mask is empty" in said and not (tmp_path / "out").exists()
+    assert command(*words, tmp_path / "mask.png")[0] == 0
+    frames = read_clip(tmp_path / "out").array()
+    assert (frames[:, :30] == still[:30]).all() and frames[:, 36:].std(0).mean() > 2
+    assert (frames[:, 30:, :, 2] - frames[:, 30:, :, 1].astype(int)).max() < 60
 
 
 def test_the_command_reports_both_terms(command, tmp_path):
