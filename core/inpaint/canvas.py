@@ -3,22 +3,19 @@
 from dataclasses import replace
 from itertools import pairwise
 
-import cv2
 import numpy as np
 
 from ..base.parallel import parallel_map
 from ..image.areas import Slices
-from ..image.colour import from_float, grey, to_float
+from ..image.colour import from_float, to_float
 from ..image.cut import cut_between
+from .grade import Grade, find_grade
 from .masks import distance, each, pooled
-from .scene import PACE, QUIET, fine_detail
 from .seam import Seam
 from .search import Piece, Run, Shift, bounds, moved
 
 # A change-over is planned at this size. A piece is about a tenth of a frame, so it needs little.
 CUT_PIXELS = 64 * 64
-# The least and most of its fine detail that is added to a source, to meet the detail around the hole.
-MOVING_SHARPENING, STILL_SHARPENING = (-0.3, 0.3), (-0.3, 0.9)
 # A fill takes this many frames to come in where its hole opens all at once, and to go out.
 EASE_FRAMES = 4
 # A source whose border is less unlike than this shows the hidden content itself, and is left as it is.
@@ -59,17 +56,14 @@ class Canvas:
         }
         source = self._source(box, [replace(run, shift=shifts[run.shift]) for run in runs])
         seam = Seam(pixels, source, away, border, band)
-        sharpen, still = _sharpening(piece, source, seam)
-
+        grade = Grade() if seam.unlike < MATCHED else find_grade(piece, source, float(seam.tone.mean()))
         ends = self._abrupt_ends(piece, local)
 
         def join(t: int) -> np.ndarray:
             weight = seam.weight(t) * border[t]
             weight[away[t] == 0] = 1
             if weight.any():
-                laid = to_float(source[t])
-                laid[..., :3] += sharpen * fine_detail(laid)[..., :3] + still
-                joined = seam.join(t, to_float(pixels[t]), laid, weight)
+                joined = seam.join(t, to_float(pixels[t]), grade.applied(to_float(source[t])), weight)
                 for at, picture, shown in ends if seam.unlike > MATCHED else []:
                     if (share := 1 - abs(t - at) / EASE_FRAMES) > 0:
                         joined += (share * weight * shown)[..., None] * (picture - joined)
@@ -150,41 +144,3 @@ def _change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray]) -> list
     still = (old.mean(0) + new.mean(0)) / 2
     joined = parallel_map(lambda k: cut.join(k, old[k], new[k], still), range(len(old)))
     return [from_float(frame, outgoing[0].dtype) for frame in joined]
-
-
-def _sharpening(piece: Piece, source: list[np.ndarray], seam: Seam) -> tuple[float, np.ndarray | float]:
-    """What brings the source to the change and the fine detail expected in the hole.
-
-    Returns how much of each frame's fine detail to add, and a picture to add to every frame: more or less
-    of the detail that stands still, which leaves the change alone.
-    """
-    scene, hole = piece.scene, piece.hole.any(0)
-    guessed = hole & (scene.seen[piece.box] == 0)
-    if guessed.sum() < hole.sum() / 2 or seam.unlike < MATCHED:
-        return 0.0, 0.0
-    times = range(0, max(len(source) - 1, 1), len(source) // 16 + 1)
-    now, later = (np.stack([grey(source[min(t + n, len(source) - 1)]) for t in times]) for n in (0, 1))
-    inside = cv2.resize(guessed.view(np.uint8), now.shape[:0:-1], interpolation=cv2.INTER_NEAREST) > 0
-    detail, change = (np.exp(scene.look[piece.box][guessed, PACE]).mean(0) - QUIET) / seam.tone.mean()
-
-    fine = np.stack([fine_detail(frame) for frame in now])
-    still, steps = fine.mean(0), later - now
-    # Where little stands still, more of it would show as dirt on the lens.
-    share = float(np.square(still).mean() / (np.square(fine).mean() + 1e-12)) - (len(source) > 1) / len(now)
-    moving, standing = np.meshgrid(
-        np.linspace(*MOVING_SHARPENING, 7), np.linspace(*STILL_SHARPENING, 9) * np.clip(5 * share, 0, 1)
-    )
-    spots = np.flatnonzero(inside)[:: inside.sum() // 600 + 1]
-
-    def miss(wanted: float, base: np.ndarray, *terms: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-        """The squared log error of the mean size of `base`, plus each amount of the detail of its frames."""
-        values = base.reshape(len(base), -1)[:, spots]
-        for amount, frames in terms:
-            values = values + amount[..., None, None] * [
-                fine_detail(frame).ravel()[spots] for frame in frames
-            ]
-        return np.square(np.log((np.abs(values).mean((2, 3)) + QUIET) / (wanted + QUIET)))
-
-    cost = miss(detail, fine, (moving, fine), (standing, still[None])) + miss(change, steps, (moving, steps))
-    best = np.argmin(cost + 0.05 * moving**2 + 0.005 * standing**2)
-    return float(moving.flat[best]), float(standing.flat[best]) * still[..., None]

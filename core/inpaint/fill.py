@@ -7,7 +7,7 @@ from .masks import check_coverage, mask_frames
 from .patches import fill_with_patches
 from .picture import PICTURE_BYTES, fill_picture
 from .scene import CELLS
-from .search import FRAME_PLACES, PLACES
+from .search import FRAME_PLACES, PLACES, STEP_PLACES
 
 
 def inpaint(
@@ -40,7 +40,7 @@ def check_memory(clip: Clip) -> None:
     if len(clip) == 1:
         frame = pixels * PICTURE_BYTES
     need_memory(
-        len(clip) * frame + len(clip) ** 2 * (6 * (PLACES + FRAME_PLACES + 5) + 40),
+        len(clip) * frame + len(clip) ** 2 * (6 * (PLACES + FRAME_PLACES + STEP_PLACES + 5) + 40),
         f"{clip.name}: inpainting {len(clip)} frames of {clip.width}x{clip.height}",
         "Cut out the part that you need with `dynatile prepare --trim A:B` or `--crop X,Y,W,H`",
     )

@@ -91,6 +91,11 @@ def fine_detail(picture: np.ndarray) -> np.ndarray:
     return picture - cv2.blur(picture, (3, 3))
 
 
+def roughness(luma: np.ndarray) -> np.ndarray:
+    """The Laplacian, by whose mean size detail is measured, at about the scale of `fine_detail`."""
+    return cv2.Laplacian(luma, -1, scale=0.3)
+
+
 def _mean(volume: np.ndarray, known: np.ndarray) -> np.ndarray:
     """The mean over time of [time, row, column, channel] where it is known."""
     total = np.einsum("trck,trc->rck", volume, known.astype(np.float32))
@@ -119,9 +124,7 @@ def describe_scene(frames: np.ndarray, hole: list[np.ndarray], barred: list[np.n
 
     def pace(t: int) -> np.ndarray:
         luma, following = (grey(frames[n]) for n in (t, min(t + 1, count - 1)))
-        return np.dstack(
-            [pooled(np.abs(fine_detail(luma)), cell), pooled(cv2.absdiff(luma, following), cell)]
-        )
+        return np.dstack([pooled(np.abs(roughness(luma)), cell), pooled(cv2.absdiff(luma, following), cell)])
 
     times = np.unique(np.linspace(0, max(count - 2, 0), 48).round().astype(int))
     paces = np.stack(list(track(parallel_map(pace, times), "Surveying", len(times))))

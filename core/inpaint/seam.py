@@ -18,6 +18,8 @@ TONE_FRAMES = 10
 FLARE = 0.08
 # The gain stays within this factor. More would be answering a difference of content, not of light.
 MOST_TONE = 1.3
+# The outermost seam costs this share of the typical error more than the innermost: it gives up footage.
+PULL = 1.0
 
 
 class Seam:
@@ -73,6 +75,7 @@ class Seam:
             for values in (error[used], None)
         )
         cost = (total + 0.05 * typical) / (number + 0.05)
+        cost += np.linspace(0, PULL * typical, LABELS, dtype=np.float32)
         labels = min_surface(cost[..., None], cyclic=True, smooth=(1.0, 1.5))[..., 0]
         self.radius = self.half + labels.T * np.float32((band - 2 * self.half) / (LABELS - 1))
 

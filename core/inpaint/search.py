@@ -40,6 +40,8 @@ GUESS_WEIGHT = 0.25
 # Frames on each side of a jump over which the sources change over.
 HALF_OVERLAP = 5
 PLACES, FRAME_PLACES, SAMPLES = 14, 6, 260
+# This many more places are shortlisted by how they match at about this many of the piece's own moments.
+STEP_PLACES, STEP_FRAMES = 3, 10
 
 
 @dataclass(frozen=True)
@@ -144,9 +146,9 @@ class Piece:
             # A change-over hides in footage that renews itself quickly, and shows in slow footage.
             slowness = np.clip(np.sqrt(unrest) / np.exp(scene.look[place][hole, -1]).mean() / 3, 1, 3)
             jumps[index] = JUMP_COST * slowness * (restless + 0.02)
-            cost = _unlikeness(target - level, source - level, weight) + self._echoes(
-                shift, earlier, restless
-            )
+            cost = _unlikeness(target - level, source - level, weight)
+            # The better a border matches, the less an echo matters: a wave must keep in step with its crest.
+            cost += np.square(np.minimum(cost, 1)) * self._echoes(shift, earlier, restless)
             # A border that truly matches shows the hidden content itself, whatever its look over time.
             doubt = np.minimum(2 * cost, 1)
             corner = place[0].start, place[1].start
@@ -164,15 +166,10 @@ class Piece:
             self.scene.blocked_share, self.hole.any(0) / self.hole.any(0).sum()
         )
         top, left = self.box[0].start, self.box[1].start
-        corners = [(top, left), *self._matching_frames()]
+        corners = [(top, left), *self._matching_frames(), *self._in_step()]
         beside = [run for box, run in earlier if _shared(box, self.box)]
         corners += [(top + run.shift[0], left + run.shift[1]) for run in beside[-4:]]
-        apart = max(2, min(self.hole.shape[1:]) // 6)
-        for _ in range(PLACES):
-            y, x = map(int, np.unravel_index(cost.argmin(), cost.shape))
-            if cost[y, x] < NEVER:
-                corners.append((y, x))
-            cost[max(y - apart, 0) : y + apart + 1, max(x - apart, 0) : x + apart + 1] = NEVER
+        corners += self._best_apart(cost, PLACES)
         inside = [(y, x) for y, x in corners if 0 <= y < cost.shape[0] and 0 <= x < cost.shape[1]]
         return [(y - top, x - left) for y, x in dict.fromkeys(inside)]
 
@@ -190,6 +187,24 @@ class Piece:
                 matches.append((cost[y, x], int(y), int(x)))
             found += [(y, x) for cost, y, x in sorted(matches)[: FRAME_PLACES // 2] if cost < NEVER]
         return found
+
+    def _in_step(self) -> list[tuple[int, int]]:
+        """Places that match the border at its own moments, as another stretch of one wave does."""
+        scene, steps = self.scene, range(0, len(self.hole), len(self.hole) // STEP_FRAMES + 1)
+        frames = ((scene.features[self.times.start + step, ..., 1:2], self.border[step]) for step in steps)
+        cost = np.sum([_squared_error(f, f[self.box], border.astype(np.float32)) for f, border in frames], 0)
+        cost[_correlate(scene.blocked_share, self.footprint.any(0)) > 0.5] = NEVER
+        return self._best_apart(cost, STEP_PLACES)
+
+    def _best_apart(self, cost: np.ndarray, count: int) -> list[tuple[int, int]]:
+        """The cheapest corners in `cost`, which is spoilt, no two of them close together."""
+        apart, corners = max(2, min(self.hole.shape[1:]) // 6), []
+        for _ in range(count):
+            y, x = map(int, np.unravel_index(cost.argmin(), cost.shape))
+            if cost[y, x] < NEVER:
+                corners.append((y, x))
+            cost[max(y - apart, 0) : y + apart + 1, max(x - apart, 0) : x + apart + 1] = NEVER
+        return corners
 
     def _echoes(self, shift: Shift, earlier: list[tuple[Slices, Run]], restless: float) -> np.ndarray:
         """[time, source time]: the cost of material that is on show at about the same moment."""
