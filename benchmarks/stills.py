@@ -1,19 +1,31 @@
-"""Mattes, fills and the time to animate a still: python benchmarks/stills.py [mattes] [fills] [speed]"""
+"""Mattes, fills and the time to animate a still.
 
+python benchmarks/stills.py [mattes] [fills] [speed]
+
+`pictures` writes docs/images/stills.jpg and fills.jpg, from the built-in samples.
+"""
+
+import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import cv2
 import numpy as np
 from common import dynatile, run_parts, target
+from dynatile.assets import sample_path
 from dynatile.core.image.colour import grey, to_float
+from dynatile.core.image.panels import panel, titled
 from dynatile.core.inpaint.masks import distance, grown
 from dynatile.core.inpaint.picture import fill_picture
 from dynatile.core.kinds.stills.matte import find_matte
-from dynatile.core.media import read_image, write_image
+from dynatile.core.kinds.store import load_texture
+from dynatile.core.media import read_clip, read_image, write_image
+from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.tools.data import place
+from pictures import write_picture
 
 RIVER, WRECK = (place("stills") / name for name in ("tubingen_river.jpg", "turner_shipwreck.jpg"))
 # Rough, model-labelled outlines: (motion, x y x y ...).
@@ -36,6 +48,7 @@ LAYERS = {
         ),
     ],
 }
+FILLS = ("criminisi", "patchmatch", "csh", "melding")
 # (x, y, width, height) of known regions.
 HOLES = {
     RIVER: [(740, 630, 90, 56), (330, 660, 110, 70), (690, 400, 56, 56), (560, 600, 50, 70)],
@@ -133,27 +146,82 @@ def scores(result: np.ndarray, truth: np.ndarray, hole: np.ndarray) -> tuple[flo
 
 
 def fills() -> None:
-    methods = {
-        "PatchMatch": lambda picture, hole: fill_picture(picture, hole),
-        "Criminisi": lambda picture, hole: fill_picture(picture, hole, method="criminisi"),
+    methods: dict[str, Callable[..., np.ndarray]] = {
+        **{name: partial(fill_picture, method=name) for name in FILLS},
         "OpenCV Telea": lambda picture, hole: cv2.inpaint(picture, hole.view(np.uint8), 3, cv2.INPAINT_TELEA),
         "OpenCV Navier-Stokes": lambda picture, hole: cv2.inpaint(
             picture, hole.view(np.uint8), 3, cv2.INPAINT_NS
         ),
     }
-    for path, boxes in HOLES.items():
-        truth = read_image(path)
-        print(path.name)
+    for title, cases in known_holes().items():
+        print(title)
         for name, method in methods.items():
             rows = []
-            for x, y, width, height in boxes:
-                hole = np.zeros(truth.shape[:2], bool)
-                hole[y : y + height, x : x + width] = True
+            for truth, hole in cases:
                 start = time.process_time()
                 result = method(truth * ~hole[..., None], hole)
                 rows.append((time.process_time() - start, *scores(result, truth, hole)))
             seconds, psnr, ssim, detail = np.mean(rows, 0)
-            print(f"{name}: PSNR {psnr:.1f}, SSIM {ssim:.2f}, detail {detail:.2f}, {seconds:.2f} s")
+            print(f"{name}: PSNR {psnr:.1f}, SSIM {ssim:.2f}, detail {detail:.2f}, {seconds:.2f} s of CPU")
+
+
+def cut(truth: np.ndarray, x: int, y: int, width: int, height: int) -> tuple[np.ndarray, np.ndarray]:
+    hole = np.zeros(truth.shape[:2], bool)
+    hole[y : y + height, x : x + width] = True
+    return truth, hole
+
+
+def curved(turn: float) -> tuple[np.ndarray, np.ndarray]:
+    """An arc of the built-in fire over the grass, and a hole this many radians along it."""
+    grass, fire = (
+        cv2.resize(read_clip(sample_path(name)).frame(0), (200, 200)) for name in ("grass", "fire")
+    )
+    y, x = np.indices((200, 200))
+    arc = np.clip(9 - np.abs(np.hypot(y - 190, x - 10) - 140), 0, 1)[..., None]
+    truth = (grass / 2 + arc * (fire / 3 + 160 - grass / 2)).astype(np.uint8)
+    return cut(truth, round(10 + 140 * np.cos(turn)) - 25, round(190 - 140 * np.sin(turn)) - 25, 50, 50)
+
+
+def known_holes() -> dict[str, list[tuple[np.ndarray, np.ndarray]]]:
+    """Pictures with holes: chosen ones, random ones in frames of footage, and ones across a curve."""
+    random, frames = np.random.default_rng(0), []
+    for name in "stream_weir.mp4", "sea_cove.mp4", "heron_water_grass.mp4", "shore_drone.mp4":
+        frame = read_clip(place("clips") / name).frame(0)
+        frames += [cut(frame, *random.integers(60, (800, 400)), 80, 64) for _ in range(3)]
+    return {
+        "Stills": [cut(read_image(path), *box) for path, boxes in HOLES.items() for box in boxes],
+        "Footage": frames,
+        "Curve": [curved(turn) for turn in (0.5, 0.8, 1.1)],
+    }
+
+
+def pictures() -> None:
+    truth, hole = curved(0.8)
+    shown = {"Input": truth * ~hole[..., None]}
+    shown |= {name: fill_picture(shown["Input"], hole, method=name) for name in FILLS} | {"Truth": truth}
+    write_picture(
+        "fills", np.hstack([titled(p[10:170, 30:190], name, (160, 160)) for name, p in shown.items()])
+    )
+    still, grass = (
+        cv2.resize(read_clip(sample_path(name)).frame(0), (384, 288)) for name in ("water", "grass")
+    )
+    y, x = np.indices(still.shape[:2])
+    bank = y > 190 + 18 * np.sin(x / 70)
+    still[bank] = grass[bank]
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        write_image(folder / "still.png", still)
+        write_image(folder / "water.png", np.dstack([~bank * np.uint8(255)] * 3))
+        (folder / "pond.toml").write_text(
+            'image = "still.png"\n[[layer]]\nmask = "water.png"\nmotion = "ripple"\nstrength = 3\n'
+        )
+        dynatile("animate", folder / "pond.toml", "-o", folder / "out", "--wind=12", "--cache", folder / "c")
+        frames = load_texture(folder / "out").synthesize(SynthesisSettings()).array()
+    shown = {"Input": still, "Mask": np.dstack([~bank * np.uint8(255)] * 3), "Output": frames[20]}
+    shown["One column over time"] = cv2.resize(frames[:, :, 192].swapaxes(0, 1), (384, 288))
+    write_picture(
+        "stills", np.hstack([titled(panel(p, (256, 192))[0], name, (256, 192)) for name, p in shown.items()])
+    )
 
 
 def speed() -> None:
@@ -177,4 +245,5 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({"mattes": mattes, "fills": fills, "speed": speed})
+    parts = {"mattes": mattes, "fills": fills, "speed": speed}
+    run_parts({"pictures": pictures} if sys.argv[1:] == ["pictures"] else parts)

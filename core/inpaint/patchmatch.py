@@ -25,14 +25,23 @@ SMALL_HOLE = 6000
 BATCH = 1024
 # A source as far away as the picture is wide costs this much more, so that near material is preferred.
 FAR = 3.0
+# The picture is halved until the hole is this many pixels deep. Coarser, few whole patches are left.
+MOST_RINGS = 8
 
 
-def fill_by_patchmatch(
-    picture: np.ndarray, hole: np.ndarray, source: np.ndarray, random: np.random.Generator
+def fill_by_voting(
+    picture: np.ndarray,
+    hole: np.ndarray,
+    source: np.ndarray,
+    random: np.random.Generator,
+    kind: type["Level"],
 ) -> np.ndarray:
-    """The colours of `picture`, float32 [row, column, colours and roughness], filled from `source`."""
+    """The colours of `picture`, float32 [row, column, colours and roughness], filled from `source`.
+
+    `kind` is the search: `Level` itself for PatchMatch.
+    """
     pyramid = [(picture, hole, source)]
-    while distance(~pyramid[-1][1]).max() > SIDE - 2:
+    while distance(~pyramid[-1][1]).max() > MOST_RINGS:
         image, gap, usable = pyramid[-1]
         usable = ~touched(~usable, 2)
         if whole_patches(usable, SIDE).sum() < max(30, 0.02 * usable.size):
@@ -40,9 +49,11 @@ def fill_by_patchmatch(
         pyramid.append((pooled(image, 2), touched(gap, 2), usable))
     level = None
     for image, gap, usable in track(pyramid[::-1], "Filling"):
-        coarser, level = level, _Level(image, gap, usable, random)
+        coarser, level = level, kind(image, gap, usable, random)
         if coarser:
             level.inherit(coarser)
+        else:
+            level.peel()
         small = gap.sum() <= SMALL_HOLE
         for _ in range(8 if not coarser else 5 if small else 2):
             level.search(wide=small)
@@ -56,7 +67,7 @@ def _gradients(picture: np.ndarray) -> np.ndarray:
     return np.dstack([cv2.Sobel(luma, cv2.CV_32F, *order, ksize=1) for order in ((1, 0), (0, 1))])
 
 
-class _Level:
+class Level:
     """One scale. Channels are colour, roughness and two gradients; sources are the picture and its mirror."""
 
     def __init__(
@@ -90,10 +101,12 @@ class _Level:
         self.cost = np.ones(len(self.targets), np.float32)
         self.gain, self.bias = np.ones_like(self.cost), np.zeros((len(self.cost), 3), np.float32)
 
-    def inherit(self, coarser: "_Level") -> None:
+    def inherit(self, coarser: "Level") -> None:
         """Start from the matches of the level above."""
         parents = cKDTree(coarser.targets * 2).query(self.targets)[1]
-        places = coarser.matches[parents] * 2 + self.targets - coarser.targets[parents] * 2
+        places = coarser.matches[parents]
+        places[:, :2] *= 2
+        places = self._stepped(places, self.targets - coarser.targets[parents] * 2)
         mirrored = coarser.matches[parents, 1] >= coarser.width
         places[:, 1] += mirrored * (2 * self.width - 4 * coarser.width)
         places, usable = self._checked(places)
@@ -102,62 +115,108 @@ class _Level:
         self.cost = coarser.cost[parents] * np.where(usable, 1, 10).astype(np.float32)
         self.vote()
 
-    def search(self, wide: bool) -> None:
-        """Try the neighbours' sources, and random ones at shrinking distances."""
-        wanted = _patches(self.image, self.targets)
-        means = wanted.reshape(len(wanted), SIDE * SIDE, -1)[..., :3].mean(1)
-        self.cost = np.full(len(wanted), np.inf, np.float32)
-        self._try(self.matches.copy(), wanted, means)
+    def peel(self) -> None:
+        """Start from the hole's edge, a ring at a time. Matched to a smooth guess, a line would just end."""
+        depth = distance(~self.hole)
+        for ring in np.linspace(0, depth.max(), min(MOST_RINGS, int(depth.max())), endpoint=False):
+            known = patches_at((depth <= ring).astype(np.float32)[..., None], self.targets)
+            share = known.mean(1) + 1e-3
+            self.search(wide=True, known=known.repeat(self.image.shape[2], 1))
+            fresh, matched = depth > ring, self._matched()
+            # As in Criminisi's order, a patch with a strong edge goes first, or flat ones would cut its line.
+            contrast = matched[..., :3].var((1, 2)).sum(1) + 1e-4
+            weight = (share**2 * contrast) ** 2 / (1 + self.cost / (share * contrast * SIDE**2)) ** 2
+            self.image[fresh] = self._voted(matched, weight, _window(2.0), bias=False)[fresh]
+
+    def search(self, wide: bool, known: np.ndarray | None = None) -> None:
+        """Find each patch a better source, by its `known` values or by all. A `wide` search tries more."""
+        self.known = known
+        self.wanted = patches_at(self.image, self.targets)
+        self.means = self.wanted.reshape(len(self.wanted), SIDE * SIDE, -1)[..., :3].mean(1)
+        self.cost = np.full(len(self.targets), np.inf, np.float32)
+        self._try(self.matches.copy())
         for jump in (3, 1) if wide else (1,):
-            for way in ((0, jump), (jump, 0), (0, -jump), (-jump, 0)):
-                cells = np.clip(self.cells + way, 0, np.subtract(self.numbers.shape, 1))
-                other = self.numbers[tuple(cells.T)]
-                self._try(self.matches[other] + self.targets - self.targets[other], wanted, means)
+            self._propagate(jump)
+        self._explore(wide)
+
+    def _propagate(self, jump: int) -> None:
+        """Try the sources of the neighbours this many patches away."""
+        for way in ((0, jump), (jump, 0), (0, -jump), (-jump, 0)):
+            cells = np.clip(self.cells + way, 0, np.subtract(self.numbers.shape, 1))
+            other = self.numbers[tuple(cells.T)]
+            self._try(self._stepped(self.matches[other], self.targets - self.targets[other]))
+
+    def _explore(self, wide: bool) -> None:
+        """Try random sources, anywhere and then at shrinking distances."""
+        count = len(self.targets)
         for _ in range(3 if wide else 0):
-            places = self.centres[self.random.integers(len(self.centres), size=len(wanted))]
-            flip = self.random.random(len(wanted)) < 0.5
+            places = self.matches.copy()
+            places[:, :2] = self.centres[self.random.integers(len(self.centres), size=count)]
+            places[:, 2:] = 0
+            flip = self.random.random(count) < 0.5
             places[flip, 1] = 2 * self.width - 1 - places[flip, 1]
-            self._try(places, wanted, means)
+            self._try(places)
         for reach in (32, 16, 8, 4, 2, 1) if wide else (12, 3, 1):
-            self._try(self.matches + self.random.integers(-reach, reach + 1, (len(wanted), 2)), wanted, means)
+            self._try(self._stepped(self.matches, self.random.integers(-reach, reach + 1, (count, 2))))
+
+    def _stepped(self, places: np.ndarray, steps: np.ndarray) -> np.ndarray:
+        """The sources that carry on from `places` for patches `steps` [n, (row, column)] further on."""
+        return places + steps
+
+    def _sampled(self, places: np.ndarray) -> np.ndarray:
+        """The source patches at these places, each flattened."""
+        return patches_at(self.sources, places)
+
+    def _handicap(self, places: np.ndarray) -> np.ndarray:
+        """What the error of each of these sources is multiplied by, apart from its distance."""
+        return np.ones(len(places))
 
     def _checked(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         places = np.clip(places, 0, np.subtract(self.valid.shape, 1))
         return places, self.valid[places[:, 0], places[:, 1]]
 
-    def _try(self, places: np.ndarray, wanted: np.ndarray, means: np.ndarray) -> None:
+    def _try(self, places: np.ndarray) -> None:
         places, usable = self._checked(places)
         chosen = np.flatnonzero(usable & ((places != self.matches).any(1) | np.isinf(self.cost)))
         if not len(chosen):
             return
-        places, means = places[chosen], means[chosen]
-        found = self.source_means[places[:, 0], places[:, 1]]
+        places, means = places[chosen], self.means[chosen]
+        found = self.source_means[tuple(np.rint(places[:, :2].T).astype(int))]
         gain = np.clip((means.sum(1) + 0.01) / (found.sum(1) + 0.01), *GAINS)
         left = means - gain[:, None] * found
+        if self.known is not None:
+            gain, left = np.ones_like(gain), np.zeros_like(left)
         bias = np.clip(left, -BIAS, BIAS)
 
         def errors(start: int) -> np.ndarray:
             part = slice(start, start + BATCH)
-            error = _patches(self.sources, places[part])
+            error = self._sampled(places[part])
             error *= gain[part, None]
-            error -= wanted[chosen[part]]
+            error -= self.wanted[chosen[part]]
+            if self.known is not None:
+                error *= self.known[chosen[part]]
             return np.einsum("nk,nk->n", error, error)
 
         starts = range(0, len(chosen), BATCH)
         cost = np.concatenate(list((parallel_map if len(starts) > 8 else map)(errors, starts)))
         cost -= 0.9 * SIDE * SIDE * (bias * (2 * left - bias)).sum(1)
-        rows, columns = (places - self.targets[chosen]).T
+        rows, columns = (places[:, :2] - self.targets[chosen]).T
         columns = np.where(places[:, 1] < self.width, columns, 2 * (self.width - places[:, 1]) + columns)
         cost = (np.maximum(cost, 0) + 1e-4) * (1 + FAR * np.hypot(2 * rows, columns) / max(self.hole.shape))
+        cost *= self._handicap(places)
         better = cost < self.cost[chosen]
         won = chosen[better]
         self.matches[won], self.cost[won] = places[better], cost[better]
         self.gain[won], self.bias[won] = gain[better], bias[better]
 
-    def _voted(self, sources: np.ndarray, weight: np.ndarray, window: np.ndarray, bias: bool) -> np.ndarray:
-        """The weighted mean of what the matched patches say of each pixel; 0 where they say nothing."""
-        channels = sources.shape[2]
-        patches = _patches(sources, self.matches).reshape(-1, SIDE * SIDE, channels)
+    def _matched(self) -> np.ndarray:
+        """Each patch's source, [patch, row, column, channel]."""
+        return self._sampled(self.matches).reshape(len(self.matches), SIDE, SIDE, -1)
+
+    def _voted(self, patches: np.ndarray, weight: np.ndarray, window: np.ndarray, bias: bool) -> np.ndarray:
+        """The weighted mean of what these patches, which are spoilt, say of each pixel; else 0."""
+        channels = patches.shape[3]
+        patches = patches.reshape(-1, SIDE * SIDE, channels)
         gain = np.ones((len(patches), 1, channels), np.float32)
         gain[..., :3] = self.gain[:, None, None]
         patches *= gain
@@ -179,18 +238,18 @@ class _Level:
 
     def vote(self) -> None:
         """Redraw the hole from the matches."""
-        voted = self._voted(self.sources, self._weights(), _window(2.0), bias=True)
+        voted = self._voted(self._matched(), self._weights(), _window(2.0), bias=True)
         self.image[self.hole] = voted[self.hole]
 
     def meld(self) -> np.ndarray:
         """The voted colours, with the gradients of the nearest patches: sharp, and without a seam."""
-        colour = self.sources[..., : self.colours]
+        colour = self._matched()[..., : self.colours]
         box = box_around(self.hole, 1)
         image = self.image[..., : self.colours].copy()
         part, hole = image[box], self.hole[box][..., None]
         pull = part.copy()
         for axis in (0, 1):
-            slopes = np.diff(colour, axis=axis, append=colour.take([-1], axis))
+            slopes = np.diff(colour, axis=axis + 1, append=colour.take([-1], axis + 1))
             window = _window(0.7)
             window.swapaxes(0, axis)[-1] = 1e-30  # these slopes lead out of the patch
             slope = self._voted(slopes, self._weights(), window, bias=False)[box]
@@ -208,7 +267,7 @@ def _window(sigma: float) -> np.ndarray:
     return np.outer(line, line)
 
 
-def _patches(image: np.ndarray, centres: np.ndarray) -> np.ndarray:
+def patches_at(image: np.ndarray, centres: np.ndarray) -> np.ndarray:
     """The patches at these centres [n, (row, column)], each flattened."""
     channels = image.shape[2]
     windows = sliding_window_view(image.reshape(len(image), -1), (SIDE, SIDE * channels))

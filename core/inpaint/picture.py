@@ -1,21 +1,24 @@
-"""Fill a hole in one picture, by Criminisi's method or by PatchMatch (Boncu's thesis, chapter 3)."""
+"""Fill a hole in one picture, by any of the four methods in chapter 3 of Boncu's thesis."""
 
 import cv2
 import numpy as np
 
 from ..image.colour import from_float, grey, to_float
 from .criminisi import fill_by_priority
+from .hashing import HashedLevel
 from .masks import box_around, distance, smooth_fill, whole_patches
-from .patchmatch import fill_by_patchmatch
+from .melding import MeldedLevel
+from .patchmatch import Level, fill_by_voting
 
 # Material is sought at least this far round the hole, in pixels, and else as far as the hole is wide.
 SURROUNDINGS = 160
-# Both methods need somewhere a clear square of this side.
+# All methods need somewhere a clear square of this side.
 SMALLEST_SOURCE = 9
 # The weight of roughness beside colour's. Without it smooth sources win, and the fill blurs.
 ROUGHNESS = 10.0
 # The most memory that a fill takes, for each pixel.
-PICTURE_BYTES = 260
+PICTURE_BYTES = 340
+_SEARCHES = {"patchmatch": Level, "csh": HashedLevel, "melding": MeldedLevel}
 
 
 def fill_picture(
@@ -40,8 +43,11 @@ def fill_picture(
     source = ~hole if allowed is None else allowed[box] & ~hole
     part = to_float(picture[box])
     if whole_patches(source, SMALLEST_SOURCE).any():
-        fill = fill_by_priority if method == "criminisi" else fill_by_patchmatch
-        filled = fill(_first_guess(part, hole), hole, source, np.random.default_rng(seed))
+        given = _first_guess(part, hole), hole, source, np.random.default_rng(seed)
+        if method == "criminisi":
+            filled = fill_by_priority(*given)
+        else:
+            filled = fill_by_voting(*given, _SEARCHES[method or "patchmatch"])
     else:
         filled = smooth_fill(part, source)
     if filled.shape[2] == 4:

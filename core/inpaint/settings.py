@@ -24,8 +24,9 @@ class FillSettings(Settings):
 
     fill: str = option(
         "patchmatch",
-        "How a hole in a single picture is filled: patchmatch is the better, and criminisi the quicker",
-        choices=("patchmatch", "criminisi"),
+        "How a hole in a single picture is filled: patchmatch suits most, criminisi is the quickest, csh "
+        "searches by hashing, and melding turns and scales its patches, for curves and perspective",
+        choices=("patchmatch", "criminisi", "csh", "melding"),
     )
 
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 # Raise it with any change to what a matte, a fill or a sky's extension comes out as.
-REVISION = 2
+REVISION = 3
 MOST_BYTES = 512 * 2**20
 _OURS = re.compile(r"[0-9a-f]{64}(-[0-9a-f]{8})?\.layer")
 

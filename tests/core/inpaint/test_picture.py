@@ -1,13 +1,15 @@
 import numpy as np
 import pytest
 from dynatile.core.image.colour import from_float, to_float
+from dynatile.core.inpaint.hashing import HashedLevel
+from dynatile.core.inpaint.patchmatch import Level
 from dynatile.core.inpaint.picture import fill_picture
 from dynatile.core.media import read_image, write_clip, write_image
 from dynatile.core.media.clip import Clip
 from known_stills import box, noise
 
 HOLE = box(40, 75, 60, 100)
-methods = pytest.mark.parametrize("method", ["patchmatch", "criminisi"])
+methods = pytest.mark.parametrize("method", ["patchmatch", "criminisi", "csh", "melding"])
 
 
 @methods
@@ -44,6 +46,30 @@ def test_tiny_pictures(method, shape):
     picture = np.full((*shape, 3), 99, np.uint8)
     hole = box(0, 3, 0, 3, shape)
     assert (fill_picture(picture * ~hole[..., None], hole, method=method) == 99).all()
+
+
+def test_melding_carries_a_curve_that_no_shifted_patch_holds():
+    y, x = np.indices((90, 90))
+    truth = np.dstack([128 + 100 * np.sin(np.hypot(y - 80, x - 10) / 2.5)] * 3).astype(np.uint8)
+    # The rings run diagonally only under the hole, and the mirror's run the other way.
+    hole = box(22, 48, 42, 68, y.shape)
+    allowed = np.abs(np.arctan2(80 - y, x - 10) - np.pi / 4) > 0.4
+    plain, melded = (
+        np.abs(fill_picture(truth, hole, allowed, method) - truth.astype(int))[hole].mean()
+        for method in ("patchmatch", "melding")
+    )
+    assert melded < 0.7 * plain
+
+
+def test_hashing_finds_better_sources_in_a_round_than_chance_does():
+    picture = noise(120, 160, grain=3)
+    image = np.dstack([picture, np.zeros(HOLE.shape, np.float32)])
+    costs = []
+    for kind in Level, HashedLevel:
+        level = kind(image, HOLE, ~HOLE, np.random.default_rng(0))
+        level.search(wide=True)
+        costs.append(level.cost.mean())
+    assert costs[1] < 0.9 * costs[0]
 
 
 def test_the_command_chooses_the_method(command, tmp_path):
