@@ -1,4 +1,4 @@
-"""The sum of basis images whose colour is compressed: the twin of `core.kinds.models.packing.unpack_images`."""
+"""The sum of basis images with small chroma: the twin of `core.kinds.models.packing.unpack_images`."""
 
 from collections.abc import Callable
 

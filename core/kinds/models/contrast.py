@@ -1,6 +1,6 @@
 """Give each pixel of a linear system the mean and the contrast that it has in the footage.
 
-A system's pixels are Gaussian, and those of a flame are not: they are black most of the time, and then bright.
+A system's pixels are Gaussian, and those of a flame are not: they are mostly black, and at times bright.
 Held to its bounds, such a pixel turns to a dim haze. Lowered and amplified first, it is black as often as in
 the footage, and the flame has an edge again.
 """

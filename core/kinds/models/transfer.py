@@ -25,8 +25,8 @@ from .motion import DRIVING_FRAMES, Motion, learn_motion
 from .moving import Amounts, Moving
 from .settings import TransferSettings
 
-# What the search tries for each amount. Light is the root mean square share of the still's brightness, at this
-# percentile of the frame. Above the last, the clip shows through as a ghost.
+# What the search tries for each amount. Light is the root mean square share of the still's brightness, at
+# this percentile of the frame. Above the last, the clip shows through as a ghost.
 LIT_PERCENTILE = 90
 TRIED: dict[str, tuple[Any, ...]] = {
     "drift": (1, 0.5, 0.25, 0),
@@ -35,8 +35,8 @@ TRIED: dict[str, tuple[Any, ...]] = {
     "rest": (1, 0.7, 0.5),
     "draw": (0, 1, 2),
 }
-# Trials are drawn this many times as wide as `divergence` sees them. A warp of the small copy itself would lack
-# the fine detail that stirs it.
+# Trials are drawn this many times as wide as `divergence` sees them. A warp of the small copy itself would
+# lack the fine detail that stirs it.
 FINER = 2
 PASSES = 2
 # The objective is in nats a frame. An error as large as the still's own contrast costs this.

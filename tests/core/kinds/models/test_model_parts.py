@@ -9,8 +9,8 @@ from dynatile.core.kinds.models import eigen, mixing
 from dynatile.core.kinds.models.bands import PYRAMIDS, Bands
 from dynatile.core.kinds.models.chroma import COLOURS, choose_chroma
 from dynatile.core.kinds.models.contrast import held_moments
-from dynatile.core.kinds.models.grain import with_grain
 from dynatile.core.kinds.models.divergence import aligned_rate, divergence, kl_rate
+from dynatile.core.kinds.models.grain import with_grain
 from dynatile.core.kinds.models.lds import System, identify, run_systems
 from dynatile.core.media.clip import Clip
 from known_footage import ripples
