@@ -98,7 +98,7 @@ def pastes(frames: np.ndarray, hole: Box) -> tuple[np.ndarray, np.ndarray]:
     down, across = (2 * np.cos(np.pi * np.arange(1, n + 1) / (n + 1)) - 2 for n in hard[0][hole].shape[:2])
     for t, frame in enumerate(smooth):
         frame[hole] = 0
-        wanted = -cv2.Laplacian(to_float(frame), -1)
+        wanted: np.ndarray = -cv2.Laplacian(to_float(frame), -1)
         for part, source in parts:
             wanted[part] += cv2.Laplacian(to_float(source[t]), -1)[1:-1, 1:-1]
         solved = fft.dstn(wanted[hole], 1, axes=(0, 1)) / (down[:, None] + across)[..., None]

@@ -8,6 +8,7 @@ import resource
 import sys
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -35,13 +36,14 @@ from dynatile.core.media import read_clip, read_image
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.quality import compare
+from dynatile.core.texture.basis import ZERO
 from dynatile.core.texture.texture import SynthesisSettings, Texture
 from pictures import write_picture
 
 CLIPS = ("flame_small.mpg", "fountain_small.mpg", "flag.avi", "boiling_water.avi")
 # No constant of the models was chosen on these. They are scaled to this width.
-UNSEEN, UNSEEN_WIDTH = ("snowfall.mp4", "water_ripples_close.mp4", "poppy_field.mp4", "ash_plume.mp4"), 320
-DRIVERS = (*CLIPS, "sea_waves.avi", "tiny_ripples.avi", "tiny_fire.avi", *UNSEEN[:2])
+UNSEEN, UNSEEN_WIDTH = ("snowfall.mp4", "water_ripples_close.mp4"), 320
+DRIVERS = (*CLIPS, "sea_waves.avi", "tiny_ripples.avi", "tiny_fire.avi", *UNSEEN)
 XU_FRAMES, XU_WIDTH = 120, 168
 
 
@@ -94,6 +96,17 @@ def mixing(folder: Path) -> None:
         print(f"| {name} | {count} | {model.energy:.1%} | {cells} |")
 
 
+def late(texture: Texture, count: int) -> np.ndarray:
+    """This many frames from frame 5,000 on. A model's are summed many at a time, which is quicker."""
+    if isinstance(texture, ModelTexture) and texture.table is not None:
+        weights, decoder = (
+            (to_float(texture.table[5000 : 5000 + count]) - ZERO) * texture.scales,
+            texture.decoder(),
+        )
+        return np.vstack([from_float(decoder.picture(part), np.uint8) for part in np.array_split(weights, 8)])
+    return np.stack(list(map(texture.painter(texture.size, SynthesisSettings()), range(5000, 5000 + count))))
+
+
 def steady(folder: Path) -> None:
     """With the defaults: as many frames as the clip has, from frame 5,000 on, beside the clip."""
     print("| Clip | Model | Images | Energy | Contrast | Detail | Motion | Distance | MB |")
@@ -107,8 +120,7 @@ def steady(folder: Path) -> None:
             else:
                 texture = model_texture(fit_model(clip, ModelSettings(model=kind)), 0)
                 kept = "{images} | {energy:.0%}".format(**texture.about["model"])
-            paint = texture.painter(texture.size, SynthesisSettings())
-            frames = np.stack([paint(5000 + time) for time in range(len(clip))])
+            frames = late(texture, len(clip))
             cells = " | ".join(f"{n:.2f}" for n in (*liveliness(frames) / wanted, distance(clip, frames)))
             print(f"| {name} | {kind} | {kept} | {cells} | {megabytes(texture):.1f} |", flush=True)
 
@@ -124,12 +136,12 @@ def rebuilt(texture: ModelTexture, frames: np.ndarray, lifted: bool) -> np.ndarr
 
 
 def h264(frames: np.ndarray, decibels: float) -> float:
-    """The megabytes of the smallest x264 file, among whole rate factors, that has at least this PSNR."""
+    """The megabytes of the smallest x264 file, among rate factors of 12 to 43, with at least this PSNR."""
 
     def coded(factor: int) -> tuple[float, float]:
         file = io.BytesIO()
         with av.open(file, "w", "mp4") as video:
-            stream = video.add_stream("libx264", 25, {"crf": str(factor), "preset": "fast"})
+            stream = video.add_stream("libx264", 25, {"crf": str(factor), "preset": "veryfast"})
             stream.height, stream.width, stream.pix_fmt = *frames.shape[1:3], "yuv420p"
             for frame in *(av.VideoFrame.from_ndarray(frame, "rgb24") for frame in frames), None:
                 video.mux(stream.encode(frame))
@@ -137,7 +149,7 @@ def h264(frames: np.ndarray, decibels: float) -> float:
             back = np.stack([frame.to_ndarray(format="rgb24") for frame in again.decode(video=0)])
         return len(file.getvalue()) / 1e6, psnr(frames, back)
 
-    good, bad = 1, 52
+    good, bad = 12, 44
     while bad - good > 1:
         middle = (good + bad) // 2
         good, bad = (middle, bad) if coded(middle)[1] >= decibels else (good, middle)
@@ -148,7 +160,7 @@ def h264(frames: np.ndarray, decibels: float) -> float:
 def storage(folder: Path) -> None:
     """Megabytes on disk and PSNR for each way to store colour, beside raw frames and H.264."""
     print("| Clip | Model | rgb | laplacian | rbf | Raw to default | H.264 MB |")
-    for name in *CLIPS, *UNSEEN[:2]:
+    for name in *CLIPS, *UNSEEN:
         clip = held(folder / name, UNSEEN_WIDTH * (name in UNSEEN), 300)
         frames = clip.array()
         for kind in MODELS[:2]:
@@ -199,18 +211,18 @@ def transfers(folder: Path) -> None:
     clips = {name: held(folder / name, UNSEEN_WIDTH * (name in UNSEEN), XU_FRAMES) for name in DRIVERS}
     known = {name: small_components(clip) for name, clip in clips.items()}
     print("| Driver | Still | Plain warp: appearance, motion | Result | Nearest other clip | Median other |")
-    for name, clip in clips.items():
+    stills = cycle(("turner_shipwreck.jpg", "tubingen_river.jpg"))
+    for (name, clip), file in zip(clips.items(), stills, strict=False):
         motion = learn_motion(clip)
-        for file in "turner_shipwreck.jpg", "tubingen_river.jpg":
-            still = read_image(folder.parent / "stills" / file)
-            still, cells = cv2.resize(still, (384, 272), interpolation=cv2.INTER_AREA), []
-            for amounts in Amounts(), None:
-                result = Clip.from_array(animate(still, motion, TransferSettings(), amounts=amounts).array())
-                cells.append("{appearance:.1f}, {motion:.2f}".format(**objective(still, clip, result)))
-            own = small_components(result)
-            others = np.array([rate_between(found, own) for other, found in known.items() if other != name])
-            cells += [f"{others.min():.2f}", f"{np.median(others):.2f}"]
-            print(f"| {name} | {file} | {' | '.join(cells)} |", flush=True)
+        still = read_image(folder.parent / "stills" / file)
+        still, cells = cv2.resize(still, (384, 272), interpolation=cv2.INTER_AREA), []
+        for amounts in Amounts(), None:
+            result = Clip.from_array(animate(still, motion, TransferSettings(), amounts=amounts).array())
+            cells.append(", ".join(f"{term or 0:.2f}" for term in objective(still, clip, result).values()))
+        own = small_components(result)
+        others = np.array([rate_between(found, own) for other, found in known.items() if other != name])
+        cells += [f"{others.min():.2f}", f"{np.median(others):.2f}"]
+        print(f"| {name} | {file} | {' | '.join(cells)} |", flush=True)
 
 
 def picture(_: Path) -> None:

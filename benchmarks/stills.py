@@ -187,7 +187,7 @@ def known_holes() -> dict[str, list[tuple[np.ndarray, np.ndarray]]]:
     random, frames = np.random.default_rng(0), []
     for name in "stream_weir.mp4", "sea_cove.mp4", "heron_water_grass.mp4", "shore_drone.mp4":
         frame = read_clip(place("clips") / name).frame(0)
-        frames += [cut(frame, *random.integers(60, (800, 400)), 80, 64) for _ in range(3)]
+        frames += [cut(frame, x, y, 80, 64) for x, y in random.integers(60, (800, 400), (3, 2))]
     return {
         "Stills": [cut(read_image(path), *box) for path, boxes in HOLES.items() for box in boxes],
         "Footage": frames,

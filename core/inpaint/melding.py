@@ -13,8 +13,7 @@ from .patchmatch import BATCH, RADIUS, SIDE, Level
 MOST_TURN, MOST_SCALE = np.pi / 2, 1.3
 # The two sides' scales differ by about this share of their range. More bends straight edges.
 ASPECT = 0.3
-# Resampling smooths, and smooth sources win. So a turned or scaled one must be better by this factor,
-# except while the first, coarse fill is laid.
+# Resampling smooths, and smooth sources win. So a turned or scaled one must be better by this factor.
 HANDICAP = 1.6
 # Poses are tried within these shares of their range: in a wide search, and in a narrow one.
 WIDE, NARROW = (1, 0.5, 0.25, 0.12, 0.06), (0.12, 0.04)
@@ -66,7 +65,7 @@ class MeldedLevel(Level):
         return places, self.clear[tuple(np.rint(places[:, :2].T).astype(int))] > reach
 
     def _handicap(self, places: np.ndarray) -> np.ndarray:
-        return np.where(places[:, 2:].any(1) & (self.known is None), HANDICAP, 1)
+        return np.where(places[:, 2:].any(1), HANDICAP, 1)
 
     def _sampled(self, places: np.ndarray) -> np.ndarray:
         if len(places) > BATCH:
