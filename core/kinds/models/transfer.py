@@ -70,7 +70,9 @@ def fit(
     seen, size = (fit_size(picture.shape[1], picture.shape[0], n * n * PIXELS) for n in (1, FINER))
     small, free = shrink(picture, size), np.atleast_3d(shrink(free, size))
     luma = (grey(small) * small[..., 3] if small.shape[2] == 4 else grey(small))[..., None]
-    fields = np.array([shrink(field, seen) for field in motion.fields]).reshape(-1, *seen[::-1], 3)
+    fields = np.array([shrink(field, seen) for field in motion.fields], np.float32).reshape(
+        -1, *seen[::-1], 3
+    )
     reduced, count = replace(motion, fields=fields), len(fields)
     lit = float(np.percentile(np.sqrt(np.square(fields[..., 2]).sum(0)), LIT_PERCENTILE)) + 1e-9
 

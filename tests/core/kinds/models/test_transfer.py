@@ -95,3 +95,7 @@ def test_the_command_reports_both_terms(command, tmp_path):
         "transfer", tmp_path / "still.png", tmp_path / "still.png", "-o", tmp_path / "x"
     )
     assert status == 2 and "too few frames" in said
+
+
+def test_a_frozen_clip_leaves_the_still_as_it_is():
+    assert (transfer(STILL, moved(np.zeros((12, 2)))).array() == STILL).all()
