@@ -7,17 +7,17 @@ import bpy
 from ...shaders.record import facts
 from .base import SubPanel, active_node, paragraph
 
-_LABELS = {"toroid": "Loop", "mixing": "Mixing", "lds": "LDS", "marma": "MARMA"}
+_LABELS = {"toroid": "Footage", "mixing": "Mixing", "lds": "LDS", "marma": "MARMA"}
 _ABOUT = {
-    "toroid": "The footage itself: the sharpest, but it comes round again.",
+    "toroid": "The footage itself, in an order that does not repeat. The sharpest.",
     "mixing": "Plays the clip's own poses in a new order. Suits flames and anything with an outline.",
     "lds": "Invents new motion. Suits water and steam; outlines ghost.",
-    "marma": "Invents new motion for each size of detail. The softest in time.",
+    "marma": "Invents new motion for each size of detail.",
 }
 
 
 class DYNATILE_PT_models(SubPanel):
-    bl_label = "Motion That Never Loops"
+    bl_label = "Motion Models"
     needs_texture = False
 
     def draw(self, context: bpy.types.Context) -> None:
@@ -30,7 +30,7 @@ class DYNATILE_PT_models(SubPanel):
             row = layout.row(align=True)
             for model in list(_LABELS)[1:]:
                 row.operator("dynatile.analyze", text=f"{_LABELS[model]}…").model = model
-            paragraph(layout, context, "For a flame, a flag or a pot. Softer than a loop.", "INFO")
+            paragraph(layout, context, "For a flame, a flag or a pot.", "INFO")
         layout.separator()
         layout.operator("dynatile.transfer", text="Move a Still Like a Clip…", icon="MOD_WAVE")
 
