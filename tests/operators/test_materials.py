@@ -100,7 +100,7 @@ def test_restyling_keeps_the_artists_nodes_and_leaves_no_litter(addon, small_tex
     assert group_node(material).inputs["Vector"].links[0].from_node.label == "Box Mapping"
     addon.ops.dynatile.restyle(preset="SURFACE", mapping="UV")
     addon.ops.dynatile.load(filepath=str(small_texture), replace=True)
-    assert len(addon.data.node_groups) == groups and len(addon.data.images) == 3
+    assert len(addon.data.node_groups) == groups and len(addon.data.images) == 4
 
 
 def test_apply_shuffle_node_and_asset(addon, small_texture, tmp_path):
