@@ -1,6 +1,6 @@
 """The figures in time: 30 seconds of each material beside a video texture, the footage kept, and a mix.
 
-python benchmarks/playback.py [recurrence] [baseline] [kept] [mixes]
+python benchmarks/playback.py [recurrence] [baseline] [kept] [mixes] [illustrations]
 """
 
 from collections.abc import Iterable, Iterator
@@ -8,11 +8,13 @@ from collections.abc import Iterable, Iterator
 import cv2
 import numpy as np
 from common import CLIPS, WORK, analysed, dynatile, run_parts, source_of, target
+from dynatile.assets import sample_path
 from dynatile.core.kinds.store import load_texture
-from dynatile.core.media import read_clip, write_image
+from dynatile.core.media import read_clip, read_image, write_image
 from dynatile.core.media.clip import Clip
 from dynatile.core.quality.figures import misses, profile, recur, time_figures
 from dynatile.core.texture.texture import SynthesisSettings
+from pictures import write_picture
 
 FILES = (
     "sea_open_dark.mp4",
@@ -117,5 +119,17 @@ def mixes() -> None:
         target(f"{part.name} in a mix: detail {found['detail']:.2f}, motion {motion:.2f} of its own", met)
 
 
+def illustrations() -> None:
+    """For the docs: the built-in water's preview, and one row of it over time, as a loop and as it plays."""
+    dynatile("analyze", sample_path("water"), "-o", WORK / "water")
+    write_picture("tiling", read_image(WORK / "water" / "preview.png")[..., :3])
+    texture, slices = load_texture(WORK / "water"), []
+    for loop in (texture.frames / texture.fps, None):
+        settings = SynthesisSettings(size=(220, 8), frames=round(SECONDS * texture.fps), loop=loop)
+        rows = np.stack([frame[4] for frame in texture.synthesize(settings)], 1)
+        slices.append(np.pad(rows, ((3,), (0,), (0,)), constant_values=255))
+    write_picture("time", np.vstack(slices))
+
+
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (recurrence, baseline, kept, mixes)})
+    run_parts({part.__name__: part for part in (recurrence, baseline, kept, mixes, illustrations)})

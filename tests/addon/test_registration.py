@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import dynatile
@@ -35,3 +37,11 @@ def test_the_docs_name_only_operators_that_exist(addon):
     text = (Path(dynatile.__file__).parent / "docs" / "addon.md").read_text("utf-8")
     listed = set(re.findall(r"^\| `(\w+)\(", text, re.MULTILINE))
     assert "analyze" in listed and listed <= set(operators(addon))
+
+
+def test_enabling_loads_no_image_library():
+    script = (
+        "import bpy, sys, dynatile; dynatile.register(); "
+        "print('loaded', sorted({'cv2', 'scipy', 'av', 'PIL'} & set(sys.modules)))"
+    )
+    assert "loaded []" in subprocess.check_output([sys.executable, "-c", script], text=True)
