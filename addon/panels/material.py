@@ -109,7 +109,7 @@ def _summary(known: dict[str, Any]) -> list[str]:
     loop = (
         f"Loop of {frames / known['fps']:.1f} s"
         if known.get("loops", True)
-        else f"{frames / known['fps']:.1f} s of footage, never repeating"
+        else f"{frames / known['fps']:.1f} s kept, no repeat"
     )
     return [
         str(known.get("source") or known["kind"].title()),
