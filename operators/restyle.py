@@ -5,6 +5,7 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..shaders.material import group_node, set_mapping, set_preset
 from .base import MaterialOperator, active_owner, properties
+from .base.scene.geometry import uv_aspect
 from .base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth
 
 
@@ -35,6 +36,6 @@ class DYNATILE_OT_restyle(MaterialOperator):
             raise DynatileError(f"{material.name}: has no presets. Change its nodes in the Shader Editor.")
         size = breadth([context.object] if context.object else [])
         if given("mapping"):
-            set_mapping(material, self.mapping, size)
+            set_mapping(material, self.mapping, size, uv_aspect(context.object))
         if given("preset"):
             set_preset(material, self.preset, size)

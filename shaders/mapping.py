@@ -8,17 +8,27 @@ MAPPINGS = {
     "OBJECT": "Flat along the object's X and Y, at a size in metres. For ground and water",
     "BOX": "From the nearest of the object's six sides, at a size in metres. Needs no UV map",
 }
+# A UV map whose axes differ in length by less than this share needs no correction.
+SQUARE = 0.02
 Extent = tuple[float, float]
 
 
-def mapped(graph: Graph, mapping: str, size: float, extent: Extent, tiles: bool) -> Value:
-    """The Vector of a texture whose footage covers `extent` in UV units, and is `size` metres wide."""
+def mapped(graph: Graph, mapping: str, size: float, extent: Extent, axes: str, aspect: float) -> Value:
+    """The Vector of a texture whose footage covers `extent` in UV units, and is `size` metres wide.
+
+    On the surface, a unit of U is `aspect` times as long as one of V.
+    """
     if mapping == "UV":
         uv = graph.node("ShaderNodeTexCoord")["UV"]
         for socket in uv.socket.node.outputs:
             socket.hide = socket != uv.socket
-        # A frame that does not tile fills the UV square, as any image does.
-        return uv if tiles else graph.one("ShaderNodeMapping", {0: uv, "Scale": extent}, label="Fit Frame")
+        if axes == "t":  # A frame that does not tile fills the UV square, as any image does.
+            return graph.one("ShaderNodeMapping", {0: uv, "Scale": extent}, label="Fit Frame")
+        if axes == "xyt" or abs(aspect - 1) < SQUARE:
+            return uv
+        # A long card or a curve has one unit of UV for its whole length, which would smear a band along it.
+        scale = (aspect, 1.0) if axes == "xt" else (1.0, 1 / aspect)
+        return graph.one("ShaderNodeMapping", {0: uv, "Scale": scale}, label="Fit Band")
 
     def build(inner: Graph) -> Outputs:
         wide = amount(inner, "Size", "How wide the footage is on the surface", 2.0, "DISTANCE")

@@ -76,7 +76,11 @@ def flat_material(texture: Texture) -> bpy.types.Material:
 
 
 def preset_material(
-    tree: bpy.types.NodeTree, preset: str = "AUTO", mapping: str = "UV", size: float = 2.0
+    tree: bpy.types.NodeTree,
+    preset: str = "AUTO",
+    mapping: str = "UV",
+    size: float = 2.0,
+    aspect: float = 1.0,
 ) -> bpy.types.Material:
     """A `shown_group` in one of `PRESETS` and `MAPPINGS`, with the footage about `size` metres wide.
 
@@ -85,7 +89,7 @@ def preset_material(
     material, graph, found = _start(tree)
     material.diffuse_color = (*_mean_colour(tree), 1)
     graph.add("ShaderNodeOutputMaterial", {"Surface": found["Shader"]} if "Shader" in found else {})
-    set_mapping(material, mapping, size)
+    set_mapping(material, mapping, size, aspect)
     if "Shader" not in found:
         set_preset(material, guess_preset(thumbnail(tree)) if preset == "AUTO" else preset, size)
     graph.finish()
@@ -108,14 +112,16 @@ def sky_world(tree: bpy.types.NodeTree) -> bpy.types.World:
     return world
 
 
-def set_mapping(material: bpy.types.Material, mapping: str, size: float) -> None:
+def set_mapping(material: bpy.types.Material, mapping: str, size: float, aspect: float = 1.0) -> None:
     """Change how the texture is laid on the surface. Nodes that the artist put after the mapping stay."""
     graph, node = Graph(material.node_tree), group_node(material)
     assert node
     known = facts(node.node_tree)
     width, height = (side / known.get("unit", 1) for side in known.get("size", (1, 1)))
+    # The map of a mix lies in the UV square, and has to stay there.
+    aspect = 1.0 if known.get("kind") == "mix" else aspect
     with _replacing(graph, "mapping", (node.location.x - 520, node.location.y)) as readers:
-        vector = mapped(graph, mapping, size, (width, height), known.get("axes") != "t")
+        vector = mapped(graph, mapping, size, (width, height), known.get("axes", "xyt"), aspect)
     for socket in readers or [node.inputs["Vector"]]:
         graph.feed(socket, vector)
     material[MAPPING] = mapping

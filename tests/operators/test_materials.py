@@ -122,3 +122,29 @@ def test_apply_shuffle_node_and_asset(addon, small_texture, tmp_path):
     addon.ops.dynatile.add_node(group="pond")
     assert load(addon, small_texture, preset="NODE") == material
     assert len(material.node_tree.nodes) == count + 2
+
+
+@pytest.mark.parametrize(("axes", "scale"), [("xt", (6, 1)), ("yt", (1, 1 / 6))])
+def test_a_band_keeps_its_proportions_on_a_curve_and_on_a_long_card(addon, small_clip, tmp_path, axes, scale):
+    def fitted():
+        return tuple(group_node(material).inputs["Vector"].links[0].from_node.inputs["Scale"].default_value)[
+            :2
+        ]
+
+    folder = analyze_file(small_clip, tmp_path / "band", ToroidSettings(patches=2, axes=axes)).folder
+    addon.ops.curve.primitive_bezier_curve_add()
+    curve = addon.context.object.data
+    curve.splines.clear()
+    points = curve.splines.new("POLY").points
+    points.add(2)
+    for number, point in enumerate(points):
+        point.co = (3 * number, 0, 0, 1)
+    curve.extrude = 0.5
+    material = load(addon, folder, mapping="UV")
+    assert fitted() == pytest.approx(scale, rel=0.01)
+    addon.ops.mesh.primitive_plane_add()
+    addon.context.object.scale = (3, 0.5, 1)
+    addon.context.object.active_material = material
+    addon.ops.dynatile.restyle(mapping="OBJECT")
+    addon.ops.dynatile.restyle(mapping="UV")
+    assert fitted() == pytest.approx(scale, rel=0.01)

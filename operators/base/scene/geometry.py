@@ -7,6 +7,8 @@ import numpy as np
 
 from ....shaders.graph import Graph
 
+# The proportions of a UV map are measured on about this many triangles.
+ASPECT_TRIANGLES = 2000
 MODIFIER = "Dynatile Material"
 _MARK = "dynatile_sets_material"
 
@@ -30,6 +32,28 @@ def has_uvs(item: bpy.types.Object) -> bool:
         return not unmapped
     mapped = [_is_mapped(mesh) for _, mesh in _meshes(item)]
     return all(mapped) if mapped else not unmapped
+
+
+def uv_aspect(item: bpy.types.Object | None) -> float:
+    """How many times longer a unit of U is on an object than one of V. It is 1 where that is not known."""
+    if item is None or item.type not in ("MESH", "CURVE", "SURFACE"):
+        return 1.0
+    evaluated = item.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    mesh = evaluated.to_mesh()
+    try:
+        layer = mesh and next((layer for layer in mesh.uv_layers if layer.active_render), None)
+        if not layer or not (count := len(mesh.loop_triangles)):
+            return 1.0
+        triangles = [mesh.loop_triangles[n] for n in range(0, count, 1 + count // ASPECT_TRIANGLES)]
+        points = np.array([[item.matrix_world @ mesh.vertices[n].co for n in t.vertices] for t in triangles])
+        uvs = np.array([[layer.uv[n].vector for n in t.loops] for t in triangles])
+    finally:
+        evaluated.to_mesh_clear()
+    edges, steps = points[:, 1:] - points[:, :1], uvs[:, 1:] - uvs[:, :1]
+    # Each triangle's lengths along U and V, times its area in the UV map.
+    along_u = np.linalg.norm(edges[:, 0] * steps[:, 1, 1:] - edges[:, 1] * steps[:, 0, 1:], axis=1).sum()
+    along_v = np.linalg.norm(edges[:, 1] * steps[:, 0, :1] - edges[:, 0] * steps[:, 1, :1], axis=1).sum()
+    return float(along_u / along_v) if along_u and along_v else 1.0
 
 
 def _is_mapped(mesh: bpy.types.Mesh) -> bool:

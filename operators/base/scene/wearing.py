@@ -12,7 +12,7 @@ from ....core.base.errors import DynatileError
 from ....shaders.mapping import MAPPINGS
 from ....shaders.material import add_group_node, announce, preset_material, shown_group, sky_world
 from ....shaders.presets import PRESETS
-from .geometry import MODIFIER, has_uvs, show_on_generated
+from .geometry import MODIFIER, has_uvs, show_on_generated, uv_aspect
 from .places import ADDON
 from .targets import why_locked
 
@@ -76,7 +76,9 @@ def wear(
         mapping = operator.mapping
         if mapping == "AUTO":
             mapping = "UV" if all(map(has_uvs, objects)) else "BOX"
-        owner = preset_material(shown_group(texture, picture), operator.preset, mapping, breadth(objects))
+        aspect = uv_aspect(objects[0]) if objects and texture.axes in ("xt", "yt") else 1.0
+        tree = shown_group(texture, picture)
+        owner = preset_material(tree, operator.preset, mapping, breadth(objects), aspect)
         owner.use_fake_user = not objects
         assign(operator, owner, objects)
     announce(owner, texture, context.scene)
