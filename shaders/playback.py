@@ -6,7 +6,7 @@ from collections.abc import Callable
 import bpy
 import numpy as np
 
-from ..core.tiling.playback import DRIFTS, FOREVER, LEAP, TURNS, Playback
+from ..core.tiling.playback import DRIFTS, FOREVER, LEAP, TURNS, WANDER, Playback
 from ..core.tiling.playlist import LONGEST, SIDE, Playlist
 from .atlas import AtlasNodes, Moment
 from .clock import frames_around, seeded_start
@@ -36,11 +36,13 @@ def showing(
         if playback.rearranges:
             results |= {f"{name}_time": own, f"{name}_turn": which}
             continue
-        place = which * which.mad(*LEAP)
-        place = (place + 0.5) % TURNS - 0.5
-        results |= {f"{name}_time": own + (place + 0.5).floor() * frames // TURNS, f"{name}_turn": which * 0}
+        place = which
+        for _ in range(2):
+            place = ((place * place.mad(*LEAP) + 0.5) % TURNS).floor()
+        results |= {f"{name}_time": own + place * frames // TURNS, f"{name}_turn": which * 0}
     for layer, (sign, rate) in enumerate(DRIFTS if playback.drift else ()):
-        wave = (time * (math.tau * rate / playback.drift_period)).op("COSINE")
+        angle = time * (math.tau * rate / playback.drift_period)
+        wave = (angle * WANDER[1]).op("SINE").mad(WANDER[0], angle).op("COSINE")
         results[f"drift_{layer}"] = (1 - wave) * (1 - looping) * (sign * playback.drift)
     return results
 

@@ -14,7 +14,8 @@ from ..texture.record import real
 
 # Turns differ by their number modulo this prime, which keeps the sums within the whole numbers of a float.
 TURNS = 251
-# A turn's place in the loop is this quadratic of its number. Unlike a line, it never keeps one step.
+# A turn's place in the loop is this quadratic of its number, taken twice. Taken once, its steps would
+# nearly repeat after some number of turns.
 LEAP = (97, 59)
 # How far each turn moves the Seed. It is prime to the side of any arrangement.
 SEED_LEAP = 1009
@@ -22,7 +23,10 @@ SEED_LEAP = 1009
 LATTICE_LEAP = 0.382
 # For each layer of cells: whether it first gains or loses time, and how often beside the others. No two
 # rates have a small common multiple.
-DRIFTS = ((1, 1.0), (-1, 0.79), (-1, 1.21), (1, 0.66))
+DRIFTS = ((1, 1.0), (-1, 0.93), (-1, 1.15), (1, 0.66))
+# A steady swing would come back in step with the loop after some turns. So its phase wanders by this many
+# radians, at this share of its rate.
+WANDER = (1.5, 0.173)
 # Times are rounded to this fraction of a frame, so that a whole number of frames is exactly that.
 STEPS = 256
 # Stands for a turn that never ends. It is far beyond `MOST_FRAMES`.
@@ -82,7 +86,7 @@ class Playback:
         progress = max(0.0, (time - (number + 1) * turn) / change + 1)
         last = number + 1 >= count
         drifts = tuple(
-            0.0 if loop else sign * self.drift * (1 - math.cos(math.tau * rate * time / self.drift_period))
+            0.0 if loop else sign * self.drift * (1 - _swing(math.tau * rate * time / self.drift_period))
             for sign, rate in DRIFTS
         )
         incoming = self._deck(time - loop, 0, frames) if last else self._deck(time, number + 1, frames)
@@ -92,7 +96,9 @@ class Playback:
         number %= TURNS
         if self.rearranges:
             return Deck(time, number)
-        place = number * (number * LEAP[0] + LEAP[1]) % TURNS
+        place = number
+        for _ in range(2):
+            place = place * (place * LEAP[0] + LEAP[1]) % TURNS
         return Deck(time + (place * frames) // TURNS, 0)
 
     def record(self) -> dict[str, Any]:
@@ -106,6 +112,10 @@ class Playback:
         times = {name: real(record[name], name, low, MOST_FRAMES) for name, low in lows.items()}
         feather = real(record["feather"], "feather", 0.01, 1)
         return cls(feather=feather, rearranges=bool(record["rearranges"]), **times)
+
+
+def _swing(angle: float) -> float:
+    return math.cos(angle + WANDER[0] * math.sin(WANDER[1] * angle))
 
 
 def loop_frames(seconds: float | None, fps: float) -> float:

@@ -135,9 +135,8 @@ class Journey:
         path = np.array([offset(self.travel, self.span, t - self.overlap) for t in range(len(frames))])
         bounds = [self.length * window // self.windows for window in range(self.windows + 1)]
         stretches = [range(start, stop + self.overlap) for start, stop in pairwise(bounds)]
-        width, height = frames[0].shape[1::-1] - np.max(
-            [np.ptp(path[times], axis=0) for times in stretches], 0
-        )
+        crossed = np.max([np.ptp(path[times], axis=0) for times in stretches], 0)
+        width, height = np.subtract(frames[0].shape[1::-1], crossed).tolist()
         runs = [
             [
                 frames[t][y : y + height, x : x + width]

@@ -55,10 +55,15 @@ def test_melding_carries_a_curve_that_no_shifted_patch_holds():
     hole = box(22, 48, 42, 68, y.shape)
     allowed = np.abs(np.arctan2(80 - y, x - 10) - np.pi / 4) > 0.4
     plain, melded = (
-        np.abs(fill_picture(truth, hole, allowed, method) - truth.astype(int))[hole].mean()
+        np.median(
+            [
+                np.abs(fill_picture(truth, hole, allowed, method, seed) - truth.astype(int))[hole].mean()
+                for seed in range(3)
+            ]
+        )
         for method in ("patchmatch", "melding")
     )
-    assert melded < 0.7 * plain
+    assert melded < 0.4 * plain
 
 
 def test_hashing_finds_better_sources_in_a_round_than_chance_does():

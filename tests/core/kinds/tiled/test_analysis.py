@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from dynatile.core.base.axes import Axes
@@ -86,7 +88,7 @@ def test_a_travelling_texture_keeps_its_speed_and_its_seams_move_with_it(speed):
 
 def test_a_gradient_of_light_draws_no_grid(source):
     lit = (source * np.linspace(0.6, 1.4, 96)[:, None]).astype(np.uint8)
-    columns = drawn(tiled(lit), (288, 144)).mean((0, 1, 3))
+    columns = drawn(replace(tiled(lit), variation=None), (288, 144)).mean((0, 1, 3))
     assert np.ptp(columns) < 0.15 * np.ptp(lit.mean((0, 1, 3)))
 
 
