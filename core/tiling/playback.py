@@ -16,17 +16,19 @@ from ..texture.record import real
 TURNS = 251
 # A turn's place in the loop is this quadratic of its number, taken twice. Taken once, its steps would
 # nearly repeat after some number of turns.
-LEAP = (97, 59)
+LEAP = (80, 194)
 # How far each turn moves the Seed. It is prime to the side of any arrangement.
 SEED_LEAP = 1009
 # How far each turn moves the lattice, in cells, so that seams do not stay in one place: the golden section.
 LATTICE_LEAP = 0.382
-# For each layer of cells: whether it first gains or loses time, and how often beside the others. No two
-# rates have a small common multiple.
-DRIFTS = ((1, 1.0), (-1, 0.93), (-1, 1.15), (1, 0.66))
+# For each layer of cells: whether it first gains or loses time, and how often beside the others.
+DRIFTS = ((1, 1.0), (-1, 0.91), (-1, 1.17), (1, 1.08))
 # A steady swing would come back in step with the loop after some turns. So its phase wanders by this many
 # radians, at this share of its rate.
-WANDER = (1.5, 0.173)
+WANDER = (1.7, 0.142)
+# LEAP, DRIFTS and WANDER came from a search, with no footage, for the values that bring a layer's time least
+# often back into step over 3 to 14 loops.
+
 # Times are rounded to this fraction of a frame, so that a whole number of frames is exactly that.
 STEPS = 256
 # Stands for a turn that never ends. It is far beyond `MOST_FRAMES`.
