@@ -68,7 +68,7 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     playback = Playback(round(change), round(float(np.clip(natural / change, 0.1, MOST_FEATHER)), 3))
     travels = any(texture.travel)
     if texture.axes == Axes.T and spare:
-        texture = _listed(texture, distance, natural // stride, spare, seed)
+        texture = _listed(texture, small, distance, natural // stride, spare, seed)
     if texture.axes != Axes.T and (travels or not (texture.tiling.still > UNMOVED or is_rooted(small))):
         playback = replace(playback, turn=round(turn), rearranges=True)
     elif natural >= SMOOTH_FRAMES and (not texture.playlist or natural > BRIDGE_SECONDS * texture.fps):
@@ -95,9 +95,9 @@ def _small(pages: list[np.ndarray]) -> np.ndarray:
 
 
 def _listed(
-    texture: ToroidTexture, distance: np.ndarray, natural: int, spare: int, seed: int
+    texture: ToroidTexture, small: np.ndarray, distance: np.ndarray, natural: int, spare: int, seed: int
 ) -> ToroidTexture:
-    """The texture with bridges in its atlas, and a playlist."""
+    """The texture with bridges in its atlas, and a playlist. `small` holds its pages, reduced."""
     old, length = texture.atlas, texture.atlas.layout.frames
     overlap = int(
         np.clip(natural, 4, max(4, min(BRIDGE_SECONDS * texture.fps / old.sampling.stride, length // 6)))
@@ -108,15 +108,16 @@ def _listed(
     jumps = find_jumps(distance, 1, overlap, count)
     loop = old.clip(texture.fps)
     atlas = Atlas.pack(replace(old.layout, spare=count * overlap), [loop], "Bridging").sampled(old.sampling)
-    pages = [atlas.page(page) for page in range(length)]
+    bridges: list[np.ndarray] = []
     for jump in jumps:
         outgoing, incoming = ([old.page(start + step) for step in range(overlap)] for start in jump)
         for page in change_over(outgoing, incoming, even=False):
-            atlas.put(page, len(pages) - length, 1)
-            pages.append(page)
+            atlas.put(page, len(bridges), 1)
+            bridges.append(page)
+    pages = np.concatenate([small, _small(bridges)])
     order = walk(jumps, length, overlap, seed)
     return replace(
         texture,
         atlas=atlas,
-        playlist=Playlist(order, closing_starts(order, plain_distances(_small(pages)[:, ::2, ::2]), overlap)),
+        playlist=Playlist(order, closing_starts(order, plain_distances(pages[:, ::2, ::2]), overlap)),
     )
