@@ -41,7 +41,7 @@ def uv_aspect(item: bpy.types.Object | None) -> float:
     evaluated = item.evaluated_get(bpy.context.evaluated_depsgraph_get())
     mesh = evaluated.to_mesh()
     try:
-        layer = mesh and next((layer for layer in mesh.uv_layers if layer.active_render), None)
+        layer = mesh and _rendered_uvs(mesh)
         if not layer or not (count := len(mesh.loop_triangles)):
             return 1.0
         triangles = [mesh.loop_triangles[n] for n in range(0, count, 1 + count // ASPECT_TRIANGLES)]
@@ -56,8 +56,12 @@ def uv_aspect(item: bpy.types.Object | None) -> float:
     return float(along_u / along_v) if along_u and along_v else 1.0
 
 
+def _rendered_uvs(mesh: bpy.types.Mesh) -> bpy.types.MeshUVLoopLayer | None:
+    return next((layer for layer in mesh.uv_layers if layer.active_render), None)
+
+
 def _is_mapped(mesh: bpy.types.Mesh) -> bool:
-    layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
+    layer = _rendered_uvs(mesh)
     if layer is None:
         return False
     places = np.empty((len(layer.uv), 2), np.float32)
