@@ -4,15 +4,19 @@ Positions here are in units of the image, with y running down: negating y reache
 because the image wraps.
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-import bpy
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..core.image.colour import LUMA
 from ..core.texture.atlas import Atlas, Layout
 from .clock import clock, drive_by_time, frames_around, frames_expression, scene_frames
 from .graph import Graph, Operand, Outputs, Value
 from .images import file_image
+
+if TYPE_CHECKING:
+    import bpy
 
 # A slope is the difference across this many pixels.
 SLOPE_PIXELS = 2

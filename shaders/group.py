@@ -19,7 +19,7 @@ REVISION = 2
 def build_group(texture: Texture) -> bpy.types.NodeTree:
     """A new node group that draws a stored texture. It shares nothing with any other."""
     from ..core.kinds.table import KINDS
-    from .kinds import SHADERS
+    from .kinds.table import SHADERS
 
     tree = bpy.data.node_groups.new(texture.name, "ShaderNodeTree")
     tree.color_tag = "TEXTURE"

@@ -1,9 +1,13 @@
 """Place the nodes of a tree in columns, so that every link runs from left to right."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from graphlib import TopologicalSorter
+from typing import TYPE_CHECKING
 
-import bpy
+if TYPE_CHECKING:
+    import bpy
 
 GAP = (70, 30)
 # Blender measures nodes only when it draws them, so heights are estimated from their rows.

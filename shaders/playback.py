@@ -1,9 +1,11 @@
 """The twins of `core.tiling.playback` and `core.tiling.playlist`."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-import bpy
 import numpy as np
 
 from ..core.tiling.playback import DRIFTS, FOREVER, LEAP, TURNS, WANDER, Playback
@@ -12,6 +14,9 @@ from .atlas import AtlasNodes, Moment
 from .clock import frames_around, seeded_start
 from .graph import Graph, Outputs, Value
 from .images import table_image
+
+if TYPE_CHECKING:
+    import bpy
 
 DECKS = ("outgoing", "incoming")
 

@@ -5,10 +5,12 @@ that depends on those cells alone is worked out here, so that the shader need no
 patch lies in the atlas, and for each seam, where its entries lie in the table of seams.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-import bpy
 import numpy as np
 
 from ..core.texture.atlas import Layout
@@ -16,6 +18,9 @@ from ..core.tiling.lattice import Lattice
 from ..core.tiling.shift import cell_shifts
 from ..core.tiling.tiling import Tiling
 from .images import table_image
+
+if TYPE_CHECKING:
+    import bpy
 
 Parity = tuple[int, int]
 # A corner has an entry for each of four layers, and one for the time shift of the cell after it.

@@ -24,7 +24,7 @@ def test_every_kind_has_a_fixture_of_the_present_format():
 
 
 def test_every_kind_names_a_shader_and_every_shader_a_kind():
-    from dynatile.shaders.kinds import SHADERS
+    from dynatile.shaders.kinds.table import SHADERS
 
     assert {kind.shader for kind in KINDS.values()} == set(SHADERS)
 

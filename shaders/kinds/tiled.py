@@ -1,8 +1,9 @@
 """The nodes of a `ToroidTexture`: two decks, the change-over between them, and the variation."""
 
-from dataclasses import dataclass
+from __future__ import annotations
 
-import bpy
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ...core.kinds.tiled.texture import ToroidTexture
 from ...core.texture.texture import Texture
@@ -19,6 +20,9 @@ from ..playback import DECKS, listed_moment, playlist_image, showing
 from ..slope import world_slope
 from ..tables import Tables
 from ..tiling import Drawn, TilingNodes, restoring_mix
+
+if TYPE_CHECKING:
+    import bpy
 
 # What the first deck waits for.
 NOW = (0.0, 0.0, 0.0)
