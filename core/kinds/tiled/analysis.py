@@ -25,8 +25,9 @@ from ...tiling.tone import FIERY, Tone, find_tone
 from ...tiling.travel import Journey, is_backdrop, plan_journey
 from ...tiling.usable import covered, fitted_lattice
 from ...tiling.variation import Variation, varying_noise
+from ...tiling.veil import is_veil, unveiled
 from .pacing import BRIDGE_SHARE, paced
-from .recipe import Recipe, variety
+from .recipe import VEIL, Recipe, variety
 from .settings import ToroidSettings
 from .storage import Storage, choose_storage, say_storage
 from .texture import ToroidTexture
@@ -77,14 +78,27 @@ def analyze_toroid(
     velocity = trial.velocity * (usable is None)
     still = FOLLOWED_STILL if velocity.any() else still_share(small, axes)
     patches, phases = _variety(clip, axes, still, settings)
-    storage = _storage(clip, small, axes, trial.recipe, settings)
+    recipe = trial.recipe
+    if _can_be_veil(small, axes, usable, patches) and is_veil(
+        clip, small, velocity * (clip.width, clip.height)
+    ):
+        note(f"{clip.name} shows falling water, so what shows through it was covered.")
+        recipe = VEIL
+    storage = _storage(clip, small, axes, recipe, settings)
     loop = _loop(small[:: storage.stride], clip.fps / storage.stride, storage, phases)
-    frames, tone = _flattened(_stored(clip, axes, storage, loop, known), axes, trial.recipe)
-    size = frames[0].shape[1::-1]
+    stored = _stored(clip, axes, storage, loop, known)
+    size = stored.width, stored.height
     journey = _journey(size, velocity * size * storage.stride, loop, phases)
-    pages = _closed(frames, loop, journey, axes)
+    travel = _travel(stored, journey, recipe)
+    # Light stays put while a texture travels through it, but goes with one that the camera passes.
+    if recipe.veil or (journey and not any(travel)):
+        pages = _closed(stored, loop, journey, axes)
+        pages, tone = _flattened(unveiled(pages) if recipe.veil else pages, axes, recipe)
+    else:
+        stored, tone = _flattened(stored, axes, recipe)
+        pages = _closed(stored, loop, journey, axes)
     atlas = _packed(
-        pages, journey.phases if journey else _divisor(len(pages), phases), axes, trial.recipe, settings
+        pages, journey.phases if journey else _divisor(len(pages), phases), axes, recipe, settings
     )
     texture = ToroidTexture(
         kind="toroid",
@@ -94,8 +108,8 @@ def analyze_toroid(
         axes=axes,
         alpha=clip.alpha,
         atlas=atlas.sampled(Sampling((size[0] / clip.width, size[1] / clip.height), storage.stride)),
-        tiling=_tiling(atlas, axes, trial.recipe, still, patches, settings.seed, usable, clip),
-        travel=_travel(frames, journey, clip.name),
+        tiling=_tiling(atlas, pages.width, axes, recipe, still, patches, settings.seed, usable, clip),
+        travel=travel,
     )
     say_storage(storage, clip, texture.frames / texture.fps)
     return _varied(paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest)), tone, settings)
@@ -128,6 +142,10 @@ def _no_room(clip: Clip) -> DynatileError:
     )
 
 
+def _can_be_veil(small: np.ndarray, axes: Axes, usable: np.ndarray | None, patches: int) -> bool:
+    return axes == Axes.XYT and usable is None and patches > 1 and min(small.shape[1:3]) >= 4 * SMALLEST_SIDE
+
+
 def _variety(clip: Clip, axes: Axes, still: float, settings: ToroidSettings) -> tuple[int, int]:
     patches, phases = variety(axes, still, settings.patches)
     stacked = LARGEST_SIDE // (clip.height + 2 * GUTTER) - 1
@@ -136,7 +154,7 @@ def _variety(clip: Clip, axes: Axes, still: float, settings: ToroidSettings) -> 
 
 def _storage(clip: Clip, small: np.ndarray, axes: Axes, recipe: Recipe, settings: ToroidSettings) -> Storage:
     change = change_over_frames(plain_distances(small[:, ::2, ::2])) if len(small) > 1 else 0
-    extent = (1 + recipe.mirror) * (1 + BRIDGE_SHARE * (axes == Axes.T and len(clip) > 1))
+    extent = recipe.widening * (1 + BRIDGE_SHARE * (axes == Axes.T and len(clip) > 1))
     storage = choose_storage(clip, small, settings, change, extent, gutter_for(axes))
     if any(
         tiles and side < SMALLEST_SIDE for tiles, side in zip(axes.tiles, storage.size(clip), strict=True)
@@ -184,13 +202,14 @@ def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) 
     return Clip.from_list(frames, clip.fps / storage.stride, clip.name)
 
 
-def _flattened(clip: Clip, axes: Axes, recipe: Recipe) -> tuple[list[np.ndarray], Tone | None]:
+def _flattened(clip: Clip, axes: Axes, recipe: Recipe) -> tuple[Clip, Tone | None]:
     """The frames evened out along the axes that tile, and the correction that did so."""
     if axes == Axes.T or (seen := survey(clip)).see_through:
-        return list(clip), None
+        return clip, None
     tone = find_tone(seen, axes, breadth=recipe.breadth)
     warn_if_recoloured(tone)
-    return list(track(clip.map(tone.resized(clip.width, clip.height).apply), "Flattening")), tone
+    frames = track(clip.map(tone.resized(clip.width, clip.height).apply), "Flattening")
+    return Clip.from_list(list(frames), clip.fps, clip.name), tone
 
 
 def _journey(size: tuple[int, ...], velocity: np.ndarray, loop: Loop, phases: int) -> Journey | None:
@@ -202,22 +221,22 @@ def _journey(size: tuple[int, ...], velocity: np.ndarray, loop: Loop, phases: in
     return journey if any(journey.travel) else None
 
 
-def _travel(frames: list[np.ndarray], journey: Journey | None, name: str) -> tuple[int, int]:
+def _travel(clip: Clip, journey: Journey | None, recipe: Recipe) -> tuple[int, int]:
     """How the lattice moves."""
     if not journey:
         return 0, 0
-    if is_backdrop(frames, journey):
-        note(f"The camera travels over {name}; followed it, so that the surface stands still.")
+    if recipe.veil or is_backdrop(list(clip), journey):
+        note(f"The camera travels over {clip.name}; followed it, so that the surface stands still.")
         return 0, 0
-    note(f"{name} travels over the frame, so its seams move with it.")
+    note(f"{clip.name} travels over the frame, so its seams move with it.")
     return journey.travel
 
 
-def _closed(frames: list[np.ndarray], loop: Loop, journey: Journey | None, axes: Axes) -> Clip:
+def _closed(clip: Clip, loop: Loop, journey: Journey | None, axes: Axes) -> Clip:
     even = axes == Axes.XYT
     if journey:
-        return Clip.from_list(journey.follow(frames[: journey.length + journey.overlap], even))
-    return close_loop(Clip.from_list(frames), replace(loop, start=0), even)
+        return Clip.from_list(journey.follow(list(clip.trim(0, journey.length + journey.overlap)), even))
+    return close_loop(clip, replace(loop, start=0), even)
 
 
 def _packed(pages: Clip, phases: int, axes: Axes, recipe: Recipe, settings: ToroidSettings) -> Atlas:
@@ -238,6 +257,7 @@ def _packed(pages: Clip, phases: int, axes: Axes, recipe: Recipe, settings: Toro
 
 def _tiling(
     atlas: Atlas,
+    width: int,
     axes: Axes,
     recipe: Recipe,
     still: float,
@@ -246,8 +266,8 @@ def _tiling(
     usable: np.ndarray | None,
     clip: Clip,
 ) -> Tiling:
-    layout = atlas.layout
-    width, height = layout.page[0] // (1 + recipe.mirror), layout.page[1]
+    """The tiling of pages whose footage is `width` wide, beside any mirror image."""
+    layout, height = atlas.layout, atlas.layout.page[1]
     some = np.stack(
         [atlas.page(t)[:, :width] for t in range(0, layout.frames, -(-layout.frames // LATTICE_FRAMES))]
     )

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, replace
 
+import cv2
 import numpy as np
 
 from ...base.axes import Axes
+from ...image.resize import sharpened
 from ...tiling.lattice import Lattice, find_lattice
 from ...tiling.tiling import Tiling
 
@@ -18,6 +20,12 @@ BAND_VARIETY = (7, 12)
 LARGEST_CELL, SQUARISH = 0.52, 0.7
 # Seams are cut for patches x patches x phases pairs, and this many take a few seconds.
 MOST_PAIRS = 1800
+# A veil's cells take these shares of the frame, and their overlaps these shares of a cell. They are tall, so
+# that its streaks run on.
+VEIL_CELL, VEIL_OVERLAP = (0.25, 0.28), (0.75, 0.85)
+# Its mirror image is this many times as wide. With streaks of one spacing, each cell would hold one of them.
+# Sharpening gives back the detail that this spreads thin.
+VEIL_STRETCH, VEIL_SHARPENING = 1.4, 0.8
 
 
 @dataclass(frozen=True)
@@ -28,21 +36,37 @@ class Recipe:
     """How many times larger than usual the cells are; None for the largest that there is room for."""
     mirror: bool = False
     """Whether each page also holds its mirror image, for patches that are new to the eye."""
+    veil: bool = False
+    """Whether the footage is treated as `tiling.veil` has it."""
+
+    @property
+    def widening(self) -> float:
+        """How many times wider than a frame its page is."""
+        return 1 + self.mirror * (VEIL_STRETCH if self.veil else 1)
 
     def page(self, frame: np.ndarray) -> np.ndarray:
-        return np.hstack([frame, frame[:, ::-1]]) if self.mirror else frame
+        if not self.mirror:
+            return frame
+        if not self.veil:
+            return np.hstack([frame, frame[:, ::-1]])
+        wide = cv2.resize(frame[:, ::-1], self._mirror_size(frame))
+        return np.hstack([frame, sharpened(wide, VEIL_SHARPENING)])
+
+    def _mirror_size(self, frame: np.ndarray) -> tuple[int, int]:
+        return int((self.widening - 1) * frame.shape[1]), len(frame)
 
     def usable(self, usable: np.ndarray) -> np.ndarray:
         """Where patches may lie in a page. One across the mirror would be a butterfly."""
-        both = self.page(usable).copy()
-        both[:, usable.shape[1] : usable.shape[1] + 1] = False
-        return both
+        if not self.mirror:
+            return usable
+        mirrored = cv2.resize(usable[:, ::-1].astype(np.uint8), self._mirror_size(usable)) > 0
+        mirrored[:, 0] = False
+        return np.hstack([usable, mirrored])
 
     def unmirrored(self, tiling: Tiling, width: int, seed: int) -> Tiling:
         """The tiling, arranged so that no patch meets its own mirror image, which fits perfectly and looks
-        like
-        a butterfly. The footage is `width` wide."""
-        if not self.mirror:
+        like a butterfly. The footage is `width` wide."""
+        if self.veil or not self.mirror:
             return tiling
         (x, y), (wide, tall), cell = tiling.origins.T, tiling.lattice.patch, tiling.lattice.cell[0]
         # The far edge of a patch and the near edge of another show the same place if their middles do.
@@ -54,14 +78,21 @@ class Recipe:
         return replace(tiling, seams=replace(tiling.seams, misfit=misfit)).rearranged(seed)
 
     def lattice(self, frames: np.ndarray, axes: Axes, still: float) -> Lattice:
+        size = frames.shape[2:0:-1]
+        if self.veil:
+            x, y = (int(share * side) for share, side in zip(VEIL_CELL, size, strict=True))
+            return Lattice((x, y), (2 * int(VEIL_OVERLAP[0] * x / 2), 2 * int(VEIL_OVERLAP[1] * y / 2)))
         if self.cell is None:
-            size = frames.shape[2:0:-1]
             x, y = (
                 min(int(LARGEST_CELL * side), int(SQUARISH * min(size))) if tiles else side
                 for side, tiles in zip(size, axes.tiles, strict=True)
             )
             return Lattice((x, y), (2 * (x // 4) * axes.tiles[0], 2 * (y // 4) * axes.tiles[1]))
         return find_lattice(frames, axes, still, self.cell)
+
+
+# The broad flattening keeps a veil's sheets of water and the gaps between them.
+VEIL = Recipe(breadth=3.0, mirror=True, veil=True)
 
 
 def variety(axes: Axes, still: float, patches: int | None) -> tuple[int, int]:

@@ -49,6 +49,8 @@ USUAL_STEP_PERCENTILE = 90
 BLURS_PER_PATCH = 8
 # Detail changes little over time, so it is measured on this many frames.
 DETAIL_FRAMES = 16
+# Detail is compared in this many parts each way.
+DETAIL_PARTS = 3
 # These keep a nearly flat picture from counting as uneven.
 CONTRAST_FLOOR = 0.01
 DETAIL_FLOOR = 0.002
@@ -132,9 +134,9 @@ def _close_figures(texture: ToroidTexture, own: list[list[np.ndarray]], times: l
     def measured(run: list[np.ndarray]) -> np.ndarray:
         first, *later = (grey(frame) for frame in run)
         change = np.mean([cv2.mean(cv2.absdiff(a, b))[0] for a, b in pairwise([first, *later])] or 0)
-        return np.array(
-            [cv2.mean(fine_detail(first))[0], change, *np.divide(cv2.mean(run[0])[:3], white(run[0].dtype))]
-        )
+        # One material is as detailed as its usual part, whatever else passes along the edge of the frame.
+        parts = reduce(fine_detail(first), (DETAIL_PARTS,) * 2 if texture.axes == Axes.XYT else (1, 1))
+        return np.array([np.median(parts), change, *np.divide(cv2.mean(run[0])[:3], white(run[0].dtype))])
 
     runs = [*own, *parallel_map(drawn, range(len(times)))]
     theirs, ours = (
