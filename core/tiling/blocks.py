@@ -37,20 +37,15 @@ def edge_profiles(frame: np.ndarray, other: np.ndarray) -> list[np.ndarray]:
     return [np.abs(np.diff(change, axis=axis)).mean(1 - axis) for axis in (0, 1)]
 
 
-def block_strength(profile: np.ndarray, scattered: bool = True) -> np.ndarray:
-    """How much of the step to remove between each line and the next, from 0 to 1.
-
-    The edges that run across a band are not `scattered`, but stay whole lines, so fainter ones show.
-    """
+def block_strength(profile: np.ndarray) -> np.ndarray:
+    """How much of the step to remove between each line and the next, from 0 to 1."""
     if len(profile) < FEWEST_LINES:
         return np.zeros_like(profile)
     ratio = (profile + STEP_FLOOR) / (median_filter(profile, NEAR_LINES, mode="nearest") + STEP_FLOOR)
     found = (ratio > LEAST_RATIO) & (ratio == maximum_filter(ratio, NEAR_LINES))
     found[[0, -1]] = False
     # Blocks come in a grid. A few lines are chance.
-    regular = found.sum() >= len(profile) / LARGEST_BLOCK and np.median(ratio[found]) > (
-        VISIBLE_RATIO if scattered else LEAST_RATIO
-    )
+    regular = found.sum() >= len(profile) / LARGEST_BLOCK and np.median(ratio[found]) > VISIBLE_RATIO
     return np.clip(OVERCORRECTION * (1 - 1 / ratio), 0, 1) * found * np.float32(regular)
 
 

@@ -89,7 +89,9 @@ def choose_patches(
     error = np.mean([e + e.T for e in errors], 0) / 2
     reach = np.maximum(np.ptp(candidates, axis=0), 1)
     apart = np.square((candidates[:, None] - candidates) / reach).sum(2)
-    nearness = np.exp(-apart * count / SPACING) + TAKEN_COST * np.eye(len(candidates))
+    # Along a band they share a line, not an area, and so lie closer.
+    crowding = count ** (2 / sum(lattice.axes.tiles))
+    nearness = np.exp(-apart * crowding / SPACING) + TAKEN_COST * np.eye(len(candidates))
     nearness += SHARING_COST * still * lattice.shared(candidates) ** 2
 
     # Whatever the patches have in common at one place in the cell would repeat with the lattice.

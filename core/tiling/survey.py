@@ -95,7 +95,7 @@ def survey(clip: Clip) -> Survey:
     return Survey(np.stack([found[0] for found in seen]), {index: seen[index][1] for index in closely})
 
 
-def block_strengths(clip: Clip, axes: Axes = Axes.XYT) -> list[np.ndarray] | None:
+def block_strengths(clip: Clip) -> list[np.ndarray] | None:
     """The `block_strength` between the rows, and the columns, of a clip; None if no blocks show."""
     if len(clip) < 2:
         return None
@@ -103,7 +103,7 @@ def block_strengths(clip: Clip, axes: Axes = Axes.XYT) -> list[np.ndarray] | Non
     starts = sorted({(len(clip) - count) * share // 3 for share in (1, 2)})
     pairs = (pair for start in starts for pair in pairwise(clip.read(start, start + count)))
     profiles = zip(*parallel_map(lambda pair: edge_profiles(*pair), pairs), strict=True)
-    strengths = [block_strength(np.mean(profile, 0), axes == Axes.XYT) for profile in profiles]
+    strengths = [block_strength(np.mean(profile, 0)) for profile in profiles]
     return strengths if any(strength.any() for strength in strengths) else None
 
 

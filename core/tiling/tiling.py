@@ -34,6 +34,8 @@ BAND_POWER = 0.5
 PHASE_LIKENESS = 0.1
 # A repeat of a still pattern stands out, and counts this much more.
 STILL_EMPHASIS = 1.5
+# So does one moment seen twice along a band, by this factor.
+BAND_EMPHASIS = 4
 # A misfit of 1 is stored as this 16-bit value. It is part of the format.
 MISFIT_UNIT = 1e4
 # The small copy suits a page this many patches wide. A wider page gets up to `MOST_SURVEYS` times the pixels.
@@ -114,11 +116,11 @@ class Tiling:
     def _arranger(self, seed: int) -> Arranger:
         # In a moving pattern a shifted copy hardly shows, and is often the only neighbour that fits.
         # In a band it lies level with its twin, and always shows.
-        power = MOVING_POWER - STILL_RELIEF * self.still if self.lattice.axes == Axes.XYT else BAND_POWER
+        field = self.lattice.axes == Axes.XYT
+        power = MOVING_POWER - STILL_RELIEF * self.still if field else BAND_POWER
         shared = self.lattice.shared(self.origins) ** power
-        phases = np.maximum(np.eye(self.phases), max(self.still, PHASE_LIKENESS)) * (
-            1 + STILL_EMPHASIS * self.still
-        )
+        same = np.eye(self.phases) * (1 if field else BAND_EMPHASIS)
+        phases = np.maximum(same, max(self.still, PHASE_LIKENESS)) * (1 + STILL_EMPHASIS * self.still)
         allowed = set(range(self.patches)) - set(self.banned)
         return Arranger(self.seams.misfit, np.kron(phases, shared), self.lattice.axes, seed, allowed)
 

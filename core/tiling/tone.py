@@ -39,9 +39,8 @@ CLIPPED_SHARE = 0.1
 FIERY = 0.75
 # A band gets a gentler gain, since its unevenness is often its shape.
 MOST_BAND_GAIN = 1.4
-# A band's seams have no gain to restore the detail that blending loses, so its pages get this much
-# beforehand.
-BAND_SHARPENING = 1.08
+# A band stands on black if a tenth of it is darker than this.
+BLACK = 0.05
 # Contrast is a noisier measure than light, so it is blurred this many times as widely.
 CONTRAST_BLUR = 1.5
 # This keeps the ratios of a black or frozen clip finite.
@@ -124,12 +123,10 @@ def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: flo
         burnt = _smooth(np.mean(frames[::CLIPPED_STRIDE].min(3) > CLIPPED_LEVEL, 0, dtype=np.float32), sigma)
         allowed = np.clip(1 - burnt / CLIPPED_SHARE, 0, 1)[..., None] * (softness(frames, axes) > FIERY)
         gain = _ratio(wanted, light, MOST_BAND_GAIN) ** allowed
-        # Detail is evened out for each whole line across the band, as single places differ by design.
-        lines = _smooth(seen.energy[..., 1] * grey(gain), DETAIL_BLUR * sigma).mean(
-            1 - over[0], keepdims=True
-        )
-        sharpen = _ratio(BAND_SHARPENING * level(lines), lines, MOST_SHARPENING)
-        return Tone(gain, gain * (sharpen - 1)[..., None], 0 * light)
+        if np.percentile(grey(light), 10) < BLACK:
+            # On black, the mean hue tells how high the flames reach, not what colour the light is.
+            gain = grey(gain)[..., None].repeat(3, 2)
+        return Tone(gain, 0 * gain, 0 * light)
     wanted = _tinted(wanted, light, frames.mean(0))
     gain = _ratio(wanted, light, MOST_LIGHTING)
     contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), CONTRAST_BLUR * sigma) * grey(gain)

@@ -18,6 +18,7 @@ from ...texture.atlas import GUTTER, LARGEST_SIDE, Atlas, Layout, Sampling, gutt
 from ...texture.closing import Loop, close_loop
 from ...tiling.blocks import deblock
 from ...tiling.lattice import SMALLEST_SIDE
+from ...tiling.lines import evened_lines
 from ...tiling.loop import change_over_frames, find_loop, plain_distances
 from ...tiling.survey import block_strengths, see_through, small_copy, still_share, survey
 from ...tiling.tiling import Tiling, find_tiling
@@ -97,6 +98,8 @@ def analyze_toroid(
     else:
         stored, tone = _flattened(stored, axes, recipe)
         pages = _closed(stored, loop, journey, axes)
+    if tone and axes != Axes.XYT:
+        pages = evened_lines(pages, axes)
     atlas = _packed(
         pages, journey.phases if journey else _divisor(len(pages), phases), axes, recipe, settings
     )
@@ -189,16 +192,13 @@ def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) 
     )
     quick = known.reduced(size) if known.reduced and storage.scale < 1 else None
     part = (quick or clip).trim(loop.start * storage.stride, (loop.stop - 1) * storage.stride + 1)
-    blocks = block_strengths(part, axes) if axes != Axes.T and not quick else None
+    blocks = block_strengths(part) if axes != Axes.T and not quick else None
 
     def stored(frame: np.ndarray) -> np.ndarray:
         frame = spread_colour(frame) if clip.alpha else frame
         return storage.reduced(deblock(frame, blocks) if blocks else frame, size)
 
     frames = list(track(parallel_map(stored, part.every(storage.stride)), "Reading the loop", count))
-    # Across a band, what is left of the blocks would still be whole lines.
-    if axes in (Axes.XT, Axes.YT) and (left := block_strengths(Clip.from_list(frames), axes)):
-        frames = list(parallel_map(lambda frame: deblock(frame, left), frames))
     return Clip.from_list(frames, clip.fps / storage.stride, clip.name)
 
 
