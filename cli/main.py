@@ -28,7 +28,8 @@ def build_parser(only: str | None = None) -> argparse.ArgumentParser:
     parser = _Parser(prog="dynatile", description="Endless, seamless Blender materials from footage.")
     chooser = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in [only] if only in names else names:
+    # A command whose name starts with an underscore is the add-on's own.
+    for name in [only] if only in names else [name for name in names if not name.startswith("_")]:
         module = import_module(f"{commands.__name__}.{name}")
         text = module.__doc__ or ""
         command = chooser.add_parser(str(name), help=text.splitlines()[0], description=text)

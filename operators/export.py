@@ -1,5 +1,6 @@
-"""Write a material's texture as one looping tile."""
+"""Write a material's texture as one looping tile, or for the web."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -18,6 +19,13 @@ from .base import (
 from .base.properties import path_property
 from .base.scene.places import absolute
 
+_UNUSED = {
+    "flipbook": [],
+    "sequence": ["largest_sheet", "padding"],
+    "video": ["largest_sheet", "padding", "exr"],
+    "web": [name for name in ExportSettings.options() if name not in ("largest_sheet", "seed")],
+}
+
 
 @properties(
     filepath=path_property("Where to write"),
@@ -32,12 +40,13 @@ from .base.scene.places import absolute
             ),
             ("sequence", "Sequence", "A folder of numbered pictures"),
             ("video", "Video", "An .mp4, or a .webm, .mov or .gif if the name says so"),
+            ("web", "Web", "A folder with the endless material as GLSL, and a page that plays it"),
         ],
     ),
-    **settings_properties(ExportSettings),
+    **settings_properties(ExportSettings, largest_sheet=8192),
 )
 class DYNATILE_OT_export(CommandOperator):
-    """Write this texture as one tile that meets itself and loops, for game engines"""
+    """Write this texture as one tile that meets itself and loops, for game engines, or as a web page"""
 
     bl_idname = "dynatile.export"
     bl_label = "Export Tile"
@@ -78,11 +87,15 @@ class DYNATILE_OT_export(CommandOperator):
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.use_property_split, self.layout.use_property_decorate = True, False
         self.layout.prop(self, "form")
-        skip = {"flipbook": [], "sequence": ["largest_sheet"], "video": ["largest_sheet", "exr"]}[self.form]
-        draw_settings(self.layout, self, ExportSettings, skip)
+        draw_settings(self.layout, self, ExportSettings, _UNUSED[self.form])
 
     def command(self, context: bpy.types.Context) -> list[object]:
-        flags = read_settings(self, ExportSettings).flags()
+        settings = read_settings(self, ExportSettings)
+        if self.by_hand:  # The dialog hides these, and may have had them set under another form.
+            settings = replace(
+                settings, **{name: getattr(ExportSettings(), name) for name in _UNUSED[self.form]}
+            )
+        flags = settings.flags()
         return ["export", active_texture(context).folder, f"--as={self.form}", *flags]
 
     def output(self, context: bpy.types.Context) -> Path:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import bpy
-
 from ..core.kinds.edits.timeline import SEED_STEP
 from ..core.tiling.playback import STEPS
 from .graph import Graph, Outputs, Value
@@ -28,7 +26,7 @@ def drive_by_time(owner: Any, path: str, expression: str) -> None:
 
 def scene_frames(graph: Graph, expression: str) -> Value:
     """A value that follows the scene's time."""
-    node: bpy.types.Node = graph.add("ShaderNodeValue", label="Scene Time")
+    node = graph.add("ShaderNodeValue", label="Scene Time")
     drive_by_time(node.outputs[0], "default_value", expression)
     return Value(graph, node.outputs[0])
 
@@ -37,8 +35,8 @@ def clock(graph: Graph, fps: float, speed: Value, offset: Value) -> Value:
     """The time in the texture's own frames: 0 at scene frame 1, at the clip's real speed in any scene."""
 
     def build(inner: Graph, speed: Value, time_offset: Value) -> Outputs:
-        time = scene_frames(inner, frames_expression(fps)).mad(speed, time_offset)
-        return {"time": rounded(time)}
+        frames = inner.seconds * fps if inner.seconds else scene_frames(inner, frames_expression(fps))
+        return {"time": rounded(frames.mad(speed, time_offset))}
 
     return graph.call("Clock", build, speed=speed, time_offset=offset)["time"]
 

@@ -1,13 +1,17 @@
-"""The node builder: Python arithmetic on `Value`s makes stock Math and Vector Math nodes."""
+"""The node builder: Python arithmetic on `Value`s makes stock Math and Vector Math nodes.
+
+It loads without bpy, as do the builders of the tiled kind, because `web.terms` runs those to write GLSL.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import Any
-
-import bpy
+from typing import TYPE_CHECKING, Any
 
 from .layout import lay_out
+
+if TYPE_CHECKING:
+    import bpy
 
 # Added to a position, this much of a value changes nothing, but makes one node wait for another.
 NOTHING = 1e-20
@@ -100,6 +104,9 @@ Outputs = dict[str, Value]
 class Graph:
     """Builds nodes in one tree."""
 
+    seconds: Value | None = None
+    """The time, where it is handed to the shader. In Blender it comes from the scene."""
+
     def __init__(
         self, tree: bpy.types.NodeTree, groups: dict[str, Any] | None = None, prefix: str = ""
     ) -> None:
@@ -129,6 +136,22 @@ class Graph:
     def one(self, kind: str, inputs: Mapping[Any, Any] | None = None, **properties: Any) -> Value:
         """The first output of a new node."""
         return next(iter(self.node(kind, inputs, **properties).values()))
+
+    def add_input(self, name: str, kind: str, description: str, **properties: Any) -> Value:
+        """A new input socket of the group, of a type such as Float, Int, Vector or Color."""
+        socket = self.tree.interface.new_socket(
+            name, description=description, in_out="INPUT", socket_type=f"NodeSocket{kind}"
+        )
+        for key, value in properties.items():
+            setattr(socket, key, value)
+        node = next((node for node in self.tree.nodes if node.type == "GROUP_INPUT"), None)
+        return self.outputs(node or self.add("NodeGroupInput"))[name]
+
+    def from_rec709(self) -> tuple[tuple[float, float, float], ...] | None:
+        """The matrix into the working colour space; None where that is Rec.709."""
+        from . import compat
+
+        return compat.from_rec709()
 
     def feed(self, socket: bpy.types.NodeSocket, operand: Operand) -> None:
         """Link a value to an input, or set a constant in it."""
@@ -189,6 +212,8 @@ class Graph:
 
     def call(self, label: str, build: Callable[..., Outputs], **inputs: Operand) -> Outputs:
         """A named sub-group, whose nodes are `build(graph, **inputs)`. Each label is built once."""
+        import bpy
+
         if label not in self._groups:
             # Blender leaves names that start with a dot out of its menus.
             tree = bpy.data.node_groups.new(f".{label} ({self._prefix})", "ShaderNodeTree")

@@ -1,17 +1,50 @@
 """Image datablocks for a texture. All hold plain data: the shader, not Blender, undoes the sRGB curve."""
 
+from __future__ import annotations
+
 import os
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
-import bpy
 import numpy as np
+
+if TYPE_CHECKING:
+    import bpy
+
+_outside = ContextVar("outside Blender", default=False)
+
+
+@dataclass(frozen=True, eq=False)
+class PlainImage:
+    """An image of a shader that is built outside Blender: a table's values, or else a file."""
+
+    name: str
+    values: np.ndarray | None = None
+    path: Path | None = None
+
+
+@contextmanager
+def outside_blender() -> Iterator[None]:
+    """Have `file_image` and `table_image` give a `PlainImage`, and leave bpy alone."""
+    token = _outside.set(True)
+    try:
+        yield
+    finally:
+        _outside.reset(token)
 
 
 def file_image(path: Path, name: str, sequence: bool = False) -> bpy.types.Image:
     """An image that stays a file until it is packed. For a sequence, `path` is its first file."""
+    if _outside.get():
+        return PlainImage(name, path=path)
+    import bpy
+
     image = bpy.data.images.new(name, 1, 1)
     image.source = "SEQUENCE" if sequence else "FILE"
     image.filepath = str(path)
@@ -20,6 +53,10 @@ def file_image(path: Path, name: str, sequence: bool = False) -> bpy.types.Image
 
 def table_image(values: np.ndarray, name: str) -> bpy.types.Image:
     """A packed image of [row, column, RGB(A)], top row first: uint8, or float32 kept at full precision."""
+    if _outside.get():
+        return PlainImage(name, values)
+    import bpy
+
     image = bpy.data.images.new(name, 1, 1)
     set_table(image, values)
     return image
@@ -43,6 +80,8 @@ def set_table(image: bpy.types.Image, values: np.ndarray) -> None:
 
 def unpacked_path(name: str, data: bytes, ending: str) -> str:
     """Where Unpack puts an image. It reuses any file of that name, so the name follows the contents."""
+    import bpy
+
     return f"//textures/{bpy.path.clean_name(name)}-{zlib.crc32(data):08x}{ending}"
 
 
@@ -64,6 +103,8 @@ def is_table(image: bpy.types.Image) -> bool:
 
 def file_of(image: bpy.types.Image) -> Path:
     """The whole path of an image's file."""
+    import bpy
+
     return Path(os.path.abspath(bpy.path.abspath(image.filepath_raw, library=image.library)))
 
 

@@ -28,13 +28,7 @@ class Inputs:
 
 def add_input(graph: Graph, name: str, kind: str, description: str, **properties: Any) -> Value:
     """A new input socket of the group, of a type such as Float, Int, Vector or Color."""
-    socket = graph.tree.interface.new_socket(
-        name, description=description, in_out="INPUT", socket_type=f"NodeSocket{kind}"
-    )
-    for key, value in properties.items():
-        setattr(socket, key, value)
-    node = next((node for node in graph.tree.nodes if node.type == "GROUP_INPUT"), None)
-    return graph.outputs(node or graph.add("NodeGroupInput"))[name]
+    return graph.add_input(name, kind, description, **properties)
 
 
 def add_inputs(graph: Graph, texture: Texture) -> Inputs:

@@ -79,6 +79,8 @@ def main() -> int:
         environment.install_system_libraries()
         with ThreadPoolExecutor() as pool:
             ready = {version: pool.submit(environment.prepare, version) for version in versions}
+            if args.command == "test":
+                environment.install_web_tools()
         pythons = {f"Python {version}": future.result() for version, future in ready.items()}
     words = ["-m", *COMMANDS[args.command][1].split(), *rest]
     return side_by_side({name: [str(python), *words] for name, python in pythons.items()}, environment.ROOT)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import ctypes
 import hashlib
+import json
 import os
 import shutil
 import subprocess
@@ -50,6 +51,10 @@ BLENDER_NEEDS = {
 }
 # EEVEE without a screen needs EGL and a driver, for which Mesa's software one will do.
 EEVEE_NEEDS = ["libegl1", "libegl-mesa0", "libgl1-mesa-dri"]
+
+# The tests of the web export drive Chromium, and use this version of three.js from npm.
+THREE = "0.187.0"
+THREE_FOLDER = ROOT / "node_modules" / "three"
 
 # Held by steps that cannot overlap: apt, and the editable install, which writes to the checkout.
 _one_at_a_time = threading.Lock()
@@ -156,6 +161,34 @@ def install_system_libraries() -> None:
         if missing != EEVEE_NEEDS:
             raise
         print(f"Going on with Cycles only, as EEVEE has no driver. {error}", file=sys.stderr)
+
+
+def find_chromium() -> str | None:
+    """The browser for the tests: the one that DYNATILE_CHROMIUM names, or else one on PATH."""
+    names = [os.environ.get("DYNATILE_CHROMIUM", ""), "chromium", "google-chrome", "chromium-browser"]
+    return next(filter(None, map(shutil.which, filter(None, names))), None)
+
+
+def has_three() -> bool:
+    """Whether the checkout has the wanted version of three.js."""
+    about = THREE_FOLDER / "package.json"
+    return about.is_file() and json.loads(about.read_text("utf-8")).get("version") == THREE
+
+
+def install_web_tools() -> None:
+    """Install Chromium and three.js on Linux, if they are missing. Without them, their tests skip."""
+    if sys.platform != "linux":
+        return
+    missing = ["chromium"] * (not find_chromium()) + ["npm"] * (not (has_three() or shutil.which("npm")))
+    try:
+        if missing:
+            apt_install(missing)
+        if not has_three():
+            print(f"Installing three.js {THREE}", flush=True)
+            quietly = ["--no-save", "--no-package-lock", "--ignore-scripts", "--no-audit", "--no-fund"]
+            run(["npm", "install", "--prefix", ROOT, *quietly, f"three@{THREE}"])
+    except ToolError as error:
+        print(f"Going on without the tests in a browser. {error}", file=sys.stderr)
 
 
 def program(venv: Path, name: str = "python") -> Path:

@@ -1,11 +1,12 @@
-"""Write one tile that meets itself and loops, for game engines."""
+"""Write a looping tile and its maps for game engines, or the endless material for the web."""
 
 import argparse
 from pathlib import Path
 
-from ...core.jobs.export import FORMS, export_texture
+from ...core.jobs.export.forms import FORMS, export_texture
 from ...core.jobs.settings import ExportSettings
 from ...core.kinds.store import load_texture
+from ...web.export import export_web
 from ..flags import add_flags, add_texture, read_flags
 
 
@@ -17,14 +18,21 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="OUT",
-        help="A .png or .exr for a flipbook, a folder for a flipbook or a sequence, or a video file",
+        help="A .png or .exr for a flipbook, a folder for a flipbook, a sequence or the web, or a video file",
     )
     parser.add_argument(
-        "--as", dest="form", choices=FORMS, help="What to write (default: video if OUT is one, else flipbook)"
+        "--as",
+        dest="form",
+        choices=(*FORMS, "web"),
+        help="What to write (default: video if OUT is one, else flipbook)",
     )
     add_flags(parser, ExportSettings)
 
 
 def run(args: argparse.Namespace) -> None:
     settings = read_flags(args, ExportSettings)
-    export_texture(load_texture(args.texture), args.output, args.form, settings)
+    texture = load_texture(args.texture)
+    if args.form == "web":
+        export_web(texture, args.output, settings)
+    else:
+        export_texture(texture, args.output, args.form, settings)

@@ -38,9 +38,22 @@ class ExportSettings(Settings):
         high=MOST_FRAMES,
     )
     power_of_two: bool = option(False, "Make the sides of the tile, and of a flipbook's sheet, powers of two")
-    largest_sheet: int = option(
-        8192, "The longest side of a flipbook's sheet; the tile is scaled down to fit", low=64, high=16384
+    largest_sheet: int | None = option(
+        None,
+        "The longest side of a sheet of frames, which are scaled down to fit; 8192, or 4096 for the web",
+        kind=int,
+        low=64,
+        high=16384,
     )
+    padding: int = option(0, "Pixels around each frame of a flipbook, against bleeding", low=0, high=256)
+    normal: str = option(
+        "none",
+        "Also write a normal map, with green up (opengl) or down (directx)",
+        choices=("none", "opengl", "directx"),
+    )
+    height: bool = option(False, "Also write a height map, in which light is high")
+    roughness: bool = option(False, "Also write a roughness map, in which dark is rough")
+    motion: bool = option(False, "Also write motion vectors, with which an engine can slow the frames down")
     exr: bool = option(False, "Write linear EXR pictures in place of PNG")
     travel: bool = option(True, "Let a texture that travels, such as a river, do so inside the tile")
     seed: int = option(0, "Another arrangement of the patches", low=0, high=10**6)

@@ -14,7 +14,7 @@ from .tiled.texture import ToroidTexture
 class Kind:
     reader: type[Texture]
     shader: str
-    """Its builder in `shaders.kinds.SHADERS`. It goes by name because `core` never imports bpy."""
+    """Its builder in `shaders.kinds.table`. It goes by name because `core` never imports bpy."""
 
 
 KINDS = {

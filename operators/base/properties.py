@@ -25,6 +25,7 @@ _TAKEN = ("layout", "name", "options", "properties", "report")
 _LABELS = {"exr": "EXR", "power_of_two": "Power of Two", "quad": "Perspective Quad"}
 _CHOICE_LABELS = {"xyt": "Tile Both Ways", "xt": "Tile Sideways", "yt": "Tile Upwards", "t": "Loop Only"}
 _CHOICE_LABELS |= {short: short.upper() for short in ("lds", "marma", "rgb", "yuv", "rbf")}
+_CHOICE_LABELS |= {"opengl": "OpenGL", "directx": "DirectX"}
 
 
 def properties(**declared: Any) -> Callable[[C], C]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 from addon_support import small_clip, small_texture  # noqa: F401
-from dynatile.core.jobs.export import looping_tile
+from dynatile.core.jobs.export.tile import looping_tile
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.kinds.tiled.texture import ToroidTexture
 from dynatile.core.media import read_clip, read_raw

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from dynatile.core.base.report import Remarks, listening
-from dynatile.core.jobs.export import looping_tile
+from dynatile.core.jobs.export.tile import looping_tile
 from known_footage import ripples, river, steps
 from textures import changes, detail, drawn, tiled
 

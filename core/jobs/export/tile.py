@@ -1,71 +1,30 @@
-"""One tile that meets itself at every edge and loops, for programs that cannot run the material."""
+"""One tile that meets itself at every edge and loops."""
 
-import json
 import math
-from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 import cv2
 import numpy as np
 
-from ..base.axes import Axes
-from ..base.errors import DynatileError
-from ..base.limits import check_size, need_memory
-from ..base.report import note, track
-from ..files.output import PathLike, check_output, staged_file, staged_folder
-from ..image.blend import blend
-from ..image.colour import from_float, to_float
-from ..kinds.tiled.texture import ToroidTexture, footage_lattice
-from ..media import write_clip, write_image
-from ..media.clip import Clip
-from ..media.encode import VIDEO_SUFFIXES
-from ..texture.texture import Size, SynthesisSettings, Texture
-from ..tiling.compose import cell_pictures, compose
-from ..tiling.drawing import draw_tiling
-from ..tiling.lattice import Lattice
-from ..tiling.tiling import Tiling, find_tiling
-from .settings import ExportSettings
+from ...base.axes import Axes
+from ...base.limits import need_memory
+from ...base.report import note
+from ...image.blend import blend
+from ...image.colour import from_float, to_float
+from ...kinds.tiled.texture import ToroidTexture, footage_lattice
+from ...media.clip import Clip
+from ...texture.texture import Size, SynthesisSettings, Texture
+from ...tiling.compose import cell_pictures, compose
+from ...tiling.drawing import draw_tiling
+from ...tiling.lattice import Lattice
+from ...tiling.tiling import Tiling, find_tiling
 
-FORMS = ("flipbook", "sequence", "video")
 # A travelling texture loops once it has crossed the tile. If that takes longer, the engine has to move it.
 LONGEST_JOURNEY = 400
 # Beyond this many cells a side, a block repeats inside the tile.
 MOST_CELLS = 24
 # What a variant costs, in units of misfit: for each twin in the block, and for the same patch next door.
 TWIN, SAME_PATCH = 0.5, 10.0
-
-
-def export_texture(texture: Texture, path: PathLike, form: str | None, settings: ExportSettings) -> None:
-    """Write the tile in one of `FORMS`; by default the one that the path's suffix implies."""
-    path, inputs = Path(path), [texture.folder] if texture.folder else []
-    is_video = path.suffix.lower() in VIDEO_SUFFIXES
-    form = form or ("video" if is_video else "flipbook")
-    if is_video != (form == "video") or (form == "sequence" and path.suffix.lower() == ".png"):
-        wanted = {"video": ", ".join(VIDEO_SUFFIXES), "flipbook": ".png or .exr", "sequence": "no suffix"}
-        raise DynatileError(f"{path}: this name does not suit a {form}. Give one with {wanted[form]}.")
-    check_output(path, inputs)
-    size = settings.size
-    if settings.power_of_two:
-        size = (_nearest_power((size or texture.size)[0]), _nearest_power((size or texture.size)[1]))
-    if size:
-        check_size("--size", *size)
-    tile, scroll = looping_tile(texture, size, settings.seed, settings.travel)
-    size = size or (tile.width, tile.height)
-    if settings.frames:
-        tile = _retimed(tile, settings.frames)
-    if any(scroll):
-        note(
-            f"To make it travel, scroll the tile {scroll[0]:.4g} right and {scroll[1]:.4g} down each second."
-        )
-    if form == "flipbook":
-        _write_flipbook(tile, size, texture.axes, scroll, path, inputs, settings)
-        return
-    if is_video:  # Video has even sides, and padding would break the tiling.
-        size = (size[0] + size[0] % 2, size[1] + size[1] % 2)
-    write_clip(_resized(tile, size, texture.axes), path, inputs, settings.exr)
-    note(f"Wrote {path}: {len(tile)} frames of {size[0]}x{size[1]}, at {tile.fps:.4g} a second.")
 
 
 def looping_tile(
@@ -158,7 +117,7 @@ def _cut_tile(texture: Texture, wanted: Size, seed: int) -> Clip:
     return Clip.from_function(paint, len(frames), clip.fps, texture.name)
 
 
-def _retimed(tile: Clip, count: int) -> Clip:
+def retimed(tile: Clip, count: int) -> Clip:
     """The loop in `count` frames, lasting as long as before."""
 
     def draw(index: int) -> np.ndarray:
@@ -172,7 +131,7 @@ def _retimed(tile: Clip, count: int) -> Clip:
     return Clip.from_function(draw, count, tile.fps * count / len(tile), tile.name)
 
 
-def _resized(tile: Clip, size: Size, axes: Axes) -> Clip:
+def resized(tile: Clip, size: Size, axes: Axes) -> Clip:
     return tile.map(lambda _, frame: _resize(frame, size, axes))
 
 
@@ -194,82 +153,9 @@ def _resize(frame: np.ndarray, size: Size, axes: Axes) -> np.ndarray:
     return from_float(pixels, frame.dtype)
 
 
-def _nearest_power(side: int) -> int:
-    return 2 ** round(math.log2(side))
-
-
-def _grid(frames: int, size: Size, settings: ExportSettings) -> tuple[int, int, Size]:
-    """Columns, rows and the size of a frame: as large as fits, then with no empty cell, then near square."""
-
-    def plan(columns: int) -> tuple[int, int, Size]:
-        rows = -(-frames // columns)
-        if settings.power_of_two:
-            rows = 2 ** math.ceil(math.log2(rows))
-        scale = min(1, settings.largest_sheet / max(columns * size[0], rows * size[1]))
-        if settings.power_of_two:
-            scale = 2 ** math.floor(math.log2(scale))
-        return columns, rows, (int(size[0] * scale), int(size[1] * scale))
-
-    def cost(grid: tuple[int, int, Size]) -> float:
-        columns, rows, (width, _) = grid
-        shape = abs(math.log(columns * size[0] / (rows * size[1])))
-        return (
-            10 * (1 - width / size[0])
-            + 1.0 * (columns * rows > frames)
-            + 0.5 * shape
-            + columns * rows / frames
-        )
-
-    choices = (
-        [2**n for n in range(frames.bit_length() + 1)] if settings.power_of_two else range(1, frames + 1)
-    )
-    return min(map(plan, choices), key=cost)
-
-
-def _write_flipbook(
-    tile: Clip,
-    size: Size,
-    axes: Axes,
-    scroll: tuple[float, float],
-    path: Path,
-    inputs: list[Path],
-    settings: ExportSettings,
-) -> None:
-    """A sheet and its sidecar: side by side if `path` names a picture, else both in that folder."""
-    columns, rows, (width, height) = _grid(len(tile), size, settings)
-    if min(width, height) < 2:
-        raise DynatileError(
-            f"{path}: {len(tile)} frames do not fit. Raise --largest-sheet, or lower --frames."
-        )
-    if (width, height) != size:
-        note(f"The tile is scaled to {width}x{height} to fit. To keep its size, raise --largest-sheet.")
-    needed = (
-        3 * columns * width * rows * height * tile.channels * (4 if settings.exr else tile.dtype.itemsize)
-    )
-    need_memory(needed, f"{path}: the sheet", "Lower --largest-sheet.")
-    with ExitStack() as stack:
-        if path.suffix.lower() in (".png", ".exr"):
-            sidecar = stack.enter_context(staged_file(path.with_suffix(".json"), inputs))
-            image = stack.enter_context(staged_file(path, inputs))
-        else:
-            sidecar = stack.enter_context(staged_folder(path, inputs)) / "flipbook.json"
-            image = sidecar.with_suffix(".exr" if settings.exr else ".png")
-        sheet = np.zeros((rows, height, columns, width, tile.channels), tile.dtype)
-        for index, frame in enumerate(track(_resized(tile, (width, height), axes), "Drawing")):
-            sheet[index // columns, :, index % columns] = frame
-        write_image(image, sheet.reshape(rows * height, columns * width, -1))
-        record: dict[str, Any] = {
-            "image": image.name,
-            "columns": columns,
-            "rows": rows,
-            "frames": len(tile),
-            "fps": tile.fps,
-            "frame_width": width,
-            "frame_height": height,
-            "aspect": round(tile.width / tile.height, 6),
-            "axes": axes,
-            "alpha": tile.alpha,
-            "scroll": scroll,
-        }
-        sidecar.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
-    note(f"Wrote {path}: {len(tile)} frames of {width}x{height} in {columns} columns and {rows} rows.")
+def padded(frame: np.ndarray, x: tuple[int, int], y: tuple[int, int], axes: Axes) -> np.ndarray:
+    """A tile with margins before and after. They wrap where it tiles, and elsewhere its edge goes on."""
+    for axis, name, margins in ((0, "y", y), (1, "x", x)):
+        index = np.arange(-margins[0], frame.shape[axis] + margins[1])
+        frame = frame.take(index, axis, mode="wrap" if name in axes else "clip")
+    return frame

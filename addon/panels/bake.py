@@ -1,0 +1,50 @@
+"""The sub-panel for baking, in the Material tab and in the viewport's sidebar."""
+
+import bpy
+
+from ...shaders.baked import ABOUT, live_material
+from .base import SubPanel, active_node, paragraph
+
+
+def _baked(context: bpy.types.Context) -> bpy.types.Material | None:
+    """The material in view, if it is a baked one."""
+    material = getattr(context, "material", None) or getattr(context.object, "active_material", None)
+    return material if live_material(material) else None
+
+
+def _draw(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    if material := _baked(context):
+        layout.label(text=material.get(ABOUT, "Baked"), icon="CHECKMARK", translate=False)
+        layout.operator("dynatile.unbake", icon="LOOP_BACK")
+    else:
+        paragraph(layout, context, "Exporters such as glTF, USD and FBX need a bake first.", "INFO")
+    row = layout.row(align=True)
+    row.operator("dynatile.bake", text="Bake Frame", icon="RENDER_STILL").form = "frame"
+    row.operator("dynatile.bake", text="Bake…", icon="RENDER_ANIMATION")
+
+
+class DYNATILE_PT_bake(SubPanel):
+    bl_label = "Bake"
+    bl_options = set()  # noqa: RUF012
+    bl_order = 5
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return bool(active_node(context) or _baked(context))
+
+    def draw(self, context: bpy.types.Context) -> None:
+        _draw(self.layout, context)
+
+
+class DYNATILE_PT_sidebar_bake(bpy.types.Panel):
+    bl_label = "Bake"
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_parent_id = "DYNATILE_PT_sidebar"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return DYNATILE_PT_bake.poll(context)
+
+    def draw(self, context: bpy.types.Context) -> None:
+        _draw(self.layout, context)

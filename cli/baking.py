@@ -1,0 +1,119 @@
+"""Have another Blender bake a plan, and write what it finds as maps. `operators.bake` describes the plan."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.base.errors import DynatileError
+from ..core.base.report import progress, warn
+from ..core.files.output import staged_folder
+from ..core.jobs.baked_maps import baked_maps, brightest
+from ..core.media import read_clip, write_raw
+from ..core.media.encode import write_video
+
+SCRIPT = Path(__file__).parents[1] / "scenes" / "bake" / "start.py"
+# What starts each line that the script means for us.
+MARK = "dynatile:"
+# An animation's Emission Strength is set by its first frame, and leaves this much room for the others.
+HEADROOM = 1.5
+LONGEST_NAME = 40
+
+
+def bake_plan(path: Path, output: Path) -> None:
+    """Write the maps into `output`, and `result.json` beside the plan."""
+    plan = json.loads(path.read_text("utf-8"))
+    parts: list[dict[str, Any]] = []
+    with staged_folder(output) as folder, closing(_messages(plan, path)) as messages:  # type: ignore[type-var]
+        for message in messages:
+            if "stage" in message:
+                progress(message["stage"], round(1000 * message["share"]), 1000)
+            elif "warning" in message:
+                warn(message["warning"])
+            elif "part" in message:
+                # Exporters gather files by name, so no two bakes may share one.
+                name = re.sub(r"[^\w-]+", "_", message["part"]["name"])[:LONGEST_NAME]
+                stem = f"{name}_{plan['token']}{len(parts)}"
+                parts.append(message["part"] | {"stem": stem, "frames": 0, "clipped": False})
+            elif "frame" in message:
+                _write_frame(parts[-1], path.with_name(message["frame"]), folder, plan["form"])
+        if not parts:
+            raise DynatileError("No face shows a Dynatile material. Assign it to some, and bake again.")
+        for part in parts if plan["form"] == "video" else ():
+            _encode(part, folder, plan["rate"][0] / plan["rate"][1])
+        path.with_name("result.json").write_text(json.dumps(parts), "utf-8")
+
+
+def _messages(plan: dict[str, Any], path: Path) -> Iterator[dict[str, Any]]:
+    """Run the script in Blender's program, or in this Python where Blender is a module."""
+    scripts = "--enable-autoexec" if plan["scripts"] else "--disable-autoexec"
+    program = [plan["blender"], "--background", "--factory-startup", scripts, "--python"]
+    words = [*(program if plan["blender"] else [sys.executable, "-P"]), SCRIPT, "--", path]
+    # Our path is that of the Blender that started us. Its scripts hold a `bpy` that would hide the module.
+    path_of_module = [folder for folder in sys.path if not Path(folder, "bpy", "ops.py").exists()]
+    with subprocess.Popen(
+        words,
+        env=os.environ | {"PYTHONPATH": "" if plan["blender"] else os.pathsep.join(path_of_module)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    ) as process:
+        assert process.stdout
+        last = ""
+        try:
+            for line in (raw.decode("utf-8", "replace").strip() for raw in process.stdout):
+                if not line.startswith(MARK):
+                    last = line if line and line != "Blender quit" else last
+                    continue
+                message = json.loads(line.removeprefix(MARK))
+                if "error" in message:
+                    raise DynatileError(message["error"])
+                if "done" in message:
+                    return
+                yield message
+        finally:
+            process.kill()
+    raise DynatileError(
+        f"Baking stopped unexpectedly ({last or f'status {process.returncode}'}), and nothing was changed. "
+        "If memory ran out, set a smaller Size."
+    )
+
+
+def _write_frame(part: dict[str, Any], source: Path, folder: Path, form: str) -> None:
+    with np.load(source) as stored:
+        values = dict(stored)
+    source.unlink()
+    peak = brightest(values)
+    if not part["frames"]:
+        part["strength"] = round(max(1.0, peak * (1 if form == "frame" else HEADROOM)), 3)
+        part["alpha"], part["size"] = "clear" in values, values["covered"].shape[::-1]
+    elif peak > 1.05 * part["strength"] and not part["clipped"]:
+        warn(f"{part['name']}: it glows far brighter than on the first frame, and is clipped there.")
+        part["clipped"] = True
+    part["frames"] += 1
+    for name, picture in baked_maps(values, part["strength"], apart=form == "video").items():
+        stem = f"{part['stem']}_{name}"
+        file = f"{stem}.png" if form == "frame" else f"{stem}/{stem}_{part['frames']:04}.png"
+        (folder / file).parent.mkdir(exist_ok=True)
+        write_raw(folder / file, picture)
+        part.setdefault("maps", {}).setdefault(name, file)
+
+
+def _encode(part: dict[str, Any], folder: Path, fps: float) -> None:
+    """Replace each sequence by a video."""
+    for name, first in part["maps"].items():
+        frames = (folder / first).parent
+        video = frames.with_suffix(".mp4")
+        write_video(replace(read_clip(frames), fps=fps), video, video.name, f"Encoding {name}")
+        shutil.rmtree(frames)
+        part["maps"][name] = video.name

@@ -1,0 +1,1 @@
+"""A looping tile and its maps, for programs that cannot run the material."""

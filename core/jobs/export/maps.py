@@ -1,0 +1,115 @@
+"""The maps beside a tile's colour. Each is worked out round the tile's edges, so it tiles as they do.
+
+Height, normal and roughness are the estimates of the material's Surface preset: light is taken to be high.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...base.axes import Axes
+from ...base.parallel import parallel_map
+from ...image.colour import from_float, grey, to_float, to_linear
+from ...image.flow import flow
+from ...media.clip import Clip
+from ..settings import ExportSettings
+from .tile import padded
+
+# The Surface preset's defaults. The depth is a share of the footage's width.
+DEPTH, STEEPEST, ROUGHNESS, VARIATION = 0.004, 0.3, 0.65, 0.3
+# Flow is found with this many pixels of the neighbouring tiles in view.
+FLOW_MARGIN = 48
+# The range of the motion vectors is this much more than the fastest thousandth in so many frames.
+HEADROOM, SAMPLED_FRAMES = 1.25, 8
+
+
+@dataclass(frozen=True)
+class Map:
+    draw: Callable[[np.ndarray, np.ndarray], np.ndarray]
+    """Floats from 0 to 1, [row, column, 1 or 3 channels], given a frame and the next."""
+    depth: type
+    entries: dict[str, Any] = field(default_factory=dict)
+    """What a reader must know, for the sidecar."""
+
+    def stored(self, now: np.ndarray, then: np.ndarray, exr: bool) -> np.ndarray:
+        values = self.draw(now, then)
+        return values.astype(np.float16) if exr else from_float(values, self.depth)
+
+
+def height_of(frame: np.ndarray) -> np.ndarray:
+    """[row, column, 1]: the twin of `shaders.controls.lightness`."""
+    light = to_linear(to_float(frame[..., :3])) @ np.array([[0.2126], [0.7152], [0.0722]], np.float32)
+    return light.clip(0, 1) ** np.float32(1 / 2.2)
+
+
+def normal_of(frame: np.ndarray, axes: Axes, depth: tuple[float, float], green_up: bool) -> np.ndarray:
+    """A normal map, where white stands `depth` pixels above black. Pixels need not be square, so that is
+    given as (x, y)."""
+    luma = padded(grey(frame), (1, 1), (1, 1), axes)
+    left = (luma[1:-1, :-2] - luma[1:-1, 2:]) * (depth[0] / 2)
+    down = (luma[:-2, 1:-1] - luma[2:, 1:-1]) * (depth[1] / 2)
+    ease = STEEPEST / (STEEPEST + np.hypot(left, down))
+    normal = np.dstack([left * ease, down * (-ease if green_up else ease), np.ones_like(ease)])
+    return normal / (2 * np.linalg.norm(normal, axis=2, keepdims=True)) + 0.5
+
+
+def motion_of(now: np.ndarray, then: np.ndarray, axes: Axes) -> np.ndarray:
+    """[row, column, (right, down)]: how far each pixel moves by the next frame, in tiles."""
+    margins = (FLOW_MARGIN, FLOW_MARGIN)
+    moved = flow(padded(now, margins, margins, axes), padded(then, margins, margins, axes), fine=True)
+    return moved[FLOW_MARGIN:-FLOW_MARGIN, FLOW_MARGIN:-FLOW_MARGIN] / np.array(now.shape[1::-1], np.float32)
+
+
+def _motion_map(tile: Clip, axes: Axes) -> Map:
+    def fastest(time: int) -> float:
+        moved = motion_of(tile.frame(time), tile.frame((time + 1) % len(tile)), axes)
+        return float(np.quantile(np.abs(moved), 0.999))
+
+    times = range(0, len(tile), -(-len(tile) // SAMPLED_FRAMES))
+    scale = float(f"{max(HEADROOM * max(map(fastest, times)), 1 / max(tile.width, tile.height)):.3g}")
+
+    def draw(now: np.ndarray, then: np.ndarray) -> np.ndarray:
+        moved = (motion_of(now, then, axes) / (2 * scale) + 0.5).clip(0, 1)
+        return np.dstack([moved, np.zeros_like(moved[..., 0])])
+
+    return Map(draw, np.uint16, {"motion_scale": scale})
+
+
+def chosen_maps(
+    tile: Clip, axes: Axes, unit: tuple[float, float], settings: ExportSettings
+) -> dict[str, Map]:
+    """The maps that are asked for, by name. `unit` is the footage's width in the tile's pixels, as (x, y)."""
+    maps = {}
+    if settings.normal != "none":
+        depth, green_up = (DEPTH * unit[0], DEPTH * unit[1]), settings.normal == "opengl"
+        entries = {"normal_format": settings.normal}
+        maps["normal"] = Map(lambda now, _: normal_of(now, axes, depth, green_up), np.uint8, entries)
+    if settings.height:
+        entries_of_height = {"height_scale": round(DEPTH * unit[0] / tile.width, 6)}
+        maps["height"] = Map(lambda now, _: height_of(now), np.uint16, entries_of_height)
+    if settings.roughness:
+        maps["roughness"] = Map(lambda now, _: ROUGHNESS + VARIATION * (0.5 - height_of(now)), np.uint8)
+    if settings.motion:
+        maps["motion"] = _motion_map(tile, axes)
+    return maps
+
+
+def with_next(tile: Clip) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each frame and the one after it, round the loop."""
+    frames = iter(tile)
+    first = now = next(frames)
+    for then in frames:
+        yield now, then
+        now = then
+    yield now, first
+
+
+def drawn_maps(
+    tile: Clip, maps: dict[str, Map], exr: bool
+) -> Iterator[tuple[np.ndarray, dict[str, np.ndarray]]]:
+    """Each frame, with its maps as they are stored."""
+    return parallel_map(
+        lambda pair: (pair[0], {name: one.stored(*pair, exr) for name, one in maps.items()}), with_next(tile)
+    )

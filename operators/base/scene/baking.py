@@ -1,0 +1,69 @@
+"""Put baked materials on objects, and take them off again."""
+
+from collections.abc import Sequence
+
+import bpy
+import numpy as np
+
+from ....core.base.errors import DynatileError
+from ....shaders.baked import BAKE_UVS, discard_baked, live_material
+from .targets import selected_objects
+
+# On an object: the slots that were the mesh's, and were made its own so that its twins stay live.
+_RELINKED = "dynatile_relinked"
+
+
+def targets(context: bpy.types.Context) -> list[bpy.types.Object]:
+    """The selected objects, or else the one whose panel is in view."""
+    shown = getattr(context, "object", None)
+    return selected_objects(context) or [item for item in [shown] if item and not item.library]
+
+
+def is_baked(item: bpy.types.Object) -> bool:
+    return any(live_material(slot.material) for slot in item.material_slots)
+
+
+def check_uvs(items: Sequence[bpy.types.Object], uvs: np.ndarray) -> None:
+    for item in items:
+        if len(item.data.loops) != len(uvs):
+            raise DynatileError(f"{item.name}: its mesh was changed while it was baked. Bake it again.")
+
+
+def add_uvs(items: Sequence[bpy.types.Object], uvs: np.ndarray) -> None:
+    for mesh in {item.data for item in items}:
+        layer = mesh.uv_layers.get(BAKE_UVS) or mesh.uv_layers.new(name=BAKE_UVS)
+        layer.uv.foreach_set("vector", uvs.ravel())
+        mesh.update()
+
+
+def put_on(items: Sequence[bpy.types.Object], slots: Sequence[int], material: bpy.types.Material) -> None:
+    """Give objects of one mesh a baked material. Others of that mesh keep what they have."""
+    data, before = items[0].data, {item.material_slots[index].material for item in items for index in slots}
+    shared = data.users - data.use_fake_user > len(items) or data.library or data.override_library
+    for item in items:
+        for index in slots:
+            slot = item.material_slots[index]
+            if shared and slot.link == "DATA":
+                item[_RELINKED], slot.link = [*item.get(_RELINKED, ()), index], "OBJECT"
+            slot.material = material
+    for old in filter(live_material, before):
+        discard_baked(old)
+
+
+def take_off(item: bpy.types.Object) -> None:
+    """Give an object its live materials again, and remove the UV map that its bake added."""
+    before = {slot.material for slot in item.material_slots}
+    for index, slot in enumerate(item.material_slots):
+        if not (live := live_material(slot.material)):
+            continue
+        if slot.link == "DATA" and (item.data.library or item.data.override_library):
+            slot.link = "OBJECT"
+        slot.material = live
+        if index in item.get(_RELINKED, ()) and item.data.materials[index] == live:
+            slot.material, slot.link = None, "DATA"
+    item.pop(_RELINKED, None)
+    for old in filter(live_material, before):
+        discard_baked(old)
+    layer = item.data.uv_layers.get(BAKE_UVS) if item.type == "MESH" and not item.data.library else None
+    if layer and not any(is_baked(other) for other in bpy.data.objects if other.data == item.data):
+        item.data.uv_layers.remove(layer)

@@ -1,0 +1,28 @@
+"""The script that the baking Blender runs, with the path of a plan as its last argument.
+
+It stops when its standard input closes, so it cannot outlive the worker that started it.
+"""
+
+import os
+import sys
+import threading
+from importlib import import_module, util
+from pathlib import Path
+
+
+def _watch(lifeline: int) -> None:
+    os.read(lifeline, 1)
+    os._exit(130)
+
+
+if __name__ == "__main__":
+    # On Windows, loading a library blocks while a thread reads standard input itself; so read a copy.
+    threading.Thread(target=_watch, args=(os.dup(0),), daemon=True).start()
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # An installed extension is on no import path, and its folder may have any name.
+    spec = util.spec_from_file_location("dynatile", Path(__file__).parents[2] / "__init__.py")
+    assert spec and spec.loader
+    sys.modules["dynatile"] = util.module_from_spec(spec)
+    spec.loader.exec_module(sys.modules["dynatile"])
+    import_module("dynatile.scenes.bake.run").run(Path(sys.argv[-1]))
+    os._exit(0)

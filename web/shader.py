@@ -1,0 +1,117 @@
+"""A texture as GLSL and two images. A tiled one runs the builder of its nodes; any other plays a tile."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.base.axes import Axes
+from ..core.base.limits import need_memory
+from ..core.base.report import note
+from ..core.jobs.export.tile import looping_tile, resized, retimed
+from ..core.jobs.settings import ExportSettings
+from ..core.kinds.tiled.texture import ToroidTexture
+from ..core.texture.atlas import Layout
+from ..core.texture.texture import Texture
+from ..shaders.atlas import AtlasNodes
+from ..shaders.colour import to_linear
+from ..shaders.graph import Graph, Operand
+from ..shaders.images import outside_blender
+from ..shaders.inputs import Inputs, add_inputs
+from ..shaders.kinds import tiled
+from .glsl import Writer
+from .sheet import Sheet, plan_sheet
+from .terms import COLOUR, FLOAT, VECTOR, Socket, TermGraph
+
+# The longest side that nearly every phone takes. Such an image needs 90 MB with its mip maps.
+PHONE_SIDE = 4096
+# Where patches hide the edges of pages, a lookup may average over this share of their overlap.
+OVERLAP_REACH = 0.5
+
+
+@dataclass(frozen=True)
+class Shader:
+    source: str
+    """The function `dynatile` and its helpers, without the declarations of its samplers and inputs."""
+    sockets: list[Socket]
+    atlas: np.ndarray
+    tables: np.ndarray
+    scale: tuple[float, float]
+    """How far the pages were scaled down."""
+    endless: bool
+
+
+def input_name(socket: str) -> str:
+    """What the source calls an input."""
+    return "dynatile_" + socket.lower().replace(" ", "_")
+
+
+def web_shader(texture: Texture, settings: ExportSettings) -> Shader:
+    largest = settings.largest_sheet or PHONE_SIDE
+    if type(texture) is ToroidTexture:
+        return _endless(texture, settings, largest)
+    note(f"The web player has no shader for a {texture.kind} texture, so it is baked to a tile that repeats.")
+    return _baked(texture, settings, largest)
+
+
+def _endless(texture: ToroidTexture, settings: ExportSettings, largest: int) -> Shader:
+    stored, hidden = texture.atlas, texture.axes == Axes.XYT
+    sheet = plan_sheet(stored.layout, not hidden, largest, texture.name)
+    image = sheet.image(stored.page, Axes.T, texture.name)
+    packed = replace(texture, atlas=sheet.atlas().sampled(stored.sampling))
+    overlap = min(np.multiply(texture.tiling.lattice.overlap, sheet.scale))
+    reach = max(sheet.block, OVERLAP_REACH * overlap * hidden)
+    density = tuple(np.multiply(stored.sampling.density, sheet.scale).tolist())
+    shader = _written(
+        texture, lambda *given: tiled.build(given[0], packed, given[1]), sheet, image, density, reach
+    )
+    sockets = [replace(one, default=settings.seed) if one.name == "Seed" else one for one in shader.sockets]
+    return replace(shader, sockets=sockets, endless=True)
+
+
+def _baked(texture: Texture, settings: ExportSettings, largest: int) -> Shader:
+    tile = looping_tile(texture, settings.size, settings.seed)[0]
+    size = tile.width, tile.height
+    tile = retimed(tile, settings.frames) if settings.frames else tile
+    full = plan_sheet(Layout(size, len(tile)), True, largest, texture.name)
+    # The frames are held, so they are first brought near the size that they will have.
+    near = min(1.0, 2 * max(full.scale))
+    tile = resized(tile, (max(1, round(size[0] * near)), max(1, round(size[1] * near))), texture.axes)
+    needed = len(tile) * tile.width * tile.height * tile.channels * tile.dtype.itemsize
+    need_memory(needed, f"{texture.name}: this tile", "Lower --largest-sheet.")
+    frames = tile.array("Drawing")
+    sheet = plan_sheet(Layout((tile.width, tile.height), len(tile)), True, largest, texture.name)
+    image = sheet.image(lambda frame, _: frames[frame], texture.axes, texture.name)
+
+    def build(graph: Graph, inputs: Inputs) -> dict[str, Operand]:
+        atlas = AtlasNodes(sheet.atlas(), texture.name, tile.fps)
+        place = inputs.texel / size
+        x, y = (
+            place[axis].op("FRACTION") if tiles else place[axis].clamp()
+            for axis, tiles in enumerate(texture.axes.tiles)
+        )
+        at = graph.combine(x, y) * tuple(np.multiply(sheet.page, atlas.texel).tolist())
+        time = atlas.time(graph, inputs.speed, inputs.time_offset)
+        colour, alpha = atlas.read(graph, at, atlas.moment(graph, time))
+        return {"Color": to_linear(graph, colour), "Alpha": alpha if tile.alpha else 1.0}
+
+    x, y = (np.multiply(sheet.page, sheet.scale) / size).tolist()
+    shader = _written(texture, build, sheet, image, (x, y), sheet.block)
+    return replace(shader, sockets=[one for one in shader.sockets if one.name != "Seed"], scale=(x, y))
+
+
+def _written(
+    texture: Texture,
+    build: Callable[[Graph, Inputs], Mapping[str, Operand]],
+    sheet: Sheet,
+    atlas: np.ndarray,
+    density: tuple[float, ...],
+    reach: float,
+) -> Shader:
+    graph, writer = TermGraph(), Writer(input_name, sheet)
+    with outside_blender():
+        inputs = add_inputs(graph, texture)
+        found = build(graph, inputs)
+    colour, alpha = graph.term(found["Color"], COLOUR), graph.term(found["Alpha"], FLOAT)
+    source = writer.source(colour, alpha, graph.term(inputs.texel, VECTOR), density, reach)
+    return Shader(source, list(graph.sockets.values()), atlas, writer.tables.image(), sheet.scale, False)
