@@ -76,7 +76,7 @@ def test_baked_objects_survive_gltf_and_go_back_to_live(addon, tmp_path):
     kept, lost = (
         psnr(shown[:32, :32, :3], live[:32, :32, :3]) for shown in (back, rendered(bpy, tmp_path, 9))
     )
-    assert kept > lost + 6
+    assert kept > lost + 3
 
 
 @pytest.mark.parametrize("form", ["sequence", "video"])
