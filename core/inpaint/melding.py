@@ -6,6 +6,7 @@ neighbouring patches can carry on one turned piece of the picture.
 
 import cv2
 import numpy as np
+from scipy.ndimage import uniform_filter
 
 from .patchmatch import BATCH, RADIUS, SIDE, Level
 
@@ -17,8 +18,9 @@ ASPECT = 0.3
 HANDICAP = 1.6
 # Poses are tried within these shares of their range: in a wide search, and in a narrow one.
 WIDE, NARROW = (1, 0.5, 0.25, 0.12, 0.06), (0.12, 0.04)
-# A wide search also tries this many sources at any place and angle.
-ANYWHERE = 4
+# A wide search also tries this many sources at any place, each turned so that its grain lies as the patch's does.
+# An angle drawn by chance seldom comes near enough to beat an unturned source.
+ANYWHERE = 6
 _LIMITS = np.array([MOST_TURN, np.log(MOST_SCALE), np.log(MOST_SCALE)])
 _OFFSETS = (np.argwhere(np.ones((SIDE, SIDE))) - RADIUS).T.astype(np.float32)
 
@@ -27,6 +29,11 @@ def _matrices(places: np.ndarray) -> np.ndarray:
     """[n, 2, 2]: from a step (row, column) in a patch to the step in its source."""
     cos, sin = np.cos(places[:, 2]), np.sin(places[:, 2])
     return np.array([[cos, -sin], [sin, cos]]).transpose(2, 0, 1) * np.exp(places[:, None, 3:])
+
+
+def _grain(gradients: np.ndarray) -> np.ndarray:
+    """[..., (across, down)] as complex numbers of twice the angle, so that both sides of a line add up."""
+    return np.square(gradients[..., 1] + 1j * gradients[..., 0])
 
 
 class MeldedLevel(Level):
@@ -39,13 +46,18 @@ class MeldedLevel(Level):
         self.clear = np.hstack([clear, clear[:, ::-1]])
         # OpenCV resamples at most four channels at a time.
         self.halves = [np.ascontiguousarray(half) for half in np.split(self.sources, [4], 2)]
+        self.grain = uniform_filter(_grain(self.sources[..., -2:]), SIDE)
 
     def _explore(self, wide: bool) -> None:
         super()._explore(wide)
         count = len(self.targets)
-        for _ in range(ANYWHERE if wide else 0):
-            centres = self.centres[self.random.integers(len(self.centres), size=count)]
-            self._try(np.c_[centres, self.random.uniform(-MOST_TURN, MOST_TURN, count), np.zeros((count, 2))])
+        if wide:
+            wanted = self.wanted if self.known is None else self.wanted * self.known
+            grain = _grain(wanted.reshape(count, SIDE * SIDE, -1)[..., -2:]).sum(1)
+            for _ in range(ANYWHERE):
+                centres = self.centres[self.random.integers(len(self.centres), size=count)]
+                turn = np.angle(self.grain[tuple(centres.T)] * grain.conj()) / 2
+                self._try(np.c_[centres, turn, np.zeros((count, 2))])
         for share in WIDE if wide else NARROW:
             turn, scale, aspect = self.random.uniform(-share, share, (3, count))
             places = self.matches.copy()

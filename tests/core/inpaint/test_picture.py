@@ -48,22 +48,18 @@ def test_tiny_pictures(method, shape):
     assert (fill_picture(picture * ~hole[..., None], hole, method=method) == 99).all()
 
 
-def test_melding_carries_a_curve_that_no_shifted_patch_holds():
+@pytest.mark.parametrize("seed", range(4))
+def test_melding_carries_a_curve_that_no_shifted_patch_holds(seed):
     y, x = np.indices((90, 90))
     truth = np.dstack([128 + 100 * np.sin(np.hypot(y - 80, x - 10) / 2.5)] * 3).astype(np.uint8)
     # The rings run diagonally only under the hole, and the mirror's run the other way.
     hole = box(22, 48, 42, 68, y.shape)
     allowed = np.abs(np.arctan2(80 - y, x - 10) - np.pi / 4) > 0.4
     plain, melded = (
-        np.median(
-            [
-                np.abs(fill_picture(truth, hole, allowed, method, seed) - truth.astype(int))[hole].mean()
-                for seed in range(3)
-            ]
-        )
+        np.abs(fill_picture(truth, hole, allowed, method, seed) - truth.astype(int))[hole].mean()
         for method in ("patchmatch", "melding")
     )
-    assert melded < 0.4 * plain
+    assert melded < 0.25 * plain
 
 
 def test_hashing_finds_better_sources_in_a_round_than_chance_does():
