@@ -47,6 +47,9 @@ BAKED_FRAMES = (64, 600)
 POOR_ENERGY = 0.6
 # A clip drifts if its first component holds this share of the energy and follows time this closely.
 DRIFT_SHARE, DRIFT_CORRELATION = 0.5, 0.9
+# An outline swings a pixel's colour by more than this (white is 1), and the mean size of its change is below
+# this share of the root mean square, where a Gaussian's is 0.8. Both are measured on this many frames.
+OUTLINE_SWING, OUTLINE_EVENNESS, OUTLINE_FRAMES = 0.25, 0.72, 120
 
 
 @dataclass(frozen=True)
@@ -177,6 +180,11 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
     # A sample of the pixels is enough, and a step of 7 visits every place in a codec's blocks.
     step = 7 if clip.width * clip.height > 2**14 else 1
     variance = float(to_float(frames[:, ::step, ::step]).var(0).mean())
+    if invents and _has_outline(frames[:, ::step, ::step]):
+        warn(
+            f"Sharp outlines move in {clip.name}, and --model {settings.model} will fray them. "
+            "--model mixing keeps them whole."
+        )
     return Model(clip, settings, kept, decoder, energy, variance, invents, pace)
 
 
@@ -197,6 +205,15 @@ def _drifts(found: Components) -> bool:
     if not len(found) or found.variances[0] < DRIFT_SHARE * found.total:
         return False
     return abs(np.corrcoef(found.states[:, 0], np.arange(len(found.states)))[0, 1]) > DRIFT_CORRELATION
+
+
+def _has_outline(frames: np.ndarray) -> bool:
+    """Whether the motion is mostly that of edges, which change a pixel seldom and by much."""
+    sizes = np.linalg.norm(np.diff(to_float(frames[:OUTLINE_FRAMES, ..., :3]), axis=0), axis=3)
+    power = np.square(sizes).mean(0) + 1e-12
+    evenness = np.average(sizes.mean(0) / np.sqrt(power), weights=power)
+    swing = np.linalg.norm(to_float(frames[:OUTLINE_FRAMES, ..., :3]).std(0), axis=2)
+    return bool(evenness < OUTLINE_EVENNESS and np.average(swing, weights=power) > OUTLINE_SWING)
 
 
 def _room(clip: Clip) -> int:

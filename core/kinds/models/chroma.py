@@ -10,7 +10,6 @@ from functools import cached_property
 import cv2
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ...texture.texture import Size
 
@@ -57,15 +56,24 @@ class Chroma:
             spreads.append(sparse.csr_array((shares, places), (side, count)))
         return spreads
 
+    @cached_property
+    def _fits(self) -> list[np.ndarray]:
+        """[value, pixel] down and across: the least-squares inverses of `_spreads`."""
+        fits = []
+        for spread in self._spreads:
+            steps = np.diff(np.eye(spread.shape[1]), axis=0)
+            normal = (spread.T @ spread).toarray() + STIFFNESS * steps.T @ steps
+            fit = np.linalg.solve(normal, spread.T.toarray())
+            # Far weights would be denormal numbers, which are slow.
+            fits.append((fit * (np.abs(fit) > 1e-9)).astype(np.float32))
+        return fits
+
     def split(self, image: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Float32 [row, column, RGB(A)] as luma (and alpha), and as the small chroma of least error."""
         planes = cv2.transform(np.ascontiguousarray(image[..., :3]), self.axes)
         small = planes[..., 1:]
-        for spread in self._spreads:
-            steps = sparse.eye_array(spread.shape[1], format="csr", dtype=np.float32)
-            steps = steps[1:] - steps[:-1]
-            solver = splu((spread.T @ spread + STIFFNESS * (steps.T @ steps)).tocsc().astype(np.float32))
-            fitted = solver.solve(spread.T @ small.reshape(len(small), -1))
+        for fit in self._fits:
+            fitted = fit @ small.reshape(len(small), -1)
             small = fitted.reshape(len(fitted), -1, 2).swapaxes(0, 1)
         return np.dstack([planes[..., 0], image[..., 3:]]), small
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
 from .eigen import Components
 
@@ -76,8 +77,9 @@ def run_systems(bands: Sequence[Components], length: int, seed: int) -> np.ndarr
 def _driven(transition: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """The response to `noise` repeated for ever. Stretches of it are run side by side."""
     starts = np.arange(0, len(noise), RUN_UP)
-    state = np.zeros((len(starts), len(transition)))
-    states = np.empty((len(starts), RUN_UP, len(transition)))
+    transition, noise = transition.astype(np.float32), noise.astype(np.float32)
+    state = np.zeros((len(starts), len(transition)), np.float32)
+    states = np.empty((len(starts), RUN_UP, len(transition)), np.float32)
     for step in range(-RUN_UP, min(RUN_UP, len(noise))):
         state = state @ transition.T + noise[(starts + step) % len(noise)]
         states[:, step] = state
@@ -89,7 +91,7 @@ def _as_smooth(run: np.ndarray, states: np.ndarray) -> np.ndarray:
 
     White noise kicks the state at every frame, which shows as a tremble in what should glide.
     """
-    spectrum = np.fft.rfft(run, axis=0)
+    spectrum = fft.rfft(run, axis=0)
     spectrum[0] = 0
     angles = 2 * np.pi * np.fft.rfftfreq(len(run))
     filters = np.exp(-np.square(SMOOTHING[:, None] * angles) / 2)
@@ -97,5 +99,5 @@ def _as_smooth(run: np.ndarray, states: np.ndarray) -> np.ndarray:
     jitter = np.square(filters * (2 - 2 * np.cos(angles))) @ power / (np.square(filters) @ power + 1e-30)
     wanted = np.square(np.diff(states, 2, axis=0)).mean(0)
     chosen = np.abs(np.log((jitter + 1e-12) / (wanted + 1e-12))).argmin(0)
-    run = np.fft.irfft(spectrum * filters[chosen].T, len(run), axis=0)
+    run = fft.irfft(spectrum * filters[chosen].T.astype(np.float32), len(run), axis=0)
     return run / (run.std(0) + 1e-30)

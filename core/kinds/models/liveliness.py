@@ -9,9 +9,9 @@ from ...image.colour import LUMA, to_float
 from .contrast import match_contrast
 from .decoder import Decoder
 
-# Grain is tried at these strengths. It is spread evenly where the footage's detail comes in bursts, so at
-# equal energy it usually looks stronger.
-STRENGTHS = (1.0, 0.8, 0.6, 0.4, 1.25, 1.5)
+# Grain is tried ever weaker, or else stronger, while that helps. It is spread evenly where the footage's
+# detail comes in bursts, so at equal energy it usually looks stronger.
+STRENGTHS = (0.8, 0.6, 0.4), (1.25, 1.5)
 # A trial draws this many strips of the frame, three rows each, at this many moments.
 STRIPS, MOMENTS = 8, 40
 # A stable system cannot be as slow as drifting cloud. One with more than this share of the footage's motion
@@ -51,7 +51,13 @@ def match_liveliness(decoder: Decoder, frames: np.ndarray, run: np.ndarray, grou
 
     best = (1.0,) * (groups.max() + 1)
     for group in range(1, len(best)):
-        best = min(((*best[:group], tried, *best[group + 1 :]) for tried in STRENGTHS), key=miss)
+        for way in STRENGTHS:
+            for strength in way:
+                if miss(tried := (*best[:group], strength, *best[group + 1 :])) >= miss(best):
+                    break
+                best = tried
+            if best[group] != 1:
+                break
     motion = float(ratios(best)[1])
     for number in np.flatnonzero(groups):
         decoder.images[number] *= best[groups[number]]

@@ -2,6 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import fft
 
 # Liveliness is evened out over about this many frames either way, by a gain of at most this in each pass.
 FRAMES, MOST_GAIN, PASSES = 50, 1.4, 2
@@ -14,7 +15,8 @@ PROBES = 200
 def _blurred(values: np.ndarray, frames: float) -> np.ndarray:
     """Cyclic [time, n] under a Gaussian in time."""
     passed = np.exp(-np.square(2 * np.pi * frames * np.fft.rfftfreq(len(values))) / 2)
-    return np.fft.irfft(np.fft.rfft(values, axis=0) * passed[:, None], len(values), axis=0)
+    harmonics = fft.rfft(np.ascontiguousarray(values.T, np.float32))
+    return fft.irfft(harmonics * passed.astype(np.float32), len(values)).T
 
 
 def steadied(
@@ -35,12 +37,13 @@ def steadied(
         return np.maximum(level / (level.mean() + 1e-30), 1e-6)
 
     def shown(run: np.ndarray) -> np.ndarray:
-        return np.clip(run.astype(np.float32) @ basis, low, high)
+        return np.clip(run @ basis, low, high)
 
+    states = states.astype(np.float32)
     slow = _blurred(states, SLOW_FRAMES)
     quick, kept = states - slow, slow * poses
     if not poses:
-        level = _blurred(np.square(quick), FRAMES) + 1e-6
+        level = np.maximum(_blurred(np.square(quick), FRAMES), 0) + 1e-6
         quick /= np.sqrt(level / level.mean(0))
     middle = shown(kept)
     for _ in range(PASSES):

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import cv2
 import numpy as np
 
 from ...base.limits import need_memory
 from ...image.colour import from_float, to_float
-from ...media import write_raw
 from ...texture.atlas import LARGEST_SIDE, Atlas
 from ...texture.basis import ZERO, bank_steps
 from ...texture.record import real, whole
@@ -86,9 +86,9 @@ class ModelTexture(Texture):
     def write(self, folder: Path) -> dict[str, Any]:
         record = {"atlas": self.atlas.write(folder), "figures": self.figures, "weights": None}
         if self.scales is not None and self.palette:
-            write_raw(folder / PALETTE, self.palette.steps)
+            _write_table(folder / PALETTE, self.palette.steps)
             record["palette"] = {"file": PALETTE, "peak": self.palette.peak}
-            write_raw(folder / TABLE, self.table_picture())
+            _write_table(folder / TABLE, self.table_picture())
             controls = {"speed": self.speed, "intensity": self.intensity}
             record["weights"] = {"file": TABLE, "scales": self.scales.tolist(), **controls}
         if self.chroma:
@@ -133,3 +133,8 @@ class ModelTexture(Texture):
             "colour": self.chroma.chroma.method if self.chroma else "rgb",
             "memory": self.atlas.memory + (self.chroma.atlas.memory if self.chroma else 0),
         }
+
+
+def _write_table(path: Path, table: np.ndarray) -> None:
+    """Store uint8 RGB as a PNG. Unlike footage, a table repeats itself, so a full search halves it."""
+    path.write_bytes(cv2.imencode(".png", table[..., ::-1], (cv2.IMWRITE_PNG_COMPRESSION, 5))[1].tobytes())

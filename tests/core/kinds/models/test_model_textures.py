@@ -106,6 +106,15 @@ def test_compressed_colour_is_smaller_on_disk_and_draws_the_same(tmp_path, colou
         load_texture(record)
 
 
+def test_a_system_warns_of_an_outline_that_it_would_fray(command, tmp_path, water):
+    edge = 32 + 20 * np.sin(np.arange(30)[:, None, None] / 3 + np.arange(48)[:, None] / 9)
+    flag = np.where((np.arange(64) < edge)[..., None], (220, 30, 30), (90, 150, 230)).astype(np.uint8)
+    write_clip(Clip.from_array(flag), tmp_path / "flag")
+    for clip, model, frays in ("flag", "lds", True), ("flag", "mixing", False), (water.name, "lds", False):
+        said = command("analyze", tmp_path / clip, "--model", model, "-o", tmp_path / "t")[2]
+        assert ("fray" in said) == frays
+
+
 def test_seeds_speed_and_intensity(tmp_path):
     plain = modelled(WATER, tmp_path / "t", seed=4)
     frames = played(plain, range(0, 12))
