@@ -1,6 +1,6 @@
 """Measure inpainting against the truth, beside plain methods, and time it.
 
-    python benchmarks/inpaint.py [quality] [unseen] [speed] [finding] [picture]
+    python benchmarks/inpaint.py [quality] [unseen] [known] [speed] [finding] [picture]
 
 With no argument all but `picture` run. The exit status is 1 if any target is missed.
 """
@@ -35,7 +35,7 @@ UNSEEN = {"sea_open_dark.mp4": 0.5, "poppy_field.mp4": 1.0, "water_ripples_close
 SHARES, FRAMES = (0.02, 0.10, 0.25), 60
 CENTRES = (0.5, 0.5), (0.35, 0.4), (0.65, 0.6), (0.45, 0.68)
 LOW, HIGH = 0.8, 1.25
-# The ring reaches this far into the hole, and out to the last pixel that the method may change.
+# The ring reaches this far into the hole, and this far out of it.
 INSIDE, OUTSIDE = 12, 24
 MOST_SECONDS, MOST_FOR_THREE = 10, 1.5
 
@@ -168,6 +168,17 @@ def quality(scales: dict[str, float] = SCALES) -> bool:
     return bool(within.all() and won[:, 1:].all())
 
 
+def known() -> bool:
+    """What each figure of the join makes of a hard edge, and of other footage that has no edge at all."""
+    frames = read_clip(sample_path("water")).trim(0, FRAMES).array()
+    hole = box(Clip.from_array(frames), 0.1)
+    cut, other = frames.copy(), np.roll(frames, (60, 80), (1, 2))
+    cut[:, *hole] = other[:, *hole]
+    for case, result in ("Other water, cut into the hole", cut), ("That water everywhere", other):
+        print("{}: ring {:.2f}, worst line {:.2f}".format(case, *join(result, frames, hole)))
+    return True
+
+
 def speed() -> bool:
     """The whole command on 25 frames of real footage, from start-up to the last PNG."""
     passed = True
@@ -237,6 +248,7 @@ if __name__ == "__main__":
     parts: dict[str, Callable[[], bool]] = {
         "quality": quality,
         "unseen": lambda: quality(UNSEEN),
+        "known": known,
         "speed": speed,
         "finding": finding,
     }

@@ -36,6 +36,8 @@ class Canvas:
         self.box = rows, columns
         self.pixels = frames[:, rows, columns].copy()
         self.open = np.stack([mask[self.box] for mask in hole])
+        self.invented = np.zeros(self.open.shape[1:], bool)
+        """Where a piece shows other material than was hidden."""
 
     def frame(self, t: int) -> np.ndarray:
         whole = self.frames[t].copy()
@@ -71,6 +73,7 @@ class Canvas:
             return to_float(pooled(pixels[t], self.cell))[..., :3]
 
         colour = np.stack(list(parallel_map(join, range(len(pixels)))))
+        self.invented[local] |= own & (seam.unlike >= MATCHED)
         hidden &= ~own
         return colour
 

@@ -16,7 +16,7 @@ def inpaint(
     """`clip` with the white of `mask` filled from the rest of it, or only from the white of `source`.
 
     Masks may have any size, and one frame or as many as the clip. What the mask covers has no influence on
-    the result, and pixels more than 24 from their frame's mask are returned as they were. `method`
+    the result, and pixels more than 10 from their frame's mask are returned as they were. `method`
     chooses how a single picture is filled.
     """
     check_memory(clip)

@@ -1,21 +1,28 @@
 """Bring a source to the detail and the change that are expected in the hole."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import cv2
 import numpy as np
 
-from ..image.colour import grey, to_float
-from .scene import PACE, QUIET, fine_detail, roughness
+from ..image.areas import Slices
+from ..image.colour import from_float, grey, to_float, white
+from .masks import distance
+from .scene import PACE, QUIET, Scene, fine_detail, roughness
 from .search import Piece
 
 # The least and most that is added to a source: of its fine detail, of the fine detail of its mean picture,
 # and of its difference from that picture. More shows as halos, as dirt on the lens, and as other contrast.
-SHARPENING, STILL_SHARPENING, LIVENING = (-0.3, 0.45), (-0.45, 0.9), (-0.3, 0.2)
+SHARPENING, STILL_SHARPENING, LIVENING = (-0.3, 0.45), (-0.45, 0.9), (-0.4, 0.2)
+# The least and most of that difference that is added to the finished fill, from this many pixels inside it.
+RESTORING, RAMP = (-0.2, 0.1), 8
 # What the square of each costs, beside the squared log errors of detail and change.
 COSTS = (0.03, 0.005, 0.05)
 # The source is measured at about this many pixels of this many frames.
 SPOTS, MOMENTS = 300, 32
+# The amounts are sought on this grid, three times, ever more finely.
+_GRID = np.array(list(product(np.linspace(-1, 1, 5), repeat=3)))
 
 
 @dataclass(frozen=True)
@@ -47,21 +54,49 @@ def find_grade(piece: Piece, source: list[np.ndarray], tone: float) -> Grade:
     still = fine.mean(0)
     # Where little stands still, more of it would show as dirt on the lens.
     share = float(np.square(still).mean() / (np.square(fine).mean() + 1e-12)) - (len(source) > 1) / len(now)
-    ranges = np.linspace(*SHARPENING, 6), np.linspace(*STILL_SHARPENING, 10) * np.clip(5 * share, 0, 1)
-    amounts = np.stack(np.meshgrid(*ranges, np.linspace(*LIVENING, 6), [1]), -1).reshape(-1, 4)
+    low, high = np.transpose([SHARPENING, np.multiply(STILL_SHARPENING, np.clip(5 * share, 0, 1)), LIVENING])
     spots = np.random.default_rng(0).choice(np.flatnonzero(inside), (len(now), SPOTS))
 
-    def miss(wanted: float, *terms: np.ndarray | list[np.ndarray]) -> np.ndarray:
-        """The squared log error of the mean size of the sum of `terms`, for each row of `amounts`."""
-        values = [
-            np.concatenate([frame.ravel()[at] for frame, at in zip(t, spots, strict=True)]) for t in terms
-        ]
-        sizes = np.abs(amounts.astype(np.float32) @ values).mean(1)
-        return np.square(np.log((sizes + QUIET) / (wanted + QUIET)))
+    def sampled(*terms: np.ndarray | list[np.ndarray]) -> np.ndarray:
+        return np.array(
+            [np.concatenate([f.ravel()[at] for f, at in zip(t, spots, strict=True)]) for t in terms]
+        )
 
     rough = np.stack([roughness(frame) for frame in now])
     sharper = [roughness(frame) for frame in fine]
-    cost = miss(detail, sharper, [roughness(still)] * len(now), rough - rough.mean(0), rough)
-    cost += miss(change, [fine_detail(step) for step in steps], 0 * steps, steps, steps)
-    sharpen, standing, liven, _ = amounts[np.argmin(cost + np.square(amounts[:, :3]) @ COSTS)].tolist()
+    # What each amount adds to the detail and to the change, and then what the source has of them.
+    parts = (
+        sampled(sharper, [roughness(still)] * len(now), rough - rough.mean(0), rough),
+        sampled([fine_detail(step) for step in steps], 0 * steps, steps, steps),
+    )
+    best = (low + high) / 2
+    for reach in 1 / 2, 1 / 6, 1 / 18:
+        amounts = np.clip(best + reach * (high - low) * _GRID, low, high)
+        cost, weights = np.square(amounts) @ COSTS, np.c_[amounts, np.ones(len(amounts))].astype(np.float32)
+        for wanted, values in zip((detail, change), parts, strict=True):
+            cost += np.square(np.log((np.abs(weights @ values).mean(1) + QUIET) / (wanted + QUIET)))
+        best = amounts[cost.argmin()]
+    sharpen, standing, liven = best.tolist()
     return Grade(sharpen, liven, standing * still[..., None] - liven * mean)
+
+
+def restore_change(pixels: np.ndarray, area: np.ndarray, scene: Scene, box: Slices) -> None:
+    """Bring `pixels`, the `box` of the clip, to the change expected in the bool `area`.
+
+    Seams and the join add to what a grade foresaw, most in a small hole. The edge of the area is left alone.
+    """
+    if len(pixels) < 2 or not area.any():
+        return
+    rows, columns = np.nonzero(area)
+    cells = (rows + box[0].start) // scene.cell, (columns + box[1].start) // scene.cell
+    wanted = np.exp(scene.look[..., PACE][..., 1])[cells].mean()
+    some = pixels[:, *(at[:: len(at) // 5000 + 1] for at in (rows, columns))]
+    found = np.abs(np.diff(grey(some), axis=0)).mean() + QUIET
+    ramp = np.minimum(distance(~area) / RAMP, 1)
+    gain = np.clip(float((wanted / found - 1) / ramp[area].mean()), *RESTORING) * ramp[..., None]
+    mean = pixels[..., :3].mean(0, dtype=np.float32) / np.float32(white(pixels.dtype))
+    for frame in pixels:
+        colour = to_float(frame[..., :3])
+        np.copyto(
+            frame[..., :3], from_float(colour + gain * (colour - mean), frame.dtype), where=area[..., None]
+        )

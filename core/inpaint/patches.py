@@ -10,13 +10,17 @@ from ..base.report import progress, warn
 from ..image.areas import Slices
 from ..media.clip import Clip
 from .canvas import Canvas
+from .fringe import fringe_width
+from .grade import restore_change
+from .kriging import meet_footage
 from .masks import each, grown
 from .scene import COLOUR, Scene, describe_scene
 from .search import NEVER, Piece, Run, moved
 
-# The mask is grown by up to this many pixels, for soft edges, chroma and a rough outline, and the seam runs
-# up to this many beyond that. Together they stay within the 24 pixels that may change.
-MOST_MARGIN, MOST_BAND = 3, 19
+# Sources keep up to this many pixels from the hole, in case of a fringe too faint to find.
+CLEARANCE = 3
+# A piece is matched to a border up to this many pixels wide, in which its seam runs.
+MOST_BAND = 19
 # A piece spans at most this share of the frame, or it is recognised as a copy.
 LARGEST_PIECE = 0.36
 # Scenery that is uncovered bit by bit is taken in pieces down to this many cells a side.
@@ -28,11 +32,12 @@ SPLIT_GAIN = 0.35
 def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarray] | None, seed: int) -> Clip:
     """`clip` with `mask` filled from where `source` allows. Both hold a bool [row, column] a frame."""
     size = (clip.width * clip.height) ** 0.5
-    hole = each(lambda frame: grown(frame, np.clip(size / 100, 1, MOST_MARGIN)), mask)
-    barred = (
-        hole if source is None else each(lambda x: x, (a | ~b for a, b in zip(hole, source, strict=True)))
-    )
     frames = clip.array()
+    fringe = fringe_width(frames, mask)
+    hole = each(lambda frame: grown(frame, fringe), mask)
+    barred = each(lambda frame: grown(frame, np.clip(size / 100, 1, CLEARANCE)), hole)
+    if source is not None:
+        barred = each(lambda x: x, (a | ~b for a, b in zip(barred, source, strict=True)))
     scene = describe_scene(frames, hole, barred)
     room = _room(scene)
     if room < 4:
@@ -68,6 +73,9 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
         elif width > 1:
             tiles.append((tile, width // 2))
     progress("Filling", total, total)
+    hidden = np.stack([frame[canvas.box] for frame in hole], out=canvas.open)
+    meet_footage(canvas.pixels, frames[:, *canvas.box], hidden)
+    restore_change(canvas.pixels, canvas.invented & hidden.all(0), scene, canvas.box)
     if left:
         warn(
             f"Nothing in {clip.name} fits {left / total:.0%} of the hole, which is left smooth. "

@@ -27,8 +27,10 @@ PACE_COST = 3.0
 # A jump to unrelated material costs as much as this many frames of an unrelated border.
 JUMP_COST = 9.0
 # What showing the same material twice costs: within a few frames, and at any time.
-ECHO_COST, REUSE_COST = 0.24, 0.08
+ECHO_COST, REUSE_COST = 0.32, 0.08
 ECHO_FRAMES = 7
+# The best of many unrelated borders costs about this, so only a better one excuses an echo.
+BY_CHANCE = 0.8
 # A source with fewer frames than this is seen to repeat, and costs up to this much more.
 LOOP_FRAMES, SHORT_LOOP_COST = 50, 1.0
 # The same place at another time holds whatever stands still there, which the border cannot tell.
@@ -123,7 +125,7 @@ class Piece:
         cost = 0.4 * _squared_error(pace, pace[self.box], self.footprint.any(0).astype(np.float32))
         for level in np.exp(pace).transpose(2, 0, 1).copy():
             mean = np.maximum(_correlate(level, hole / hole.sum()), 1e-6)
-            cost += 1.5 * np.square(np.log(mean / level[self.box][hole].mean()))
+            cost += 3 * np.square(np.log(mean / level[self.box][hole].mean()))
         return PACE_COST * cost
 
     def find_runs(self, earlier: list[tuple[Slices, Run]], rng: np.random.Generator) -> list[Run] | None:
@@ -148,7 +150,7 @@ class Piece:
             jumps[index] = JUMP_COST * slowness * (restless + 0.02)
             cost = _unlikeness(target - level, source - level, weight)
             # The better a border matches, the less an echo matters: a wave must keep in step with its crest.
-            cost += np.square(np.minimum(cost, 1)) * self._echoes(shift, earlier, restless)
+            cost += np.minimum(cost / BY_CHANCE, 1) ** 3 * self._echoes(shift, earlier, restless)
             # A border that truly matches shows the hidden content itself, whatever its look over time.
             doubt = np.minimum(2 * cost, 1)
             corner = place[0].start, place[1].start

@@ -44,7 +44,7 @@ def test_masked_pixels_have_no_influence_and_far_ones_stay(dtype, channels):
     results = [fill(np.where(mask[..., None], value, frames), mask) for value in (dtype(0), frames.max())]
     assert results[0].dtype == dtype
     assert np.array_equal(*results)
-    far = np.array([distance_transform_edt(~m) > 24 if m.any() else ~m for m in mask])
+    far = np.array([distance_transform_edt(~m) > 10 if m.any() else ~m for m in mask])
     assert np.array_equal(results[0][far], frames[far])
     assert results[0][mask].mean(0, dtype=float) == pytest.approx(frames[mask].mean(0, dtype=float), rel=0.06)
 
@@ -62,6 +62,23 @@ def test_no_step_shows_at_the_outline():
         for clip in (fill(frames, mask), frames)
     )
     assert ours.max() < 1.1 * truth.max()
+
+
+def test_footage_outside_a_generous_mask_stays_and_runs_on_into_the_fill():
+    wide = known.ripples(1, H, W + 2 * T, grain=2)[0]
+    frames, mask = np.stack([wide[:, 2 * (T - t) :][:, :W] for t in range(T)]), box(30, 60, 30, 100)
+    filled = fill(frames, mask)
+    assert np.array_equal(filled[:, ~mask], frames[:, ~mask])
+    error = np.abs(filled.astype(int) - frames)[4:, 34:56, 30:34].mean()
+    assert error < 0.4 * np.abs(frames[0].astype(int) - frames[-1]).mean()
+
+
+def test_the_fringe_of_an_object_goes_with_it():
+    frames, mask = known.ripples(T, H, W), box(33, 57, 53, 77)
+    redness = (frames[..., 0].astype(int) - frames[..., 2]).max()
+    frames[:, box(30, 60, 50, 80)] = 230, 40, 40
+    filled = fill(frames, mask).astype(int)
+    assert (filled[..., 0] - filled[..., 2]).max() < redness + 15
 
 
 @pytest.mark.parametrize("speed", [5, 2])
@@ -92,12 +109,13 @@ def test_material_comes_only_from_the_source_mask():
     assert free[2] > free[1] and told[1] > told[2]
 
 
-def test_the_same_frame_holds_no_twin_of_the_fill():
-    frames, mask = known.ripples(60, H, W), box(35, 60, 50, 75)
+@pytest.mark.parametrize("seed", range(3))
+def test_the_same_frame_holds_no_twin_of_the_fill(seed):
+    frames, mask = known.ripples(60, H, W, seed=seed), box(35, 60, 50, 75)
     for frame in fill(frames, mask)[::12]:
         patch = frame[35:60, 50:75].copy()
         frame[mask] = 0
-        assert cv2.matchTemplate(frame, patch, cv2.TM_CCOEFF_NORMED).max() < 0.8
+        assert cv2.matchTemplate(frame, patch, cv2.TM_CCOEFF_NORMED).max() < 0.6
 
 
 def test_a_change_over_neither_flashes_nor_cuts():
