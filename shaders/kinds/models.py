@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ...core.kinds.models.decoder import BOUNDS, CELLS, Palette
+from ...core.kinds.models.decoder import BOUNDS
 from ...core.kinds.models.settings import MOST_INTENSITY
 from ...core.kinds.models.texture import LENGTH, ModelTexture
 from ...core.texture.basis import ZERO, bank_steps
+from ...core.texture.palette import CELLS, Palette
 from ..atlas import AtlasNodes
 from ..clock import seeded_start
 from ..colour import to_linear

@@ -14,12 +14,13 @@ from ...image.colour import from_float, to_float
 from ...image.panels import panel, region_panel, titled
 from ...media.clip import Clip
 from ...texture.atlas import FLIPBOOK_PIXELS, GUTTER, Atlas, Layout
+from ...texture.palette import find_palette
 from ...texture.texture import SynthesisSettings
 from . import mixing
 from .bands import PYRAMIDS, Bands
 from .chroma import COLOURS, choose_chroma
 from .contrast import match_contrast
-from .decoder import Decoder, find_palette, weights_at
+from .decoder import Decoder, weights_at
 from .eigen import Components, basis_images, decompose, energy_kept
 from .grain import grain_images, with_grain
 from .lds import identify, run_systems

@@ -14,11 +14,12 @@ from ...base.limits import need_memory
 from ...image.colour import from_float, to_float
 from ...texture.atlas import LARGEST_SIDE, Atlas
 from ...texture.basis import ZERO, bank_steps
+from ...texture.palette import CELLS, Palette
 from ...texture.record import real, whole
 from ...texture.stored_image import stored_image
 from ...texture.texture import Painter, Size, SynthesisSettings, Texture
 from ..edits.timeline import SEED_STEP
-from .decoder import BOUNDS, CELLS, Decoder, Palette, weights_at
+from .decoder import BOUNDS, Decoder, weights_at
 from .packing import StoredChroma, threes, unpack_images
 from .settings import MOST_INTENSITY, MOST_SPEED
 
