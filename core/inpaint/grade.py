@@ -7,7 +7,9 @@ import cv2
 import numpy as np
 
 from ..image.areas import Slices
+from ..image.blend import softness
 from ..image.colour import from_float, grey, to_float, white
+from ..texture.palette import SAMPLES, find_palette
 from .masks import distance
 from .scene import PACE, QUIET, Scene, fine_detail, roughness
 from .search import Piece
@@ -17,6 +19,8 @@ from .search import Piece
 SHARPENING, STILL_SHARPENING, LIVENING = (-0.3, 0.45), (-0.45, 0.9), (-0.4, 0.2)
 # The least and most of that difference that is added to the finished fill, from this many pixels inside it.
 RESTORING, RAMP = (-0.2, 0.1), 8
+# Below this softness, a blend of the footage's colours is often none of its colours.
+HARD_COLOURS = 0.6
 # What the square of each costs, beside the squared log errors of detail and change.
 COSTS = (0.03, 0.005, 0.05)
 # The source is measured at about this many pixels of this many frames.
@@ -100,3 +104,18 @@ def restore_change(pixels: np.ndarray, area: np.ndarray, scene: Scene, box: Slic
         np.copyto(
             frame[..., :3], from_float(colour + gain * (colour - mean), frame.dtype), where=area[..., None]
         )
+
+
+def keep_colours(pixels: np.ndarray, area: np.ndarray, footage: np.ndarray, hole: list[np.ndarray]) -> None:
+    """Move each colour in the bool `area` of `pixels` to the nearest that `footage` has outside its `hole`.
+
+    Only footage that blends badly needs this: in fire, yellow joined to black is olive.
+    """
+    step = 1 + int((footage[..., 0].size / SAMPLES) ** (1 / 3))
+    shown = footage[::step, ::step, ::step][~np.stack([mask[::step, ::step] for mask in hole[::step]])]
+    if not len(shown) or softness(to_float(shown[None, None])) >= HARD_COLOURS:
+        return
+    palette = find_palette(shown[None, None])
+    for frame, inside in zip(pixels, area, strict=True):
+        colour = to_float(frame[inside, :3]).clip(0)
+        frame[inside, :3] = from_float(colour + palette.step(colour), frame.dtype)

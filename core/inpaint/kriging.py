@@ -1,8 +1,9 @@
 """Bend a fill to meet the footage at the hole's edge, so that nothing outside the hole need change.
 
-Just outside the hole both the footage and the fill are known. Kriging carries their difference inwards, as the
-likeliest continuation under the fill's own spectrum in space and time, so ripples and stalks run on with their
-direction and speed. A Poisson paste is the special case of one fixed spectrum, with no direction and no time.
+Just outside the hole both the footage and the fill are known. Kriging carries their difference inwards, as
+the likeliest continuation under the fill's own spectrum in space and time, so ripples and stalks run on with
+their direction and speed. A Poisson paste is the special case of one fixed spectrum, with no direction and no
+time.
 """
 
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ LAGS = (3, 8, 8)
 # This share of white noise is added to it. With less, the search is slow and codec noise is carried in.
 NOISE = 1e-3
 # Steps of the search. Twice as many improve the join's figures by about 2%.
-ROUNDS = 10
+ROUNDS = 12
 # The first guess fades over this many pixels, and is blurred over these squares at depths of 1, 2, 4 and 8.
 REACH, BLURS = 6, (3, 5, 9, 17)
 

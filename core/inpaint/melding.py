@@ -18,8 +18,8 @@ ASPECT = 0.3
 HANDICAP = 1.6
 # Poses are tried within these shares of their range: in a wide search, and in a narrow one.
 WIDE, NARROW = (1, 0.5, 0.25, 0.12, 0.06), (0.12, 0.04)
-# A wide search also tries this many sources at any place, each turned so that its grain lies as the patch's does.
-# An angle drawn by chance seldom comes near enough to beat an unturned source.
+# A wide search also tries this many sources at any place, each turned so that its grain lies as the
+# patch's does. An angle drawn by chance seldom comes near enough to beat an unturned source.
 ANYWHERE = 6
 _LIMITS = np.array([MOST_TURN, np.log(MOST_SCALE), np.log(MOST_SCALE)])
 _OFFSETS = (np.argwhere(np.ones((SIDE, SIDE))) - RADIUS).T.astype(np.float32)

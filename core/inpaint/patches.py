@@ -11,7 +11,7 @@ from ..image.areas import Slices
 from ..media.clip import Clip
 from .canvas import Canvas
 from .fringe import fringe_width
-from .grade import restore_change
+from .grade import keep_colours, restore_change
 from .kriging import meet_footage
 from .masks import each, grown
 from .scene import COLOUR, Scene, describe_scene
@@ -27,6 +27,8 @@ LARGEST_PIECE = 0.36
 SMALLEST_PIECE = 10
 # A piece is halved where that lowers the cost of its look by this much, which pays for one more seam.
 SPLIT_GAIN = 0.35
+# A look that costs more than this is that of another material.
+FOREIGN = 3.0
 
 
 def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarray] | None, seed: int) -> Clip:
@@ -63,6 +65,8 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
             tiles.append((tile, (width + 1) // 2))
         elif halves := _better_halves(piece):
             tiles += [(half, width) for half in halves]
+        elif _cramped(piece):
+            tiles.append((tile, width // 2))
         elif runs := piece.find_runs(earlier, rng):
             _record(piece, runs, canvas.lay(piece, runs, min(band, width * scene.cell)))
             earlier += [(piece.box, run) for run in runs]
@@ -76,6 +80,7 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
     hidden = np.stack([frame[canvas.box] for frame in hole], out=canvas.open)
     meet_footage(canvas.pixels, frames[:, *canvas.box], hidden)
     restore_change(canvas.pixels, canvas.invented & hidden.all(0), scene, canvas.box)
+    keep_colours(canvas.pixels, hidden & canvas.invented, frames, hole)
     if left:
         warn(
             f"Nothing in {clip.name} fits {left / total:.0%} of the hole, which is left smooth. "
@@ -140,6 +145,14 @@ def _better_halves(piece: Piece) -> list[Slices]:
         if cost < best:
             best, chosen = float(cost), halves
     return chosen
+
+
+def _cramped(piece: Piece) -> bool:
+    """Whether only foreign material has room for the piece, and a narrower border would open better."""
+    cost = piece.look_cost.min()
+    if piece.band < 4 or not FOREIGN < cost < NEVER:
+        return False
+    return bool(Piece(piece.scene, piece.tile, piece.band // 2).look_cost.min() < cost / 2)
 
 
 def _uncovered_in_parts(piece: Piece) -> bool:

@@ -102,6 +102,22 @@ def test_a_slanted_shore_runs_through_the_hole():
     assert ((filled[..., 1] > filled[..., 2]) == land)[mask].mean() > 0.96
 
 
+def test_a_wake_in_a_narrow_river_is_not_filled_with_its_bank():
+    frames, mask = known.ripples(T, H, W), box(64, 80, 0, W)
+    frames[:, :52] = known.ground(52, W, known.GRASS)
+    frames[:, 88:] = known.ground(8, W, known.GRASS)
+    frames[:, :26] = known.ripples(T, 26, W, seed=3)
+    filled = fill(frames, mask)[:, mask].mean(0)
+    assert (filled[:, 2] > filled[:, 1]).mean() > 0.98
+
+
+def test_fire_is_filled_with_the_colours_of_fire():
+    heat = known.noise((T, H, W), (1.5, 4, 4), 0)[..., None]
+    frames = (255 * np.clip(heat / heat.std() - (-1, 0, 1), 0, 1)).astype(np.uint8)
+    red, green, _ = fill(frames, box(20, 76, 30, 100)).reshape(-1, 3).T
+    assert ((green > 40) & (red < 215)).mean() < 0.002
+
+
 def test_material_comes_only_from_the_source_mask():
     frames, mask, source = known.ripples(T, H, W), box(35, 55, 20, 40), box(0, H, 80, W)
     frames[:, :, 80:] = known.ripples(T, H, 48, known.GRASS)
