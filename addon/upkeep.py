@@ -8,6 +8,7 @@ from ..shaders.homes import name_packed, send_home
 from ..shaders.images import as_data, images_in
 from ..shaders.lamp import adopt_lamp, follows_lamp
 from ..shaders.limits import largest_side, limit_in_force, protect_tables
+from ..shaders.literals import fix_numbers
 from ..shaders.mipmaps import read_at_full_size
 from ..shaders.record import texture_groups
 
@@ -38,6 +39,7 @@ def tend(*_: object) -> None:
         for tree in trees:
             name_packed(tree)
             read_at_full_size(tree)
+            fix_numbers(tree)
             for image in images_in(tree):
                 if not image.colorspace_settings.is_data:
                     as_data(image)

@@ -15,6 +15,7 @@ from ..core.texture.record import RECORD
 from .group import build_group, is_dynatile
 from .images import file_image, images_in, trees_in
 from .limits import limit_in_force, protect_tables
+from .literals import fix_numbers
 from .mipmaps import read_at_full_size
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.t
     """A new node group, with its facts and this thumbnail, and with relative paths where they can be."""
     tree = build_group(texture)
     read_at_full_size(tree)
+    fix_numbers(tree)
     protect_tables(tree, limit_in_force(bpy.context.scene))
     described = texture.describe()
     update_facts(

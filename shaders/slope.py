@@ -12,15 +12,16 @@ PROBE = 0.003
 def world_slope(graph: Graph, texture: Texture, inputs: Inputs, slope: Value) -> Value:
     """How much lighter the surface gets for each metre, given the `slope` for each texel.
 
-    A Bump node runs all that feeds it three times, so it is given only Vector's x, to tell which way that
-    grows. The other axis is taken to be square to it and as long, and is wrong in sign where UVs are
-    mirrored.
+    A Bump node runs all that feeds it three times, so two of them are given only Vector's x and y, to tell
+    which way and how fast each grows.
     """
 
     def build(inner: Graph, slope: Value, vector: Value, scale: Value) -> Outputs:
         normal = inner.node("ShaderNodeNewGeometry")["Normal"]
-        left = inner.one("ShaderNodeBump", {"Height": vector[0], "Distance": PROBE}) - normal
-        along = inner.add_scaled(left * slope[0], slope[1], left.op("CROSS_PRODUCT", normal))
-        return {"slope": along * (scale * (-texture.unit / PROBE))}
+        left, below = (
+            inner.one("ShaderNodeBump", {"Height": vector[axis], "Distance": PROBE}) - normal
+            for axis in (0, 1)
+        )
+        return {"slope": (left * slope[0] - below * slope[1]) * (scale * (-texture.unit / PROBE))}
 
     return graph.call("World Slope", build, slope=slope, vector=inputs.linked, scale=inputs.scale)["slope"]

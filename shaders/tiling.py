@@ -6,7 +6,7 @@ which draws a line of the image's average colour wherever a filtered lookup jump
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,32 @@ class Weights:
 
     across: dict[int, Value]
     down: Value | None
+
+
+@dataclass(frozen=True)
+class Cover:
+    """All that one arrangement says of the shading point."""
+
+    place: Value
+    at: dict[Parity, Value]
+    weights: Weights
+    late: Value | None
+    """The frames that Time Shift adds."""
+
+    def sockets(self) -> Outputs:
+        """These as the inputs of a group."""
+        found = {"place": self.place, "down": self.weights.down, "late": self.late}
+        found |= {f"{_name(parity)}_at": at for parity, at in self.at.items()}
+        found |= {f"row_{row}": share for row, share in self.weights.across.items()}
+        return {name: value for name, value in found.items() if value}
+
+    @classmethod
+    def of(cls, sockets: Outputs) -> "Cover":
+        """Undo `sockets`. Others among them are passed over."""
+        layers = [(column, row) for row in (0, 1) for column in (0, 1)]
+        at = {layer: sockets[key] for layer in layers if (key := f"{_name(layer)}_at") in sockets}
+        across = {row: sockets[key] for row in (0, 1) if (key := f"row_{row}") in sockets}
+        return cls(sockets["place"], at, Weights(across, sockets.get("down")), sockets.get("late"))
 
 
 @dataclass(frozen=True)
@@ -289,35 +315,71 @@ class TilingNodes:
             "frames"
         ]
 
-    def _slope(self, graph: Graph, cells: Cells, weights: Weights, moments: Mapping[Parity, Moment]) -> Value:
+    def _slope(self, graph: Graph, cover: Cover, moments: Mapping[Parity, Moment]) -> Value:
         """The slope of one layer, which each sample draws by the layers' weights.
 
         That takes three lookups, where the slope of the blend would take sixteen more.
         """
 
-        def build(inner: Graph, place: Value, **given: Value) -> Outputs:
-            chance = inner.node("ShaderNodeTexWhiteNoise", {0: place}, noise_dimensions="2D")["Color"]
+        def build(inner: Graph, **given: Value) -> Outputs:
+            own = Cover.of(given)
+            chance = inner.node("ShaderNodeTexWhiteNoise", {0: own.place}, noise_dimensions="2D")["Color"]
             # Pages that are a frame apart need no blend, and Cycles settles this once for each frame.
             between: Operand = chance[2] if self.atlas.sampling.stride > 1 else 0.5
             places = {}
-            for parity in self.parities:
-                at, first, second, share = (
-                    given[f"{_name(parity)}_{key}"] for key in ("at", *vars(moments[parity]))
-                )
+            for parity, at in own.at.items():
+                first, second, share = (given[f"{_name(parity)}_{key}"] for key in vars(moments[parity]))
                 places[parity] = inner.mix(at + first, at + second, share.op("GREATER_THAN", between))
-            across = {row: given[f"row_{row}"].op("GREATER_THAN", chance[0]) for row in weights.across}
-            down = weights.down and given["down"].op("GREATER_THAN", chance[1])
-            return {
-                "slope": self.atlas.slope(
-                    inner, self.join(inner, places, Weights(across, down), None), chance
-                )
-            }
+            across = {row: share.op("GREATER_THAN", chance[0]) for row, share in own.weights.across.items()}
+            down = own.weights.down and own.weights.down.op("GREATER_THAN", chance[1])
+            chosen = self.join(inner, places, Weights(across, down), None)
+            return {"slope": self.atlas.slope(inner, chosen, chance)}
 
-        inputs = {f"row_{row}": share for row, share in weights.across.items()}
-        inputs |= {"down": weights.down} if weights.down else {}
+        inputs = replace(cover, late=None).sockets()
         for parity, moment in moments.items():
-            inputs |= {f"{_name(parity)}_{k}": v for k, v in {"at": cells.at[parity], **vars(moment)}.items()}
-        return graph.call(f"Slope{self.label}", build, place=cells.place, **inputs)["slope"]
+            inputs |= {f"{_name(parity)}_{key}": value for key, value in vars(moment).items()}
+        return graph.call(f"Slope{self.label}", build, **inputs)["slope"]
+
+    def cover(
+        self,
+        graph: Graph,
+        texel: Value,
+        time: Value,
+        seed: Value,
+        part: Operand = 0,
+        shift: Value | None = None,
+        corner: Operand = 0.0,
+    ) -> Cover:
+        """Which patches cover a texel, and by how much, at a time in frames."""
+        cells = self.cells(graph, texel, seed, part, corner)
+        weights = self.weights(graph, cells, time / self.atlas.sampling.stride, part)
+        return Cover(cells.place, cells.at, weights, shift and self.shifted(graph, cells, part, shift))
+
+    def play(
+        self,
+        graph: Graph,
+        cover: Cover,
+        time: Value,
+        alpha: bool,
+        part: Operand = 0,
+        drifts: Sequence[Value] = (),
+        moment: Callable[[Graph, Value], Moment] | None = None,
+    ) -> Drawn:
+        """The picture under a cover. Times are in frames; `moment` stands in for the atlas's own."""
+        stride, moment = self.atlas.sampling.stride, moment or self.atlas.moment
+        own = time + cover.late if cover.late else time
+        if drifts:
+            moments = {(x, y): moment(graph, (own + drifts[x + 2 * y]) / stride) for x, y in self.parities}
+        else:
+            moments = dict.fromkeys(self.parities, moment(graph, own / stride))
+        read = {parity: self.atlas.read(graph, at, moments[parity]) for parity, at in cover.at.items()}
+        colours, alphas = (dict(zip(read, half, strict=True)) for half in zip(*read.values(), strict=True))
+        mean, gain = self.tone(graph, part)
+        return Drawn(
+            self.join(graph, colours, cover.weights, mean, gain if isinstance(part, Value) else None),
+            self.join(graph, alphas, cover.weights, None) if alpha else 1.0,
+            self._slope(graph, cover, moments),
+        )
 
     def draw(
         self,
@@ -328,27 +390,9 @@ class TilingNodes:
         alpha: bool,
         part: Operand = 0,
         shift: Value | None = None,
-        corner: Operand = 0.0,
-        drifts: Sequence[Value] = (),
-        moment: Callable[[Graph, Value], Moment] | None = None,
     ) -> Drawn:
-        """The whole shader for one deck. Times are in frames; `moment` stands in for the atlas's own."""
-        stride, moment = self.atlas.sampling.stride, moment or self.atlas.moment
-        cells = self.cells(graph, texel, seed, part, corner)
-        weights = self.weights(graph, cells, time / stride, part)
-        own = time + self.shifted(graph, cells, part, shift) if shift else time
-        if drifts:
-            moments = {(x, y): moment(graph, (own + drifts[x + 2 * y]) / stride) for x, y in self.parities}
-        else:
-            moments = dict.fromkeys(self.parities, moment(graph, own / stride))
-        read = {parity: self.atlas.read(graph, at, moments[parity]) for parity, at in cells.at.items()}
-        colours, alphas = (dict(zip(read, half, strict=True)) for half in zip(*read.values(), strict=True))
-        mean, gain = self.tone(graph, part)
-        return Drawn(
-            self.join(graph, colours, weights, mean, gain if isinstance(part, Value) else None),
-            self.join(graph, alphas, weights, None) if alpha else 1.0,
-            self._slope(graph, cells, weights, moments),
-        )
+        """The whole shader for one deck whose lattice stands still."""
+        return self.play(graph, self.cover(graph, texel, time, seed, part, shift), time, alpha, part)
 
 
 def _name(parity: Parity) -> str:

@@ -33,6 +33,12 @@ class Seams:
         """The table as the picture that is stored and that the shader reads."""
         return self.table.reshape(self.table.shape[0] * self.table.shape[1], -1, 3)
 
+    @property
+    def held(self) -> bool:
+        """Whether the seams are the same at every time."""
+        phases = self.table.reshape(-1, self.misfit.shape[1], *self.table.shape[1:])
+        return bool((phases == phases[:1, :, :1]).all())
+
     def ramps(self, before: np.ndarray, after: np.ndarray, axis: int, time: float, length: int) -> np.ndarray:
         """(slope, shift) as float32 [2, ..., length] for pairs of variants [...], at `time` in phases."""
         variants, rows, _, _, knots, _ = self.table.shape

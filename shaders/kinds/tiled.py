@@ -13,19 +13,16 @@ from ...core.tiling.playback import SEED_LEAP
 from ..atlas import AtlasNodes
 from ..clock import frames_around, rounded
 from ..colour import to_linear
-from ..graph import NOTHING, Graph, Operand, Outputs, Value
+from ..graph import Graph, Operand, Outputs, Value, after
 from ..images import table_image
 from ..inputs import Inputs, add_loop, add_time_shift, add_variation
 from ..playback import DECKS, listed_moment, playlist_image, showing
 from ..slope import world_slope
 from ..tables import Tables
-from ..tiling import Drawn, TilingNodes, restoring_mix
+from ..tiling import Cover, Drawn, TilingNodes, restoring_mix
 
 if TYPE_CHECKING:
     import bpy
-
-# What the first deck waits for.
-NOW = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -87,48 +84,65 @@ def draw(
     tables: Tables | None = None,
 ) -> Drawn:
     """The twin of `ToroidTexture.painter`. The atlas's label tells several apart."""
-    label, playback = atlas.label, texture.played
+    label, playback, shift = atlas.label, texture.played, controls.shift
     tiling = TilingNodes(texture.tiling, atlas, texture.name, label, tables)
     listed = texture.playlist and playlist_image(texture.playlist, f"{texture.name} playlist{label}")
-    shared: dict[str, Operand] = {"seed": controls.seed}
-    if controls.shift:
-        shared["shift"] = controls.shift
 
-    def deck(inner: Graph, texel: Value, time: Value, turn: Value, seed: Value, **given: Value) -> Outputs:
-        # The second deck waits for the first, or Cycles' stack would have to hold both.
-        texel = given["after"].mad(NOTHING, texel)
+    def covered(inner: Graph, texel: Value, time: Value, turn: Value, seed: Value, **given: Value) -> Outputs:
         corner = turn * texture.lattice_leap
         if any(texture.travel):
             corner = corner - _travelled(inner, time / atlas.sampling.stride, texture.travel, atlas, label)
+        seed = turn.mad(SEED_LEAP, seed)
+        return tiling.cover(inner, texel, time, seed, tiling.number, given.get("shift"), corner).sockets()
+
+    def cover(texel: Value, time: Value, turn: Operand) -> Outputs:
+        inputs = {"texel": texel, "time": time, "turn": turn, "seed": controls.seed}
+        return graph.call(f"Cover{label}", covered, **inputs, **({"shift": shift} if shift else {}))
+
+    def deck(inner: Graph, time: Value, **given: Value) -> Outputs:
         moment = None
         if texture.playlist:
-            moment = listed_moment(texture.playlist, listed, atlas, seed, given["loop"], given["plain"])
+            moment = listed_moment(
+                texture.playlist, listed, atlas, given["seed"], given["loop"], given["plain"]
+            )
         drifts = [value for name, value in given.items() if name.startswith("drift")]
-        seed = turn.mad(SEED_LEAP, seed)
-        drawn = tiling.draw(
-            inner, texel, time, seed, texture.alpha, tiling.number, given.get("shift"), corner, drifts, moment
-        )
-        return drawn.sockets()
-
-    def played(earlier: Operand, time: Value, turn: Operand) -> Drawn:
-        inputs = {"texel": texel, "time": time, "turn": turn, "after": earlier}
-        return Drawn.of(graph.call(f"Deck{label}", deck, **inputs, **shared))
+        return tiling.play(
+            inner, Cover.of(given), time, texture.alpha, tiling.number, drifts, moment
+        ).sockets()
 
     if not (controls.loop and texture.has_loop_control):
-        return _varied(graph, texture, played(NOW, time, 0.0), texel, controls, label)
+        only = graph.call(f"Deck{label}", deck, time=time, **cover(texel, time, 0.0))
+        return _varied(graph, texture, Drawn.of(only), texel, controls, label)
 
     def playing(inner: Graph, time: Value, seconds: Value, speed: Value) -> Outputs:
         loop = rounded(seconds * abs(speed) * texture.fps)
         return showing(inner, playback, texture.frames, any(texture.travel), time, loop) | {"loop": loop}
 
     now = graph.call(f"Playback{label}", playing, time=time, seconds=controls.loop, speed=controls.speed)
-    shared |= {name: value for name, value in now.items() if name.startswith("drift")}
-    shared |= {name: now[name] for name in ("loop", "plain")} if texture.playlist else {}
-    first = played(NOW, now[f"{DECKS[0]}_time"], now[f"{DECKS[0]}_turn"])
-    second = played(first.colour, now[f"{DECKS[1]}_time"], now[f"{DECKS[1]}_turn"])
+    (early, early_turn), (late, late_turn) = ((now[f"{name}_time"], now[f"{name}_turn"]) for name in DECKS)
+    drifts = {name: value for name, value in now.items() if name.startswith("drift")}
+    order = {"seed": controls.seed, "loop": now["loop"], "plain": now["plain"]} if texture.playlist else {}
+    under = cover(texel, early, early_turn)
+    first = Drawn.of(graph.call(f"Deck{label}", deck, time=early, **under, **order, **drifts))
+    if playback.rearranges or any(texture.travel) or not texture.tiling.seams.held:
+        under = cover(_waiting(graph, first, {"texel": texel}, label)["texel"], late, late_turn)
+    else:
+        under = under | _waiting(graph, first, {k: v for k, v in under.items() if k.endswith("_at")}, label)
+    # With no turns it only closes a Loop, in which nothing drifts.
+    name, drifts = ("Closing Deck", {}) if drifts and not playback.turn else ("Deck", drifts)
+    second = Drawn.of(graph.call(f"{name}{label}", deck, time=late, **under, **order, **drifts))
     fade = Fade(controls.noise, texture.unit, playback.feather, texture.change_gain, texture.tiling.bend)
     both = change_over(graph, first, second, texel, now["progress"], texture.tiling.mean, fade, label)
     return _varied(graph, texture, both, texel, controls, label)
+
+
+def _waiting(graph: Graph, first: Drawn, places: Outputs, label: str) -> Outputs:
+    """The second deck's places, which wait for the first, or Cycles' stack would have to hold both."""
+
+    def build(inner: Graph, color: Value, **given: Value) -> Outputs:
+        return {name: after(place, color) for name, place in given.items()}
+
+    return graph.call(f"Wait{label}", build, color=first.colour, **places)
 
 
 def change_over(

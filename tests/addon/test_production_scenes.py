@@ -14,7 +14,7 @@ from addon_support import rendered, top_view
 from dynatile.addon.upkeep import troubles
 from dynatile.core.files.output import check_output
 from dynatile.core.kinds.store import load_texture
-from dynatile.shaders.images import file_of, images_in
+from dynatile.shaders.images import file_of, images_in, trees_in
 from dynatile.shaders.lamp import lamp_of
 from dynatile.shaders.material import MAPPING, flat_material, group_node
 from known_sets import RINGS, code, pairs, vector, write_set
@@ -43,6 +43,15 @@ def two(addon, tmp_path):
         addon.ops.dynatile.load(filepath=str(released(name, tmp_path / "old" / name / "pond")))
         addon.context.object.active_material.use_fake_user = True
     return [file_of(atlas_of(material)).read_bytes() for material in addon.data.materials]
+
+
+def test_the_tiler_s_numbers_are_compiled_in_but_the_controls_stay_editable(addon, two, tmp_path):
+    reopen(addon, tmp_path / "a.blend")
+    node = group_node(addon.data.materials[0])
+    sums = [inner for tree in trees_in(node.node_tree)[1:] for inner in tree.nodes if inner.type == "MATH"]
+    hidden = [socket.hide_value for inner in sums for socket in inner.inputs if not socket.is_linked]
+    assert sum(hidden) > 0.9 * len(hidden) > 100
+    assert not node.inputs["Speed"].hide_value
 
 
 @pytest.mark.parametrize("elsewhere", [True, False])

@@ -98,6 +98,14 @@ def test_a_reduced_texture_renders_as_its_twin_with_and_without_a_loop(tmp_path,
             assert psnr(render_frame(scene, frame)[1:-1, 1:-1], paint(frame - 1)[1:-1, 1:-1]) > 42
 
 
+def test_a_swaying_field_closes_its_loop_under_one_arrangement(tmp_path):
+    texture = tiled(swaying(), folder=tmp_path / "t")
+    assert texture.played.drift and texture.tiling.seams.held and texture.showing(70, 3.0).progress
+    scene, node, paint = flat(texture, loop=3.0)
+    assert sum(inner.label == "Cover" for inner in node.node_tree.nodes) == 1
+    assert psnr(render_frame(scene, 71), paint(70)) > 45
+
+
 def test_the_loop_counts_the_scene_s_seconds_at_any_speed_and_rate(water):
     scene, node, _ = flat(water, loop=2.5)
     scene.render.fps, scene.render.fps_base, node.inputs["Speed"].default_value = 24, 1, 0.7
@@ -106,11 +114,11 @@ def test_the_loop_counts_the_scene_s_seconds_at_any_speed_and_rate(water):
 
 
 @pytest.mark.parametrize("engine", ["cycles", "eevee"])
-@pytest.mark.parametrize("turn", [0, 2])
-def test_the_slope_is_that_of_the_picture_however_it_is_turned(water, engine, turn):
+@pytest.mark.parametrize(("turn", "scale"), [(2, (1, 1, 1)), (0, (-1, 0.6, 1))], ids=["turned", "mirrored"])
+def test_the_slope_is_that_of_the_picture_however_it_is_mapped(water, engine, turn, scale):
     scene, node, _ = flat(water, engine)
     graph = Graph(node.id_data)
-    turned = {0: graph.node("ShaderNodeTexCoord")["UV"], "Rotation": (0, 0, turn)}
+    turned = {0: graph.node("ShaderNodeTexCoord")["UV"], "Rotation": (0, 0, turn), "Scale": scale}
     graph.feed(node.inputs["Vector"], graph.one("ShaderNodeMapping", turned))
     luma = grey(render_frame(scene, 3))
     emission = next(inner for inner in graph.tree.nodes if inner.type == "EMISSION")
