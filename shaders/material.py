@@ -13,6 +13,7 @@ from . import compat
 from .controls import ROLE, with_role
 from .graph import Graph, Outputs, Value
 from .group import is_dynatile
+from .lamp import follows_lamp
 from .mapping import mapped, sky
 from .presets import clouds, guess_preset, shade
 from .record import discard_group, facts, recorded_group, thumbnail, update_facts
@@ -221,7 +222,7 @@ def announce(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
     """Tie a material to the scene that it has entered: a multi-light one follows the scene's lamp."""
     from .kinds.dbtf import applied
 
-    if texture.kind == "dbtf":
+    if follows_lamp(owner.node_tree):
         applied(owner, scene)
 
 

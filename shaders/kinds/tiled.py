@@ -145,6 +145,14 @@ def _waiting(graph: Graph, first: Drawn, places: Outputs, label: str) -> Outputs
     return graph.call(f"Wait{label}", build, color=first.colour, **places)
 
 
+def incoming_share(graph: Graph, fade: Fade, texel: Value, progress: Value) -> Value:
+    """How far a point has changed over. Not yet clamped."""
+    delay = read_noise(graph, fade.noise, texel, noises.WIDTHS * fade.unit)[0][0]
+    # With no progress this is a constant, and Cycles drops the second deck.
+    begun = progress.op("GREATER_THAN", 0)
+    return delay.mad((fade.feather - 1) / fade.feather, progress / fade.feather) * begun
+
+
 def change_over(
     graph: Graph,
     first: Drawn,
@@ -158,11 +166,7 @@ def change_over(
     """One deck giving way to the other, each point after its own delay."""
 
     def build(inner: Graph, texel: Value, progress: Value, mean: Value, **decks: Value) -> Outputs:
-        delay = read_noise(inner, fade.noise, texel, noises.WIDTHS * fade.unit)[0][0]
-        # With no progress this is a constant, and Cycles drops the second deck.
-        share = delay.mad((fade.feather - 1) / fade.feather, progress / fade.feather) * progress.op(
-            "GREATER_THAN", 0
-        )
+        share = incoming_share(inner, fade, texel, progress)
         mixed = restoring_mix(fade.gain, fade.bend)(
             inner, decks["first_color"], decks["second_color"], share, mean
         )
