@@ -11,6 +11,7 @@ from ..shaders.limits import largest_side, limit_in_force, protect_tables
 from ..shaders.literals import fix_numbers
 from ..shaders.mipmaps import read_at_full_size
 from ..shaders.record import texture_groups
+from ..shaders.world_light import world_state
 
 POLL_SECONDS = 1.0
 
@@ -50,7 +51,7 @@ def tend(*_: object) -> None:
     if _changed("colour", (ours, compat.from_rec709())):
         for tree in trees:
             follow_working_space(tree)
-    if _changed("lamps", (ours, [scene.session_uid for scene in scenes], len(bpy.data.objects))):
+    if _changed("lamps", (ours, [(s.session_uid, world_state(s)) for s in scenes], len(bpy.data.objects))):
         for tree in filter(follows_lamp, trees):
             adopt_lamp(tree, scenes, arrived=not just_opened)
 

@@ -10,11 +10,11 @@ from .base.scene.places import absolute
 
 @properties(
     filepath=bpy.props.StringProperty(
-        description="samples.csv, an .lp file, a zip, or a set's folder",
+        description="samples.csv, an .lp or .btf file, a zip, or a set's folder",
         subtype="FILE_PATH",
         options={"HIDDEN", "SKIP_SAVE"},
     ),
-    filter_glob=bpy.props.StringProperty(default="*.csv;*.lp;*.zip", options={"HIDDEN"}),
+    filter_glob=bpy.props.StringProperty(default="*.csv;*.lp;*.btf;*.zip", options={"HIDDEN"}),
     **settings_properties(DbtfSettings),
 )
 class DYNATILE_OT_dbtf(FileOperator, TextureOperator):
@@ -30,7 +30,7 @@ class DYNATILE_OT_dbtf(FileOperator, TextureOperator):
 
     def command(self, context: bpy.types.Context) -> list[object]:
         if not self.filepath:
-            raise DynatileError("No set is chosen. Give samples.csv, an .lp file, a zip or a folder.")
+            raise DynatileError("No set is chosen. Give samples.csv, an .lp or .btf file, a zip or a folder.")
         return ["dbtf", absolute(self.filepath), *read_settings(self, DbtfSettings).flags()]
 
     def texture_name(self, context: bpy.types.Context) -> str:

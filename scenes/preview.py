@@ -6,8 +6,7 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-from ..core.kinds.dbtf.texture import DbtfTexture
-from ..core.kinds.edits.mix import MixTexture
+from ..core.kinds.edits.mix import MixTexture, appearance_of
 from ..core.texture.texture import SynthesisSettings, Texture
 from ..shaders.kinds.dbtf import applied
 from ..shaders.material import flat_material, group_node, surface_material
@@ -30,7 +29,8 @@ def build_scene(
 ) -> None:
     """Fill an empty scene, ready to render. The texture's first frame is scene frame 1."""
     size = texture.picture_size(picture) if how.flat else picture.size or LIT_SIZE
-    sweep = isinstance(texture, DbtfTexture) and how.shape == "cylinder" and not (how.flat or picture.light)
+    appearance = appearance_of(texture)
+    sweep = appearance is not None and how.shape == "cylinder" and not (how.flat or picture.light)
     frames = picture.frames or (travelling_light.sweep_frames(texture) if sweep else texture.frames)
     stage.set_up(scene, size, frames, texture.fps, how.engine, 1 if how.flat else how.samples)
     material = _flat(scene, texture, size) if how.flat else _lit(scene, texture, picture, how.shape, sweep)
@@ -42,8 +42,8 @@ def build_scene(
         _spread_map(
             node, texture, next(item.data for item in scene.objects if item.type == "MESH"), how.shape
         )
-    if isinstance(texture, DbtfTexture):
-        light, view = texture.directions(picture)
+    if appearance:
+        light, view = appearance.directions(picture)
         if sweep and texture.axes == "xyt":
             node.inputs["Scale"].default_value = max(1, CYLINDER_TEXELS / texture.unit)
         if how.flat:
@@ -93,7 +93,7 @@ def _lit(
         view, distance, light = (82, -90), 3.55 if sweep else 3.2, (62.0, -55.0)
     stage.add_object(scene, mesh, material)
     stage.add_camera(scene, stage.direction(*(picture.view or view)) * distance).data.lens = 42
-    measured = isinstance(texture, DbtfTexture)
+    measured = appearance_of(texture) is not None
     if sweep:
         travelling_light.add_travelling_sun(scene)
     else:

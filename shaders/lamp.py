@@ -1,91 +1,192 @@
-"""The direction to a lamp, through drivers that Blender runs with scripts disabled.
+"""The lamps that a material follows, read through drivers that Blender runs with scripts disabled.
 
-Each scene names its own lamp in a custom property, which Full Copy points at the copy of the lamp.
+A texture has a group for each of MOST_LAMPS slots. Each scene names the slot's lamp in a custom property,
+which Full Copy points at the copy of the lamp. In place of a lamp, a slot may hold the sun in the world.
 """
 
+import math
 import secrets
 import zlib
 from collections.abc import Iterator, Sequence
+from typing import TypeAlias
 
 import bpy
 
 from .graph import Graph, Outputs, Value
 from .images import trees_in
+from .world_light import drive, follow_world, world_sun
 
+MOST_LAMPS = 3
 AXIS, POSITION, IS_SUN = "Lamp Axis", "Lamp Position", "Lamp Is Sun"
-# The value that a driver reads from a sun's `type`.
-SUN = 1
-_KEY = "dynatile_lamp"
+COLOUR, STRENGTH, SHAPE, IS_WORLD = "Lamp Colour", "Lamp Strength", "Lamp Shape", "Lamp Is World"
+# The values that a driver reads from a lamp's `type`.
+SUN, SPOT, AREA = 1, 2, 4
+_KEY, _SLOT = "dynatile_lamp", "dynatile_slot"
+
+Source: TypeAlias = bpy.types.Object | bpy.types.World
 
 
-def towards_lamp(graph: Graph) -> Value:
-    """The unit vector from the shading point to the lamp, in world space; zero while there is no lamp."""
+def lamp_light(graph: Graph, slot: int, world: Outputs) -> tuple[Value, Value]:
+    """The unit vector from the shading point to a slot's lamp, and the irradiance of a surface that faces it.
 
-    def build(inner: Graph) -> Outputs:
-        axis, position = (inner.one("ShaderNodeCombineXYZ", name=n, label=n) for n in (AXIS, POSITION))
-        is_sun = inner.one("ShaderNodeValue", name=IS_SUN, label=IS_SUN)
-        local = position - inner.node("ShaderNodeNewGeometry")["Position"]
-        present = axis.dot(axis).op("GREATER_THAN", 1e-20)
-        return {"direction": axis.mad(is_sun, local * (1 - is_sun)).op("NORMALIZE") * present}
+    Both are zero while the slot is empty. `world` is `world_light`'s.
+    """
 
-    return graph.call("Lamp", build)["direction"]
+    def build(inner: Graph, towards: Value, sun: Value) -> Outputs:
+        inner.tree[_SLOT] = slot
+        axis, position, colour, shape = (
+            inner.one("ShaderNodeCombineXYZ", name=n, label=n) for n in (AXIS, POSITION, COLOUR, SHAPE)
+        )
+        is_sun, strength, is_world = (
+            inner.one("ShaderNodeValue", name=n, label=n) for n in (IS_SUN, STRENGTH, IS_WORLD)
+        )
+        present, axis = axis.dot(axis).op("GREATER_THAN", 1e-20), axis.op("NORMALIZE")
+        offset = position - inner.node("ShaderNodeNewGeometry")["Position"]
+        direction = offset.op("NORMALIZE")
+        facing = direction.dot(axis)
+        edges = {"Value": facing, "From Min": shape[0], "From Max": shape[1]}
+        cone = inner.one("ShaderNodeMapRange", edges, interpolation_type="SMOOTHSTEP")
+        spread = inner.mix(cone / (4 * math.pi), facing.max(0) / math.pi, shape[2]) / offset.dot(offset)
+        return {
+            "direction": inner.mix(inner.mix(direction, axis, is_sun) * present, towards, is_world),
+            "power": inner.mix(colour * (spread * (1 - is_sun) + is_sun) * strength, sun, is_world),
+        }
+
+    found = graph.call(f"Lamp {slot + 1}", build, towards=world["towards"], sun=world["sun"])
+    return found["direction"], found["power"]
+
+
+def add_lamp(total: Value, slot: int, light: Value) -> Value:
+    """`total` plus a later slot's `light`, in a node that is muted while no scene fills the slot.
+
+    Cycles would drop an empty slot by itself, but EEVEE would compile and run all of it.
+    """
+    added = total.op("ADD", light)
+    node = added.socket.node
+    node[_SLOT], node.label, node.mute = slot, f"Add Lamp {slot + 1}", True
+    return added
 
 
 def follows_lamp(tree: bpy.types.NodeTree) -> bool:
-    """Whether a material's tree, or a group, has the nodes of `towards_lamp`."""
+    """Whether a material's tree, or a group, has the nodes of `lamp_light`."""
     return any(_lamp_trees(tree))
 
 
-def set_lamp(tree: bpy.types.NodeTree, lamp: bpy.types.Object | None) -> None:
-    """Make every texture in `tree` follow `lamp` in the present scene, or in the lamp's own; or none."""
-    here = bpy.context.scene
-    for inner in _lamp_trees(tree):
-        key = _driven(inner)
-        for scene in [here] if not lamp or here in lamp.users_scene else lamp.users_scene:
-            _name_lamp(scene, key, lamp)
+def lamp_slots(tree: bpy.types.NodeTree) -> int:
+    """How many lamps it can follow. A group from release 1.0 has one slot, which cannot hold the world."""
+    return len({inner.get(_SLOT, 0) for inner in _lamp_trees(tree)})
 
 
-def lamp_of(tree: bpy.types.NodeTree, scene: bpy.types.Scene) -> bpy.types.Object | None:
-    """The lamp that `tree` follows in a scene; None if it has none, or that one has been deleted."""
+def lamps_of(tree: bpy.types.NodeTree, scene: bpy.types.Scene) -> list[Source]:
+    """What `tree` follows in a scene, less any lamp that has been deleted."""
+    slots = {inner.get(_SLOT, 0): _held(inner, scene) for inner in reversed(list(_lamp_trees(tree)))}
+    return [source for _, source in sorted(slots.items()) if source]
+
+
+def lamp_of(tree: bpy.types.NodeTree, scene: bpy.types.Scene) -> Source | None:
+    """The first of them, whose picture is the Color output."""
+    return next(iter(lamps_of(tree, scene)), None)
+
+
+def is_chosen(tree: bpy.types.NodeTree, scene: bpy.types.Scene) -> bool:
+    """Whether the artist chose its lamps in this scene. If not, new lamps fill its empty slots."""
+    return any(scene.get(f"{inner.get(_KEY)}_chosen") for inner in _lamp_trees(tree))
+
+
+def set_lamps(
+    tree: bpy.types.NodeTree, scene: bpy.types.Scene, sources: Sequence[Source], chosen: bool = True
+) -> None:
+    """Make every texture in `tree` follow these lamps, or the sun of this world, in a scene."""
     for inner in _lamp_trees(tree):
-        lamp = scene.get(inner[_KEY]) if _KEY in inner else _fixed_lamp(inner)
-        return lamp if lamp and scene in lamp.users_scene else None
-    return None
+        key, slot = _driven(inner), inner.get(_SLOT, 0)
+        source = sources[slot] if slot < len(sources) else None
+        is_world = isinstance(source, bpy.types.World)
+        scene[key], scene[f"{key}_world"], scene[f"{key}_chosen"] = (
+            None if is_world else source,
+            is_world,
+            chosen,
+        )
+    scene.update_tag()
+    for inner in trees_in(tree):
+        # Blender works out which object a driver reads only when one of its targets is set.
+        for curve in inner.animation_data.drivers if inner.animation_data else ():
+            for target in (variable.targets[0] for variable in curve.driver.variables[:1]):
+                target.data_path = target.data_path
+    _mute_empty_slots(tree)
+
+
+def _mute_empty_slots(tree: bpy.types.NodeTree) -> None:
+    filled = {inner.get(_SLOT) for inner in _lamp_trees(tree) for s in bpy.data.scenes if _held(inner, s)}
+    for node in (node for inner in trees_in(tree) for node in inner.nodes if _SLOT in node):
+        if node.mute == (node[_SLOT] in filled):
+            node.mute = not node.mute
+
+
+def follow_scene(tree: bpy.types.NodeTree, scene: bpy.types.Scene, first: Sequence[Source] = ()) -> None:
+    """Follow the scene's world, and unless lamps were chosen, these and then its strongest."""
+    if lamp_slots(tree) > 1:
+        follow_world(scene)
+    before, chosen = lamps_of(tree, scene), is_chosen(tree, scene)
+    offered = [] if chosen else [*first, *best_lamps(scene, lamp_slots(tree) > 1)]
+    wanted = list(dict.fromkeys([*before, *offered]))[: lamp_slots(tree)]
+    keys = [(inner.get(_KEY, ""), inner.get(_SLOT, 0)) for inner in _lamp_trees(tree)]
+    named = [scene.world if scene.get(f"{key}_world") else scene.get(key, False) for key, _ in keys]
+    if named != [wanted[slot] if slot < len(wanted) else None for _, slot in keys]:
+        set_lamps(tree, scene, wanted, chosen)
 
 
 def adopt_lamp(tree: bpy.types.NodeTree, scenes: Sequence[bpy.types.Scene], arrived: bool) -> None:
-    """Give a group a lamp in each scene that it is new to, and let go of lamps that were deleted.
+    """Give a group lamps in each scene that it is new to, and let go of lamps that were deleted.
 
     A group has `arrived` if it was appended or linked, and was not in the file when that was opened.
     """
+    inner = next(_lamp_trees(tree))
+    before = None if _KEY in inner else _fixed_lamp(inner)
     for inner in _lamp_trees(tree):
-        before = None if _KEY in inner else _fixed_lamp(inner)
-        key = _driven(inner)
-        for scene in (scene for scene in scenes if not scene.library):
-            if key in scene:
-                if scene[key] and scene not in scene[key].users_scene:
-                    _name_lamp(scene, key, None)
-            elif lamp := _successor(before, scene, arrived):
-                _name_lamp(scene, key, lamp)
+        _driven(inner)
+    for scene in (scene for scene in scenes if not scene.library):
+        first = [before] if before and scene in before.users_scene else []
+        # Append brings the lamp of release 1.0 along unasked, so the scene's own come before it.
+        others = [lamp for lamp in best_lamps(scene, False) if lamp != before] if first and arrived else []
+        follow_scene(tree, scene, others + first)
+    _mute_empty_slots(tree)
 
 
-def _successor(
-    before: bpy.types.Object | None, scene: bpy.types.Scene, arrived: bool
-) -> bpy.types.Object | None:
-    """The lamp for a group that followed `before`. Append brings that one along unasked."""
-    if before and scene in before.users_scene:
-        return (best_lamp(scene, but=before) if arrived else None) or before
-    return best_lamp(scene)
+def own_lamps(tree: bpy.types.NodeTree) -> None:
+    """Give a material its own copy of the groups that hold lamps, where a duplicate shares them."""
+    nodes = [node for node in tree.nodes if node.type == "GROUP" and node.node_tree]
+    for group in {node.node_tree for node in nodes if follows_lamp(node.node_tree)}:
+        users = [node for node in nodes if node.node_tree == group]
+        if group.library or group.users - group.use_fake_user > len(users):
+            copy = _copied(group, {})
+            for node in users:
+                node.node_tree = copy
 
 
-def _name_lamp(scene: bpy.types.Scene, key: str, lamp: bpy.types.Object | None) -> None:
-    scene[key] = lamp
-    scene.update_tag()
-    # Blender works out which object a driver reads only when one of its targets is set.
-    for tree in bpy.data.node_groups:
-        for curve in tree.animation_data.drivers if tree.get(_KEY) == key and tree.animation_data else ():
-            target = curve.driver.variables[0].targets[0]
-            target.data_path = target.data_path
+def _copied(
+    tree: bpy.types.NodeTree, copies: dict[bpy.types.NodeTree, bpy.types.NodeTree]
+) -> bpy.types.NodeTree:
+    """A group with lamps of its own, which are at first the same. What depends on no lamp stays shared."""
+    if tree not in copies:
+        inside = (node for inner in trees_in(tree) for node in inner.nodes)
+        if not (follows_lamp(tree) or any(_SLOT in node for node in inside)):
+            return tree
+        copy = copies[tree] = tree.copy()
+        for node in (node for node in copy.nodes if node.type == "GROUP" and node.node_tree):
+            node.node_tree = _copied(node.node_tree, copies)
+        if _KEY in copy:
+            old, new = copy.pop(_KEY), _driven(copy)
+            for scene in (scene for scene in bpy.data.scenes if not scene.library):
+                for ending in (ending for ending in ("", "_world", "_chosen") if old + ending in scene):
+                    scene[new + ending] = scene[old + ending]
+    return copies[tree]
+
+
+def _held(inner: bpy.types.NodeTree, scene: bpy.types.Scene) -> Source | None:
+    if _KEY in inner and scene.get(f"{inner[_KEY]}_world"):
+        return scene.world if world_sun(scene) else None
+    lamp = scene.get(inner[_KEY]) if _KEY in inner else _fixed_lamp(inner)
+    return lamp if lamp and scene in lamp.users_scene else None
 
 
 def _driven(inner: bpy.types.NodeTree) -> str:
@@ -96,22 +197,30 @@ def _driven(inner: bpy.types.NodeTree) -> str:
     token = f"{zlib.crc32(inner.name_full.encode()):08x}" if inner.library else secrets.token_hex(4)
     key = inner[_KEY] = f"{_KEY}_{token}"
     inner.animation_data_clear()
+
+    def read(socket: bpy.types.NodeSocket, expression: str, **paths: str) -> None:
+        drive(socket, expression, **{name: f'["{key}"].{path}' for name, path in paths.items()})
+
+    nodes = inner.nodes
+    read(nodes[IS_SUN].outputs[0], f"value == {SUN}", value="data.type")
     # Blender indexes a matrix by column here: 2 is the local Z axis and 3 the position.
-    sources = [(inner.nodes[IS_SUN].outputs[0], "data.type", f"value == {SUN}")] + [
-        (socket, f"matrix_world[{column}][{row}]", "value")
-        for name, column in ((AXIS, 2), (POSITION, 3))
-        for row, socket in enumerate(inner.nodes[name].inputs)
-    ]
-    for socket, path, expression in sources:
-        socket.default_value = 0
-        driver = socket.driver_add("default_value").driver
-        variable = driver.variables.new()
-        variable.name, variable.type = "value", "CONTEXT_PROP"
-        target = variable.targets[0]
-        target.context_property, target.data_path = "ACTIVE_SCENE", f'["{key}"].{path}'
-        target.use_fallback_value = True
-        driver.expression = expression
-        assert driver.is_simple_expression, expression
+    for name, column in ((AXIS, 2), (POSITION, 3)):
+        for row, socket in enumerate(nodes[name].inputs):
+            read(socket, "value", value=f"matrix_world[{column}][{row}]")
+    if _SLOT not in inner:
+        return key
+    drive(nodes[IS_WORLD].outputs[0], "value", value=f'["{key}_world"]')
+    amounts = {"energy": "data.energy", "stops": "data.exposure", "hidden": "hide_render"}
+    read(nodes[STRENGTH].outputs[0], "energy * pow(2, stops) * (1 - hidden)", **amounts)
+    for number, socket in enumerate(nodes[COLOUR].inputs):
+        tints = {"own": f"data.color[{number}]", "heat": f"data.temperature_color[{number}]"}
+        read(socket, "own * (heat if hot else 1)", hot="data.use_temperature", **tints)
+    # The cosines between which a spot's edge fades, and whether it is an area.
+    cone = {"kind": "data.type", "size": "data.spot_size", "soft": "data.spot_blend"}
+    outer, inside, is_area = nodes[SHAPE].inputs
+    read(outer, f"cos(size / 2) if kind == {SPOT} else -3", **cone)
+    read(inside, f"cos(size / 2) * (1 - soft) + soft + 0.0001 if kind == {SPOT} else -2", **cone)
+    read(is_area, f"kind == {AREA}", kind="data.type")
     return key
 
 
@@ -121,10 +230,17 @@ def _fixed_lamp(inner: bpy.types.NodeTree) -> bpy.types.Object | None:
     return next((variable.targets[0].id for curve in curves for variable in curve.driver.variables), None)
 
 
-def best_lamp(scene: bpy.types.Scene, but: bpy.types.Object | None = None) -> bpy.types.Object | None:
-    """The strongest sun that renders, or else the strongest other lamp."""
-    lamps = [item for item in scene.objects if item.type == "LIGHT" and not item.hide_render and item != but]
-    return max(lamps, key=lambda lamp: (lamp.data.type == "SUN", lamp.data.energy), default=None)
+def best_lamps(scene: bpy.types.Scene, world: bool = True) -> list[Source]:
+    """Suns and then other lamps, each by strength, and last the hidden ones. The world's sun is a sun."""
+    lamps = [item for item in scene.objects if item.type == "LIGHT"]
+    ranks = {
+        lamp: (not lamp.hide_render, lamp.data.type == "SUN", lamp.data.energy)
+        for lamp in lamps
+        if not all(collection.hide_render for collection in lamp.users_collection)
+    }
+    if world and (strength := world_sun(scene)):
+        ranks[scene.world] = (True, True, strength)
+    return sorted(ranks, key=ranks.__getitem__, reverse=True)
 
 
 def _lamp_trees(tree: bpy.types.NodeTree) -> Iterator[bpy.types.NodeTree]:

@@ -1,4 +1,4 @@
-"""Multi-light sets: import one, and choose its lamp."""
+"""Multi-light sets: import one, and choose its lamps."""
 
 import bpy
 import bpy.utils.previews
@@ -7,7 +7,7 @@ import numpy as np
 from ...assets import MEADOW
 from ...core.base.errors import DynatileError
 from ...operators.base import active_owner
-from ...shaders.lamp import lamp_of
+from ...shaders.lamp import best_lamps, follows_lamp, is_chosen, lamp_slots, lamps_of
 from ...shaders.record import facts, texture_folder
 from .base import SubPanel, active_node, paragraph
 
@@ -47,38 +47,55 @@ def _plots(tree: bpy.types.NodeTree) -> list[int]:
     return [previews[key].icon_id for key in keys]
 
 
+def _offer(layout: bpy.types.UILayout, source: bpy.types.ID, action: str, **look: object) -> None:
+    """A button that adds a lamp or the world's sun, or removes it."""
+    is_world = isinstance(source, bpy.types.World)
+    named = {"text": "Sun in the World", "icon": "WORLD"} if is_world else {"text": source.name}
+    shown = named if is_world else named | {"icon": _ICONS[source.data.type]}
+    button = layout.operator("dynatile.follow_lamp", **shown | look)
+    button.lamp, button.world, button.action = "" if is_world else source.name, is_world, action
+
+
 class DYNATILE_MT_lamp(bpy.types.Menu):
-    bl_label = "Lamp"
-    bl_description = "The lamp that this material takes its light direction from"
+    bl_label = "Follow a Lamp"
+    bl_description = "A further lamp whose direction this material follows"
 
     def draw(self, context: bpy.types.Context) -> None:
-        lamps = [item for item in context.scene.objects if item.type == "LIGHT"]
-        for lamp in lamps:
-            button = self.layout.operator("dynatile.follow_lamp", text=lamp.name, icon=_ICONS[lamp.data.type])
-            button.lamp = lamp.name
-        if not lamps:
-            self.layout.label(text="This scene has no lamp")
+        tree = active_owner(context).node_tree
+        several, followed = lamp_slots(tree) > 1, lamps_of(tree, context.scene)
+        others = [source for source in best_lamps(context.scene, several) if source not in followed]
+        for source in others:
+            _offer(self.layout, source, "ADD" if several else "ONLY")
+        if not others:
+            self.layout.label(text="This scene has no other lamp")
 
 
 class DYNATILE_PT_lamp(SubPanel):
     bl_label = "Light and View"
     bl_options = set()  # noqa: RUF012
     bl_order = 5
-    kinds = ("dbtf",)
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return (
+            super().poll(context)
+            and "Shader" in active_node(context).outputs
+            and follows_lamp(active_node(context).node_tree)
+        )
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, tree = self.layout, active_node(context).node_tree
-        lamp = lamp_of(active_owner(context).node_tree, context.scene)
-        text, icon = (
-            (lamp.name, _ICONS.get(getattr(lamp.data, "type", ""), "LIGHT"))
-            if lamp
-            else ("Choose a Lamp", "LIGHT")
-        )
-        layout.menu("DYNATILE_MT_lamp", text=text, icon=icon)
-        if not lamp:
-            hint = (
-                "No lamp is followed, so the shadows in the texture stand still. Choose a lamp of this scene."
-            )
+        layout, tree, scene = self.layout, active_node(context).node_tree, context.scene
+        followed, slots, column = lamps_of(tree, scene), lamp_slots(tree), layout.column(align=True)
+        for source in followed:
+            row = column.row(align=True)
+            _offer(row, source, "ONLY")
+            _offer(row, source, "REMOVE", text="", icon="X")
+        row = layout.row(align=True)
+        if len(followed) < slots or slots == 1:
+            row.menu("DYNATILE_MT_lamp", icon="ADD")
+        row.operator("dynatile.follow_lamp", text="Automatic", depress=not is_chosen(tree, scene))
+        if not followed:
+            hint = "No lamp is followed, so the texture shows no shadows of its own. Choose a lamp."
             paragraph(layout.box(), context, hint, "ERROR")
         if icons := _plots(tree):
             row = layout.row()

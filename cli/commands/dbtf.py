@@ -15,7 +15,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "samples",
         type=Path,
         metavar="SAMPLES",
-        help="samples.csv, an RTI .lp file, or a folder or zip that holds one or has Bonn's or UTIA's names",
+        help="samples.csv, an RTI .lp file or a Bonn .btf file; or a folder or zip that holds one, "
+        "or has Bonn's or UTIA's names",
     )
     add_output(parser, "TEXTURE")
     add_flags(parser, DbtfSettings)

@@ -1,6 +1,8 @@
 """From a multi-light set on disk to a stored texture."""
 
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +13,53 @@ from ..base.report import note
 from ..files.output import PathLike
 from ..kinds.dbtf.analysis import analyze_set
 from ..kinds.dbtf.archive import is_zip, unpacked
-from ..kinds.dbtf.footage import open_samples
-from ..kinds.dbtf.listing import Listing, list_samples
+from ..kinds.dbtf.footage import as_asked, open_height, open_samples
+from ..kinds.dbtf.listing import list_samples
 from ..kinds.dbtf.plot import preview
 from ..kinds.dbtf.settings import DbtfSettings
 from ..kinds.dbtf.texture import DbtfTexture
+from ..kinds.dbtf.ubo import btf_clips, find_btf, read_btf
 from ..media.clip import Clip
 from ..tiling.lattice import SMALLEST_SIDE
-from .saving import texture_job
+from .saving import TextureJob, texture_job
+
+
+@dataclass(frozen=True, eq=False)
+class OpenSet:
+    clips: list[Clip]
+    angles: np.ndarray
+    form: str
 
 
 def import_set(source: PathLike, output: PathLike, settings: DbtfSettings | None = None) -> DbtfTexture:
     """Analyse the set that a file lists, or a folder or zip holds, into a texture folder at `output`."""
     settings, source = settings or DbtfSettings(), Path(source)
     with texture_job(output) as job:
-        job.reads(source)
-        with unpacked(source) if is_zip(source) else nullcontext(source) as root:
+        texture = analyze_source(source, settings, job)
+        texture.preview = preview(texture)
+        stored = job.save(texture, source, settings, crop=list(settings.crop or ()) or None)
+    assert isinstance(stored, DbtfTexture)
+    return stored
+
+
+def analyze_source(source: Path, settings: DbtfSettings, job: TextureJob) -> DbtfTexture:
+    """The texture of a set on disk, as part of a job."""
+    job.reads(source, settings.depth)
+    with open_set(source, settings, job) as found:
+        first = found.clips[0]
+        axes, height = _axes(found.form, first, settings), open_height(settings, first)
+        return analyze_set(found.clips, found.angles, axes, settings, height)
+
+
+@contextmanager
+def open_set(source: Path, settings: DbtfSettings, job: TextureJob) -> Iterator[OpenSet]:
+    """The samples of a set, which can be read within the block."""
+    with unpacked(source) if is_zip(source) else nullcontext(source) as root:
+        if file := find_btf(root):
+            btf = read_btf(file)
+            clips = [as_asked(clip, settings) for clip in btf_clips(btf, file.name)]
+            yield OpenSet(clips, _turned(btf.angles, settings), "btf")
+        else:
             listing = list_samples(root)
             inputs = [sample.path for sample in listing.samples]
             if root != source and (stray := [path for path in inputs if root not in path.resolve().parents]):
@@ -34,26 +67,21 @@ def import_set(source: PathLike, output: PathLike, settings: DbtfSettings | None
                     f"{source}: names {stray[0].name}, which is outside the zip. Put it inside."
                 )
             job.reads(*inputs)
-            clips = open_samples(listing, settings)
-            angles = _angles(listing, settings)
-            texture = analyze_set(clips, angles, _axes(listing, clips[0], settings), settings)
-        for remarks in (job.remarks.notes, job.remarks.warnings):
-            remarks[:] = [text.replace(str(root), str(source)) for text in remarks]
-        texture.preview = preview(texture)
-        stored = job.save(texture, source, settings, crop=list(settings.crop or ()) or None)
-    assert isinstance(stored, DbtfTexture)
-    return stored
+            angles = _turned(np.array([sample.angles for sample in listing.samples]), settings)
+            yield OpenSet(open_samples(listing, settings), angles, listing.form)
+    for remarks in (job.remarks.notes, job.remarks.warnings):
+        remarks[:] = [text.replace(str(root), str(source)) for text in remarks]
 
 
-def _angles(listing: Listing, settings: DbtfSettings) -> np.ndarray:
-    angles = np.array([sample.angles for sample in listing.samples])
+def _turned(angles: np.ndarray, settings: DbtfSettings) -> np.ndarray:
+    angles = angles.copy()
     angles[:, 1::2] = (settings.phi_zero + angles[:, 1::2] * (-1 if settings.clockwise else 1)) % 360
     return angles.round(4)
 
 
-def _axes(listing: Listing, clip: Clip, settings: DbtfSettings) -> Axes:
+def _axes(form: str, clip: Clip, settings: DbtfSettings) -> Axes:
     small = [axis for axis, side in zip("xy", (clip.width, clip.height), strict=True) if side < SMALLEST_SIDE]
-    if not settings.axes and (small or listing.form == "lp"):
+    if not settings.axes and (small or form == "lp"):
         note("The whole frame is kept." + " To tile it, use --axes xyt." * (not small))
         return Axes.T
     if any(axis in (settings.axes or "") for axis in small):

@@ -5,15 +5,16 @@ mean + sum of weight[k] * (bank k - ZERO), on the sRGB curve. Its alpha is the m
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice
+from itertools import islice
 
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ..base.limits import need_memory
+from ..base.report import track
 from ..image.colour import from_float, to_float, white
-from ..media.clip import Clip
 from .atlas import LARGEST_SIDE, Atlas, Layout
 
 ZERO = 128 / 255
@@ -34,23 +35,37 @@ class BankLayout(Layout):
             return max(side, LARGEST_SIDE), grid[0] * grid[1] * side**0.1
 
         slots = self.steps * self.banks
-        grids = ((n, -(-slots // n)) for n in range(1, slots + 1) if not (n % self.steps and self.steps % n))
-        return min(grids, key=cost)
+        return min(((n, -(-slots // n)) for n in range(1, slots + 1) if self.suits(n)), key=cost)
+
+    def suits(self, columns: int) -> bool:
+        return not (columns % self.steps and self.steps % columns)
 
 
-class _InTurn(BankLayout):
-    """The same places, with frames counted on from one bank to the next."""
+@dataclass(frozen=True)
+class BasesLayout(BankLayout):
+    """Several bases of `group` banks each, whose images all lie the same steps from their means."""
 
-    def locate(self, frame: int, bank: int = 0) -> tuple[int, int, int]:
-        return super().locate(frame, frame // self.frames)
+    group: int = 1
+
+    def suits(self, columns: int) -> bool:
+        slots = self.group * self.steps
+        return super().suits(columns) and not (columns % slots and slots % columns)
 
 
 def pack_banks(layout: BankLayout, banks: Iterable[np.ndarray], stage: str, name: str = "clip") -> Atlas:
-    """An atlas of each bank's [frame, row, column, channel], read as one clip and so as one stage."""
-    pages = (page for bank in banks for page in bank)
-    first, length = next(pages), layout.banks * layout.frames
-    clip = Clip(lambda *_: chain([first], pages), length, *layout.page, 1, first.shape[2], first.dtype, name)
-    return Atlas(layout, {0: Atlas.pack(_InTurn(**asdict(layout)), [clip], stage).image(0)})
+    """An atlas of each bank's [frame, row, column, channel], read as one stage."""
+    atlas = None
+    for number, bank in enumerate(track(banks, stage, layout.banks)):
+        if atlas is None:
+            depth = np.dtype(np.float16) if bank.dtype.kind == "f" else bank.dtype
+            shape = (*layout.size[::-1], bank.shape[3])
+            needed = 1.5 * np.prod(shape, dtype=float) * depth.itemsize
+            need_memory(needed, f"{name}: the texture", "Use a smaller --scale or a shorter --trim.")
+            atlas = Atlas(layout, {0: np.zeros(shape, depth)})
+        for frame, page in enumerate(bank):
+            atlas.put(page, frame, number)
+    assert atlas
+    return atlas
 
 
 def bank_steps(layout: Layout) -> np.ndarray:
@@ -66,11 +81,11 @@ def principal_axes(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return energy[::-1], vectors[:, ::-1]
 
 
-def find_weights(rows: np.ndarray, most: int, goal: float) -> tuple[np.ndarray, np.ndarray]:
-    """Principal components of float32 [picture, value], which is centred in place.
+def find_weights(rows: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """Up to `most` principal components of float32 [picture, value], which is centred in place.
 
     Gives the weights [picture, component], whose columns are orthonormal, and each picture's mean
-    squared error. It takes the fewest components, up to `most`, that bring every error below `goal`.
+    squared error with none of them, with the first, and so on: [picture, 1 + component].
     """
     rows -= rows.mean(0, dtype=np.float64).astype(np.float32)
     frame, reduced = None, rows
@@ -84,8 +99,7 @@ def find_weights(rows: np.ndarray, most: int, goal: float) -> tuple[np.ndarray, 
     weights = vectors[:, :most] if frame is None else frame @ vectors[:, :most]
     explained = np.cumsum(np.c_[np.zeros(len(rows)), np.square(weights) * energy[:most]], axis=1)
     errors = np.maximum(np.einsum("ij,ij->i", rows, rows)[:, None] - explained, 0) / rows.shape[1]
-    count = min(most, int((errors.max(0) > goal).sum()))
-    return weights[:, :count].astype(np.float32), errors[:, count]
+    return weights.astype(np.float32), errors
 
 
 def project(weights: np.ndarray, pictures: Iterable[np.ndarray]) -> np.ndarray:
@@ -108,22 +122,23 @@ def project(weights: np.ndarray, pictures: Iterable[np.ndarray]) -> np.ndarray:
     return images.reshape(-1, *shape)
 
 
-def pack_basis(layout: BankLayout, images: np.ndarray, dtype: DTypeLike) -> tuple[Atlas, np.ndarray]:
-    """Store float32 [1 + component, frame, row, column, channel], at 8 bits or as half floats.
+def quantised(images: np.ndarray, dtype: DTypeLike) -> tuple[list[np.ndarray], np.ndarray]:
+    """The banks for float32 [1 + component, frame, row, column, channel], at 8 bits or as half floats.
 
     Also gives the factor by which each component's weights are to be multiplied.
     """
     scales = np.array([np.abs(image[..., :3]).max() / (1 - ZERO) + 1e-12 for image in images[1:]], np.float32)
-    depth = np.uint8 if np.dtype(dtype) == np.uint8 else np.float32
     stored = (images[k] / scales[k - 1] + np.float32(ZERO) if k else images[0] for k in range(len(images)))
-    return pack_banks(layout, (from_float(bank, depth) for bank in stored), "Packing"), scales
+    return [from_float(bank, np.uint8 if dtype == np.uint8 else np.float16) for bank in stored], scales
 
 
-def weighted_sum(atlas: Atlas, frame: int, weights: Sequence[float] | np.ndarray) -> np.ndarray:
-    """The page that these weights describe, as float32. `shaders.basis` is its twin."""
-    total = to_float(atlas.page(frame))
+def weighted_sum(
+    atlas: Atlas, frame: int, weights: Sequence[float] | np.ndarray, mean: int = 0
+) -> np.ndarray:
+    """The page that these weights describe, as float32. The basis starts at the bank `mean`."""
+    total = to_float(atlas.page(frame, mean))
     colour = total[..., :3]
-    for bank, weight in enumerate(weights, 1):
+    for bank, weight in enumerate(weights, mean + 1):
         page = atlas.page(frame, bank)
         colour += page[..., :3] * np.float32(weight / white(page.dtype))
     colour -= np.float32(ZERO * np.sum(weights))

@@ -1,5 +1,7 @@
 """The nodes of a `TimedTexture`: two decks, and a timeline that says what each shows."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ...core.kinds.edits.timed import FEATHER, TimedTexture
@@ -9,12 +11,26 @@ from ..clock import seeded_start
 from ..graph import Graph, Operand, Outputs, Value, after
 from ..images import table_image
 from ..inputs import Inputs, add_input, add_time_shift
+from ..playback import DECKS
 from ..tables import Tables
 from ..tiling import TilingNodes
 from .tiled import Fade, change_over, outputs
 
 
-def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Operand]:
+@dataclass(frozen=True)
+class Decks:
+    """What the timeline shows now."""
+
+    tiling: TilingNodes
+    parts: list[Operand]
+    times: list[Value]
+    progress: Value
+    shift: Value | None
+    fade: Fade
+
+
+def find_decks(graph: Graph, texture: TimedTexture, inputs: Inputs) -> Decks:
+    """Add the texture's own sockets, and read its timeline."""
     atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
     shift, state = None, None
@@ -33,17 +49,24 @@ def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Oper
         state=state or -1.0,
     )
     tables = Tables([(tiling, atlas.layout) for tiling in texture.tilings], texture.name, chosen=True)
-    tiling = TilingNodes(texture.tilings[0], atlas, texture.name, tables=tables)
-    parts = [0 if texture.jumps else now[f"{deck}_part"] for deck in ("outgoing", "incoming")]
-    first = tiling.draw(
-        graph, inputs.texel, now["outgoing_time"], inputs.seed, texture.alpha, parts[0], shift
+    return Decks(
+        TilingNodes(texture.tilings[0], atlas, texture.name, tables=tables),
+        [0 if texture.jumps else now[f"{deck}_part"] for deck in DECKS],
+        [now[f"{deck}_time"] for deck in DECKS],
+        now["progress"],
+        shift,
+        Fade(table_image(texture.noise, f"{texture.name} noise"), texture.unit, FEATHER, texture.gain),
     )
-    texel, later = (after(value, first.colour[0]) for value in (inputs.texel, now["incoming_time"]))
+
+
+def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Operand]:
+    decks = find_decks(graph, texture, inputs)
+    tiling, parts, shift = decks.tiling, decks.parts, decks.shift
+    first = tiling.draw(graph, inputs.texel, decks.times[0], inputs.seed, texture.alpha, parts[0], shift)
+    texel, later = (after(value, first.colour[0]) for value in (inputs.texel, decks.times[1]))
     second = tiling.draw(graph, texel, later, inputs.seed, texture.alpha, parts[1], shift)
-    noise = table_image(texture.noise, f"{texture.name} noise")
     mean = graph.mix(tiling.tone(graph, parts[0])[0], tiling.tone(graph, parts[1])[0], 0.5)
-    fade = Fade(noise, texture.unit, FEATHER, texture.gain)
-    drawn = change_over(graph, first, second, inputs.texel, now["progress"], mean, fade)
+    drawn = change_over(graph, first, second, inputs.texel, decks.progress, mean, decks.fade)
     return outputs(graph, texture, inputs, drawn)
 
 

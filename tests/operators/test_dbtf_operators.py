@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 from addon_support import rendered, top_view
-from dynatile.shaders.lamp import lamp_of
+from dynatile.core.jobs.dbtf import import_set
+from dynatile.scenes import stage
+from dynatile.shaders.lamp import lamp_of, lamps_of
+from dynatile.shaders.material import surface_material
 from known_sets import RINGS, code, pairs, vector, write_set
 
 
@@ -33,6 +36,31 @@ def test_import_choose_a_lamp_delete_it_and_show_the_cylinder(addon, tmp_path):
     shown = bpy.data.scenes["cloth cylinder"]
     lamp = lamp_of(shown.objects["Cylinder"].active_material.node_tree, shown)
     assert lamp.animation_data.action and lamp_of(tree, scene) is None
+
+
+def test_new_lamps_join_by_themselves_and_a_duplicate_follows_its_own(addon, tmp_path):
+    bpy, up = addon, vector(0, 0)
+    source = write_set(tmp_path / "set", pairs(RINGS), lambda a, _: np.tile(code(vector(*a), up), (8, 8, 1)))
+    scene, plane = top_view(bpy, 8), bpy.context.object
+    plane.active_material = first = surface_material(import_set(source, tmp_path / "cloth"))
+    lamps = [
+        scene.objects["Sun"],
+        *(stage.add_sun(scene, stage.direction(50, 0), n) for n in (0.3, 0.2, 0.1)),
+    ]
+    bpy.context.view_layer.update()
+    assert lamps_of(first.node_tree, scene) == lamps[:3]
+    with pytest.raises(RuntimeError, match="3 at most"):
+        bpy.ops.dynatile.follow_lamp(lamp=lamps[3].name, action="ADD")
+    with pytest.raises(RuntimeError, match="no sun"):
+        bpy.ops.dynatile.follow_lamp(world=True)
+    before = rendered(bpy, tmp_path)
+    plane.active_material = second = first.copy()
+    bpy.ops.dynatile.follow_lamp(lamp=lamps[0].name, action="REMOVE")
+    assert (lamps_of(first.node_tree, scene), lamps_of(second.node_tree, scene)) == (lamps[:3], lamps[1:3])
+    red, green = rendered(bpy, tmp_path).mean((0, 1))[:2]
+    assert red / green == pytest.approx(0.845 / 0.5, abs=0.1)
+    plane.active_material = first
+    assert np.array_equal(rendered(bpy, tmp_path), before)
 
 
 def test_a_fault_in_the_set_is_reported_by_row(addon, tmp_path):

@@ -1,10 +1,9 @@
 """From the clips of a multi-light set to a texture: loop, factorise or keep, then tile."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
-import cv2
 import numpy as np
 
 from ...base.axes import Axes
@@ -12,21 +11,26 @@ from ...base.errors import DynatileError
 from ...base.limits import need_memory
 from ...base.parallel import parallel_map, workers
 from ...base.report import note, track, warn
-from ...image.colour import to_float
+from ...image.colour import grey, to_float
 from ...image.flow import fit_size, shrink
 from ...media.clip import Clip
 from ...prepare import PrepareSettings, prepare
 from ...texture.atlas import FLIPBOOK_PIXELS, LARGEST_SIDE, Atlas, gutter_for
-from ...texture.basis import BankLayout, find_weights, pack_banks, pack_basis, project, weighted_sum
+from ...texture.basis import BasesLayout, weighted_sum
 from ...texture.closing import Loop
 from ...tiling.lattice import SMALLEST_SIDE, find_lattice
 from ...tiling.loop import SEARCH_PIXELS, find_loop
-from ...tiling.survey import SURVEY_PIXELS, Survey, energies, spread_out, still_share
+from ...tiling.survey import still_share
 from ...tiling.tiling import Pages, Tiling, find_tiling
-from ...tiling.tone import STILL_BLUR, find_tone
+from ..tiled.pacing import paced
+from ..tiled.texture import ToroidTexture
 from . import neighbours
 from .alignment import find_alignment
+from .appearance import Appearance
+from .banks import PROBED, Samples, factorised, kept
 from .directions import cluster, unit
+from .height import estimate_height, levelled, tells_height
+from .lighting import find_views
 from .looping import Looper
 from .settings import DbtfSettings
 from .texture import DbtfTexture
@@ -38,98 +42,166 @@ MOST_SEARCHED = 400
 ROOM = 0.8 * FLIPBOOK_PIXELS
 # Samples in a compromise, the primary one included.
 COMPROMISE = 4
-# Each basis image costs a lookup for each layer, and for each of two frames: these keep that near 100.
-WHOLE_COMPONENTS, TILED_COMPONENTS, MOVING_COMPONENTS = 32, 24, 12
-# In dB. No more basis images are added once every sample reaches GOAL. If one stays under POOR, and the
-# samples themselves fit in the flipbook, they are kept instead.
-GOAL, POOR = 42.0, 33.0
-# Aligned clips are kept whole up to this many, as moving shadows factorise badly.
-MOST_KEPT_CLIPS = 64
-# The weights are found from at most this many values of all samples together, and of each.
-PROBED, PROBED_EACH = 60e6, 300e3
+# The most basis images, for one view and for each of several. Each costs a lookup for every layer and frame,
+# and where the frame does not tile, for each of four views: these keep that under 80.
+WHOLE_COMPONENTS, TILED_COMPONENTS, MOVING_COMPONENTS = (32, 12), (16, 10), (8, 8)
+# Aligned views share bases, or else the frames are scaled down, rather than have fewer images than this.
+FEWEST_COMPONENTS = 6
+# In dB. If a still stays under this, and the samples themselves fit in the flipbook, they are kept instead.
+POOR = 33.0
+# Moving shadows factorise badly, so clips are kept whole as long as they fit at this scale.
+LEAST_KEPT_SCALE = 0.8
 # Patches for a still and for a moving texture, and the most phases.
 PATCHES, PHASES = (16, 10), 4
+# A given height map is taken to reach over this share of its width.
+GIVEN_DEPTH = 0.04
 
-Loops = Callable[[int], np.ndarray]
-"""Gives a sample's loop, [time, row, column, channel]."""
+
+@dataclass(frozen=True)
+class Plan:
+    """How a set is stored. With no bases, every sample is."""
+
+    banks: int
+    bases: int = 0
+    components: int = 0
 
 
-def analyze_set(clips: Sequence[Clip], angles: np.ndarray, axes: Axes, settings: DbtfSettings) -> DbtfTexture:
-    """The texture of clips of one size and length. `angles` is as in `DbtfTexture`."""
+def analyze_set(
+    clips: Sequence[Clip], angles: np.ndarray, axes: Axes, settings: DbtfSettings, height: Clip | None = None
+) -> DbtfTexture:
+    """The texture of clips of one size and length, like their `height`. `angles` is as in `Appearance`."""
     moving = len(clips[0]) > 1
     aligned = (settings.alignment == "aligned",) * 2
     if settings.alignment == "auto":
         aligned = find_alignment(clips, angles)
     if moving and len(clips) > 1:
         note(_ALIGNMENT_NOTES[aligned])
-    if settings.components and not all(aligned):
-        raise DynatileError("--components needs aligned samples. Leave it out, or add --alignment aligned.")
-    factorise = all(aligned) and bool(settings.components or not moving or len(clips) > MOST_KEPT_CLIPS)
-    usual = MOVING_COMPONENTS if moving else WHOLE_COMPONENTS if axes == Axes.T else TILED_COMPONENTS
-    most = min(settings.components or usual, len(clips) - 1)
-    clips, longest = _fitted(clips, most + 1 if factorise else len(clips), axes)
-    leading = _leading(angles, settings)
+    if settings.components and not aligned[0]:
+        raise DynatileError("--components needs aligned lights. Leave it out, or add --alignment aligned.")
+    raised = bool(height) or (aligned[0] and tells_height(unit(angles[:, :2])))
+    plan = choose_plan(clips[0], angles, aligned, axes, settings.components, raised)
+    clips, longest = _fitted([*clips, *filter(None, [height])], plan.banks, axes)
+    first, leading = clips[0], _leading(angles, settings)
     loop = _find_loop([clips[index] for index in leading], longest)
     phases = _phases(loop.length) if axes != Axes.T and settings.patches != 1 else 1
-    first, leaders = clips[0], _leaders(angles, aligned, leading[0])
-    layout = BankLayout((first.width, first.height), loop.length, phases, len(clips), gutter_for(axes))
+    layout = BasesLayout((first.width, first.height), loop.length, phases, gutter=gutter_for(axes))
     values_each = loop.stop * first.width * first.height * first.channels
     need_memory(
-        values_each * 4 * (2 * workers() + 6 + 1.5 * most * factorise)
-        + 8 * min(PROBED, values_each * len(clips)),
+        values_each * (4 * (2 * workers() + 6 + 1.5 * plan.components) + 2 * plan.banks) + 8 * PROBED,
         f"{first.name}: the analysis",
         "Use a smaller --scale or a shorter --trim.",
     )
-    about = {}
-    if factorise:
-        loops = Looper(clips, loop, leaders, axes == Axes.XYT)
-        weights, means, quality = _probe(loops, len(clips), values_each, most)
-        poor = quality.min() < POOR and not settings.components
-        factorise = not (poor and len(clips) * loop.length * np.prod(layout.pitch) <= ROOM and layout.fits)
-    if factorise:
-        about["fit"] = {"mean": round(float(quality.mean()), 1), "worst": round(float(quality.min()), 1)}
-        text = f"{weights.shape[1]} basis images hold the samples at about {quality.mean():.0f} dB"
-        (warn if poor else note)(
-            f"{text}, the worst at {quality.min():.0f}." + " Try more --components." * int(poor)
-        )
-        images = project(weights, track(parallel_map(loops, range(len(clips))), "Factorising", len(clips)))
-        _flatten(images, axes)
-        atlas, scales = pack_basis(replace(layout, banks=len(images)), images, first.dtype)
-        values = np.c_[means, weights * scales]
-        pages: list[Pages] = [cache(partial(weighted_sum, atlas, weights=values[n, 3:])) for n in leading]
-    else:
-        atlas, values = _kept(clips, loop, leaders, layout, axes)
-        pages = [partial(atlas.page, bank=index) for index in leading]
-    between = ["factorise" if factorise else "blend" if along else "select" for along in aligned]
-    return DbtfTexture(
+    leaders = find_leaders(angles, aligned, leading[0])
+    loops = Looper(clips, loop, np.r_[leaders, leaders[leading[0]]][: len(clips)], axes == Axes.XYT)
+    samples = Samples(first.name, loops, angles, aligned, leading[0], layout, axes)
+    if height:
+        samples = replace(samples, height=grey(loops(len(angles))), depth=GIVEN_DEPTH * first.width)
+    elif raised:
+        samples = _with_height(samples)
+    atlas, appearance, about = _stored(samples, plan, bool(settings.components))
+    pages = [sample_pages(atlas, appearance, index) for index in leading]
+    surface = ToroidTexture(
         kind="dbtf",
         size=layout.page,
         frames=loop.length,
         fps=first.fps,
         axes=axes,
         alpha=first.alpha,
-        about=about,
         atlas=atlas,
         tiling=_tiling(pages, layout, axes, settings),
-        angles=angles,
-        values=values.astype(np.float32),
-        methods=(between[0], between[1]),
-        primary=leading[0],
     )
+    return replace(DbtfTexture.of(paced(surface, settings.seed), appearance), about=about)
 
 
 _ALIGNMENT_NOTES: dict[tuple[bool, ...], str] = {
     (True, True): "The clips show the same moments, so they are interpolated.",
-    (False, False): "The clips are different takes, so each cell shows one of them.",
-    (True, False): "Lights show the same moments and are interpolated. Views differ, so each cell shows one.",
-    (False, True): "Views show the same moments and are interpolated. Lights differ, so each cell shows one.",
+    (False, False): "The clips are different takes, so each place shows one of them.",
+    (
+        True,
+        False,
+    ): "Lights show the same moments and are interpolated. Views differ, so each place shows one.",
+    (
+        False,
+        True,
+    ): "Views show the same moments and are interpolated. Lights differ, so each place shows one.",
 }
+
+
+def sample_pages(atlas: Atlas, appearance: Appearance, index: int) -> Pages:
+    """The pages of one sample, as they are stored."""
+    if not appearance.factorised:
+        return partial(atlas.page, bank=index)
+    view = next(view for view, rows in enumerate(appearance.lighting.rows) if index in rows)
+    weights, mean = appearance.values[index, 3:], int(appearance.soft.banks[view])
+    return cache(partial(weighted_sum, atlas, weights=weights, mean=mean))
+
+
+def choose_plan(
+    clip: Clip,
+    angles: np.ndarray,
+    aligned: tuple[bool, ...],
+    axes: Axes,
+    components: int | None,
+    height: bool,
+) -> Plan:
+    """What suits samples like `clip`. A `height` takes one more bank."""
+    margin, views, moving = 2 * gutter_for(axes), len(find_views(angles)[0]), len(clip) > 1
+    room = ROOM / (_lengths(clip)[1] * (clip.width + margin) * (clip.height + margin))
+    whole = Plan(len(angles) + views * aligned[0] + height)
+    if not aligned[0] or (moving and not components and whole.banks * LEAST_KEPT_SCALE**2 <= room):
+        return whole
+    usual = MOVING_COMPONENTS if moving else WHOLE_COMPONENTS if axes == Axes.T else TILED_COMPONENTS
+    wanted, fitting = components or usual[views > 1], int((room - 1) / views) - 1
+    bases, most = views, components or max(min(wanted, fitting), FEWEST_COMPONENTS)
+    if fitting < most and aligned[1] and views > 1:
+        bases, most = max(1, int((room - 1) / (wanted + 1))), wanted
+    most = min(most, len(angles) - 1 if bases < views else np.bincount(find_views(angles)[1]).max() - 1)
+    return Plan(bases * (most + 1) + height, bases, int(most))
+
+
+def _stored(samples: Samples, plan: Plan, asked: bool) -> tuple[Atlas, Appearance, dict[str, object]]:
+    """The banks, and what `about` says of them. Unless a number of components was `asked` for, stills that
+    factorise poorly are kept."""
+    if not plan.bases:
+        return *kept(samples), {}
+    atlas, appearance, fit = factorised(samples, plan.components, plan.bases)
+    poor, views = fit.min() < POOR and not asked, len(appearance.soft.banks)
+    whole = replace(samples.layout, banks=len(fit) + views + 1)
+    if poor and whole.banks * whole.frames * np.prod(whole.pitch) <= ROOM and whole.fits:
+        return *kept(samples), {}
+    described = appearance.describe()
+    each = "" if views == 1 else " for each view" if described["bases"] == views else " for every few views"
+    text = f"{described['components']} basis images{each} hold the samples at about {fit.mean():.0f} dB"
+    (warn if poor else note)(f"{text}, the worst at {fit.min():.0f}." + " Try more --components." * int(poor))
+    return (
+        atlas,
+        appearance,
+        {"fit": {"mean": round(float(fit.mean()), 1), "worst": round(float(fit.min()), 1)}},
+    )
+
+
+def _with_height(samples: Samples) -> Samples:
+    """With the height that the lights of the primary view tell, if they can."""
+    view_of = find_views(samples.angles)[1]
+    rows = np.flatnonzero(view_of == view_of[samples.primary])
+    lights = unit(samples.angles[rows, :2])
+    if not tells_height(lights):
+        return samples
+    loops = track(parallel_map(samples.loops, rows.tolist()), "Finding the height", len(rows))
+    height, depth = levelled(estimate_height(lights, loops))
+    return replace(samples, height=height, depth=depth)
+
+
+def _lengths(clip: Clip) -> tuple[int, int]:
+    """The frames of the longest and of the shortest loop."""
+    most, least = (min(len(clip), max(8, round(seconds * clip.fps))) for seconds in LOOP_SECONDS)
+    return most, least
 
 
 def _fitted(clips: Sequence[Clip], banks: int, axes: Axes) -> tuple[Sequence[Clip], int]:
     """The clips, scaled down if `banks` short loops would not fit in a flipbook; and the longest loop."""
     first, margin = clips[0], 2 * gutter_for(axes)
-    most, least = (min(len(first), max(8, round(seconds * first.fps))) for seconds in LOOP_SECONDS)
+    most, least = _lengths(first)
     width, height = first.width + margin, first.height + margin
     widest = LARGEST_SIDE / max(width * banks**0.5, height * (PHASES if len(first) > 1 else banks**0.5))
     scale = min((ROOM / (banks * least * width * height)) ** 0.5, 0.8 * widest)
@@ -139,7 +211,7 @@ def _fitted(clips: Sequence[Clip], banks: int, axes: Axes) -> tuple[Sequence[Cli
     scale -= margin * (1 - scale) / side
     if scale * side < 2 * SMALLEST_SIDE:
         raise DynatileError(
-            f"{first.name}: {banks:,} samples do not fit in one flipbook. List fewer directions."
+            f"{first.name}: {len(clips):,} samples do not fit in one flipbook. List fewer directions."
         )
     note(f"Scaled by {scale:.2f} to fit a flipbook. To keep more detail, use --crop or fewer samples.")
     return [prepare(clip, PrepareSettings(scale=scale)) for clip in clips], least
@@ -157,7 +229,7 @@ def _leading(angles: np.ndarray, settings: DbtfSettings) -> list[int]:
     return chosen
 
 
-def _leaders(angles: np.ndarray, aligned: tuple[bool, ...], primary: int) -> np.ndarray:
+def find_leaders(angles: np.ndarray, aligned: tuple[bool, ...], primary: int) -> np.ndarray:
     """For each sample, the one that stands for all that are aligned with it."""
     if not any(aligned):
         return np.arange(len(angles))
@@ -190,67 +262,7 @@ def _find_loop(clips: list[Clip], longest: int) -> Loop:
     return find_loop(frames, clips[0].fps, longest, lambda n: 0.1 * np.log(PHASES / _phases(n)))
 
 
-def _probe(
-    loops: Loops, count: int, values_each: int, most: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From the same random pixels of each sample: its weights, its mean colour and its fit in dB."""
-    pixels = loops(0)[..., 0].size
-    wanted = int(min(PROBED / count, PROBED_EACH, values_each) // 3)
-    places = np.sort(np.random.default_rng(0).choice(pixels, min(pixels, wanted), replace=False))
-    rows, means = np.empty((count, 3 * len(places)), np.float32), np.empty((count, 3))
-
-    def look(index: int) -> None:
-        picked = to_float(loops(index).reshape(pixels, -1).take(places, 0)[:, :3])
-        rows[index], means[index] = picked.ravel(), cv2.mean(picked[None])[:3]
-
-    list(track(parallel_map(look, range(count)), "Reading", count))
-    weights, errors = find_weights(rows, most, 10 ** (-GOAL / 10))
-    return weights, means, -10 * np.log10(errors + 1e-6)
-
-
-def _flatten(images: np.ndarray, axes: Axes) -> None:
-    """Take slow changes along the tiling axes out of basis images, and so out of every sample."""
-    over = axes.over
-    if not over or images[0, ..., 3:].min(initial=1) < 0.99:
-        return
-    size = images.shape[3:1:-1]
-    small = fit_size(size[0], size[1], SEARCH_PIXELS)
-    for image in images:
-        slow = cv2.GaussianBlur(
-            shrink(image[..., :3].mean(0), small), (0, 0), STILL_BLUR * np.sqrt(np.prod(small))
-        )
-        image[..., :3] -= cv2.resize(
-            slow - slow.mean(over, keepdims=True), size, interpolation=cv2.INTER_CUBIC
-        )
-
-
-def _kept(
-    clips: Sequence[Clip], loop: Loop, leaders: np.ndarray, layout: BankLayout, axes: Axes
-) -> tuple[Atlas, np.ndarray]:
-    """An atlas with a bank for each sample, evened out at its own brightness; and their mean colours."""
-    looper, means = Looper(clips, loop, leaders, axes == Axes.XYT), np.empty((len(clips), 3))
-
-    def bank(index: int) -> np.ndarray:
-        frames = looper(index)
-        if axes != Axes.T and not (seen := _survey(frames)).see_through:
-            tone = find_tone(seen, axes).resized(*layout.page)
-            frames = np.stack([tone.apply(time, frame) for time, frame in enumerate(frames)])
-        means[index] = np.mean([cv2.mean(to_float(frame))[:3] for frame in frames], 0)
-        return frames
-
-    return pack_banks(layout, parallel_map(bank, range(len(clips))), "Looping", clips[0].name), means
-
-
-def _survey(frames: np.ndarray) -> Survey:
-    """The survey of a loop that is in memory."""
-    size = fit_size(frames.shape[2], frames.shape[1], SURVEY_PIXELS)
-    close = {
-        t: energies(frames[t], frames[t - 1], size) for t in spread_out(len(frames), frames[0].size)[::4]
-    }
-    return Survey(np.stack([shrink(frame, size) for frame in frames]), close)
-
-
-def _tiling(pages: list[Pages], layout: BankLayout, axes: Axes, settings: DbtfSettings) -> Tiling:
+def _tiling(pages: list[Pages], layout: BasesLayout, axes: Axes, settings: DbtfSettings) -> Tiling:
     some = np.stack([to_float(pages[0](time)) for time in range(0, layout.frames, -(-layout.frames // 6))])
     still = still_share(some)
     lattice = find_lattice(

@@ -11,7 +11,7 @@ import numpy as np
 from ...base.errors import DynatileError
 from ...base.report import note, track, warn
 from ...image.blend import spread_colour
-from ...image.colour import to_depth, to_linear, to_srgb, white
+from ...image.colour import to_depth, to_float, to_linear, to_srgb, white
 from ...media import light, read_clip, read_linear
 from ...media.clip import Clip
 from ...media.image import Once, decode, inspect, is_picture
@@ -40,9 +40,7 @@ def open_samples(listing: Listing, settings: DbtfSettings) -> list[Clip]:
 
     clips = each(opened, track(samples, "Opening"))
     _check_alike(samples, clips)
-    if settings.crop or settings.trim or settings.scale != 1:
-        asked = PrepareSettings(crop=settings.crop, scale=settings.scale, trim=settings.trim)
-        clips = [prepare(clip, asked) for clip in clips]
+    clips = [as_asked(clip, settings) for clip in clips]
     length = min(map(len, clips))
     if length < max(map(len, clips)):
         shortest = min(clips, key=len).name
@@ -53,6 +51,31 @@ def open_samples(listing: Listing, settings: DbtfSettings) -> list[Clip]:
     depth = np.result_type(*{clip.dtype for clip in clips})
     channels = max(clip.channels for clip in clips)
     return [replace(_converted(clip.trim(0, length), depth, channels), fps=fps) for clip in clips]
+
+
+def as_asked(clip: Clip, settings: DbtfSettings) -> Clip:
+    """The clip cropped, scaled and trimmed."""
+    if not (settings.crop or settings.trim or settings.scale != 1):
+        return clip
+    return prepare(clip, PrepareSettings(crop=settings.crop, scale=settings.scale, trim=settings.trim))
+
+
+def open_height(settings: DbtfSettings, like: Clip) -> Clip | None:
+    """The given height map, as a clip `like` the samples. A still serves for every frame."""
+    if not settings.depth:
+        return None
+    clip = _open(settings.depth, False, False, Once())
+    still = len(clip) == 1
+    clip = as_asked(clip, replace(settings, trim=None) if still else settings)
+    if (clip.width, clip.height) != (like.width, like.height) or not (still or len(clip) >= len(like)):
+        raise DynatileError(
+            f"{settings.depth}: gives {len(clip)} frames of {clip.width}x{clip.height}, and the samples "
+            f"{len(like)} of {like.width}x{like.height}. Give a picture of their size, or a clip as long."
+        )
+    frames = to_float(clip.trim(0, len(like)).array()[..., :3])
+    # Depth passes hold distances, of any size.
+    frames = (frames - frames.min()) / (np.ptp(frames) + np.float32(1e-9))
+    return Clip.from_function(lambda time: frames[time % len(frames)], len(like), like.fps, clip.name)
 
 
 def _open(path: Path, xyz: bool, sequences: bool, once: Once) -> Clip:

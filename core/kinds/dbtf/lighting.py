@@ -1,7 +1,7 @@
 """Values known at the measured directions, for every light and view.
 
 Over the lights of one view they are kriged, and the result is tabulated as a map that a shader can read.
-Between views, the three around the direction are blended.
+Between views, those around the direction are blended.
 """
 
 from functools import cached_property
@@ -12,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 from . import neighbours
 from .directions import cluster, from_disc, map_points, nearest_covered, read_map, to_disc, unit
-from .neighbours import Neighbours
+from .neighbours import Neighbours, Slots
 
 # The variogram is distance to this power. At 1 it suits rough surfaces and towards 2 smooth ones; this
 # was within 0.7 dB of the best on left-out lights of three real sets.
@@ -28,32 +28,42 @@ HORIZON = 0.02
 MOST_GAIN = 2.0
 
 
-class Lighting:
-    """`angles` is [sample, (light theta, light phi, view theta, view phi)], `values` [sample, value]."""
+def find_views(angles: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The views that are told apart, as unit vectors, and which of them each sample has."""
+    return cluster(unit(angles[:, 2:]), neighbours.CLOSEST, neighbours.MOST)
 
-    def __init__(self, angles: np.ndarray, values: np.ndarray) -> None:
-        self._lights, self._values = unit(angles[:, :2]), values
-        views, self._view_of = cluster(unit(angles[:, 2:]), neighbours.CLOSEST, neighbours.MOST)
-        self.views = Neighbours(views)
-        self.side = 96 if len(views) <= 4 else 64 if len(views) <= 16 else 40
+
+class Lighting:
+    """`angles` is [sample, (light theta, light phi, view theta, view phi)], `values` [sample, value].
+
+    Neighbours have `kriged` weights, or else barycentric ones.
+    """
+
+    def __init__(self, angles: np.ndarray, values: np.ndarray, kriged: bool = True) -> None:
+        self._lights, self._values, self._kriged = unit(angles[:, :2]), values, kriged
+        self._views, self._view_of = find_views(angles)
+        self.side = 96 if len(self._views) <= 4 else 64 if len(self._views) <= 16 else 40
+
+    @cached_property
+    def views(self) -> Neighbours:
+        return Neighbours(self._views, neighbours.VIEW_STRETCH if self._kriged else None)
 
     @cached_property
     def lights(self) -> Neighbours:
         """The lights of all views."""
-        return Neighbours(cluster(self._lights, neighbours.CLOSEST, neighbours.MOST)[0])
+        vectors = cluster(self._lights, neighbours.CLOSEST, neighbours.MOST)[0]
+        return Neighbours(vectors, 1.0 if self._kriged else None)
 
     @cached_property
     def samples(self) -> np.ndarray:
         """[view, light]: the sample that is nearest to each pair."""
-        return np.stack(
-            [rows[(self._lights[rows] @ self.lights.vectors.T).argmax(0)] for rows in self._rows()]
-        )
+        return np.stack([rows[(self._lights[rows] @ self.lights.vectors.T).argmax(0)] for rows in self.rows])
 
     @cached_property
     def maps(self) -> np.ndarray:
         """Float32 [view, row, column, 1 + value]: the cosine of the light that is shown, then the values."""
         maps, known = [], b""
-        for rows in self._rows():
+        for rows in self.rows:
             nodes, labels = cluster(self._lights[rows], 80 / self.side, MOST_LIGHTS)
             if nodes.tobytes() != known:
                 known, (cosine, spread) = nodes.tobytes(), _kriging(nodes, self.side)
@@ -62,13 +72,25 @@ class Lighting:
             maps.append(np.c_[cosine, spread @ merged].astype(np.float32))
         return np.reshape(maps, (len(maps), self.side, self.side, -1))
 
-    def at(self, light: np.ndarray, view: np.ndarray) -> tuple[np.ndarray, float]:
-        """The values for two unit vectors, and the factor on the picture's linear light."""
-        found = np.sum([w * read_map(self.maps[index], light) for index, w in self.views.blend(view)], 0)
-        return found[1:], float(np.clip((light[2] + HORIZON) / (found[0] + HORIZON), 0, MOST_GAIN))
+    def at(self, light: np.ndarray, views: Slots) -> tuple[np.ndarray, float]:
+        """The values for a unit vector and weighted views, and the factor on the picture's linear light."""
+        found = np.sum([weight * read_map(self.maps[index], light) for index, weight in views], 0)
+        return found[1:], float(_gain(light[2], found[0]))
 
-    def _rows(self) -> list[np.ndarray]:
-        return [np.flatnonzero(self._view_of == view) for view in range(len(self.views.vectors))]
+    @cached_property
+    def rows(self) -> list[np.ndarray]:
+        """The samples of each view."""
+        return [np.flatnonzero(self._view_of == view) for view in range(len(self._views))]
+
+    def under_sky(self) -> np.ndarray:
+        """[view, value]: the sum of the values over an even sky, under which white is 1."""
+        heights = from_disc(map_points(self.side))[:, 2]
+        maps = self.maps.reshape(len(self.maps), len(heights), -1)[:, heights > 0]
+        return 2 * (np.maximum(maps[..., 1:], 0) * _gain(heights[heights > 0, None], maps[..., :1])).mean(1)
+
+
+def _gain(cosine: np.ndarray, shown: np.ndarray) -> np.ndarray:
+    return np.clip((cosine + HORIZON) / (shown + HORIZON), 0, MOST_GAIN)
 
 
 def _kriging(nodes: np.ndarray, side: int) -> tuple[np.ndarray, np.ndarray]:

@@ -51,9 +51,10 @@ def _hemisphere(angles: np.ndarray, primary: int, name: str) -> np.ndarray:
 
 def preview(texture: "DbtfTexture") -> np.ndarray:
     """The plot, beside the texture under its primary light and under the opposite one."""
-    theta, phi = texture.angles[texture.primary, :2].tolist()
+    angles, primary = texture.appearance.angles, texture.appearance.primary
+    theta, phi = angles[primary, :2].tolist()
     size = texture.picture_size(SynthesisSettings())
-    panels = [hemispheres(texture.angles, texture.primary)]
+    panels = [hemispheres(angles, primary)]
     for light in ((theta, phi), (theta, (phi + 180) % 360)):
         picture = texture.painter(size, SynthesisSettings(light=light))(0)
         panels.append(

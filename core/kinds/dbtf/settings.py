@@ -1,6 +1,7 @@
 """The options of importing a multi-light set."""
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from ...base.options import Settings, option
@@ -43,7 +44,7 @@ class DbtfSettings(Settings):
     )
     components: int | None = option(
         None,
-        "Factorise an aligned set into at most this many basis images. Fewer render faster",
+        "Factorise an aligned set into at most this many basis images for each view. Fewer render faster",
         kind=int,
         low=1,
         high=MOST_COMPONENTS,
@@ -53,6 +54,12 @@ class DbtfSettings(Settings):
     )
     clockwise: bool = option(False, "The set's azimuth turns clockwise in the image")
     xyz: bool | None = option(None, "EXR files hold CIE XYZ, as is assumed of UTIA's names", kind=bool)
+    depth: Path | None = option(
+        None,
+        "A picture or clip of the height, as large as the samples, with white highest. "
+        "By default it is estimated from the lights",
+        kind=Path,
+    )
     crop: tuple[int, int, int, int] | None = _shared(PrepareSettings, "crop")
     scale: float = _shared(PrepareSettings, "scale")
     trim: tuple[int, int] | None = _shared(PrepareSettings, "trim")

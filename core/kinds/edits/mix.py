@@ -18,6 +18,8 @@ from ...texture.texture import Painter, Size, SynthesisSettings, Texture
 from ...tiling import noise as noises
 from ...tiling.playback import loop_frames
 from ...tiling.tiling import Tiling
+from ..dbtf.appearance import Appearance
+from ..dbtf.texture import DbtfTexture
 from ..tiled.texture import ToroidTexture, describe_tiling
 from .maps import PartMap
 
@@ -241,6 +243,11 @@ class MixTexture(Texture):
             "parts": self.names,
             "memory": sum(atlas.memory for atlas in atlases.values()),
         }
+
+
+def appearance_of(texture: Texture) -> Appearance | None:
+    """How a texture, or the first such part of a mix, answers to light; None if it has one fixed light."""
+    return texture.appearance if isinstance(texture, DbtfTexture) else None
 
 
 def _colour(values: list[Any] | tuple[float, ...]) -> tuple[float, ...]:

@@ -36,6 +36,10 @@ class TimedTexture(StackTexture):
         return False
 
     @property
+    def noise_image(self) -> np.ndarray:
+        return self.noise
+
+    @property
     def gain(self) -> float:
         """The contrast restored in a change-over. What stands still is the same on both sides."""
         return float(np.mean([tiling.gain * (1 - tiling.still) for tiling in self.tilings]))

@@ -4,8 +4,9 @@ from dynatile.core.texture.basis import (
     BankLayout,
     bank_steps,
     find_weights,
-    pack_basis,
+    pack_banks,
     project,
+    quantised,
     weighted_sum,
 )
 
@@ -17,9 +18,9 @@ def test_weights_match_the_singular_value_decomposition(count):
         (60, 300)
     ) + 5
     singular = np.linalg.svd(rows - rows.mean(0), compute_uv=False)
-    weights, errors = find_weights(rows.astype(np.float32), 8, 0)
+    weights, errors = find_weights(rows.astype(np.float32), 8)
     assert weights.shape == (count, 8)
-    assert errors.mean() == pytest.approx(np.square(singular[8:]).sum() / rows.size, rel=0.01)
+    assert errors[:, -1].mean() == pytest.approx(np.square(singular[8:]).sum() / rows.size, rel=0.01)
 
 
 def test_pictures_of_low_rank_come_back_from_the_atlas():
@@ -27,9 +28,10 @@ def test_pictures_of_low_rank_come_back_from_the_atlas():
     pictures = np.tensordot(random.dirichlet([1] * 4, 20), random.random((4, 6, 5, 7, 3)), 1).astype(
         np.float32
     )
-    weights, _ = find_weights(pictures.reshape(20, -1).copy(), 10, 1e-7)
+    weights, _ = find_weights(pictures.reshape(20, -1).copy(), 10)
     assert weights.shape[1] == 3
-    atlas, scales = pack_basis(BankLayout((7, 5), 6, 2, 4), project(weights, iter(pictures)), np.uint8)
+    banks, scales = quantised(project(weights, iter(pictures)), np.uint8)
+    atlas = pack_banks(BankLayout((7, 5), 6, 2, 4), banks, "Packing")
     for picture, own in zip(pictures, weights, strict=True):
         assert weighted_sum(atlas, 4, own * scales) == pytest.approx(picture[4], abs=0.008)
 

@@ -73,7 +73,7 @@ def takes():
 
 def test_takes_keep_their_own_brightness_and_loop(takes):
     texture, pictures, lights = takes
-    assert texture.methods == ("select", "select")
+    assert texture.appearance.methods == ("select", "select")
     for light, source in zip(lights, pictures, strict=True):
         frames = drawn(texture, light, size=(150, 150)).astype(float)
         assert frames.mean((0, 1, 2)) == pytest.approx(source.mean((0, 1, 2)), abs=3)
@@ -98,11 +98,11 @@ def test_aligned_clips_interpolate_stay_aligned_and_can_be_overridden():
     pictures = [eight_bits(shaded(0.4 * height, light)) for light in lights]
     for settings, method in (({}, "blend"), ({"components": 4}, "factorise")):
         texture = analysed(pictures, lights, **settings)
-        assert texture.methods[0] == method
+        assert texture.appearance.methods[0] == method
         between = drawn(texture, (15, 0)).astype(float)
         assert psnr(between, drawn(texture, (0, 0)) / 2 + drawn(texture, (30, 0)) / 2) > 35
         assert max(psnr(between[0], true) for true in eight_bits(shaded(0.4 * height, (15, 0)))) > 35
-    assert analysed(pictures[:3], lights[:3], alignment="takes").methods == ("select", "select")
+    assert analysed(pictures[:3], lights[:3], alignment="takes").appearance.methods == ("select", "select")
 
 
 def test_the_rendered_sample_is_small_and_aligned_in_its_lights_alone():
@@ -111,7 +111,7 @@ def test_the_rendered_sample_is_small_and_aligned_in_its_lights_alone():
     assert len(np.unique(angles[:, :2], axis=0)) >= 9 and len(np.unique(angles[:, 2:], axis=0)) >= 3
     assert sum(path.stat().st_size for path in MEADOW.iterdir()) < 2e6
     assert find_alignment(clips, angles) == (True, False)
-    takes = [clip.trim(n % 3 * 10, n % 3 * 10 + 10) for n, clip in enumerate(clips[:3])]
+    takes = [clip.trim(n * 8, n * 8 + 8) for n, clip in enumerate(clips[:3])]
     assert not find_alignment(takes, angles[:3])[0]
 
 
@@ -119,7 +119,7 @@ def test_stills_that_do_not_factorise_are_kept():
     lights = [(theta, phi) for theta in (20, 40, 60) for phi in range(0, 360, 24)]
     pictures = np.random.default_rng(0).integers(0, 256, (len(lights), 1, 12, 12, 3), np.uint8)
     texture = analysed(pictures, lights)
-    assert texture.methods == ("blend", "blend")
+    assert texture.appearance.methods == ("blend", "blend")
     assert min(psnr(drawn(texture, light), true) for light, true in zip(lights, pictures, strict=True)) > 45
 
 
@@ -132,9 +132,9 @@ def test_highlights_and_alpha_survive():
 
 
 def test_a_set_too_large_for_a_flipbook_is_scaled(monkeypatch):
-    monkeypatch.setattr(analysis, "ROOM", 30000)
+    monkeypatch.setattr(analysis, "ROOM", 40000)
     texture = analysed([eight_bits(shaded(ripples(n, 8, 96), (30, 0))) for n in (0, 1)], [(0, 0), (40, 0)])
-    assert 2 * texture.frames * np.prod(texture.atlas.layout.pitch) <= 31000 and texture.size[0] > 30
+    assert 2 * texture.frames * np.prod(texture.surface.atlas.layout.pitch) <= 41000 and texture.size[0] > 30
 
 
 @pytest.fixture

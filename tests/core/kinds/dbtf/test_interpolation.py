@@ -8,7 +8,7 @@ from dynatile.core.kinds.dbtf.neighbours import Neighbours, four_colours, select
 from known_sets import RINGS, vector
 from scipy.spatial import Delaunay
 
-UP = vector(0, 0)
+ONE = [(0, 1.0)]
 FEW = [[(45, 0)], [(0, 0), (60, 10)], [(50, 0), (0, 0), (50, 180)], [(40, 0), (40, 120), (40, 240)]]
 
 
@@ -23,18 +23,18 @@ def test_samples_come_back_exactly_and_all_else_stays_bounded(lights):
     values = np.random.default_rng(0).random((len(lights), 3))
     lighting = Lighting(np.c_[lights, np.zeros((len(lights), 2))], values)
     for index, light in enumerate(lights):
-        found, gain = lighting.at(vector(*light), UP)
+        found, gain = lighting.at(vector(*light), ONE)
         assert (*found, gain) == pytest.approx((*values[index], 1), abs=5e-3)
         assert dict(slot for slot in lighting.lights.blend(vector(*light)) if slot[1]) == {
             lighting.samples[0].tolist().index(index): pytest.approx(1)
         }
     assert lighting.maps[..., 1:].min() > -0.4 and lighting.maps[..., 1:].max() < 1.4
-    assert lighting.at(vector(92, 30), UP)[1] == 0
+    assert lighting.at(vector(92, 30), ONE)[1] == 0
 
 
 def test_one_light_dims_as_a_matte_surface_does():
     lighting = Lighting(np.zeros((1, 4)), np.ones((1, 3)))
-    assert lighting.at(vector(60, 70), vector(80, 0))[1] == pytest.approx(0.5, abs=0.03)
+    assert lighting.at(vector(60, 70), ONE)[1] == pytest.approx(0.5, abs=0.03)
 
 
 @pytest.mark.parametrize("count", [5, 30, 300])

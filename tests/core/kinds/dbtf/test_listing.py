@@ -137,9 +137,9 @@ def test_named_stills_videos_and_frame_folders(tmp_path, name, zipped):
     (place / ("._" + name.format("060", "000"))).write_bytes(b"a resource fork")
     source = shutil.make_archive(tmp_path / "wool", "zip", tmp_path, "WOOL") if zipped else tmp_path / "WOOL"
     texture = import_set(source, tmp_path / "out", DbtfSettings(axes="t"))
-    assert texture.angles.tolist() == [[15, 120, 30, 60], [45, 300, 30, 60]]
+    assert texture.appearance.angles.tolist() == [[15, 120, 30, 60], [45, 300, 30, 60]]
     assert texture.frames == frames
-    assert texture.values[:, 0] * 255 == pytest.approx([100, 200], abs=2)
+    assert texture.appearance.values[:, 0] * 255 == pytest.approx([100, 200], abs=2)
 
 
 @pytest.mark.parametrize(("xyz", "wanted"), [(None, (1, 0, 0)), (False, (0.675, 0.498, 0.149))])
