@@ -2,6 +2,8 @@
 
 python benchmarks/dbtf.py dense [DIRECTIONS [SIDE]]   time, memory and size of importing a generated set
 python benchmarks/dbtf.py real SET... [--folds N]     dB at measured lights, and at lights left out
+python benchmarks/dbtf.py views SET...                dB at measured views, and at views left out
+python benchmarks/dbtf.py motion                      the meadow against true pictures between its samples
 """
 
 import argparse
@@ -10,20 +12,28 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 
 import cv2
 import numpy as np
+from dynatile.assets import MEADOW
 from dynatile.core.base.axes import Axes
 from dynatile.core.base.parallel import parallel_map
+from dynatile.core.base.report import Remarks
+from dynatile.core.jobs.dbtf import open_set
+from dynatile.core.jobs.saving import TextureJob
 from dynatile.core.kinds.dbtf.analysis import analyze_set
 from dynatile.core.kinds.dbtf.directions import unit
-from dynatile.core.kinds.dbtf.footage import open_samples
-from dynatile.core.kinds.dbtf.listing import list_samples
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
-from dynatile.core.texture.texture import SynthesisSettings
+from dynatile.core.media.clip import Clip
+from dynatile.core.quality.criterion import compare
+from dynatile.core.quality.figures import figures, profile
+from dynatile.core.texture.texture import SynthesisSettings, Texture
+from dynatile.tools.samples.blades import LIGHTS, VIEWS, render_clips
 
 BONN = {0: 1, 15: 6, 30: 12, 45: 18, 60: 20, 75: 24}
+LEFT_OUT = 10
 FINE = {0: 1, 11: 6, 23: 12, 34: 18, 45: 24, 56: 30, 66: 30, 75: 30}
 
 
@@ -74,43 +84,129 @@ def dense(directions: int, side: int) -> None:
     print(f"{directions}x{directions} of {side}x{side}: {cost}, into {size / 1e6:.1f} MB")
 
 
+def loaded(path: Path) -> tuple[np.ndarray, np.ndarray, float]:
+    """A set's frames [sample, time, row, column, channel], its angles and its rate."""
+    with tempfile.TemporaryDirectory() as scratch:
+        job = TextureJob(Path(scratch, "unused"), Remarks())
+        with open_set(path, DbtfSettings(), job) as found:
+            return np.stack([clip.array() for clip in found.clips]), found.angles, found.clips[0].fps
+
+
+def analysed(frames: np.ndarray, angles: np.ndarray, fps: float, axes: Axes = Axes.T) -> Texture:
+    return analyze_set([Clip.from_array(clip, fps) for clip in frames], angles, axes, DbtfSettings())
+
+
+def drawn(texture: Texture, angles: np.ndarray) -> np.ndarray:
+    """One stored loop, at the samples' size."""
+    (a, b, c, d), size = angles, texture.size
+    return texture.synthesize(SynthesisSettings(size, light=(a, b), view=(c, d))).array()
+
+
+def blended(frames: np.ndarray, known: np.ndarray, wanted: np.ndarray, count: int, power: int) -> np.ndarray:
+    """The `count` samples nearest to a pair of directions, weighted by inverse angle to a power."""
+    apart = np.arccos(
+        np.clip((unit(known.reshape(-1, 2, 2)) * unit(wanted.reshape(2, 2))).sum(2), -1, 1)
+    ).sum(1)
+    near = np.argsort(apart)[:count]
+    return np.average(frames[near], 0, (apart[near] + 1e-6) ** -power)
+
+
+def views(path: Path, folds: int) -> None:
+    """With `folds` imports, each lacking every `folds`th view. Those are tried under every fourth light."""
+    frames, angles, fps = loaded(path)
+    texture = analysed(frames, angles, fps)
+    measured = [psnr(drawn(texture, own), true) for own, true in zip(angles, frames, strict=True)]
+    print(f"{path.name}: measured {np.mean(measured):.1f} dB (worst {min(measured):.1f})", flush=True)
+    view, light = (np.unique(angles[:, a], axis=0, return_inverse=True)[1].ravel() for a in ([2, 3], [0, 1]))
+    scores = []
+    for fold in range(folds):
+        out = view % folds == fold
+        texture = analysed(frames[~out], angles[~out], fps)
+        for row in np.flatnonzero(out & (light % 4 == fold % 4)):
+            same = ~out & (light == light[row])
+            others = (
+                blended(frames[same], angles[same], angles[row], *how) for how in ((3, 1), (3, 2), (1, 1))
+            )
+            scores.append([psnr(found, frames[row]) for found in (drawn(texture, angles[row]), *others)])
+    text = (
+        "left out {:.2f} dB; three nearest by inverse angle {:.2f}, and by its square {:.2f}; nearest {:.2f}"
+    )
+    print("    " + text.format(*np.mean(scores, 0)))
+
+
 def real(path: Path, folds: int) -> None:
     """With `folds` imports, each lacking every `folds`th light; by default each lacks one."""
-    settings, listing = DbtfSettings(), list_samples(path)
-    clips = [clip.from_array(clip.array()) for clip in open_samples(listing, settings)]
-    angles, pictures = np.array([s.angles for s in listing.samples]), np.stack([c.frame(0) for c in clips])
-    rows, lights = np.arange(len(clips)), unit(angles[:, :2])
+    pictures, angles, fps = loaded(path)
+    rows = np.arange(len(angles))
 
     def scores(kept: np.ndarray, asked: np.ndarray) -> list[float]:
-        texture = analyze_set([clips[n] for n in kept], angles[kept], Axes.T, settings)
-        drawn = (texture.synthesize(SynthesisSettings(light=tuple(angles[n, :2]))).frame(0) for n in asked)
-        return list(map(psnr, drawn, pictures[asked]))
+        texture = analysed(pictures[kept], angles[kept], fps)
+        return [psnr(drawn(texture, angles[row]), pictures[row]) for row in asked]
 
     measured, left_out, plain = scores(rows, rows), [], []
     for fold in range(folds or len(rows)):
         out = rows % (folds or len(rows)) == fold
         left_out += scores(rows[~out], rows[out])
-        for row in rows[out]:
-            apart = np.where(out, np.inf, np.arccos(np.clip(lights @ lights[row], -1, 1)))
-            near = apart.argsort()[:4]
-            plain.append(psnr(np.average(pictures[near], 0, apart[near] ** -4), pictures[row]))
+        plain += [
+            psnr(blended(pictures[~out], angles[~out], angles[n], 4, 4), pictures[n]) for n in rows[out]
+        ]
     print(
         f"{path.name}: measured {np.mean(measured):.1f} dB (worst {min(measured):.1f}), "
         f"left out {np.mean(left_out):.1f} dB, inverse distance {np.mean(plain):.1f} dB"
     )
 
 
+def motion() -> None:
+    """The meadow as it ships, against pictures that are drawn afresh at random lights and views."""
+    frames, angles, fps = loaded(MEADOW)
+    random, texture = np.random.default_rng(0), analysed(frames, angles, fps, Axes.XYT)
+    thetas = np.degrees(np.arccos(1 - random.random((2, LEFT_OUT)) * [[0.66], [0.38]]))
+    lights, views = np.dstack([thetas, 360 * random.random((2, LEFT_OUT))]).astype(int).tolist()
+    new_lights = [(*light, *VIEWS[n % len(VIEWS)]) for n, light in enumerate(lights)]
+    new_views = [(*LIGHTS[2 * n % len(LIGHTS)], *view) for n, view in enumerate(views)]
+    true = render_clips([(a, b, c, d) for a, b, c, d in new_lights + new_views])
+
+    def baselines(wanted: np.ndarray, fixed: slice) -> dict[str, np.ndarray]:
+        same = (angles[:, fixed] == wanted[fixed]).all(1)
+        found = {"nearest": (1, 1), "linear": (3, 1)}
+        return {
+            n: blended(frames[same], angles[same], wanted, *how).round().astype(np.uint8)
+            for n, how in found.items()
+        }
+
+    scores = defaultdict(list)
+    # A whole frame has a margin, for which all five views would be scaled down: each is imported alone.
+    for wanted in map(np.array, new_lights):
+        same = (angles[:, 2:] == wanted[2:]).all(1)
+        whole = analysed(frames[same], angles[same], fps)
+        for name, found in ({"ours": drawn(whole, wanted)} | baselines(wanted, np.s_[2:])).items():
+            scores[f"lights, {name}: dB"].append([psnr(found, true[tuple(wanted)])])
+    for wanted in map(np.array, new_views):
+        (a, b, c, d), truth = wanted, true[tuple(wanted)]
+        settings = SynthesisSettings((3 * texture.size[0],) * 2, light=(a, b), view=(c, d))
+        for name, found in (
+            {"ours": texture.synthesize(settings).array()} | baselines(wanted, np.s_[:2])
+        ).items():
+            seen = figures(profile(truth, len(truth), True), profile(found, len(found), True))
+            distance = compare(Clip.from_array(truth, fps), Clip.from_array(found, fps)).distance
+            row = [distance, seen["detail"], seen["motion"], seen["colour"]]
+            scores[f"views, {name}: criterion, detail, motion, colour"].append(row)
+    for name, rows in scores.items():
+        print(f"left-out {name}:", *np.mean(rows, 0).round(3))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("what", choices=("dense", "real"))
+    parser.add_argument("what", choices=("dense", "real", "views", "motion"))
     parser.add_argument("words", nargs="*")
     parser.add_argument("--folds", type=int, default=0)
     args = parser.parse_args()
     if args.what == "dense":
         dense(*map(int, args.words + ["81", "256"][len(args.words) :]))
-    else:
-        for word in args.words:
-            real(Path(word), args.folds)
+    elif args.what == "motion":
+        motion()
+    for word in args.words if args.what in ("real", "views") else ():
+        real(Path(word), args.folds) if args.what == "real" else views(Path(word), args.folds or 5)
 
 
 if __name__ == "__main__":
