@@ -1,11 +1,13 @@
 """Bring a source to the detail and the change that are expected in the hole."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
 import cv2
 import numpy as np
 
+from ..base.parallel import parallel_map
 from ..image.areas import Slices
 from ..image.blend import softness
 from ..image.colour import from_float, grey, to_float, white
@@ -17,8 +19,9 @@ from .search import Piece
 # The least and most that is added to a source: of its fine detail, of the fine detail of its mean picture,
 # and of its difference from that picture. More shows as halos, as dirt on the lens, and as other contrast.
 SHARPENING, STILL_SHARPENING, LIVENING = (-0.3, 0.45), (-0.45, 0.9), (-0.4, 0.2)
-# The least and most of that difference that is added to the finished fill, from this many pixels inside it.
-RESTORING, RAMP = (-0.2, 0.1), 8
+# The least and most of the first and the last that are added again to the finished fill, from this many
+# pixels inside it.
+RESHARPENING, RELIVENING, RAMP = (-0.25, 0.2), (-0.2, 0.1), 8
 # Below this softness, a blend of the footage's colours is often none of its colours.
 HARD_COLOURS = 0.6
 # What the square of each costs, beside the squared log errors of detail and change.
@@ -73,37 +76,68 @@ def find_grade(piece: Piece, source: list[np.ndarray], tone: float) -> Grade:
         sampled(sharper, [roughness(still)] * len(now), rough - rough.mean(0), rough),
         sampled([fine_detail(step) for step in steps], 0 * steps, steps, steps),
     )
-    best = (low + high) / 2
-    for reach in 1 / 2, 1 / 6, 1 / 18:
-        amounts = np.clip(best + reach * (high - low) * _GRID, low, high)
-        cost, weights = np.square(amounts) @ COSTS, np.c_[amounts, np.ones(len(amounts))].astype(np.float32)
-        for wanted, values in zip((detail, change), parts, strict=True):
-            cost += np.square(np.log((np.abs(weights @ values).mean(1) + QUIET) / (wanted + QUIET)))
-        best = amounts[cost.argmin()]
-    sharpen, standing, liven = best.tolist()
+    sharpen, standing, liven = _amounts(parts, (detail, change), low, high)
     return Grade(sharpen, liven, standing * still[..., None] - liven * mean)
 
 
-def restore_change(pixels: np.ndarray, area: np.ndarray, scene: Scene, box: Slices) -> None:
-    """Bring `pixels`, the `box` of the clip, to the change expected in the bool `area`.
+def _amounts(
+    parts: Iterable[np.ndarray], wanted: Iterable[float], low: np.ndarray, high: np.ndarray
+) -> list[float]:
+    """The three amounts, from `low` to `high`, that bring the mean size of each of `parts` nearest `wanted`.
 
-    Seams and the join add to what a grade foresaw, most in a small hole. The edge of the area is left alone.
+    A part is [term, sample]: what each amount adds, and then what is there already.
+    """
+    best, goals = (low + high) / 2, list(zip(wanted, parts, strict=True))
+    for reach in 1 / 2, 1 / 6, 1 / 18:
+        amounts = np.clip(best + reach * (high - low) * _GRID, low, high)
+        cost, weights = np.square(amounts) @ COSTS, np.c_[amounts, np.ones(len(amounts))].astype(np.float32)
+        for goal, values in goals:
+            cost += np.square(np.log((np.abs(weights @ values).mean(1) + QUIET) / (goal + QUIET)))
+        best = amounts[cost.argmin()]
+    return best.tolist()
+
+
+def regrade(pixels: np.ndarray, area: np.ndarray, scene: Scene, box: Slices) -> None:
+    """Bring `pixels`, the `box` of the clip, to the detail and the change expected in the bool `area`.
+
+    Seams and the join upset what a grade foresaw, most in a small hole. The edge of the area is left alone.
     """
     if len(pixels) < 2 or not area.any():
         return
-    rows, columns = np.nonzero(area)
-    cells = (rows + box[0].start) // scene.cell, (columns + box[1].start) // scene.cell
-    wanted = np.exp(scene.look[..., PACE][..., 1])[cells].mean()
-    some = pixels[:, *(at[:: len(at) // 5000 + 1] for at in (rows, columns))]
-    found = np.abs(np.diff(grey(some), axis=0)).mean() + QUIET
-    ramp = np.minimum(distance(~area) / RAMP, 1)
-    gain = np.clip(float((wanted / found - 1) / ramp[area].mean()), *RESTORING) * ramp[..., None]
+    ramp, spots = np.minimum(distance(~area) / RAMP, 1), np.argwhere(area)
+    rows, columns = np.random.default_rng(0).choice(spots, 2 * SPOTS).T
+    cells = np.add(spots, (box[0].start, box[1].start)) // scene.cell
+    wanted = np.exp(scene.look[..., PACE])[*cells.T].mean(0) - QUIET
+    # Each spot brings the 5x5 pixels that the two filters reach, and these squares are stacked in a column.
+    around = np.arange(-2, 3)
+    down = (rows[:, None] + around).clip(0, area.shape[0] - 1).reshape(-1, 1)
+    across = (columns[:, None] + around).clip(0, area.shape[1] - 1).repeat(5, 0)
+    times = range(0, len(pixels) - 1, len(pixels) // MOMENTS + 1)
+    now, later = (np.stack([grey(pixels[t + n, down, across]) for t in times]) for n in (0, 1))
+    fine, steps = np.stack([fine_detail(frame) for frame in now]), later - now
+    rough, sharper, fine_steps = (
+        np.stack([passed(frame) for frame in frames])
+        for passed, frames in ((roughness, now), (roughness, fine), (fine_detail, steps))
+    )
+
+    def sampled(by_sharpening: np.ndarray, by_livening: np.ndarray, there: np.ndarray) -> np.ndarray:
+        terms = np.array([by_sharpening, 0 * there, by_livening, there])[..., 2::5, 2]
+        terms[:3] *= ramp[rows, columns]
+        return terms.reshape(4, -1)
+
+    parts = sampled(sharper, rough - rough.mean(0), rough), sampled(fine_steps, steps, steps)
+    sharpen = _amounts(parts, wanted, *np.transpose([RESHARPENING, (0, 0), RELIVENING]))[0]
+    # Livening then answers for the change alone, or it would buy detail with motion that does not belong.
+    liven = _amounts(parts[1:], wanted[1:], *np.transpose([(sharpen, sharpen), (0, 0), RELIVENING]))[2]
     mean = pixels[..., :3].mean(0, dtype=np.float32) / np.float32(white(pixels.dtype))
-    for frame in pixels:
-        colour = to_float(frame[..., :3])
-        np.copyto(
-            frame[..., :3], from_float(colour + gain * (colour - mean), frame.dtype), where=area[..., None]
-        )
+    ramp = cv2.merge([ramp] * 3)
+
+    def apply(frame: np.ndarray) -> None:
+        colour = to_float(np.ascontiguousarray(frame[..., :3]))
+        graded = colour + ramp * (sharpen * fine_detail(colour) + liven * (colour - mean))
+        np.copyto(frame[..., :3], from_float(graded, frame.dtype), where=area[..., None])
+
+    list(parallel_map(apply, pixels))
 
 
 def keep_colours(pixels: np.ndarray, area: np.ndarray, footage: np.ndarray, hole: list[np.ndarray]) -> None:

@@ -11,7 +11,7 @@ from ..image.areas import Slices
 from ..media.clip import Clip
 from .canvas import Canvas
 from .fringe import fringe_width
-from .grade import keep_colours, restore_change
+from .grade import keep_colours, regrade
 from .kriging import meet_footage
 from .masks import each, grown
 from .scene import COLOUR, Scene, describe_scene
@@ -79,7 +79,7 @@ def fill_with_patches(clip: Clip, mask: list[np.ndarray], source: list[np.ndarra
     progress("Filling", total, total)
     hidden = np.stack([frame[canvas.box] for frame in hole], out=canvas.open)
     meet_footage(canvas.pixels, frames[:, *canvas.box], hidden)
-    restore_change(canvas.pixels, canvas.invented & hidden.all(0), scene, canvas.box)
+    regrade(canvas.pixels, canvas.invented & hidden.all(0), scene, canvas.box)
     keep_colours(canvas.pixels, hidden & canvas.invented, frames, hole)
     if left:
         warn(
