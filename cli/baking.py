@@ -17,7 +17,7 @@ import numpy as np
 from ..core.base.errors import DynatileError
 from ..core.base.report import progress, warn
 from ..core.files.output import staged_folder
-from ..core.jobs.baked_maps import baked_maps, brightest
+from ..core.jobs.baked_maps import baked_maps, brightest, shows_through
 from ..core.media import read_clip, write_raw
 from ..core.media.encode import write_video
 
@@ -43,7 +43,7 @@ def bake_plan(path: Path, output: Path) -> None:
                 # Exporters gather files by name, so no two bakes may share one.
                 name = re.sub(r"[^\w-]+", "_", message["part"]["name"])[:LONGEST_NAME]
                 stem = f"{name}_{plan['token']}{len(parts)}"
-                parts.append(message["part"] | {"stem": stem, "frames": 0, "clipped": False})
+                parts.append(message["part"] | {"stem": stem, "frames": 0, "clipped": False, "alpha": False})
             elif "frame" in message:
                 _write_frame(parts[-1], path.with_name(message["frame"]), folder, plan["form"])
         if not parts:
@@ -96,11 +96,15 @@ def _write_frame(part: dict[str, Any], source: Path, folder: Path, form: str) ->
     peak = brightest(values)
     if not part["frames"]:
         part["strength"] = round(max(1.0, peak * (1 if form == "frame" else HEADROOM)), 3)
-        part["alpha"], part["size"] = "clear" in values, values["covered"].shape[::-1]
+        part["size"] = values["covered"].shape[::-1]
     elif peak > 1.05 * part["strength"] and not part["clipped"]:
         warn(f"{part['name']}: it glows far brighter than on the first frame, and is clipped there.")
         part["clipped"] = True
     part["frames"] += 1
+    # An engine sorts and blends any material that has alpha, so an opaque one is given none.
+    part["alpha"] |= shows_through(values)
+    if form == "frame" and not part["alpha"]:
+        values.pop("clear", None)
     for name, picture in baked_maps(values, part["strength"], apart=form == "video").items():
         stem = f"{part['stem']}_{name}"
         file = f"{stem}.png" if form == "frame" else f"{stem}/{stem}_{part['frames']:04}.png"
@@ -111,6 +115,8 @@ def _write_frame(part: dict[str, Any], source: Path, folder: Path, form: str) ->
 
 def _encode(part: dict[str, Any], folder: Path, fps: float) -> None:
     """Replace each sequence by a video."""
+    if "alpha" in part["maps"] and not part["alpha"]:
+        shutil.rmtree((folder / part["maps"].pop("alpha")).parent)
     for name, first in part["maps"].items():
         frames = (folder / first).parent
         video = frames.with_suffix(".mp4")

@@ -41,6 +41,11 @@ def _straight(values: Mapping[str, np.ndarray], name: str, alpha: np.ndarray) ->
     return np.where(weight > FAINT, value / np.maximum(weight, FAINT), near)
 
 
+def shows_through(values: Mapping[str, np.ndarray]) -> bool:
+    """Whether any pixel that was baked is less than opaque."""
+    return bool((_alpha(values)[values["covered"]] < 1).any())
+
+
 def brightest(values: Mapping[str, np.ndarray]) -> float:
     """The least Emission Strength at which the map of emission is not clipped."""
     return float(_straight(values, "glow", _alpha(values)).max()) if "glow" in values else 0.0

@@ -1,5 +1,8 @@
 """A baked material renders as the live one does, also after a trip through an exporter."""
 
+import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +12,24 @@ from dynatile.operators.base.worker import job
 from textures import psnr
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+# After an FBX export, bpy 4.5 never ends by itself. So these two are tried in a Python of their own.
+OTHER_FORMATS = """
+import bpy, json, os
+bpy.ops.wm.open_mainfile(filepath=os.path.abspath("baked.blend"))
+bpy.ops.export_scene.fbx(filepath=os.path.abspath("out.fbx"), use_selection=True)
+bpy.ops.wm.usd_export(filepath=os.path.abspath("out.usda"), selected_objects_only=True)
+found = {}
+for file, read in (("out.fbx", bpy.ops.import_scene.fbx), ("out.usda", bpy.ops.wm.usd_import)):
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    read(filepath=os.path.abspath(file))
+    for name in ("Plane", "Fire"):
+        nodes = bpy.data.objects[name].active_material.node_tree.nodes
+        images = [node.image for node in nodes if node.type == "TEX_IMAGE" and node.outputs[0].is_linked]
+        found[f"{file} {name}"] = sorted({image.filepath.split("_")[-1] for image in images if image.size[0]})
+with open("found.json", "w") as file:
+    json.dump(found, file)
+os._exit(0)
+"""
 
 
 def dressed(bpy, name="format-2/toroid", **look):
@@ -41,6 +62,8 @@ def test_baked_objects_survive_gltf_and_go_back_to_live(addon, tmp_path):
     twin = ball.copy()
     twin.location.x = 1
     scene = lit(bpy, 4)
+    # An import may reorder the lights, and so change the noise. At 16 samples that is as large as the relief.
+    scene.cycles.samples, scene.cycles.use_adaptive_sampling = 96, False
     scene.collection.objects.link(twin)
     items, live = [plane, fire, ball], rendered(bpy, tmp_path, 9)
     materials = [item.active_material for item in items]
@@ -51,13 +74,13 @@ def test_baked_objects_survive_gltf_and_go_back_to_live(addon, tmp_path):
     assert not any(node.type == "GROUP" for item in items for node in item.active_material.node_tree.nodes)
     assert shader(fire.active_material).inputs["Emission Color"].is_linked
     bpy.ops.export_scene.gltf(filepath=str(tmp_path / "out.glb"), use_selection=True)
-    bpy.ops.export_scene.fbx(filepath=str(tmp_path / "out.fbx"), use_selection=True)
-    bpy.ops.wm.usd_export(filepath=str(tmp_path / "out.usda"), selected_objects_only=True)
-    maps = [
-        node.image.name.encode() for node in plane.active_material.node_tree.nodes if node.type == "TEX_IMAGE"
-    ]
-    assert len(maps) == 3
-    assert all(name in (tmp_path / file).read_bytes() for name in maps for file in ("out.fbx", "out.usda"))
+    fire.name = fire.data.name = "Fire"
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "baked.blend"), copy=True)
+    subprocess.run([sys.executable, "-c", OTHER_FORMATS], cwd=tmp_path, check=True)
+    carried = {"Plane": ["color.png", "normal.png", "roughness.png"], "Fire": ["color.png", "emission.png"]}
+    assert json.loads((tmp_path / "found.json").read_text()) == {
+        f"{file} {name}": maps for file in ("out.fbx", "out.usda") for name, maps in carried.items()
+    }
 
     bpy.ops.dynatile.unbake()
     assert [item.active_material for item in items] == materials
@@ -76,7 +99,7 @@ def test_baked_objects_survive_gltf_and_go_back_to_live(addon, tmp_path):
     kept, lost = (
         psnr(shown[:32, :32, :3], live[:32, :32, :3]) for shown in (back, rendered(bpy, tmp_path, 9))
     )
-    assert kept > lost + 3
+    assert kept > lost + 6
 
 
 @pytest.mark.parametrize("form", ["sequence", "video"])
@@ -97,6 +120,13 @@ def test_a_baked_range_plays_at_the_scenes_frames(addon, tmp_path, form):
         assert psnr(rendered(bpy, tmp_path, frame)[..., :3], live[wanted]) > 30, frame
     image = shader(plane.active_material).inputs["Base Color"].links[0].from_node.image
     assert image.filepath.startswith("//") and image.source == {"video": "MOVIE"}.get(form, "SEQUENCE")
+
+
+def test_opaque_foliage_is_given_no_alpha(addon):
+    plane = dressed(addon, preset="FOLIAGE")
+    addon.ops.dynatile.bake(size=16)
+    inputs = shader(plane.active_material).inputs
+    assert inputs["Base Color"].is_linked and not inputs["Alpha"].is_linked
 
 
 def test_a_bake_that_fails_changes_nothing(addon, tmp_path):
