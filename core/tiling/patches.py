@@ -27,6 +27,8 @@ STRIKING, USUAL_PEAK = 1.15, 40
 BLURS_PER_PATCH = 10
 # Edges are compared in about this many frames, which is enough to rank them.
 COMPARED_FRAMES = 6
+# From this many times the usual oddness, a place is taken for a thing apart.
+ODD = 4.0
 # One odd spot gives a patch away, so its oddness at this percentile counts beside its mean.
 ODDEST_PERCENTILE = 95
 # Patches repel within this squared distance, shared among them, so that they spread over the page.
@@ -102,7 +104,9 @@ def choose_patches(
     )
 
     shares = np.array([energy[window].mean((0, 1))[1:] + ENERGY_FLOOR for window in windows])
-    shares /= energy.mean((0, 1))[1:] + ENERGY_FLOOR
+    # An odd thing that stays in its place is no part of the whole, or its motion would be asked of the patches.
+    typical = 1 / (1 + still * np.square(odd / ODD) ** 2)
+    shares /= np.average(energy.reshape(-1, 3), 0, typical.ravel())[1:] + ENERGY_FLOOR
 
     # The mean colour counts as a share too, so that a sky keeps its blue.
     colours = small[..., :3].mean(0)

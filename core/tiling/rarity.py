@@ -14,8 +14,8 @@ MOST_PLACES = 1300
 # A thing is as rare as its distance from this nearest like, so that a mirror image or one twin does not
 # count.
 NEAREST = 6
-# It is looked at in this many frames, as it may sway.
-MOMENTS = 2
+# It is looked at in this many frames, and its rarest counts, as it may sway into view for a moment only.
+MOMENTS = 6
 
 
 def rarity(frames: np.ndarray, side: float) -> np.ndarray:
@@ -26,18 +26,20 @@ def rarity(frames: np.ndarray, side: float) -> np.ndarray:
     size = round(width * scale), round(height * scale)
     if min(size) < 3 * SAMPLES:
         return np.zeros((height, width), np.float32)
-    rare = np.mean([_rarity(shrink(frame, size)) for frame in frames[:: -(-len(frames) // MOMENTS)]], 0)
+    moments = frames[:: -(-len(frames) // MOMENTS)]
+    # A place is like those that overlap it, which tells nothing.
+    lines = (np.arange(side - SAMPLES + 1) for side in size[::-1])
+    overlapping = np.flatnonzero(np.kron(*(np.abs(line - line[:, None]) < SAMPLES for line in lines)))
+    rare = np.max([_rarity(shrink(frame, size), overlapping) for frame in moments], 0)
     return cv2.resize(np.pad(rare, (SAMPLES // 2, (SAMPLES - 1) // 2), "edge"), (width, height))
 
 
-def _rarity(picture: np.ndarray) -> np.ndarray:
+def _rarity(picture: np.ndarray, overlapping: np.ndarray) -> np.ndarray:
     things = np.lib.stride_tricks.sliding_window_view(picture, (SAMPLES, SAMPLES, 3))
     rows, columns = things.shape[:2]
     things = things.reshape(rows * columns, -1) - picture.mean()
     distance = squared_distances(things, things)
-    # A place is like those that overlap it, which tells nothing.
-    near_rows, near_columns = (
-        np.abs(np.subtract.outer(np.arange(n), np.arange(n))) < SAMPLES for n in (rows, columns)
-    )
-    distance[np.kron(near_rows, near_columns)] = np.inf
-    return np.sqrt(np.partition(distance, NEAREST, 1)[:, NEAREST]).reshape(rows, columns)
+    distance.flat[overlapping] = np.inf
+    for _ in range(NEAREST):
+        distance[np.arange(len(distance)), distance.argmin(1)] = np.inf
+    return np.sqrt(distance.min(1)).reshape(rows, columns)
