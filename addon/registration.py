@@ -12,9 +12,10 @@ A module may declare:
 """
 
 import atexit
+import gc
 import pkgutil
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -31,7 +32,8 @@ def register() -> None:
     """Register everything, or nothing if any part fails."""
     if _registered:
         return
-    modules = list(_modules())
+    with _uncollected():
+        modules = list(_modules())
     try:
         _undo.callback(_registered.clear)
         # Where bpy is a Python module, it can hang at exit if classes are still registered.
@@ -51,6 +53,18 @@ def register() -> None:
 def unregister() -> None:
     """Undo `register`, in reverse order."""
     _undo.close()
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Importing makes no garbage, but would set off a slow search of all that Blender holds."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()
 
 
 def _modules() -> Iterator[ModuleType]:

@@ -96,12 +96,13 @@ def enabling() -> None:
         "import bpy, time; start = time.perf_counter(); import dynatile; dynatile.register(); "
         "print(time.perf_counter() - start)"
     )
-    # Blender keeps bytecode, so only the first start after installing compiles the source.
-    cached = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
-    runs = (subprocess.check_output([sys.executable, "-c", script], env=cached) for _ in range(4))
+    runs = (subprocess.check_output([sys.executable, "-c", script]) for _ in range(4))
     seconds = min(float(said.split()[0]) for said in runs)
     target(f"enabling the add-on takes {1000 * seconds:.0f} ms (under 100)", seconds < 0.1)
 
 
 if __name__ == "__main__":
+    # Blender and pip keep bytecode, so only the first start after installing compiles the source.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    dynatile("analyze", "--help")
     run_parts({part.__name__: part for part in (full_hd, first_picture, all_clips, drawing, enabling)})

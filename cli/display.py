@@ -46,6 +46,8 @@ class JsonLines(Listener):
     """One JSON object a line on standard output, with a key `progress`, `preview`, `note`, `warning` or
     `error`."""
 
+    shows_pictures = True
+
     def progress(self, stage: str, done: int, total: int) -> None:
         self._write(progress=stage, done=done, total=total)
 

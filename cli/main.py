@@ -1,6 +1,7 @@
 """Parse the command line, run one command, and turn bad input into one message and exit status 2."""
 
 import argparse
+import os
 import pkgutil
 import signal
 import sys
@@ -46,6 +47,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None and threading.current_thread() is threading.main_thread():
         # Unwind on a polite kill as on Ctrl-C, so that temporary files are removed.
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+        # OpenBLAS's idle threads spin after every small sum, and take a core from the analysis.
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
     try:
         args = build_parser(words[0] if words else None).parse_args(words)
         with listening(display):

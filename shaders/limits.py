@@ -14,9 +14,6 @@ import bpy
 import numpy as np
 
 from ..core.base.errors import DynatileError
-from ..core.media import plain_exr
-from ..core.media.headers import parse_header
-from ..core.media.source import first_bytes
 from .graph import Graph, Outputs, Value
 from .images import as_data, file_of, images_in, is_table, lookups_in, table_values, unpacked_path
 
@@ -180,6 +177,10 @@ def _release(node: bpy.types.Node) -> None:
 
 def largest_side(tree: bpy.types.NodeTree) -> int:
     """The longest side of a group's footage, from the files' headers: asking Blender would load them."""
+    from ..core.media import plain_exr
+    from ..core.media.headers import parse_header
+    from ..core.media.source import first_bytes
+
     sides = [0]
     for image in images_in(tree):
         if image.source != "TILED" and not is_table(image):

@@ -33,6 +33,9 @@ COMMANDS = {
 def side_by_side(commands: dict[str, list[str]], cwd: Path) -> int:
     """Run the named commands at once. The first prints as it goes, and the others' output follows whole."""
     env = dict(os.environ, PYTHONUNBUFFERED="1")
+    if env.pop("PYTHONDONTWRITEBYTECODE", None):
+        # Without bytecode, each of the tests' many processes would compile NumPy and SciPy anew.
+        env.setdefault("PYTHONPYCACHEPREFIX", str(cwd / ".bytecode"))
     if len(commands) > 1:
         env.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads spin, and would starve the other run.
     with ExitStack() as stack:

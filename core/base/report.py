@@ -11,6 +11,9 @@ T = TypeVar("T")
 class Listener:
     """Hears progress and remarks. Subclasses override what they need."""
 
+    shows_pictures = False
+    """Whether it is worth extra work to send it an early `preview`."""
+
     def progress(self, stage: str, done: int, total: int) -> None:
         """`done` of `total` steps of a stage are finished."""
 
@@ -50,6 +53,21 @@ def listening(listener: L) -> Iterator[L]:
         yield listener
     finally:
         _listeners[:] = [other for other in _listeners if other is not listener]
+
+
+@contextmanager
+def unheard() -> Iterator[None]:
+    """Send nothing that is reported inside the block to those who listen now."""
+    kept, _listeners[:] = _listeners[:], []
+    try:
+        yield
+    finally:
+        _listeners[:] = kept
+
+
+def pictures_wanted() -> bool:
+    """Whether anyone would see what `show` sends."""
+    return any(listener.shows_pictures for listener in _listeners)
 
 
 def note(text: str) -> None:

@@ -25,7 +25,7 @@ from ..texture.texture import Texture
 from .inpaint import read_checked, without_objects
 from .saving import texture_job
 from .settings import SETTINGS
-from .trying import Trials
+from .trying import Trials, glance
 
 # A model that is to be tiled is run for this long, to give the search for a loop some choice.
 TILED_SECONDS = 8
@@ -43,6 +43,8 @@ def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Tex
         job.reads(source, objects.mask, objects.source_mask, objects.avoid)
         avoid = read_checked(objects.avoid, clip)
         frames_analysed(clip, asked := chosen[PrepareSettings])  # refuses bad values before any frame is read
+        if chosen[ModelSettings].model == "toroid" and avoid is None:
+            glance(clip, asked, Axes.given(chosen[ToroidSettings].axes), chosen[ToroidSettings].patches)
         stretch = with_stretch(clip, asked, chosen[ToroidSettings].length)
         clip = without_objects(clip, objects, frames_analysed(clip, stretch))
         chosen[ModelSettings].note_unused()

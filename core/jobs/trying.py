@@ -2,14 +2,47 @@
 
 import base64
 import io
+from dataclasses import replace
 
-from ..base.report import show
+from ..base.axes import Axes
+from ..base.errors import DynatileError
+from ..base.report import pictures_wanted, show, unheard
 from ..image.panels import panel
 from ..kinds.tiled.trial import Trial, trials
+from ..media.clip import Clip
 from ..media.png import write_png
-from ..prepare import Candidate, Prepared
+from ..prepare import Candidate, Prepared, PrepareSettings, frames_analysed, prepare_for_analysis
 
 PICTURE = (384, 256)
+# A glance takes a second of footage, and no more frames than this.
+GLANCE_FRAMES = 24
+# It is taken only if it comes this many pixels sooner, which is about half a second of decoding.
+SLOW_PIXELS = 8e7
+
+
+def glance(clip: Clip, settings: PrepareSettings, axes: Axes | None, patches: int | None) -> None:
+    """Show what the first second of a large clip would give, as it takes a while to look at all of it."""
+    start, stop = frames_analysed(clip, settings)
+    count = min(GLANCE_FRAMES, round(clip.fps))
+    if not pictures_wanted() or (stop - start - count) * clip.width * clip.height < SLOW_PIXELS:
+        return
+
+    def first_try(candidate: Candidate) -> float:
+        raise _Seen(candidate, next(trials(candidate.small, candidate.axes, candidate.fps, patches)))
+
+    uncorrected = dict.fromkeys(("stabilize", "cut_fades", "remove_watermark", "longest_shot"), False)
+    brief = replace(settings, trim=(start, start + count), **uncorrected)
+    try:
+        with unheard():
+            prepare_for_analysis(clip, brief, axes, None, first_try)
+    except _Seen as seen:
+        _show(*seen.args)
+    except DynatileError:
+        pass  # the whole clip may yet do, and if not, its analysis says why
+
+
+class _Seen(Exception):
+    """Ends a glance at its first candidate and trial."""
 
 
 class Trials:
@@ -39,7 +72,12 @@ class Trials:
         return None
 
     def _show(self, candidate: Candidate, trial: Trial) -> None:
-        self._shown, window, file = trial, candidate.window, io.BytesIO()
-        write_png(file, panel(trial.picture, PICTURE)[0], threads=False)
-        region = {"crop": list(window.box), "quad": None if window.plain else window.corners.ravel().tolist()}
-        show({**region, "axes": candidate.axes, "png": base64.b64encode(file.getvalue()).decode()})
+        self._shown = trial
+        _show(candidate, trial)
+
+
+def _show(candidate: Candidate, trial: Trial) -> None:
+    window, file = candidate.window, io.BytesIO()
+    write_png(file, panel(trial.picture, PICTURE)[0], threads=False)
+    region = {"crop": list(window.box), "quad": None if window.plain else window.corners.ravel().tolist()}
+    show({**region, "axes": candidate.axes, "png": base64.b64encode(file.getvalue()).decode()})

@@ -104,7 +104,7 @@ def choose_patches(
     )
 
     shares = np.array([energy[window].mean((0, 1))[1:] + ENERGY_FLOOR for window in windows])
-    # An odd thing that stays in its place is no part of the whole, or its motion would be asked of the patches.
+    # An odd thing that stays in its place is no part of the whole, or patches would be asked for its motion.
     typical = 1 / (1 + still * np.square(odd / ODD) ** 2)
     shares /= np.average(energy.reshape(-1, 3), 0, typical.ravel())[1:] + ENERGY_FLOOR
 

@@ -9,6 +9,7 @@ import dynatile
 import numpy as np
 import pytest
 from dynatile.core.base.report import Remarks, listening
+from dynatile.core.jobs import trying
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.kinds.tiled.verdict import give_verdict
 from dynatile.core.media import write_clip
@@ -126,3 +127,16 @@ def test_a_first_picture_is_sent_before_the_footage_is_stored(command, tmp_path)
     picture = cv2.imdecode(np.frombuffer(base64.b64decode(first["png"]), np.uint8), cv2.IMREAD_COLOR)
     assert (first["axes"], first["crop"], first["quad"]) == ("xyt", [0, 0, 64, 48], None)
     assert np.abs(picture.mean((0, 1))[::-1] - WATER).max() < 5
+
+
+def test_a_glance_at_a_large_clip_comes_before_it_is_looked_through_and_changes_nothing(
+    command, tmp_path, monkeypatch
+):
+    write_clip(Clip.from_array(ripples(60, 48, 64)), tmp_path / "clip")
+    monkeypatch.setattr(trying, "SLOW_PIXELS", 1000)
+    _, out, _ = command("analyze", tmp_path / "clip", "--patches", 3, "-o", tmp_path / "t", "--json-progress")
+    assert "preview" in json.loads(out.splitlines()[0])
+    dynatile.analyze(tmp_path / "clip", tmp_path / "unseen", patches=3)
+    watched, unseen = (load_texture(tmp_path / name) for name in ("t", "unseen"))
+    assert watched.about["notes"] == unseen.about["notes"]
+    assert np.array_equal(drawn(watched, frames=2), drawn(unseen, frames=2))
