@@ -163,7 +163,10 @@ class _Joiner:
             mean = np.array([*self.tiling.mean, 1.0][: shape[2]]) * white(first.dtype)
             pixel = (np.rint(mean) if first.dtype == np.uint8 else mean).astype(first.dtype)
             self.mean = np.tile(np.tile(pixel, shape[1]), shape[0])
-        weight = weight.clip(0, 1, out=weight).reshape(shape[:2])
+        weight = weight.reshape(shape[:2])
+        cv2.threshold(
+            cv2.threshold(weight, 1, 1, cv2.THRESH_TRUNC, weight)[1], 0, 0, cv2.THRESH_TOZERO, weight
+        )
         mean = self.mean[: first.size].reshape(shape)
         first, second = first.reshape(shape), second.reshape(shape)
         return bent(

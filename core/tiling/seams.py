@@ -51,8 +51,10 @@ class Seams:
         lines = np.ascontiguousarray(scaled.reshape(-1, knots), np.float32)
         # The first and last knots lie on the patch's edges.
         before_knot, share = np.divmod((np.arange(length) + 0.5) * (knots - 1) / length, 1)
-        low = lines.take(before_knot.astype(np.intp), 1)
-        low += np.diff(lines).take(before_knot.astype(np.intp), 1) * share.astype(np.float32)
+        runs = np.bincount(before_knot.astype(np.intp), minlength=knots - 1)
+        low = np.diff(lines).repeat(runs, 1)
+        low *= share.astype(np.float32)
+        low += lines[:, :-1].repeat(runs, 1)
         return low.reshape(2, *before.shape, length)
 
 
