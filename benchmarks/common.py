@@ -19,6 +19,7 @@ from dynatile.core.texture.texture import Texture
 from dynatile.tools.data import place
 
 CLIPS = place("clips")
+LAST_RELEASE = "5fde838"
 
 _scratch = TemporaryDirectory()
 WORK = Path(os.environ.get("DYNATILE_TEXTURES", _scratch.name))
@@ -73,6 +74,15 @@ def timed_process(*words: object) -> tuple[float, float]:
 def dynatile(*words: object) -> tuple[float, float]:
     """Run the command in a new process, as `timed_process` does."""
     return timed_process(sys.executable, "-m", "dynatile", *words)
+
+
+def last_release() -> Path:
+    """A folder in which `python -m dynatile` runs the last release. It needs git and the project's history."""
+    old = WORK / "release" / "dynatile"
+    if not old.exists():
+        subprocess.run(["git", "clone", "-q", Path(__file__).parents[1], old], check=True)
+        subprocess.run(["git", "-C", old, "checkout", "-q", LAST_RELEASE], check=True)
+    return old.parent
 
 
 def target(text: str, met: bool) -> None:

@@ -3,15 +3,19 @@
     python benchmarks/render.py [presets] [others] [eevee]
 
 A lit plane fills the frame, at 960x540 and 16 samples in a scene of 24 frames a second. Each render starts
-from
-a new scene, so loading the images counts.
+from a new scene, so loading the images counts.
 """
 
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import bpy
-from common import WORK, analysed, dynatile, run_parts, target
+from common import CLIPS, WORK, analysed, dynatile, last_release, run_parts, target
 from dynatile.assets import MEADOW, sample_path
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.kinds.tiled.texture import ToroidTexture
@@ -60,24 +64,15 @@ def preset(texture: Texture, name: str = "SURFACE") -> Make:
     return make
 
 
-def seconds(make: Make, frames: tuple[int, ...] = (FIRST_FRAME,), engine: str = "cycles") -> list[float]:
-    """How long each of these frames takes."""
+def seconds(make: Make, frame: int = FIRST_FRAME) -> float:
+    """How long a frame takes in Cycles."""
     scene = empty_scene()
-    size, samples = (SIZE, SAMPLES) if engine == "cycles" else ((SIZE[0] // 2, SIZE[1] // 2), 4)
-    build_scene(
-        scene,
-        wheat(),
-        SynthesisSettings(size=size, view=(0, 0)),
-        RenderSettings(engine=engine, samples=samples),
-    )
+    build_scene(scene, wheat(), SynthesisSettings(size=SIZE, view=(0, 0)), RenderSettings(samples=SAMPLES))
     scene.render.fps, scene.render.fps_base = RATE, 1
     scene.objects["Plane"].active_material = make()
-    times = []
-    for frame in frames:
-        start = time.perf_counter()
-        render_frame(scene, frame)
-        times.append(time.perf_counter() - start)
-    return times
+    start = time.perf_counter()
+    render_frame(scene, frame)
+    return time.perf_counter() - start
 
 
 def presets() -> None:
@@ -86,14 +81,14 @@ def presets() -> None:
         ("WATER", analysed("sea_open_dark.mp4"), 0.12),
     ):
         assert isinstance(texture, ToroidTexture)
-        plain, ours = seconds(reference(texture, roughness))[0], seconds(preset(texture, name))[0]
+        plain, ours = seconds(reference(texture, roughness)), seconds(preset(texture, name))
         target(
             f"{name}: {ours / plain:.2f} times the reference's {plain:.1f} s (2.5 or less)",
             ours <= 2.5 * plain,
         )
         if turn := texture.played.turn:
             share = texture.played.change / turn
-            during = seconds(preset(texture, name), (round((turn - 4) * RATE / texture.fps),))[0]
+            during = seconds(preset(texture, name), round((turn - 4) * RATE / texture.fps))
             mean = (ours + share * (during - ours)) / plain
             print(f"     {during / plain:.2f} times in a change-over, which is {share:.0%} of the frames")
             target(f"{name} over a whole shot: {mean:.2f} times (2.5 or less)", mean <= 2.5)
@@ -107,18 +102,35 @@ def others() -> None:
     dynatile("mix", WORK / "water", WORK / "grass", "-o", WORK / "mixed")
     dynatile("dbtf", MEADOW, "-o", WORK / "meadow")
     plain, jumps, mixed, lit = (
-        seconds(preset(load_texture(WORK / n)))[0] for n in ("water", "jumps", "mixed", "meadow")
+        seconds(preset(load_texture(WORK / n))) for n in ("water", "jumps", "mixed", "meadow")
     )
     print(f"     jumps: {jumps / plain:.2f} times its {plain:.1f} s; a mix of two: {mixed / plain:.2f} times")
     target(f"a tiled multi-light set: {lit / plain:.2f} times (2.5 or less)", lit <= 2.5 * plain)
 
 
 def eevee() -> None:
-    """At half the size and 4 samples. The first frame compiles the shader and loads the images."""
-    seconds(reference(wheat(), 0.5), engine="eevee")  # compiles EEVEE's own shaders
-    for name, make in (("reference", reference(wheat(), 0.65)), ("SURFACE", preset(wheat()))):
-        first, later = seconds(make, (FIRST_FRAME, FIRST_FRAME + 1), "eevee")
-        print(f"     {name}: the first frame takes {first:.1f} s, and a later one {later:.1f} s", flush=True)
+    """The default material beside the last release's, each in a new process that has compiled neither."""
+    old, flags = last_release(), ("--scale", "0.6667", "-o", "wheat")
+    subprocess.run(
+        [sys.executable, "-m", "dynatile", "analyze", CLIPS / "wheat_hd.mp4", *flags], cwd=old, check=True
+    )
+    script = Path(__file__).with_name("eevee_frames.py").read_text("utf-8")
+    with TemporaryDirectory() as cache:
+        environment = dict(os.environ, MESA_SHADER_CACHE_DIR=cache)
+        (before, then), (first, later) = (
+            map(
+                float,
+                subprocess.check_output(words, cwd=home, env=environment).split(b"seconds:")[1].split()[:2],
+            )
+            for home, texture in ((old, old / "wheat"), (WORK, wheat().folder))
+            for words in [(sys.executable, "-c", script, str(texture))]
+        )
+    target(f"a later frame: {later:.1f} s against the last release's {then:.1f} s", later < then)
+    target(f"the first frame: {first:.1f} s against {before:.1f} s", first < before)
+    target(
+        f"of which compiling and loading: {first - later:.1f} s against {before - then:.1f} s",
+        first - later < before - then,
+    )
 
 
 if __name__ == "__main__":

@@ -11,14 +11,12 @@ import subprocess
 import sys
 import time
 from collections import deque
-from pathlib import Path
 
-from common import CLIPS, WORK, analysed, dynatile, run_parts, target, timed_process
+from common import CLIPS, WORK, analysed, dynatile, last_release, run_parts, target, timed_process
 from dynatile.core.media import read_clip
 from dynatile.core.texture.texture import SynthesisSettings
 
 WHEAT = CLIPS / "wheat_hd.mp4"
-LAST_RELEASE = "5fde838"
 DRAWN = ("heron_water_grass.mp4", "sea_waves.avi", "wheat_hd.mp4", "snowfall.mp4", "sea_open_dark.mp4")
 
 
@@ -66,14 +64,10 @@ def first_picture() -> None:
 
 def all_clips() -> None:
     """Each clip under the last release and then under this one, with no flags."""
-    old = WORK / "release" / "dynatile"
-    if not old.exists():
-        subprocess.run(["git", "clone", "-q", Path(__file__).parents[1], old], check=True)
-        subprocess.run(["git", "-C", old, "checkout", "-q", LAST_RELEASE], check=True)
     before = now = 0.0
-    os.chdir(old.parent)  # where `python -m dynatile` finds the release first
+    os.chdir(old := last_release())
     for path in sorted(CLIPS.iterdir()):
-        before += dynatile("analyze", path, "-o", old.parent / "texture")[0]
+        before += dynatile("analyze", path, "-o", old / "texture")[0]
     os.chdir(WORK)
     for path in sorted(CLIPS.iterdir()):
         now += dynatile("analyze", path, "-o", WORK / path.stem)[0]
