@@ -77,7 +77,7 @@ def dynatile(*words: object) -> tuple[float, float]:
 
 
 def last_release() -> Path:
-    """A folder in which `python -m dynatile` runs the last release. It needs git and the project's history."""
+    """A folder in which `python -m dynatile` runs the last release. It needs git and the history."""
     old = WORK / "release" / "dynatile"
     if not old.exists():
         subprocess.run(["git", "clone", "-q", Path(__file__).parents[1], old], check=True)

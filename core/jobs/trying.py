@@ -30,8 +30,8 @@ def glance(clip: Clip, settings: PrepareSettings, axes: Axes | None, patches: in
     def first_try(candidate: Candidate) -> float:
         raise _Seen(candidate, next(trials(candidate.small, candidate.axes, candidate.fps, patches)))
 
-    uncorrected = dict.fromkeys(("stabilize", "cut_fades", "remove_watermark", "longest_shot"), False)
-    brief = replace(settings, trim=(start, start + count), **uncorrected)
+    brief = replace(settings, trim=(start, start + count), longest_shot=False, cut_fades=False)
+    brief = replace(brief, stabilize=False, remove_watermark=False)
     try:
         with unheard():
             prepare_for_analysis(clip, brief, axes, None, first_try)
