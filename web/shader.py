@@ -60,7 +60,7 @@ def _endless(texture: ToroidTexture, settings: ExportSettings, largest: int) -> 
     image = sheet.image(stored.page, Axes.T, texture.name)
     packed = replace(texture, atlas=sheet.atlas().sampled(stored.sampling))
     overlap = min(np.multiply(texture.tiling.lattice.overlap, sheet.scale))
-    reach = max(sheet.block, OVERLAP_REACH * overlap * hidden)
+    reach = max(1, OVERLAP_REACH * overlap) if hidden else sheet.block
     density = tuple(np.multiply(stored.sampling.density, sheet.scale).tolist())
     shader = _written(
         texture, lambda *given: tiled.build(given[0], packed, given[1]), sheet, image, density, reach

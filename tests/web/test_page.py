@@ -46,8 +46,11 @@ def over_black(picture):
 
 def likeness(tab, texture, frame, size=SIZE, **settings):
     tab.show(time=frame / texture.fps, **{"seed": 0, "loop": 0, **settings})
-    wanted = texture.painter(size, SynthesisSettings(**settings))(frame)
-    return psnr(over_black(tab.canvas()), over_black(wanted))
+    wanted = over_black(texture.painter(size, SynthesisSettings(**settings))(frame))
+    width, height = np.where(texture.axes.tiles, size, texture.size)
+    shown = over_black(tab.canvas())
+    assert not shown[height:].any() and not shown[:, width:].any()
+    return psnr(shown[:height, :width], wanted[:height, :width])
 
 
 @pytest.mark.parametrize("name", ["band", "playlist", "rooted", "thinned", "travelling"])
@@ -69,16 +72,20 @@ def test_a_sequence_of_format_1_keeps_its_alpha(tab, tmp_path):
     assert tab.canvas()[..., 3].min() < 200
 
 
-def test_there_is_no_line_at_the_edges_of_cells_when_minified(tab, tmp_path):
+@pytest.mark.parametrize("name", ["band", "toroid"])
+def test_there_is_no_line_at_the_edges_of_cells_when_minified(tab, tmp_path, name):
     """Each page has one level, so a mip map that mixes pages shows at once."""
-    band = load_texture(FIXTURES / "format-2" / "band")
+    stored = load_texture(FIXTURES / "format-2" / name)
     texture = with_pages(
-        band, lambda time, page: np.full_like(page, 0 if time % band.atlas.layout.span else 200)
+        stored, lambda time, page: np.full_like(page, 0 if time % stored.atlas.layout.span else 200)
     )
-    opened(tab, replace(texture, variation=None, playback=None), tmp_path / "flat")
-    for scale in (1.7, 4, 30):
+    texture = replace(texture, tiling=replace(texture.tiling, gain=0.0), variation=None, playback=None)
+    opened(tab, texture, tmp_path / "flat")
+    for scale in (1.7, 4, 20):
         tab.show(scale=scale)
-        assert np.ptp(tab.canvas()[..., :3], (0, 1)).max() <= 3, scale
+        canvas = tab.canvas()
+        shown = canvas[canvas[..., 3] == 255][:, :3]
+        assert len(shown) >= SIZE[0] and np.ptp(shown, 0).max() <= 3, scale
 
 
 def test_a_minified_page_is_the_average_of_its_texels(tab, tmp_path):

@@ -44,7 +44,13 @@ in vec3 place;
 in vec3 normal;
 out vec4 pixel;
 void main() {
-  vec4 shown = dynatile(place.xy * mapping.xy + mapping.zw, now);
+  // Beyond an axis that does not tile, the function smears its edge. A plane ends there; a sphere mirrors.
+  const vec2 bounded = vec2(${tiles.map((one) => Number(!one))});
+  vec2 uv = place.xy * mapping.xy + mapping.zw;
+  vec2 span = vec2(${extent.map((side) => side.toFixed(7))}) / dynatile_scale;
+  uv = mix(uv, abs(mod(uv + span, 2.0 * span) - span), greaterThan(bounded * shading, vec2(0.0)));
+  vec4 shown = dynatile(uv, now);
+  if (any(greaterThan(bounded * abs(uv / span - 0.5), vec2(0.5001)))) discard;
   float lit = 0.12 + 1.05 * smoothstep(-0.5, 1.0, dot(normal, vec3(-0.4, 0.55, 0.73)));
   vec3 light = clamp(shown.rgb * mix(1.0, lit, shading), 0.0, 1.0);
   vec3 curved = mix(12.92 * light, 1.055 * pow(light, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, light));
