@@ -59,7 +59,20 @@ def motion_of(now: np.ndarray, then: np.ndarray, axes: Axes) -> np.ndarray:
     """[row, column, (right, down)]: how far each pixel moves by the next frame, in tiles."""
     margins = (FLOW_MARGIN, FLOW_MARGIN)
     moved = flow(padded(now, margins, margins, axes), padded(then, margins, margins, axes), fine=True)
-    return moved[FLOW_MARGIN:-FLOW_MARGIN, FLOW_MARGIN:-FLOW_MARGIN] / np.array(now.shape[1::-1], np.float32)
+    for tiles in axes.tiles[::-1]:
+        moved = (_folded(moved) if tiles else moved[FLOW_MARGIN:-FLOW_MARGIN]).swapaxes(0, 1)
+    return moved / np.array(now.shape[1::-1], np.float32)
+
+
+def _folded(moved: np.ndarray) -> np.ndarray:
+    """Without its margins of rows. Flow near an edge is found twice, and one fades into the other there."""
+    rows = np.arange(len(moved))
+    weights = np.minimum(np.minimum(rows, rows[::-1]) + 0.5, 2 * FLOW_MARGIN).astype(np.float32)
+    places = (rows - FLOW_MARGIN) % (len(moved) - 2 * FLOW_MARGIN)
+    total = np.zeros_like(moved[FLOW_MARGIN:-FLOW_MARGIN])
+    for row, weight, place in zip(moved, weights / np.bincount(places, weights)[places], places, strict=True):
+        total[place] += weight * row
+    return total
 
 
 def _motion_map(tile: Clip, axes: Axes) -> Map:

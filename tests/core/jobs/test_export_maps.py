@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import pytest
 from dynatile.core.base.axes import Axes
-from dynatile.core.jobs.export.maps import chosen_maps, drawn_maps, normal_of
+from dynatile.core.jobs.export.maps import chosen_maps, drawn_maps, motion_of, normal_of
 from dynatile.core.jobs.settings import ExportSettings
 from dynatile.core.media import read_clip, read_raw
 from dynatile.core.media.clip import Clip
@@ -36,6 +36,15 @@ def test_motion_vectors_give_a_known_drift_at_the_edges_and_round_the_loop():
     stored = np.stack([others["motion"] for _, others in drawn_maps(tile, maps, False)])
     pixels = (stored[..., :2] / 65535 * 2 - 1) * maps["motion"].entries["motion_scale"] * (48, 24)
     assert np.abs(pixels - (2, -1)).max() < 0.25
+
+
+def test_motion_vectors_meet_themselves_even_between_frames_that_are_unrelated():
+    noise = np.random.default_rng(0).random((2, 20, 24, 3), np.float32)
+    now, then = (cv2.resize(frame, (192, 160)) for frame in noise)
+    moved = motion_of(now, then, Axes.XYT)
+    for turned in (moved, moved.swapaxes(0, 1)):
+        steps = np.abs(turned - np.roll(turned, 1, 0)).mean((1, 2))
+        assert steps[0] < 2 * np.quantile(steps, 0.9)
 
 
 @pytest.mark.parametrize(("name", "ways"), [("toroid", ("wrap", "wrap")), ("band", ("edge", "wrap"))])
