@@ -26,6 +26,14 @@ from .base.scene.targets import by_uid
 SMALLEST, LARGEST = 16, 16384
 
 
+def _lighting(scene: bpy.types.Scene) -> tuple[dict[str, bpy.types.Object], dict[str, object]]:
+    """The scene's properties that multi-light materials read: those that hold lamps, and the numbers."""
+    ours = {key: value for key, value in scene.items() if key.startswith("dynatile_")}
+    lamps = {key: value for key, value in ours.items() if isinstance(value, bpy.types.Object)}
+    arrays = {key: value.to_list() for key, value in ours.items() if hasattr(value, "to_list")}
+    return lamps, arrays | {key: value for key, value in ours.items() if isinstance(value, int | float)}
+
+
 @properties(
     form=bpy.props.EnumProperty(
         name="Bake",
@@ -111,9 +119,12 @@ class DYNATILE_OT_bake(CommandOperator):
                 raise DynatileError(f"{painted[0]} has changes that are not saved. Save or pack it first.")
         self._objects = [item.session_uid for item in items]
         self._scratch = Path(tempfile.mkdtemp(prefix="dynatile-", dir=bpy.app.tempdir or None))
+        lamps, values = _lighting(scene)
         self._plan = {
             "blend": str(self._scratch / "objects.blend"),
             "objects": [item.name for item in items],
+            "lamps": {key: lamp.name for key, lamp in lamps.items()},
+            "values": values,
             "frames": frames,
             "form": self._form(),
             "size": self.size,
@@ -122,7 +133,7 @@ class DYNATILE_OT_bake(CommandOperator):
             "blender": bpy.app.binary_path,
             "scripts": context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail,
         }
-        bpy.data.libraries.write(self._plan["blend"], set(items), path_remap="ABSOLUTE")
+        bpy.data.libraries.write(self._plan["blend"], {*items, *lamps.values()}, path_remap="ABSOLUTE")
         (self._scratch / "plan.json").write_text(json.dumps(self._plan), "utf-8")
         return ["_bake", self._scratch / "plan.json"]
 

@@ -53,14 +53,15 @@ def run(path: Path) -> None:
 def _run(plan: dict[str, Any], folder: Path) -> None:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     with bpy.data.libraries.load(plan["blend"]) as (_, loaded):
-        loaded.objects = list(plan["objects"])
+        loaded.objects = list(dict.fromkeys([*plan["objects"], *plan["lamps"].values()]))
+    _light(plan)
     for tree in texture_groups():
         follow_working_space(tree)
     scene = bpy.context.scene
     scene.render.engine, (scene.render.fps, scene.render.fps_base) = "CYCLES", plan["rate"]
     scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
     groups: dict[object, list[int]] = {}
-    for index, item in enumerate(loaded.objects):
+    for index, item in enumerate(loaded.objects[: len(plan["objects"])]):
         groups.setdefault(_likeness(item), []).append(index)
     for number, indices in enumerate(groups.values()):
         item = loaded.objects[indices[0]]
@@ -80,6 +81,19 @@ def _run(plan: dict[str, Any], folder: Path) -> None:
                 about = {"objects": indices, "layer": layer, "uvs": uvs is not None and f"uvs_{number}.npy"}
                 shares = [(number + end / len(parts)) / len(groups) for end in (index, index + 1)]
                 _bake_part(shown, part, survey, about, shares, plan, folder)
+
+
+def _light(plan: dict[str, Any]) -> None:
+    """Give the scene the lamps and the world's light that multi-light materials follow in the artist's."""
+    scene = bpy.context.scene
+    for key, value in plan["values"].items():
+        scene[key] = value
+    for key, name in plan["lamps"].items():
+        scene[key] = lamp = bpy.data.objects.get(name)
+        if not lamp:
+            warn(f"The lamp {name} is linked from another file, so the bake does not follow it.")
+        elif name not in scene.objects:
+            scene.collection.objects.link(lamp)
 
 
 def _likeness(item: bpy.types.Object) -> object:

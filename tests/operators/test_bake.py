@@ -122,6 +122,14 @@ def test_a_baked_range_plays_at_the_scenes_frames(addon, tmp_path, form):
     assert image.filepath.startswith("//") and image.source == {"video": "MOVIE"}.get(form, "SEQUENCE")
 
 
+def test_a_multi_light_material_is_baked_under_its_lamp(addon, tmp_path):
+    lit(addon, 1.9)
+    dressed(addon, "format-1/dbtf-stills")
+    live = rendered(addon, tmp_path)[..., :3]
+    addon.ops.dynatile.bake()
+    assert psnr(rendered(addon, tmp_path)[..., :3], live) > 40
+
+
 def test_opaque_foliage_is_given_no_alpha(addon):
     plane = dressed(addon, preset="FOLIAGE")
     addon.ops.dynatile.bake(size=16)
