@@ -8,7 +8,7 @@ from ..assets import SAMPLES
 from ..operators.base.worker.sources import PICTURE_SUFFIXES, VIDEO_SUFFIXES
 from ..shaders.images import images_in
 from ..shaders.record import texture_groups
-from .panels.base import draw_jobs
+from .panels.jobs import draw_jobs
 
 
 def _in_shader_editor(context: bpy.types.Context) -> bool:

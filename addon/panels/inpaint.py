@@ -2,7 +2,8 @@
 
 import bpy
 
-from .base import SubPanel, draw_jobs, paragraph
+from .base import SubPanel, paragraph
+from .jobs import draw_jobs
 
 
 class DYNATILE_PT_inpaint(SubPanel):

@@ -3,12 +3,12 @@
 import bpy
 
 from ...operators.base import active_owner
-from ...operators.base.operator import in_blender_words
 from ...operators.base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS
 from ...shaders.controls import with_role
 from ...shaders.material import MAPPING, PRESET
 from ...shaders.record import facts
 from .base import SubPanel, active_node, draw_inputs, paragraph
+from .remarks import draw_notes
 
 
 def _draw_choice(
@@ -66,5 +66,4 @@ class DYNATILE_PT_notes(SubPanel):
         return super().poll(context) and bool(facts(active_node(context).node_tree).get("notes"))
 
     def draw(self, context: bpy.types.Context) -> None:
-        for note in facts(active_node(context).node_tree)["notes"]:
-            paragraph(self.layout, context, in_blender_words(note), "DOT")
+        draw_notes(self.layout, context, facts(active_node(context).node_tree))

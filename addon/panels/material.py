@@ -4,15 +4,16 @@ from typing import Any
 
 import bpy
 
-from ...assets import SAMPLES
 from ...operators.base import active_owner
-from ...operators.base.operator import in_blender_words
 from ...operators.base.scene.targets import selected_objects, why_locked
 from ...shaders.controls import with_role
 from ...shaders.images import images_in
 from ...shaders.record import facts
 from ..upkeep import troubles
-from .base import AXES, active_node, draw_inputs, draw_jobs, paragraph
+from .base import AXES, active_node, draw_inputs, paragraph
+from .jobs import draw_jobs
+from .remarks import draw_warnings
+from .start import draw_start
 
 
 class DYNATILE_PT_material(bpy.types.Panel):
@@ -53,19 +54,11 @@ class DYNATILE_PT_world(bpy.types.Panel):
 
 
 def _draw_material(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
-    draw_jobs(layout)
-    row = layout.row(align=True)
-    row.operator("dynatile.analyze", text="New from Clip…", icon="FILE_MOVIE")
-    row.menu("DYNATILE_MT_sources", text="", icon="DOWNARROW_HLT")
+    draw_start(layout, context)
     if node := active_node(context):
         _draw_texture(layout, context, node)
         if len(selected_objects(context)) > 1:
             layout.operator("dynatile.apply", icon="MATERIAL")
-        return
-    paragraph(layout, context, "Or drag a clip into the viewport, or try a sample:")
-    row = layout.row(align=True)
-    for name in SAMPLES:
-        row.operator("dynatile.sample", text=name.title()).sample = name
 
 
 def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: Any) -> None:
@@ -77,8 +70,7 @@ def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: 
     column = row.column(align=True)
     for line in _summary(known):
         column.label(text=line, translate=False)
-    for warning in known.get("warnings", []):
-        paragraph(layout.box(), context, in_blender_words(warning), "ERROR")
+    draw_warnings(layout, context, known)
     for trouble in troubles(context, tree):
         paragraph(layout.box(), context, trouble, "ERROR")
     if reason := why_locked(active_owner(context)):
