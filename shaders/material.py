@@ -92,7 +92,8 @@ def preset_material(
     graph.add("ShaderNodeOutputMaterial", {"Surface": found["Shader"]} if "Shader" in found else {})
     set_mapping(material, mapping, size, aspect)
     if "Shader" not in found:
-        set_preset(material, guess_preset(thumbnail(tree)) if preset == "AUTO" else preset, size)
+        guess = guess_preset(facts(tree).get("subject"), thumbnail(tree))
+        set_preset(material, guess if preset == "AUTO" else preset, size)
     graph.finish()
     return material
 
@@ -143,6 +144,8 @@ def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
                 alpha = Value(graph, link.from_socket)
     with _replacing(graph, "preset", (node.location.x + 260, node.location.y)) as readers:
         shader = shade(graph, preset, colour, alpha, slope, size)
+    if preset == "FIRE" and bpy.context.scene.view_settings.view_transform in ("Standard", "Raw"):
+        shader.socket.node.inputs["Richness"].default_value = 0
     output = graph.tree.get_output_node("ALL") or graph.add("ShaderNodeOutputMaterial")
     for socket in [socket for socket in readers if socket.type == "SHADER"] or [output.inputs["Surface"]]:
         graph.feed(socket, shader)

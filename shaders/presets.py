@@ -14,12 +14,24 @@ PRESETS = {
     "FIRE": "Gives off light, and is transparent where the footage is dark",
     "SMOKE": "Lit smoke or steam, transparent where the footage is dark",
 }
+_FOR_SUBJECT = {
+    "fire": "FIRE",
+    "smoke": "SMOKE",
+    "water": "WATER",
+    "waterfall": "WATER",
+    "foliage": "FOLIAGE",
+}
 # Depth as a share of the footage's width, roughness, and its variation.
 _RELIEF = {"SURFACE": (0.004, 0.65, 0.3), "WATER": (0.006, 0.12, 0.1), "FOLIAGE": (0.006, 0.7, 0.3)}
 
 
-def guess_preset(pixels: np.ndarray | None) -> str:
-    """Fire for sRGB floats that run from near black through deep orange to full red; else Surface."""
+def guess_preset(subject: str | None, pixels: np.ndarray | None) -> str:
+    """The preset for what analysis took the footage to show.
+
+    With no such guess, it is Fire for sRGB floats that run from near black through deep orange to full red.
+    """
+    if subject in _FOR_SUBJECT:
+        return _FOR_SUBJECT[subject]
     if pixels is None:
         return "SURFACE"
     colours = pixels[pixels[..., 3] >= pixels[..., 3].max() / 2][:, :3]
@@ -77,12 +89,38 @@ def _fire(graph: Graph) -> Outputs:
     strength = amount(graph, "Strength", "How brightly the flames glow", 2.0)
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
     opacity = share(graph, "Opacity", "How much the brightest flames hide what is behind them", 0.9)
-    peak = colour[0].max(colour[1]).max(colour[2]).max(0).op("POWER", 1 / 2.2)
-    peak = peak.min(1) - (1 - _edges(graph))  # so the dim flames go first, and the outline stays ragged
+    edges = _edges(graph)
+    taper = share(graph, "Taper", "Lets the flames die down into tongues towards the top of the UV square", 0)
+    rich = share(graph, "Richness", "Deepens the colours, which AgX would bleach. Use 0 under Standard", 1.0)
+    height = graph.node("ShaderNodeTexCoord")["UV"][1].clamp()
+    level = _cooled(graph, graph.power(colour.max(0), 1 / 2.2), (height * height * taper).max(1 - edges))
+    peak = level[0].max(level[1]).max(level[2]).min(1)
     present = ramp(peak, cutoff, cutoff + 0.12) * alpha
-    glow = graph.one("ShaderNodeEmission", {"Color": colour, "Strength": strength * present})
+    colour = graph.power(level, 2.2)
+    shown = graph.mix(colour, _deepened(graph, colour), rich)
+    glow = graph.one("ShaderNodeEmission", {"Color": shown, "Strength": strength * present})
     clear = graph.one("ShaderNodeBsdfTransparent", {"Color": 1 - peak * present * opacity})
     return {"Shader": graph.one("ShaderNodeAddShader", {0: glow, 1: clear})}
+
+
+def _cooled(graph: Graph, level: Value, cooling: Value) -> Value:
+    """Fire loses blue first, then green. The dim flames go out first, so the outline stays ragged."""
+    heat = level.dot((0.5, 0.4, 0.1)).min(1)
+    left = ((heat - cooling) / (heat * cooling.mad(-0.6, 1)).max(1e-4)).clamp()
+    return level * graph.combine(*(left.op("POWER", power) for power in (0.5, 1.25, 2.5)))
+
+
+def _deepened(graph: Graph, colour: Value) -> Value:
+    """A colour that AgX shows much as the footage does. The numbers were set by eye on three fires.
+
+    AgX turns bright orange to pink. So red stays dim, yellow and white get far brighter, and the camera
+    sees a little less than no blue, as it would in a real flame, which lies outside Rec.709.
+    """
+    white = colour[0].min(colour[1]).min(colour[2]).min(1)
+    green = colour[1].min(1)
+    gain = (green * green).mad(1.6, (white * white).mad(7, 0.7))
+    beyond = colour[0] * graph.node("ShaderNodeLightPath")["Is Camera Ray"]
+    return ((colour - white * (0.0, 0.2, 0.95)).max(0) * (1.0, 0.78, 1.0) - beyond * (0.0, 0.0, 0.06)) * gain
 
 
 def _smoke(graph: Graph) -> Outputs:

@@ -55,12 +55,16 @@ def is_veil(clip: Clip, small: np.ndarray, velocity: Sequence[float]) -> bool:
     down, across = np.gradient([run.mean(0) for run in _runs(Clip.from_list(list(small)))], axis=(1, 2))
     if np.abs(down).mean() >= STREAKED * np.abs(across).mean():
         return False
-    sideways, fall = np.median([_quick_flow(run) for run in _runs(clip, velocity)], 0)
+    sideways, fall = quick_flow(clip, velocity)
     return bool(fall > LEAST_FALL and abs(sideways) < MOST_DRIFT * fall)
 
 
-def _quick_flow(run: np.ndarray) -> np.ndarray:
-    """The usual flow, as (x, y), of what does not last through a run."""
+def quick_flow(clip: Clip, velocity: Sequence[float] = (0, 0)) -> np.ndarray:
+    """The usual flow, in pixels a frame as (x, y), of what does not last."""
+    return np.median([_run_flow(run) for run in _runs(clip, velocity)], 0)
+
+
+def _run_flow(run: np.ndarray) -> np.ndarray:
     middle = len(run) // 2
     quick = run[middle - 1] - run[:-1].mean(0), run[middle] - run[1:].mean(0)
     first, second = (cv2.merge([0.5 + 0.2 * luma / (quick[0].std() + 1e-6)] * 3) for luma in quick)

@@ -65,6 +65,23 @@ def flame(tmp_path_factory):
     return analyze_file(folder / "flame.png", folder / "flame", *settings).folder
 
 
+def test_fire_keeps_its_colour_under_agx_and_can_die_down_towards_the_top(addon, flame, tmp_path):
+    scene = top_view(addon)
+    scene.view_settings.view_transform = "AgX"
+    material = load(addon, flame)
+
+    def saturation():
+        red, _, blue = rendered(addon, tmp_path)[:, 28:, :3].mean((0, 1))
+        return 1 - blue / red
+
+    rich = saturation()
+    control(material, "Richness").default_value = 0
+    assert rich > saturation() + 0.2
+    control(material, "Taper").default_value = 1
+    red = rendered(addon, tmp_path)[:, 28:, 0]
+    assert red[0].mean() < 0.4 * red[-1].mean()
+
+
 @pytest.mark.parametrize("preset", ["AUTO", "SMOKE"])
 def test_fire_and_smoke_are_clear_where_dark(addon, flame, tmp_path, preset):
     scene = top_view(addon)

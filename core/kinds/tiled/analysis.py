@@ -113,6 +113,7 @@ def analyze_toroid(
         atlas=atlas.sampled(Sampling((size[0] / clip.width, size[1] / clip.height), storage.stride)),
         tiling=_tiling(atlas, pages.width, axes, recipe, still, patches, settings.seed, usable, clip),
         travel=travel,
+        about={"subject": "waterfall"} if recipe.veil else {},
     )
     say_storage(storage, clip, texture.frames / texture.fps)
     return _varied(paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest)), tone, settings)

@@ -19,6 +19,7 @@ from ...tiling.playback import Deck
 from ...tiling.survey import SURVEY_PIXELS, is_rooted
 from ...tiling.tone import Tone
 from .pacing import FEWEST_PAGES
+from .subject import subject_of
 from .texture import ToroidTexture
 
 # A cell narrower than this many pixels holds too little to look like anything.
@@ -76,6 +77,8 @@ def give_verdict(texture: ToroidTexture, source: Clip) -> np.ndarray:
     )
     rooted = is_rooted(pages)
     _warn_of_pages(texture, pages)
+    rate = texture.fps / texture.atlas.sampling.stride
+    texture.about.setdefault("subject", subject_of(pages, rate, texture.axes, rooted))
     times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
     large = [
         draw_tiling(

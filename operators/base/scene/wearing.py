@@ -27,7 +27,11 @@ LOOK = {
         name="Preset",
         description="The kind of material to build around the texture",
         items=[
-            ("AUTO", "Auto", "Fire for flames on black, otherwise Surface"),
+            (
+                "AUTO",
+                "Auto",
+                "Fire, Water, Foliage or Smoke where the footage looks like one, otherwise Surface",
+            ),
             *PRESET_ITEMS,
             ("CLOUDS", "Clouds (World)", "A layer of cloud across the sky, as the scene's World"),
             ("NODE", "Node Only", "Add the node group alone to the active material, for you to link"),
