@@ -90,6 +90,17 @@ def pasted(frames: np.ndarray, hole: Box) -> list[tuple[Box, np.ndarray]]:
     return parts
 
 
+def divergence(parts: list[tuple[Box, np.ndarray]], hole: Box) -> np.ndarray:
+    """That of the parts' gradients. Two parts must agree on the step between them, or the paste bulges."""
+    height, width = (side.stop - side.start for side in hole)
+    down, across = np.zeros((height + 1, width, 3)), np.zeros((height, width + 1, 3))
+    for part, source in parts:
+        y, x = (side.start - whole.start for side, whole in zip(part, hole, strict=True))
+        for field, steps in (down, np.diff(source[:, 1:-1], axis=0)), (across, np.diff(source[1:-1], axis=1)):
+            field[y : y + steps.shape[0], x : x + steps.shape[1]] = steps
+    return np.diff(down, axis=0) + np.diff(across, axis=1)
+
+
 def pastes(frames: np.ndarray, hole: Box) -> tuple[np.ndarray, np.ndarray]:
     """The clip with a hard paste in the hole, and with a Poisson paste (Perez, Gangnet and Blake 2003)."""
     hard, smooth, parts = frames.copy(), frames.copy(), pasted(frames, hole)
@@ -98,10 +109,9 @@ def pastes(frames: np.ndarray, hole: Box) -> tuple[np.ndarray, np.ndarray]:
     down, across = (2 * np.cos(np.pi * np.arange(1, n + 1) / (n + 1)) - 2 for n in hard[0][hole].shape[:2])
     for t, frame in enumerate(smooth):
         frame[hole] = 0
-        wanted: np.ndarray = -cv2.Laplacian(to_float(frame), -1)
-        for part, source in parts:
-            wanted[part] += cv2.Laplacian(to_float(source[t]), -1)[1:-1, 1:-1]
-        solved = fft.dstn(wanted[hole], 1, axes=(0, 1)) / (down[:, None] + across)[..., None]
+        wanted = divergence([(part, to_float(source[t])) for part, source in parts], hole)
+        wanted -= cv2.Laplacian(to_float(frame), -1)[hole]
+        solved = fft.dstn(wanted, 1, axes=(0, 1)) / (down[:, None] + across)[..., None]
         frame[hole] = from_float(fft.idstn(solved, 1, axes=(0, 1)).astype(np.float32), np.uint8)
     return hard, smooth
 
