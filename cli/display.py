@@ -5,6 +5,7 @@ import sys
 import time
 from typing import Any
 
+from ..core.base.message import Message
 from ..core.base.report import Listener
 
 BAR_WIDTH = 24
@@ -33,7 +34,7 @@ class Terminal(Listener):
         self._write(f"warning: {text}")
 
     def error(self, text: str) -> None:
-        self._write(f"dynatile: {text}")
+        self._write(f"dynatile: {Message(text)}")
 
     def _write(self, line: str, stays: bool = True) -> None:
         shown = "".join(mark if mark.isprintable() else ascii(mark)[1:-1] for mark in line)
@@ -52,16 +53,20 @@ class JsonLines(Listener):
         self._write(progress=stage, done=done, total=total)
 
     def note(self, text: str) -> None:
-        self._write(note=text)
+        self._say("note", text)
 
     def warning(self, text: str) -> None:
-        self._write(warning=text)
+        self._say("warning", text)
 
     def preview(self, message: dict[str, Any]) -> None:
         self._write(preview=message)
 
     def error(self, text: str) -> None:
-        self._write(error=text)
+        self._say("error", text)
+
+    def _say(self, key: str, text: str) -> None:
+        message = Message(text)
+        self._write(**{key: message}, **({"parts": message.parts} if message.mentions else {}))
 
     def _write(self, **message: object) -> None:
         sys.stdout.write(json.dumps(message) + "\n")

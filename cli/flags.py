@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 from typing import TypeVar
 
-from ..core.base.options import Settings, flag
+from ..core.base.message import flag
+from ..core.base.options import Settings
 
 S = TypeVar("S", bound=Settings)
 

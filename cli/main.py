@@ -11,6 +11,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from ..core.base.errors import DynatileError
+from ..core.base.message import control
 from ..core.base.report import listening
 from . import commands
 from .display import JsonLines, Terminal
@@ -54,10 +55,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         with listening(display):
             args.run(args)
     except DynatileError as error:
-        display.error(str(error))
+        display.error(error.message)
         return BAD_INPUT
     except MemoryError:
-        display.error("Out of memory. Use a smaller --scale or --size, or a shorter --trim.")
+        display.error(
+            f"Out of memory. Use a smaller {control('scale')} or {control('size')}, or a shorter "
+            f"{control('trim')}."
+        )
         return BAD_INPUT
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""

@@ -59,6 +59,6 @@ class DYNATILE_OT_animate(TextureOperator):
             # The artist knows the picture, and not the file that stood for it.
             name = "".join(picture.name for picture in by_uid(bpy.data.images, [self._picture]))
             job.error, *job.warnings = (
-                text.replace(str(self._file), name) for text in (job.error, *job.warnings)
+                text.renamed(str(self._file), name) for text in (job.error, *job.warnings)
             )
         return super()._collect(context)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.base.errors import DynatileError
-from ..core.base.options import flag
+from ..core.base.message import control
 from ..core.base.report import note, warn
 from ..core.files.output import PathLike, check_output, staged_folder
 from ..core.jobs.settings import ExportSettings
@@ -58,7 +58,9 @@ def export_web(texture: Texture, path: PathLike, settings: ExportSettings) -> No
             "index.html": _page(folder, record, glsl),
         }
         if len(texts["index.html"]) > LARGEST_PAGE:
-            raise DynatileError(f"{path}: the page would be too large for a browser. Lower --largest-sheet.")
+            raise DynatileError(
+                f"{path}: the page would be too large for a browser. Lower {control('largest_sheet')}."
+            )
         for name, text in texts.items():
             (folder / name).write_bytes(text.encode("utf-8", "replace"))
     note(f"Wrote {path}. To see it, open index.html there.")
@@ -70,7 +72,7 @@ def _check(texture: Texture, path: Path, settings: ExportSettings) -> None:
     used = USED if type(texture) is ToroidTexture else USED + USED_BY_TILE
     for name, declared in settings.options().items():
         if name not in used and (value := getattr(settings, name)) != declared.default:
-            spelt = flag(f"no_{name}" if value is False else name)
+            spelt = control(name, False if value is False else None)
             raise DynatileError(f"{spelt} is for a tile, and the web player has no use for it. Leave it out.")
 
 
@@ -78,13 +80,13 @@ def _remark(shader: Shader, largest: int) -> None:
     if min(shader.scale) < 1:
         why = "a phone's GPU" if largest == PHONE_SIDE else "the sheet"
         note(
-            f"The frames are scaled down to {(shader.scale[0] * shader.scale[1]) ** 0.5:.0%}, to fit "
-            f"{why} at {largest} pixels. For a desktop, raise --largest-sheet."
+            f"The frames are scaled down to {(shader.scale[0] * shader.scale[1]) ** 0.5:.0%}, to fit {why} "
+            f"at {largest} pixels. For a desktop, raise {control('largest_sheet')}."
         )
     if len(shader.tables) > PHONE_SIDE:
         warn(
             f"Its tables are {len(shader.tables)} pixels tall and cannot be scaled, so a phone may not show "
-            "it. Analyse it with fewer --patches."
+            f"it. Analyse it with fewer {control('patches')}."
         )
 
 

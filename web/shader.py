@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.base.axes import Axes
 from ..core.base.limits import need_memory
+from ..core.base.message import control
 from ..core.base.report import note
 from ..core.jobs.export.tile import looping_tile, resized, retimed
 from ..core.jobs.settings import ExportSettings
@@ -78,7 +79,7 @@ def _baked(texture: Texture, settings: ExportSettings, largest: int) -> Shader:
     near = min(1.0, 2 * max(full.scale))
     tile = resized(tile, (max(1, round(size[0] * near)), max(1, round(size[1] * near))), texture.axes)
     needed = len(tile) * tile.width * tile.height * tile.channels * tile.dtype.itemsize
-    need_memory(needed, f"{texture.name}: this tile", "Lower --largest-sheet.")
+    need_memory(needed, f"{texture.name}: this tile", f"Lower {control('largest_sheet')}.")
     frames = tile.array("Drawing")
     sheet = plan_sheet(Layout((tile.width, tile.height), len(tile)), True, largest, texture.name)
     image = sheet.image(lambda frame, _: frames[frame], texture.axes, texture.name)

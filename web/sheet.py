@@ -15,6 +15,7 @@ import numpy as np
 from ..core.base.axes import Axes
 from ..core.base.errors import DynatileError
 from ..core.base.limits import need_memory
+from ..core.base.message import control
 from ..core.base.parallel import parallel_map
 from ..core.base.report import track, warn
 from ..core.image.colour import from_float, to_depth, to_float
@@ -66,7 +67,7 @@ vec4 dynatile_page(vec2 at, vec2 along_x, vec2 along_y) {{
         layout, gutter, (columns, rows) = self.layout, self.layout.gutter, self.grid
         x, y = ((gutter, pitch - gutter - side) for pitch, side in zip(layout.pitch, self.page, strict=True))
         shape = (rows, self.slot[1], columns, self.slot[0], page(0, 0).shape[2])
-        need_memory(6 * math.prod(shape), f"{name}: the sheet", "Lower --largest-sheet.")
+        need_memory(6 * math.prod(shape), f"{name}: the sheet", f"Lower {control('largest_sheet')}.")
 
         def drawn(slot: int) -> tuple[np.ndarray, bool]:
             # Mip maps reach into an empty slot, so that shows a page too.
@@ -133,6 +134,7 @@ def plan_sheet(stored: Layout, edges_shown: bool, largest: int, name: str) -> Sh
     plans = list(filter(None, map(plan, range(1, min(count, largest) + 1))))
     if not plans:
         raise DynatileError(
-            f"{name}: {stored.frames} frames do not fit in {largest} pixels. Raise --largest-sheet."
+            f"{name}: {stored.frames} frames do not fit in {largest} pixels. Raise "
+            f"{control('largest_sheet')}."
         )
     return max(plans, key=merit)

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import DynatileError
+from .message import control, flag
 
 
 @dataclass(frozen=True)
@@ -79,17 +80,12 @@ class Option:
         elif self.low is not None:
             low = f"{self.low:.10g}"
             wanted += f" of {low} or more" if self.high is None else f" from {low} to {self.high:.10g}"
-        return DynatileError(f"{flag(name)} {text} cannot be used: give {wanted}.")
+        return DynatileError(f"{control(name)} {text} cannot be used: give {wanted}.")
 
 
 def option(default: Any, help: str, *, kind: type | None = None, **limits: Any) -> Any:
     """Declare a field of a `Settings` class. `limits` are the other fields of `Option`."""
     return field(default=default, metadata={"option": Option(default, help, kind or type(default), **limits)})
-
-
-def flag(name: str) -> str:
-    """The command-line spelling of a field's name."""
-    return "--" + name.replace("_", "-")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from .message import Message
+
 T = TypeVar("T")
 
 
@@ -17,10 +19,10 @@ class Listener:
     def progress(self, stage: str, done: int, total: int) -> None:
         """`done` of `total` steps of a stage are finished."""
 
-    def note(self, text: str) -> None:
+    def note(self, text: Message) -> None:
         """A choice was made on the user's behalf."""
 
-    def warning(self, text: str) -> None:
+    def warning(self, text: Message) -> None:
         """The result may disappoint."""
 
     def preview(self, message: dict[str, Any]) -> None:
@@ -31,13 +33,13 @@ class Listener:
 class Remarks(Listener):
     """Keeps notes and warnings, so that a texture can store them."""
 
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
-    def note(self, text: str) -> None:
+    def note(self, text: Message) -> None:
         self.notes.append(text)
 
-    def warning(self, text: str) -> None:
+    def warning(self, text: Message) -> None:
         self.warnings.append(text)
 
 
@@ -73,13 +75,13 @@ def pictures_wanted() -> bool:
 def note(text: str) -> None:
     """Tell the user of a choice made on their behalf."""
     for listener in _listeners:
-        listener.note(text)
+        listener.note(Message(text))
 
 
 def warn(text: str) -> None:
     """Tell the user why the result may disappoint, and what to try."""
     for listener in _listeners:
-        listener.warning(text)
+        listener.warning(Message(text))
 
 
 def show(message: dict[str, Any]) -> None:

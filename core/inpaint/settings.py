@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..base.errors import DynatileError
+from ..base.message import control, fix
 from ..base.options import Settings, option
 
 
@@ -46,4 +47,7 @@ class ObjectSettings(Settings):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.source_mask and not (self.mask or self.remove_objects):
-            raise DynatileError("--source-mask has nothing to fill. Add --mask or --remove-objects.")
+            raise DynatileError(
+                f"{control('source_mask')} has nothing to fill. Add {control('mask')} or "
+                f"{fix('remove_objects', True)}."
+            )

@@ -6,6 +6,7 @@ from typing import Any
 from ..base.axes import Axes
 from ..base.errors import DynatileError
 from ..base.limits import free_memory
+from ..base.message import control
 from ..base.options import Settings
 from ..base.report import note
 from ..files.output import PathLike
@@ -86,7 +87,7 @@ def _modelled(clip: Clip, chosen: dict[type, Any], avoid: Clip | None) -> tuple[
     if axes == Axes.T and avoid is not None:
         raise DynatileError(
             f"{clip.name}: a model keeps the whole frame, so it cannot avoid an object. Remove it with "
-            "--mask, or leave it out with --crop."
+            f"{control('mask')}, or leave it out with {control('crop')}."
         )
     if axes == Axes.T:
         asked = replace(asked, stabilize=bool(asked.stabilize), even_exposure=bool(asked.even_exposure))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..base.errors import DynatileError
+from ..base.message import fix
 from ..base.report import note
 from ..files.output import PathLike
 from ..kinds.dbtf.analysis import analyze_set
@@ -70,7 +71,7 @@ def open_set(source: Path, settings: DbtfSettings, job: TextureJob) -> Iterator[
             angles = _turned(np.array([sample.angles for sample in listing.samples]), settings)
             yield OpenSet(open_samples(listing, settings), angles, listing.form)
     for remarks in (job.remarks.notes, job.remarks.warnings):
-        remarks[:] = [text.replace(str(root), str(source)) for text in remarks]
+        remarks[:] = [text.renamed(str(root), str(source)) for text in remarks]
 
 
 def _turned(angles: np.ndarray, settings: DbtfSettings) -> np.ndarray:
@@ -82,10 +83,10 @@ def _turned(angles: np.ndarray, settings: DbtfSettings) -> np.ndarray:
 def _axes(form: str, clip: Clip, settings: DbtfSettings) -> Axes:
     small = [axis for axis, side in zip("xy", (clip.width, clip.height), strict=True) if side < SMALLEST_SIDE]
     if not settings.axes and (small or form == "lp"):
-        note("The whole frame is kept." + " To tile it, use --axes xyt." * (not small))
+        note("The whole frame is kept." + f" To tile it, use {fix('axes', 'xyt')}." * (not small))
         return Axes.T
     if any(axis in (settings.axes or "") for axis in small):
         raise DynatileError(
-            f"{clip.name}: {clip.width}x{clip.height} pixels is too small to tile. Use --axes t."
+            f"{clip.name}: {clip.width}x{clip.height} pixels is too small to tile. Use {fix('axes', 't')}."
         )
     return Axes(settings.axes or "xyt")

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..base.errors import DynatileError
+from ..base.message import control, tool
 from ..base.report import note, warn
 from ..files.output import PathLike
 from ..image.masks import marked
@@ -31,15 +32,17 @@ def inpaint_file(
     allowed = read_mask(settings.source_mask, clip) if settings.source_mask else None
     if fill != FillSettings() and len(clip) > 1:
         raise DynatileError(
-            f"{source}: has {len(clip)} frames, and --fill is for a single picture. Leave it out, or copy "
-            "the picture to a folder of its own."
+            f"{source}: has {len(clip)} frames, and {control('fill')} is for a single picture. Leave it "
+            "out, or copy the picture to a folder of its own."
         )
     if settings.mask:
         mask = read_mask(settings.mask, clip)
         write_clip(inpaint(clip, mask, allowed, settings.seed, fill.fill), output, inputs)
         return
     if len(clip) == 1:
-        raise DynatileError(f"{source}: is one picture, so nothing in it moves unlike the rest. Give --mask.")
+        raise DynatileError(
+            f"{source}: is one picture, so nothing in it moves unlike the rest. Give {control('mask')}."
+        )
     beside = found_mask_path(output)
     check_clip_output(beside, inputs)
     check_memory(clip)
@@ -48,10 +51,14 @@ def inpaint_file(
     nothing = mask_clip([np.zeros((clip.height, clip.width), bool)] * len(clip), clip)
     write_clip(found or nothing, beside, inputs, stage="Writing the mask")
     if found:
-        note(f"Removed what is white in {beside}. To correct it, paint on those frames and give --mask.")
+        note(
+            f"Removed what is white in {beside}. To correct it, paint on those frames and give "
+            f"{control('mask')}."
+        )
     else:
         warn(
-            f"Nothing in {clip.name} moves unlike the rest, so it is unchanged. Give --mask to remove a part."
+            f"Nothing in {clip.name} moves unlike the rest, so it is unchanged. Give {control('mask')} to "
+            "remove a part."
         )
 
 
@@ -86,10 +93,13 @@ def without_objects(clip: Clip, settings: ObjectSettings, span: tuple[int, int])
     if mask and any(marked(frame, (clip.width, clip.height)).any() for frame in mask):
         filled = inpaint(part, mask, allowed)
     if settings.remove_objects and (found := find_objects(filled)):
-        note(f"Removed what moves unlike the rest of {clip.name}. `dynatile inpaint` shows what that is.")
+        note(f"Removed what moves unlike the rest of {clip.name}. {tool('inpaint')} shows what that is.")
         filled = inpaint(filled, found, allowed)
     elif settings.remove_objects and not mask:
-        warn(f"Nothing in {clip.name} moves unlike the rest, so nothing is removed. Give --mask instead.")
+        warn(
+            f"Nothing in {clip.name} moves unlike the rest, so nothing is removed. Give {control('mask')} "
+            "instead."
+        )
 
     def read(start: int, stop: int) -> Iterator[np.ndarray]:
         for source, offset, low, high in (

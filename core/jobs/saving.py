@@ -29,11 +29,13 @@ class TextureJob:
     def save(self, texture: Texture, source: PathLike | None, *settings: Settings, **about: Any) -> Texture:
         """Store the texture with where it came from. With no `source`, it keeps the record that it has."""
         if source is not None:
+            said = [*self.remarks.notes, *self.remarks.warnings]
             texture.about |= {
                 "source": Path(source).absolute().name,
                 "settings": {name: value for group in settings for name, value in group.record().items()},
                 "notes": self.remarks.notes,
                 "warnings": self.remarks.warnings,
+                "mentions": {text: text.parts for text in said if text.mentions},
                 **about,
             }
         return save_texture(texture, self.output, self.inputs)

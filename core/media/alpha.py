@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ..base import report
+from ..base.message import fix
 from ..base.parallel import parallel_map
 from ..image import colour
 from .clip import Clip
@@ -30,8 +31,8 @@ def straightened(clip: Clip, name: object, stated: bool | None, asked: str | Non
             said, other = ("premultiplied", "straight") if multiplied else ("straight", "premultiplied")
             report.note(
                 f"{name}: does not say how its alpha is stored, and was read as {said}, which its pixels "
-                f"suggest. If its edges look too {'bright' if multiplied else 'dark'}, "
-                f"give --source-alpha {other}."
+                f"suggest. If its edges look too {'bright' if multiplied else 'dark'}, give "
+                f"{fix('source_alpha', other)}."
             )
     if not multiplied:
         return clip

@@ -13,6 +13,7 @@ import cv2
 import numpy as np
 
 from ..base import report
+from ..base.message import fix
 from ..image import colour
 from .clip import Clip
 from .timing import retimed
@@ -72,7 +73,8 @@ def without_duplicates(clip: Clip, name: object) -> Clip:
     length, fps = int(firsts[-1]), clip.fps * float(np.mean(cadence))
     report.note(
         f"{name}: {np.sum(~cadence)} in every {len(cadence)} frames only repeat the one before, so its "
-        f"{len(clip)} frames are read as {length}, at {fps:.4g} a second. --keep-duplicates keeps them all."
+        f"{len(clip)} frames are read as {length}, at {fps:.4g} a second. {fix('keep_duplicates', True)} "
+        "keeps them all."
     )
     whole = Thinned(**{item.name: getattr(clip, item.name) for item in fields(Clip)})
     return replace(

@@ -16,6 +16,7 @@ from av.video.reformatter import ColorRange, Colorspace, Interpolation
 from ..base import report
 from ..base.errors import DynatileError
 from ..base.limits import MOST_VIDEO_PIXELS, check_size, need_memory
+from ..base.message import control
 from ..base.parallel import parallel_map, workers
 from ..image import colour
 from .clip import Clip
@@ -35,7 +36,9 @@ def write_video(clip: Clip, file: Path, name: object, stage: str) -> None:
             f"{name}: video is at most {_MOST_SIDE} pixels a side. Leave out the suffix for PNG frames."
         )
     need_memory(
-        clip.width * clip.height * 100, f"{name}: encoding it", "Use a smaller --size, or write PNG frames"
+        clip.width * clip.height * 100,
+        f"{name}: encoding it",
+        f"Use a smaller {control('size')}, or write PNG frames",
     )
     suffix = file.suffix.lower()
     options = {"fflags": "+bitexact"} | ({"movflags": "+faststart"} if suffix == ".mp4" else {})

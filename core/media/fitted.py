@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from ..base.errors import DynatileError
+from ..base.message import tool
 
 _SUFFIXES = {".ptm": "a polynomial texture map (PTM)", ".rti": "an RTI file", ".hsh": "an RTI file"}
 _STARTS = {rb"PTM_1\.\d": _SUFFIXES[".ptm"], rb"#HSH\d": _SUFFIXES[".rti"]}
@@ -13,8 +14,8 @@ def refuse_fitted(path: Path) -> None:
     """Refuse a .ptm or .rti file, and a Relight folder or any file in it, saying what to give instead."""
     if what := _kind(path):
         raise DynatileError(
-            f"{path}: is {what}, which holds a model fitted to photographs, and not the photographs. "
-            "Give the photographs' .lp file, or a samples.csv that lists them, to `dynatile dbtf`."
+            f"{path}: is {what}, which holds a model fitted to photographs, and not the photographs. Give "
+            f"the photographs' .lp file, or a samples.csv that lists them, to {tool('dbtf')}."
         )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from ..base import report
 from ..base.errors import DynatileError
 from ..base.limits import check_length, need_memory
+from ..base.message import control
 from ..base.parallel import parallel_map
 from ..image import colour
 from .alpha import straightened
@@ -174,8 +175,8 @@ def _check_numbers(files: list[Path]) -> None:
     if gaps:
         listed = ", ".join(gaps[:5]) + (f" and {len(gaps) - 5} more gaps" if len(gaps) > 5 else "")
         report.warn(
-            f"{files[0].parent}: the sequence has a gap, with frames missing: {listed}. "
-            "The motion will jump there; restore them, or use --trim."
+            f"{files[0].parent}: the sequence has a gap, with frames missing: {listed}. The motion will "
+            f"jump there; restore them, or use {control('trim')}."
         )
 
 
@@ -248,6 +249,8 @@ def _clip(
     clip = Clip(read, len(headers), width, height, rate, channels, dtype, name)
     if channels == 4 and headers[0].premultiplied:  # and so was divided as it was decoded
         if alpha == "straight":
-            report.warn(f"{name}: its format says that it is premultiplied, so --source-alpha is ignored.")
+            report.warn(
+                f"{name}: its format says that it is premultiplied, so {control('source_alpha')} is ignored."
+            )
         return clip
     return straightened(clip, name, headers[0].premultiplied, alpha)

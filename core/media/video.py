@@ -15,6 +15,7 @@ from av.filter import Graph
 from ..base import report
 from ..base.errors import DynatileError
 from ..base.limits import MOST_VIDEO_PIXELS, check_size, need_memory
+from ..base.message import control
 from ..base.parallel import parallel_map, workers
 from .alpha import straightened
 from .boxes import stated
@@ -195,8 +196,8 @@ class _Video:
 
     def _damaged(self, index: int) -> None:
         text = (
-            f"{self.path}: is damaged near frame {index}; frames there are patched or repeated. "
-            "Copy it again, or leave them out with --trim."
+            f"{self.path}: is damaged near frame {index}; frames there are patched or repeated. Copy it "
+            f"again, or leave them out with {control('trim')}."
         )
         self.once.say({}, {"damage": text})
 

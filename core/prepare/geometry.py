@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ..base.errors import DynatileError
+from ..base.message import control
 from ..image.areas import Box
 from ..image.colour import from_float, to_float
 from ..media.clip import Clip
@@ -65,8 +66,8 @@ def crop_window(clip: Clip, crop: Box) -> Window:
     if w < 1 or h < 1 or x + w > clip.width or y + h > clip.height:
         fault = "is empty" if w < 1 or h < 1 else f"reaches outside the {clip.width}x{clip.height} frame"
         raise DynatileError(
-            f"{clip.name}: --crop {x},{y},{w},{h} {fault}. "
-            f"Give X,Y,W,H of a rectangle within 0,0,{clip.width},{clip.height}."
+            f"{clip.name}: {control('crop')} {x},{y},{w},{h} {fault}. Give X,Y,W,H of a rectangle within "
+            f"0,0,{clip.width},{clip.height}."
         )
     return Window.of_box((x, y, w, h))
 
@@ -74,7 +75,7 @@ def crop_window(clip: Clip, crop: Box) -> Window:
 def quad_window(clip: Clip, quad: tuple[float, ...], upright: bool = False) -> Window:
     """The window of `--quad`. Corners listed anticlockwise or row by row give the same, unmirrored, view."""
     given = np.array(quad, float).reshape(4, 2)
-    spelt = f"{clip.name}: --quad " + ",".join(f"{number:g}" for number in quad)
+    spelt = f"{clip.name}: {control('quad')} " + ",".join(f"{number:g}" for number in quad)
     if (given < 0).any() or (given > (clip.width, clip.height)).any():
         raise DynatileError(
             f"{spelt} has a corner outside the {clip.width}x{clip.height} frame. Move it into the frame."

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..base.errors import DynatileError
+from ..base.message import control, fix, tool
 from ..base.report import note, warn
 from ..image.areas import Box
 from ..image.colour import LUMA, to_float
@@ -102,9 +103,15 @@ def _warn_if_still(plan: Plan, seen: Proxy, squares: Squares) -> None:
         and np.ptp(squares.look[..., 0]) < FLAT_RANGE
         and not region.moves(squares)
     ):
-        warn(f"{plan.source.name} is one flat colour, so the material will be too. Check --crop and --trim.")
+        warn(
+            f"{plan.source.name} is one flat colour, so the material will be too. Check {control('crop')} "
+            f"and {control('trim')}."
+        )
     elif len(seen) > 1 and not region.moves(squares):
-        warn(f"Almost nothing moves in {plan.source.name}, so it will look still. Check --crop and --trim.")
+        warn(
+            f"Almost nothing moves in {plan.source.name}, so it will look still. Check {control('crop')} "
+            f"and {control('trim')}."
+        )
 
 
 def check(plan: Plan, seen: Proxy, axes: Axes | None, trying: Trying | None = None) -> Axes:
@@ -123,11 +130,15 @@ def check(plan: Plan, seen: Proxy, axes: Axes | None, trying: Trying | None = No
 def _say_axes(plan: Plan, axes: Axes, reason: str) -> None:
     name = plan.source.name
     if axes in DIRECTIONS:
-        note(f"{name} tiles only {DIRECTIONS[axes]}, as {reason}; using --axes {axes}. --axes overrides it.")
+        note(
+            f"{name} tiles only {DIRECTIONS[axes]}, as {reason}; using {control('axes', axes)}. "
+            f"{control('axes')} overrides it."
+        )
     elif axes == Axes.T:
         warn(
-            f"{name} will not tile, as {reason}; using --axes t, which loops the whole frame. "
-            "To tile a part of it, give --crop X,Y,W,H and --axes xyt, xt or yt."
+            f"{name} will not tile, as {reason}; using {control('axes', 't')}, which loops the whole frame. "
+            f"To tile a part of it, give {control('crop', form='X,Y,W,H')} and {fix('axes', 'xyt')}, "
+            f"{fix('axes', 'xt', bare=True)} or {fix('axes', 'yt', bare=True)}."
         )
 
 
@@ -205,7 +216,8 @@ def pick(
     banned = np.zeros(shape, bool) if avoid is None else masked(plan, avoid, shape)
     if banned.all():
         raise DynatileError(
-            f"{plan.source.name}: the mask leaves no part of the frame clear. Use a smaller mask or --trim."
+            f"{plan.source.name}: the mask leaves no part of the frame clear. Use a smaller mask or "
+            f"{control('trim')}."
         )
     tried: list[tuple[float, tuple[region.Choice, Window, Slant | None]]] = []
     for found in _windows(plan, seen, squares, candidates(squares, axes, banned), trying is not None):
@@ -221,8 +233,8 @@ def pick(
     _say_region(plan, seen, choice, slant, whole=choice.box == (0, 0, *shape[::-1]))
     if choice.reason and (choice.axes == Axes.XYT or (axes and choice.reason not in (BANDED, ON_BLACK))):
         warn(
-            f"{plan.source.name} may tile badly, as {choice.reason}. "
-            "Try --crop X,Y,W,H around one material, or --axes t."
+            f"{plan.source.name} may tile badly, as {choice.reason}. Try {control('crop', form='X,Y,W,H')} "
+            f"around one material, or {fix('axes', 't')}."
         )
     elif not axes:
         _say_axes(plan, choice.axes, choice.reason)
@@ -234,16 +246,19 @@ def _say_region(plan: Plan, seen: Proxy, choice: region.Choice, slant: Slant | N
     share = box[2] * box[3] / (seen.size[0] * seen.size[1])
     if slant:
         quad = ",".join(f"{number:g}" for number in plan.window.corners.ravel())
-        flags = f"--quad {quad}{' --upright' * slant.upright}"
-        note(f"{name} {slant.cause}; using {flags}. Give --crop to keep it as it was filmed.")
+        flags = f"{control('quad')} {quad}" + f" {control('upright', True)}" * slant.upright
+        note(f"{name} {slant.cause}; using {flags}. Give {control('crop')} to keep it as it was filmed.")
     elif box == (0, 0, *seen.size):
         if not choice.reason:
-            note("Using the whole frame. Choose a part with --crop X,Y,W,H.")
+            note(f"Using the whole frame. Choose a part with {control('crop', form='X,Y,W,H')}.")
     else:
         what = "the picture without its edges" if whole else "the largest even region"
         note(
-            f"Using {what}: --crop {spell_box(box)} ({share:.0%} of the frame). Give --crop to choose "
-            "another."
+            f"Using {what}: {control('crop')} {spell_box(box)} ({share:.0%} of the frame). Give "
+            f"{control('crop')} to choose another."
         )
         if len(seen) == 1 and share < SCENE and not choice.reason:
-            warn(f"{name} shows a scene, not one material. Give --crop X,Y,W,H, or try `dynatile animate`.")
+            warn(
+                f"{name} shows a scene, not one material. Give {control('crop', form='X,Y,W,H')}, or try "
+                f"{tool('animate')}."
+            )

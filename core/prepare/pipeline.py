@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..base.errors import DynatileError
+from ..base.message import control, fix
 from ..base.report import note
 from ..image.areas import Box
 from ..media.clip import Clip
@@ -156,7 +157,8 @@ def _asked_plan(clip: Clip, settings: PrepareSettings) -> Plan:
     if start >= min(stop, len(clip)):
         spelt = settings.options()["trim"].spell((start, stop))
         raise DynatileError(
-            f"{clip.name}: --trim {spelt} leaves no frames. Give A:B with A below B, within 0:{len(clip)}."
+            f"{clip.name}: {control('trim')} {spelt} leaves no frames. Give A:B with A below B, within "
+            f"0:{len(clip)}."
         )
     if settings.quad:
         window = quad_window(clip, settings.quad, settings.upright)
@@ -180,7 +182,7 @@ def _cut_fades(plan: Plan, seen: Proxy) -> Proxy:
     if (span := unfaded_span(seen.grey, seen.fps)) == (0, len(seen)):
         return seen
     seen = _narrow(plan, seen, span)
-    note(f"The clip fades in or out; using frames {plan.spelt}. Keep all with --no-cut-fades.")
+    note(f"The clip fades in or out; using frames {plan.spelt}. Keep all with {fix('cut_fades', False)}.")
     return seen
 
 
@@ -192,8 +194,8 @@ def _keep_longest(plan: Plan, seen: Proxy, shots: list[tuple[int, int]]) -> Prox
     )
     seen = _narrow(plan, seen, longest_shot(seen, shots))
     note(
-        f"The scene cuts at frame {cuts}; using the longest shot, frames {plan.spelt}. "
-        "Choose another with --trim A:B, or keep all with --no-longest-shot."
+        f"The scene cuts at frame {cuts}; using the longest shot, frames {plan.spelt}. Choose another with "
+        f"{control('trim', form='A:B')}, or keep all with {fix('longest_shot', False)}."
     )
     return seen
 
@@ -206,8 +208,8 @@ def _keep_lit(plan: Plan, seen: Proxy) -> Proxy:
         return seen
     seen = _narrow(plan, seen, (start, stop))
     note(
-        f"The light changes too much to even out; using frames {plan.spelt}. "
-        "Keep all with --even-exposure or --no-even-exposure."
+        f"The light changes too much to even out; using frames {plan.spelt}. Keep all with "
+        f"{fix('even_exposure', True)} or {fix('even_exposure', False)}."
     )
     return seen
 
@@ -234,7 +236,7 @@ def _steady(
         if 1 - MOST_LOSS <= size.prod() / boxes[0, 2:].prod() < 1:
             plan.window = Window.of_box((int(low[0]), int(low[1]), int(size[0]), int(size[1])))
             text += f" Only {spell_box(plan.window.box)} stays in view throughout."
-    note(text if asked else f"{text} Turn this off with --no-stabilize.")
+    note(text if asked else f"{text} Turn this off with {fix('stabilize', False)}.")
 
 
 def _even_out(plan: Plan, seen: Proxy, shots: list[tuple[int, int]], asked: bool) -> None:
@@ -245,4 +247,7 @@ def _even_out(plan: Plan, seen: Proxy, shots: list[tuple[int, int]], asked: bool
             plan.exposure.gain[start:stop] = found.gain
             plan.exposure.offset[start:stop] = found.offset * seen.white
     if plan.exposure and not asked:
-        note("Exposure or colour changes over time; evened it out. Turn this off with --no-even-exposure.")
+        note(
+            "Exposure or colour changes over time; evened it out. Turn this off with "
+            f"{fix('even_exposure', False)}."
+        )

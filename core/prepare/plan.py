@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 
 from ..base.errors import DynatileError
+from ..base.message import control
 from ..base.parallel import parallel_map
 from ..media.clip import Clip
 from .exposure import Exposure
@@ -43,8 +44,8 @@ class Plan:
         enlarged = self.scale > 1 and (max(width, height) > LONGEST_SIDE or width * height > MOST_PIXELS)
         if min(width, height) < 1 or enlarged:
             raise DynatileError(
-                f"{self.source.name}: --scale {self.scale:g} would make the picture {width}x{height}. "
-                f"Use a {'smaller' if enlarged else 'larger'} scale."
+                f"{self.source.name}: {control('scale')} {self.scale:g} would make the picture "
+                f"{width}x{height}. Use a {'smaller' if enlarged else 'larger'} scale."
             )
         return width, height
 

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ..base.errors import DynatileError
+from ..base.message import control
 from ..base.parallel import parallel_map
 from ..base.report import track
 from ..image.colour import from_float, to_float
@@ -76,8 +77,8 @@ def read_proxy(clip: Clip) -> Proxy:
     budget = min(PROXY_PIXELS, TOTAL_PIXELS / len(clip))
     if budget < min(FEWEST_PIXELS, clip.width * clip.height):
         raise DynatileError(
-            f"{clip.name}: {len(clip)} frames are too many to correct at once. "
-            f"Choose up to {TOTAL_PIXELS // FEWEST_PIXELS} with --trim A:B."
+            f"{clip.name}: {len(clip)} frames are too many to correct at once. Choose up to "
+            f"{TOTAL_PIXELS // FEWEST_PIXELS} with {control('trim', form='A:B')}."
         )
     factor = min(1.0, (budget / (clip.width * clip.height)) ** 0.5)
     size = max(1, round(clip.width * factor)), max(1, round(clip.height * factor))

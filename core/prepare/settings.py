@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..base.errors import DynatileError
+from ..base.message import control
 from ..base.options import Option, Settings, option
 
 # Stands for an omitted end of `--trim`; it fits a Blender integer property.
@@ -69,7 +70,11 @@ class PrepareSettings(Settings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        choices = {"--crop": self.crop, "--quad": self.quad, "--find-region": self.find_region}
+        choices = {
+            control("crop"): self.crop,
+            control("quad"): self.quad,
+            control("find_region"): self.find_region,
+        }
         given = [name for name, value in choices.items() if value]
         if len(given) > 1:
             raise DynatileError(f"{' and '.join(given)} each choose the region. Give only one of them.")

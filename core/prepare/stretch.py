@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..base.message import control
 from ..base.report import note, track
 from ..image.colour import grey
 from ..image.flow import shrink
@@ -33,8 +34,8 @@ def with_stretch(clip: Clip, settings: PrepareSettings, length: float | None = N
         return settings
     start += _best_start(clip.trim(start, stop), count)
     note(
-        f"Using the steadiest stretch, frames {start}:{start + count} of {len(clip)}. Choose another "
-        "with --trim A:B."
+        f"Using the steadiest stretch, frames {start}:{start + count} of {len(clip)}. Choose another with "
+        f"{control('trim', form='A:B')}."
     )
     return replace(settings, trim=(start, start + count))
 

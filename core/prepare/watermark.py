@@ -10,6 +10,7 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
+from ..base.message import fix
 from ..base.report import note, track
 from ..image.areas import Box
 from ..image.colour import from_float, grey, to_float
@@ -58,7 +59,10 @@ def without_watermarks(clip: Clip, small: np.ndarray, start: int = 0) -> Clip:
         return map(cleaned, clip.read(first, stop))
 
     where = " and ".join(",".join(map(str, box)) for box in boxes)
-    note(f"Removed what looks like a watermark, at {where}. Turn this off with --no-remove-watermark.")
+    note(
+        f"Removed what looks like a watermark, at {where}. Turn this off with "
+        f"{fix('remove_watermark', False)}."
+    )
     return replace(clip, read=read)
 
 

@@ -20,6 +20,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..base.limits import MOST_FRAMES, need_memory
+from ..base.message import control
 from ..base.parallel import parallel_map
 from ..base.report import track
 from ..files.unique import name_by_contents
@@ -137,7 +138,11 @@ class Atlas:
                 depth = np.dtype(np.float16) if clip.dtype.kind == "f" else clip.dtype
                 shape = (*layout.size[::-1], clip.channels)
                 needed = 1.5 * layout.files * np.prod(shape, dtype=float) * depth.itemsize
-                need_memory(needed, f"{clip.name}: the texture", "Use a smaller --scale or a shorter --trim.")
+                need_memory(
+                    needed,
+                    f"{clip.name}: the texture",
+                    f"Use a smaller {control('scale')} or a shorter {control('trim')}.",
+                )
                 images = {file: np.zeros(shape, depth) for file in range(layout.files)}
             atlas = cls(layout, images)
             for frame, page in enumerate(track(clip, stage)):

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ..base.limits import need_memory
+from ..base.message import control
 from ..base.report import track
 from ..image.colour import from_float, to_float, white
 from .atlas import LARGEST_SIDE, Atlas, Layout
@@ -60,7 +61,11 @@ def pack_banks(layout: BankLayout, banks: Iterable[np.ndarray], stage: str, name
             depth = np.dtype(np.float16) if bank.dtype.kind == "f" else bank.dtype
             shape = (*layout.size[::-1], bank.shape[3])
             needed = 1.5 * np.prod(shape, dtype=float) * depth.itemsize
-            need_memory(needed, f"{name}: the texture", "Use a smaller --scale or a shorter --trim.")
+            need_memory(
+                needed,
+                f"{name}: the texture",
+                f"Use a smaller {control('scale')} or a shorter {control('trim')}.",
+            )
             atlas = Atlas(layout, {0: np.zeros(shape, depth)})
         for frame, page in enumerate(bank):
             atlas.put(page, frame, number)

@@ -11,6 +11,7 @@ import numpy as np
 from ..base.axes import Axes
 from ..base.errors import DynatileError
 from ..base.limits import MOST_FRAMES, MOST_SECONDS, MOST_SIDE, check_size, need_memory
+from ..base.message import control, flag
 from ..base.options import Settings, option
 from ..base.parallel import workers
 from ..base.report import warn
@@ -97,8 +98,8 @@ class Texture(ABC):
         """The settings, with the length and the loop that each implies of the other."""
         if settings.loop and not self.has_loop_control:
             raise DynatileError(
-                f"{self.name}: has no Loop control, which only tiled flipbooks and their mixes have. "
-                "Leave out --loop; with no --frames, the clip closes by itself."
+                f"{self.name}: has no Loop control, which only tiled flipbooks and their mixes have. Leave "
+                f"out {flag('loop')}; with no {control('frames')}, the clip closes by itself."
             )
         if settings.frames or not (settings.loop or self.closes_itself):
             return settings
@@ -145,8 +146,10 @@ class Texture(ABC):
         """The texture as a clip, drawn as it is read."""
         settings = self.completed(settings or SynthesisSettings())
         size = self.picture_size(settings)
-        check_size("--size", *size)
-        need_memory(size[0] * size[1] * 24 * workers(), f"{self.name}: this size", "Use a smaller --size.")
+        check_size(control("size"), *size)
+        need_memory(
+            size[0] * size[1] * 24 * workers(), f"{self.name}: this size", f"Use a smaller {control('size')}."
+        )
         for axis, side, most in zip("xy", size, self.size, strict=True):
             if axis not in self.axes and side > most:
                 warn(f"{self.name} does not repeat along {axis}: beyond {most} pixels its edge goes on.")

@@ -1,24 +1,15 @@
 """The base of every operator: undo, and one plain message for bad input."""
 
-import re
 from collections.abc import Callable
 from typing import Any
 
 import bpy
 
 from ...core.base.errors import DynatileError
+from .labels import in_panel_words
 from .scene.targets import active_owner, why_locked
 
 Outcome = set[str]
-
-
-def in_blender_words(text: str) -> str:
-    """A message of the command's, with each flag called by its control's label."""
-    return re.sub(
-        r"(?<![\w/\\-])--([a-z][a-z-]*)(?: [A-Z][,:x][\w,:]*\w)?",
-        lambda flag: flag[1].replace("-", " ").title(),
-        text,
-    )
 
 
 class Operator(bpy.types.Operator):
@@ -37,7 +28,7 @@ class Operator(bpy.types.Operator):
         try:
             return step(*arguments) or {"FINISHED"}
         except DynatileError as error:
-            self.report({"ERROR"}, in_blender_words(str(error)))
+            self.report({"ERROR"}, in_panel_words(error.message))
         except OSError as error:
             self.report({"ERROR"}, f"{error}. Check the path, its permissions and the free space.")
         return {"CANCELLED"}

@@ -13,7 +13,7 @@ import bpy
 from bpy import props
 
 from ...core.base.options import Option, Settings
-from ...shaders.graph import title
+from .labels import choice_item, label
 
 S = TypeVar("S", bound=Settings)
 C = TypeVar("C", bound=type)
@@ -22,10 +22,6 @@ LARGEST = 2**31 - 1
 _SWITCH = {"AUTO": None, "ON": True, "OFF": False}
 # Operators have attributes of these names already.
 _TAKEN = ("layout", "name", "options", "properties", "report")
-_LABELS = {"exr": "EXR", "power_of_two": "Power of Two", "quad": "Perspective Quad"}
-_CHOICE_LABELS = {"xyt": "Tile Both Ways", "xt": "Tile Sideways", "yt": "Tile Upwards", "t": "Loop Only"}
-_CHOICE_LABELS |= {short: short.upper() for short in ("lds", "marma", "rgb", "yuv", "rbf")}
-_CHOICE_LABELS |= {"opengl": "OpenGL", "directx": "DirectX"}
 
 
 def properties(**declared: Any) -> Callable[[C], C]:
@@ -64,7 +60,7 @@ def settings_properties(*classes: type[Settings], **defaults: Any) -> dict[str, 
         for name, declared in settings.options().items():
             # Operators would otherwise carry one clip's crop over to the next.
             shared = {
-                "name": _LABELS.get(name, title(name)),
+                "name": label(name),
                 "description": declared.help,
                 "options": {"SKIP_SAVE"},
             }
@@ -81,7 +77,7 @@ def _has_checkbox(declared: Option) -> bool:
 
 def _property(declared: Option, default: Any, shared: dict[str, Any]) -> Any:
     if declared.choices:
-        items = [(choice, _CHOICE_LABELS.get(choice, title(choice)), "") for choice in declared.choices]
+        items = list(map(choice_item, declared.choices))
         automatic = [("AUTO", "Auto", "")] * (declared.default is None)
         return props.EnumProperty(items=automatic + items, default=default or "AUTO", **shared)
     if declared.kind is bool:

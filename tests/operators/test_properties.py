@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 from dynatile.core.base.options import Settings, option
 from dynatile.operators.base import properties, read_settings, settings_properties, write_settings
-from dynatile.operators.base.operator import in_blender_words
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,3 @@ def test_a_value_alone_counts_until_its_checkbox_is_cleared(holder):
     assert read_settings(holder, Every).count == 5
     holder.use_count = False
     assert read_settings(holder, Every).count is None
-
-
-def test_flags_become_labels_but_file_names_stay():
-    assert in_blender_words("a--b.mp4: use --find-region.") == "a--b.mp4: use Find Region."

@@ -13,6 +13,7 @@ import numpy as np
 from ...base.axes import Axes
 from ...base.errors import DynatileError
 from ...base.limits import check_size, need_memory
+from ...base.message import control
 from ...base.parallel import parallel_map
 from ...base.report import note, track
 from ...files.output import PathLike, check_output, staged_file, staged_folder
@@ -40,7 +41,7 @@ def export_texture(texture: Texture, path: PathLike, form: str | None, settings:
     if settings.power_of_two:
         size = (_nearest_power((size or texture.size)[0]), _nearest_power((size or texture.size)[1]))
     if size:
-        check_size("--size", *size)
+        check_size(control("size"), *size)
     whole, scroll = looping_tile(texture, size, settings.seed, settings.travel)
     size = size or (whole.width, whole.height)
     if settings.frames:
@@ -85,7 +86,7 @@ def _checked_form(path: Path, form: str | None, settings: ExportSettings) -> str
         wanted = {"video": ", ".join(VIDEO_SUFFIXES), "flipbook": ".png or .exr", "sequence": "no suffix"}
         raise DynatileError(f"{path}: this name does not suit a {form}. Give one with {wanted[form]}.")
     if settings.padding and form != "flipbook":
-        raise DynatileError(f"{path}: a {form} has no sheet to pad. Leave out --padding.")
+        raise DynatileError(f"{path}: a {form} has no sheet to pad. Leave out {control('padding')}.")
     return form
 
 
@@ -96,11 +97,16 @@ def _nearest_power(side: int) -> int:
 def _fitting_grid(path: Path, frames: int, size: tuple[int, int], settings: ExportSettings) -> Grid:
     grid = choose_grid(frames, size, settings)
     if min(grid.frame) < 2:
-        lower = "--frames or --padding" if settings.padding else "--frames"
-        raise DynatileError(f"{path}: {frames} frames do not fit. Raise --largest-sheet, or lower {lower}.")
+        lower = f"{control('frames')} or {control('padding')}" if settings.padding else control("frames")
+        raise DynatileError(
+            f"{path}: {frames} frames do not fit. Raise {control('largest_sheet')}, or lower {lower}."
+        )
     if grid.shrunk:
         width, height = grid.frame
-        note(f"The tile is scaled to {width}x{height} to fit. To keep its size, raise --largest-sheet.")
+        note(
+            f"The tile is scaled to {width}x{height} to fit. To keep its size, raise "
+            f"{control('largest_sheet')}."
+        )
     return grid
 
 
@@ -135,7 +141,9 @@ def _write_flipbook(
     width, height = (side + sum(margins) for side in grid.frame)
     each = 3 * tile.channels * (4 if settings.exr else tile.dtype.itemsize) + 6 * len(maps)
     need_memory(
-        grid.columns * width * grid.rows * height * each, f"{path}: the sheet", "Lower --largest-sheet."
+        grid.columns * width * grid.rows * height * each,
+        f"{path}: the sheet",
+        f"Lower {control('largest_sheet')}.",
     )
     with ExitStack() as stack:
         if path.suffix.lower() in (".png", ".exr"):

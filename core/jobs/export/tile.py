@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.limits import need_memory
+from ...base.message import control, fix
 from ...base.report import note
 from ...image.blend import blend
 from ...image.colour import from_float, to_float
@@ -60,7 +61,9 @@ def looping_tile(
         right, down = (speed * texture.fps / texture.frames).tolist()
         return Clip.from_function(paint, texture.frames, texture.fps, texture.name), (right, down)
     length, crossed = loops * texture.frames, np.rint(speed * loops + 1e-3 * np.sign(speed)) * period
-    note("Its travel is rounded to whole tiles in a loop. To scroll it yourself, use --no-travel.")
+    note(
+        f"Its travel is rounded to whole tiles in a loop. To scroll it yourself, use {fix('travel', False)}."
+    )
 
     def moving(time: int) -> np.ndarray:
         return np.roll(paint(time), np.rint(crossed * time / length).astype(int), (1, 0))
@@ -101,7 +104,7 @@ def _cut_tile(texture: Texture, wanted: Size, seed: int) -> Clip:
     if not any(lattice.overlap):
         return clip
     needed = len(clip) * clip.width * clip.height * clip.channels * clip.dtype.itemsize
-    need_memory(needed, f"{texture.name}: this tile", "Use a smaller --size.")
+    need_memory(needed, f"{texture.name}: this tile", f"Use a smaller {control('size')}.")
     frames = clip.array("Drawing")
 
     def page(time: int) -> np.ndarray:

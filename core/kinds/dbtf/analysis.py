@@ -9,6 +9,7 @@ import numpy as np
 from ...base.axes import Axes
 from ...base.errors import DynatileError
 from ...base.limits import need_memory
+from ...base.message import control, fix
 from ...base.parallel import parallel_map, workers
 from ...base.report import note, track, warn
 from ...image.colour import grey, to_float
@@ -77,7 +78,10 @@ def analyze_set(
     if moving and len(clips) > 1:
         note(_ALIGNMENT_NOTES[aligned])
     if settings.components and not aligned[0]:
-        raise DynatileError("--components needs aligned lights. Leave it out, or add --alignment aligned.")
+        raise DynatileError(
+            f"{control('components')} needs aligned lights. Leave it out, or add "
+            f"{fix('alignment', 'aligned')}."
+        )
     raised = bool(height) or (aligned[0] and tells_height(unit(angles[:, :2])))
     plan = choose_plan(clips[0], angles, aligned, axes, settings.components, raised)
     clips, longest = _fitted([*clips, *filter(None, [height])], plan.banks, axes)
@@ -89,7 +93,7 @@ def analyze_set(
     need_memory(
         values_each * (4 * (2 * workers() + 6 + 1.5 * plan.components) + 2 * plan.banks) + 8 * PROBED,
         f"{first.name}: the analysis",
-        "Use a smaller --scale or a shorter --trim.",
+        f"Use a smaller {control('scale')} or a shorter {control('trim')}.",
     )
     leaders = find_leaders(angles, aligned, leading[0])
     loops = Looper(clips, loop, np.r_[leaders, leaders[leading[0]]][: len(clips)], axes == Axes.XYT)
@@ -172,7 +176,9 @@ def _stored(samples: Samples, plan: Plan, asked: bool) -> tuple[Atlas, Appearanc
     described = appearance.describe()
     each = "" if views == 1 else " for each view" if described["bases"] == views else " for every few views"
     text = f"{described['components']} basis images{each} hold the samples at about {fit.mean():.0f} dB"
-    (warn if poor else note)(f"{text}, the worst at {fit.min():.0f}." + " Try more --components." * int(poor))
+    (warn if poor else note)(
+        f"{text}, the worst at {fit.min():.0f}." + f" Try more {control('components')}." * int(poor)
+    )
     return (
         atlas,
         appearance,
@@ -213,7 +219,10 @@ def _fitted(clips: Sequence[Clip], banks: int, axes: Axes) -> tuple[Sequence[Cli
         raise DynatileError(
             f"{first.name}: {len(clips):,} samples do not fit in one flipbook. List fewer directions."
         )
-    note(f"Scaled by {scale:.2f} to fit a flipbook. To keep more detail, use --crop or fewer samples.")
+    note(
+        f"Scaled by {scale:.2f} to fit a flipbook. To keep more detail, use {control('crop')} or fewer "
+        "samples."
+    )
     return [prepare(clip, PrepareSettings(scale=scale)) for clip in clips], least
 
 

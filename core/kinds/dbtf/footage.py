@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from ...base.errors import DynatileError
+from ...base.message import fix
 from ...base.report import note, track, warn
 from ...image.blend import spread_colour
 from ...image.colour import to_depth, to_float, to_linear, to_srgb, white
@@ -101,7 +102,7 @@ def _still(path: Path, size: tuple[int, int], channels: int, depth: np.dtype, xy
         notes: dict[str, str] = {}
         problems: dict[str, str] = {}
         if xyz:
-            notes["xyz"] = "The EXR files are read as CIE XYZ. If they are RGB, use --no-xyz."
+            notes["xyz"] = f"The EXR files are read as CIE XYZ. If they are RGB, use {fix('xyz', False)}."
             pixels = light.encode_linear(_from_xyz(read_linear(path)), path, problems)
         else:
             pixels = decode(first_bytes(path), str(path), notes, problems)

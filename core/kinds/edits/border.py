@@ -9,6 +9,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d, maximum_filter1d
 
 from ...base.errors import DynatileError
+from ...base.message import control
 from ...image.colour import from_float, grey, to_float
 from ...image.flow import fit_size, shrink
 from ...image.surface import min_surface
@@ -63,7 +64,7 @@ def find_strip(clip: Clip, parts: Sequence[Part], unit: int, longest: int) -> St
     if clearness < CLEAR or reach < 4:
         raise DynatileError(
             f"{clip.name}: shows no clear border between two of the textures. Give footage with one on each "
-            "side, at the same scale, or choose that part of it with --border-crop."
+            f"side, at the same scale, or choose that part of it with {control('border_crop')}."
         )
     rows = np.rint(line) + np.arange(-reach, reach, dtype=np.float32)[:, None]
     columns = np.broadcast_to(np.arange(width, dtype=np.float32), rows.shape).copy()
@@ -75,7 +76,7 @@ def find_strip(clip: Clip, parts: Sequence[Part], unit: int, longest: int) -> St
     lattice = fitted_lattice(Lattice((cell, 2 * reach), (2 * (cell // 4), 0)), usable)
     if lattice is None:
         raise DynatileError(
-            f"{clip.name}: too little of the border is clear. Choose a part with --border-crop."
+            f"{clip.name}: too little of the border is clear. Choose a part with {control('border_crop')}."
         )
     strip = _matched(strip, *(tone_of(parts[part].clip)[0] for part in (before, after)))
     small = np.stack([shrink(frame, fit_size(width, 2 * reach, SURVEY_PIXELS)) for frame in strip])

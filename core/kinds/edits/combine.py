@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
+from ...base.message import control
 from ...base.report import note
 from ...image.colour import grey
 from ...media import read_clip, read_image
@@ -38,7 +39,10 @@ DARK = 0.02
 def choose_map(settings: MapSettings, parts: int) -> PartMap:
     """The painted or the random map that the settings ask for."""
     if settings.map and settings.regions:
-        raise DynatileError("--map and --regions each say where the textures go. Give only one of them.")
+        raise DynatileError(
+            f"{control('map')} and {control('regions')} each say where the textures go. Give only one of "
+            "them."
+        )
     if settings.map:
         return PartMap.painted(read_image(settings.map), parts)
     return PartMap.grown(parts, settings.regions or DEFAULT_REGION, settings.seed)
@@ -102,7 +106,9 @@ def _tiled_strip(strip: Strip, seed: int) -> ToroidTexture:
     sheet = relooped(strip.part, fps, length)
     atlas, (place,) = pack_sheets([sheet], min(BORDER_PHASES, length), gutter_for(Axes.XT))
     if atlas.layout.sequence:
-        raise DynatileError(f"{sheet.name}: the border is too large for a flipbook. Use --border-crop.")
+        raise DynatileError(
+            f"{sheet.name}: the border is too large for a flipbook. Use {control('border_crop')}."
+        )
     tiling = tile_sheet(atlas, place, strip.part.lattice, BORDER_PATCHES, seed, strip.usable)
     size = sheet.width, sheet.height
     return paced(

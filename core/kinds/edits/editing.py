@@ -6,6 +6,7 @@ from typing import Any
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
+from ...base.message import control, fix, tool
 from ...texture.texture import Texture
 from ...tiling.tiling import Tiling
 from ..tiled.pacing import paced
@@ -45,19 +46,22 @@ def edit(texture: Texture, settings: EditSettings) -> Editable:
     if settings.time_shift is not None:
         if settings.time_shift and (tiled_parts(texture)[0][1].layout.sequence or texture.axes == Axes.T):
             raise DynatileError(
-                f"{texture.name}: --time-shift needs a flipbook that tiles. Use --layout flipbook."
+                f"{texture.name}: {control('time_shift')} needs a flipbook that tiles. Use "
+                f"{fix('layout', 'flipbook')}."
             )
         texture = replace(texture, shift=settings.time_shift)
     if settings.map or settings.regions:
         if not isinstance(texture, MixTexture):
             raise DynatileError(
-                f"{texture.name} is not a mix, so it has no map. Make one with `dynatile mix`."
+                f"{texture.name} is not a mix, so it has no map. Make one with {tool('mix')}."
             )
         texture = replace(texture, map=choose_map(settings, len(texture.parts)))
     if not settings.jumps:
         return texture
     if not isinstance(texture, ToroidTexture):
-        raise DynatileError(f"{texture.name}: --jumps needs a single tiled texture, not a mix or states.")
+        raise DynatileError(
+            f"{texture.name}: {control('jumps')} needs a single tiled texture, not a mix or states."
+        )
     return add_jumps(texture, settings.jumps, settings.seed)
 
 
@@ -76,12 +80,15 @@ def _placed(tilings: list[Tiling], settings: EditSettings, name: str) -> list[Ti
         part, patch = locate(settings.ban)
         if len({*tilings[part].banned, patch}) == tilings[part].patches:
             raise DynatileError(
-                f"{name}: patch {settings.ban} is the last one left. Use --reset to allow the others."
+                f"{name}: patch {settings.ban} is the last one left. Use {fix('reset', True)} to allow the "
+                "others."
             )
         tilings[part] = tilings[part].without(patch, settings.seed)
     if settings.pin:
         part, patch = locate(settings.pin[2])
         if patch in tilings[part].banned:
-            raise DynatileError(f"{name}: patch {settings.pin[2]} is banned. Pin another, or use --reset.")
+            raise DynatileError(
+                f"{name}: patch {settings.pin[2]} is banned. Pin another, or use {fix('reset', True)}."
+            )
         tilings[part] = tilings[part].pinned(*settings.pin[:2], patch, settings.seed)
     return tilings

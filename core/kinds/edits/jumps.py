@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...base.errors import DynatileError
+from ...base.message import control, fix
 from ...image.flow import fit_size, shrink
 from ...texture.closing import OVERLAP_SECONDS
 from ...tiling.loop import change_over_frames, similarity_matrix
@@ -25,13 +26,13 @@ def add_jumps(texture: ToroidTexture, count: int, seed: int) -> TimedTexture:
     length = texture.frames
     if any(texture.travel):
         raise DynatileError(
-            f"{texture.name} travels over the surface, so it never loops and needs no --jumps."
+            f"{texture.name} travels over the surface, so it never loops and needs no {control('jumps')}."
         )
     if length < FEWEST_FRAMES or texture.atlas.layout.sequence:
         cause = f"has only {length} frames" if length < FEWEST_FRAMES else "is an image sequence"
         raise DynatileError(
-            f"{texture.name} {cause}, so it cannot jump. "
-            f"Analyse {FEWEST_FRAMES} frames or more with --layout flipbook."
+            f"{texture.name} {cause}, so it cannot jump. Analyse {FEWEST_FRAMES} frames or more with "
+            f"{fix('layout', 'flipbook')}."
         )
     size = fit_size(*texture.size, SURVEY_PIXELS)
     distance = similarity_matrix(np.stack([shrink(page, size) for page in texture.footage()]))

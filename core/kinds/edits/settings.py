@@ -49,7 +49,7 @@ class EditSettings(MapSettings):
         None, "Show this patch in this cell, counted from the top left", kind=int, form="COLUMN,ROW,PATCH"
     )
     ban: int | None = option(None, "Never show this patch; preview.png numbers them", kind=int, low=0)
-    reset: bool = option(False, "Forget all pins and bans, and arrange the patches afresh from --seed")
+    reset: bool = option(False, "Forget all pins and bans, and arrange the patches afresh from the seed")
     time_shift: float | None = option(
         None,
         "Let each cell's middle run up to this many frames early or late",

@@ -11,6 +11,7 @@ import numpy as np
 from ...base.axes import Axes
 from ...base.errors import DynatileError
 from ...base.limits import MOST_SHIFT
+from ...base.message import control
 from ...image.blend import blend
 from ...image.colour import grey, to_depth, white
 from ...image.cut import CUT_PIXELS
@@ -120,14 +121,15 @@ def shared_lattice(parts: Sequence[Part]) -> Lattice:
     for part in parts[1:]:
         if part.lattice.axes != first.lattice.axes:
             raise DynatileError(
-                f"{part.name} (axes {part.lattice.axes}) and {first.name} (axes {first.lattice.axes}) cannot "
-                "share a lattice. Analyse both with the same --axes."
+                f"{part.name} (axes {part.lattice.axes}) and {first.name} (axes {first.lattice.axes}) "
+                f"cannot share a lattice. Analyse both with the same {control('axes')}."
             )
         for axis, side in enumerate((part.clip.width, part.clip.height)):
             if not overlap[axis] and side != cell[axis]:
                 raise DynatileError(
-                    f"{part.name} and {first.name} do not repeat along {'xy'[axis]} and differ in size there "
-                    f"({side} and {cell[axis]} pixels). Analyse both with the same --crop size."
+                    f"{part.name} and {first.name} do not repeat along {'xy'[axis]} and differ in size "
+                    f"there ({side} and {cell[axis]} pixels). Analyse both with the same {control('crop')} "
+                    "size."
                 )
             room = min(1.4 * part.lattice.patch[axis], 0.85 * side) / (cell[axis] + overlap[axis])
             if overlap[axis] and room < 1:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
+from ...base.message import control
 from ...image.blend import spread_colour
 from ...media import read_clip
 from ...media.clip import Clip
@@ -65,7 +66,10 @@ def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidS
     sheets = [relooped(parts[state], fps, length) for state in chain.states]
     atlas, places = pack_sheets(sheets, phases, gutter_for(lattice.axes))
     if atlas.layout.sequence:
-        raise DynatileError("The states are too large for one flipbook. Use a smaller --scale or --crop.")
+        raise DynatileError(
+            f"The states are too large for one flipbook. Use a smaller {control('scale')} or "
+            f"{control('crop')}."
+        )
     tilings = [
         tile_sheet(atlas, place, lattice, min(patches, settings.patches or patches), settings.seed)
         for place in places

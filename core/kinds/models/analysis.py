@@ -8,6 +8,7 @@ import numpy as np
 from ...base.axes import Axes
 from ...base.errors import DynatileError
 from ...base.limits import need_memory
+from ...base.message import control, fix
 from ...base.report import note, warn
 from ...image.blend import spread_colour
 from ...image.colour import from_float, to_float
@@ -86,7 +87,9 @@ class Model:
             distance = mixing.distances(found)
             vertex = mixing.merged(distance, share)
             if not vertex.any():
-                raise DynatileError(f"{self.clip.name}: --merge {share:g} leaves one frame. Give less.")
+                raise DynatileError(
+                    f"{self.clip.name}: {control('merge')} {share:g} leaves one frame. Give less."
+                )
             note(f"Merged {len(vertex)} frames into {len(set(vertex))}.")
             return found.states[mixing.walk_merged(distance, vertex, length, seed)]
         basis, low, high = self.decoder.probe(PROBES)
@@ -131,20 +134,26 @@ def frames_held(clip: Clip) -> int:
 def fit_model(clip: Clip, settings: ModelSettings) -> Model:
     """The model of a clip's whole frame."""
     if frames_held(clip) < len(clip):
-        note(f"Using only {frames_held(clip)} frames of this size. For more, use a smaller --scale.")
+        note(
+            f"Using only {frames_held(clip)} frames of this size. For more, use a smaller {control('scale')}."
+        )
         clip = clip.trim(0, frames_held(clip))
     _check(clip, settings)
     shape = (clip.height, clip.width, clip.channels)
     bands = (PYRAMIDS[settings.pyramid] if settings.model == "marma" else Bands)(shape)
     images = bands.count * (settings.components or 0) or min(MOST_LIVE, _room(clip))
     needed = np.prod(shape, dtype=float) * (len(clip) * clip.dtype.itemsize + 7 * images)
-    need_memory(needed, f"{clip.name}: the model", "Use a smaller --scale, or fewer --components.")
+    need_memory(
+        needed,
+        f"{clip.name}: the model",
+        f"Use a smaller {control('scale')}, or fewer {control('components')}.",
+    )
     frames = (clip.map(lambda _, frame: spread_colour(frame)) if clip.alpha else clip).array()
     found = decompose(frames, bands)
     if not any(map(len, found)):
         raise DynatileError(
-            f"{clip.name}: nothing moves, so there is no motion to model. Check --crop and --trim, or use "
-            "--model toroid."
+            f"{clip.name}: nothing moves, so there is no motion to model. Check {control('crop')} and "
+            f"{control('trim')}, or use {fix('model', 'toroid')}."
         )
     count = settings.components or _usual_count(clip, settings.model, found)
     if (most := max(map(len, found))) < count:
@@ -157,13 +166,13 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
     if energy < POOR_ENERGY:
         warn(
             f"The model keeps only {energy:.0%} of what moves in {clip.name}, so it will look "
-            f"{'grainy' if any(grains) else 'blurred'}. Use more --components, a shorter --trim, or --model "
-            "toroid."
+            f"{'grainy' if any(grains) else 'blurred'}. Use more {control('components')}, a shorter "
+            f"{control('trim')}, or {fix('model', 'toroid')}."
         )
     if _drifts(found[-1]):
         warn(
             f"{clip.name} changes steadily from start to end, so the model will swing between the two. Try "
-            "--even-exposure, --stabilize or a shorter --trim."
+            f"{fix('even_exposure', True)}, {fix('stabilize', True)} or a shorter {control('trim')}."
         )
     basis = basis_images(frames, bands, kept, spare=invents)
     bounds = to_float(np.stack([frames.min(0), frames.max(0)])).clip(0)
@@ -183,8 +192,8 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
     variance = float(to_float(frames[:, ::step, ::step]).var(0).mean())
     if invents and _has_outline(frames[:, ::step, ::step]):
         warn(
-            f"Sharp outlines move in {clip.name}, and --model {settings.model} will fray them. "
-            "--model mixing keeps them whole."
+            f"Sharp outlines move in {clip.name}, and {control('model', settings.model)} will fray them. "
+            f"{fix('model', 'mixing')} keeps them whole."
         )
     return Model(clip, settings, kept, decoder, energy, variance, invents, pace)
 
@@ -192,13 +201,13 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
 def _check(clip: Clip, settings: ModelSettings) -> None:
     if len(clip) < FEWEST_FRAMES:
         raise DynatileError(
-            f"{clip.name}: too few frames ({len(clip)}) for --model {settings.model}, which needs "
-            f"{FEWEST_FRAMES} or more. Use a longer clip or --trim, or --model toroid."
+            f"{clip.name}: too few frames ({len(clip)}) for {control('model', settings.model)}, which needs "
+            f"{FEWEST_FRAMES} or more. Use a longer clip or {control('trim')}, or {fix('model', 'toroid')}."
         )
     if (settings.components or 0) >= len(clip):
         raise DynatileError(
-            f"{clip.name}: --components {settings.components} is too many, as {len(clip)} frames hold at "
-            f"most {len(clip) - 1}. Give fewer, or use a longer clip."
+            f"{clip.name}: {control('components')} {settings.components} is too many, as {len(clip)} frames "
+            f"hold at most {len(clip) - 1}. Give fewer, or use a longer clip."
         )
 
 
@@ -232,7 +241,10 @@ def _usual_count(clip: Clip, model: str, found: list[Components]) -> int:
         count = min(wanted, max(map(len, found)), len(clip) // 2, USUAL_IMAGES[model] // len(found))
     room = _room(clip) // len(found)
     if 2 <= room < count:
-        note(f"Keeping {room} components, all that fit at this size. For {count}, use a smaller --scale.")
+        note(
+            f"Keeping {room} components, all that fit at this size. For {count}, use a smaller "
+            f"{control('scale')}."
+        )
         return room
     return count
 
@@ -262,7 +274,7 @@ def model_texture(model: Model, seed: int) -> ModelTexture:
     warn(
         f"{images} basis images are too many for a material, which sums {_room(clip)} of this size, so the "
         f"model is baked into a loop of {length / clip.fps:.1f} s. For endless motion, use fewer "
-        "--components or a smaller --scale."
+        f"{control('components')} or a smaller {control('scale')}."
     )
     return ModelTexture(
         frames=length, atlas=Atlas.pack(layout, [model.loop(length, seed)], "Baking"), **shared

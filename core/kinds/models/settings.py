@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...base.limits import MOST_FRAMES
-from ...base.options import Settings, flag, option
+from ...base.message import control, fix
+from ...base.options import Settings, option
 from ...base.report import note
 
 MODELS = ("mixing", "lds", "marma")
@@ -57,7 +58,9 @@ class ModelSettings(Settings):
         """Say which of the given options the chosen model ignores."""
         for name, declared in self.options().items():
             if not self.applies(name) and getattr(self, name) != declared.default:
-                note(f"{flag(name)} is ignored: it is for --model {' or '.join(_USED_BY[name])}.")
+                first, *others = _USED_BY[name]
+                users = [fix("model", first), *(fix("model", other, bare=True) for other in others)]
+                note(f"{control(name)} is ignored: it is for {' or '.join(users)}.")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from ...base.limits import need_memory
+from ...base.message import control
 from ...image.colour import from_float, to_float
 from ...texture.atlas import LARGEST_SIDE, Atlas
 from ...texture.basis import ZERO, bank_steps
@@ -59,7 +60,7 @@ class ModelTexture(Texture):
         assert self.palette and self.scales is not None
         banks, count, mean = self.atlas.layout.banks, len(self.scales), to_float(self.atlas.page(0))
         needed = (1 + count + BOUNDS) * mean.nbytes
-        need_memory(needed, f"{self.name}: drawing", "Analyse with a smaller --scale.")
+        need_memory(needed, f"{self.name}: drawing", f"Analyse with a smaller {control('scale')}.")
         images = unpack_images(self.atlas, count, self.chroma)
         bounds = [self.atlas.page(0, bank) for bank in range(banks - BOUNDS, banks)]
         return Decoder(mean, images, to_float(np.stack(bounds)), self.palette)

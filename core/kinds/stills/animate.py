@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.errors import DynatileError
 from ...base.limits import need_memory
+from ...base.message import control, fix
 from ...base.report import note
 from ...image.blend import spread_colour
 from ...image.colour import from_float, to_float
@@ -43,14 +44,14 @@ def choose_layout(size: Size, settings: StillSettings) -> Layout:
     if settings.layout == "auto":
         note(
             "The frames are stored as an image sequence, which cannot be packed and ignores Speed and Time "
-            "Offset. For a flipbook, use --layout flipbook or fewer --frames."
+            f"Offset. For a flipbook, use {fix('layout', 'flipbook')} or fewer {control('frames')}."
         )
         return replace(usual, sequence=True)
     scale = 1.0
     while not usual.fits:
         scale *= 0.98
         usual = replace(usual, page=(max(1, round(size[0] * scale)), max(1, round(size[1] * scale))))
-    note(f"Scaled by {scale:.2f} to fit a flipbook. To keep the size, use --layout auto.")
+    note(f"Scaled by {scale:.2f} to fit a flipbook. To keep the size, use {fix('layout', 'auto')}.")
     return usual
 
 
@@ -61,7 +62,9 @@ def animate(
     settings, size, depth = recipe.settings, layout.page, picture.dtype
     each = PICTURE_BYTES + 40 * len(recipe.layers) + 1.5 * layout.frames * picture[0, 0].nbytes
     what = f"{recipe.image.name}: {layout.frames} frames of {size[0]}x{size[1]}"
-    need_memory(size[0] * size[1] * each, what, "Use --layout flipbook or fewer --frames.")
+    need_memory(
+        size[0] * size[1] * each, what, f"Use {fix('layout', 'flipbook')} or fewer {control('frames')}."
+    )
     layers = [scaled(layer, size[0] / picture.shape[1]) for layer in recipe.layers]
     levels = [read_level(layer, size) for layer in layers]
     whole = shrink(spread_colour(picture) if picture.shape[2] == 4 else picture, size)

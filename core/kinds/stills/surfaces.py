@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ...base.limits import need_memory
+from ...base.message import control
 from ...image.areas import Slices
 from ...image.colour import from_float, to_float
 from ...image.flow import warp
@@ -141,7 +142,7 @@ def textured(layer: Cutout, wind: Wind) -> Draw:
             sheet = cv2.pyrDown(sheet)
         return from_float(result, np.uint16)
 
-    need_memory(inside.size * 10.0 * wind.frames, "the texture's layer", "Use fewer --frames.")
+    need_memory(inside.size * 10.0 * wind.frames, "the texture's layer", f"Use fewer {control('frames')}.")
     overlap = max(1, min(wind.frames // 3, round(OVERLAP_SECONDS * wind.fps)))
     loop = Clip.from_function(projected, wind.frames + overlap, wind.fps)
     if texture.loops and round(wind.seconds * texture.fps, 3) % texture.frames == 0:

@@ -8,6 +8,7 @@ import numpy as np
 from ...base.axes import Axes
 from ...base.errors import DynatileError
 from ...base.limits import need_memory
+from ...base.message import control, fix
 from ...base.parallel import parallel_map
 from ...base.report import note, track
 from ...image.blend import bend_of, softness, spread_colour
@@ -123,8 +124,9 @@ def _checked(clip: Clip, axes: Axes) -> Clip:
     for axis, side in zip("xy", (clip.width, clip.height), strict=True):
         if axis in axes and side < SMALLEST_SIDE:
             raise DynatileError(
-                f"{clip.name}: {clip.width}x{clip.height} pixels is too small to tile. Use a --crop or "
-                f"--scale that leaves {SMALLEST_SIDE} or more each way, or --axes t."
+                f"{clip.name}: {clip.width}x{clip.height} pixels is too small to tile. Use a "
+                f"{control('crop')} or {control('scale')} that leaves {SMALLEST_SIDE} or more each way, or "
+                f"{fix('axes', 't')}."
             )
     return clip
 
@@ -141,8 +143,8 @@ def _usable(clip: Clip, axes: Axes, avoid: np.ndarray | None) -> np.ndarray | No
 
 def _no_room(clip: Clip) -> DynatileError:
     return DynatileError(
-        f"{clip.name}: no patch fits beside the mask. Use a smaller mask or another --crop, or remove the "
-        "object instead of avoiding it."
+        f"{clip.name}: no patch fits beside the mask. Use a smaller mask or another {control('crop')}, or "
+        "remove the object instead of avoiding it."
     )
 
 
@@ -164,7 +166,8 @@ def _storage(clip: Clip, small: np.ndarray, axes: Axes, recipe: Recipe, settings
         tiles and side < SMALLEST_SIDE for tiles, side in zip(axes.tiles, storage.size(clip), strict=True)
     ):
         raise DynatileError(
-            f"{clip.name}: --memory {settings.memory:g} is too little. Give more, or a shorter --length."
+            f"{clip.name}: {control('memory')} {settings.memory:g} is too little. Give more, or a shorter "
+            f"{control('length')}."
         )
     return storage
 
@@ -189,7 +192,7 @@ def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) 
     need_memory(
         2.5 * count * size[0] * size[1] * clip.channels * clip.dtype.itemsize,
         f"{clip.name}: the texture",
-        "Use a smaller --scale, --memory or --length.",
+        f"Use a smaller {control('scale')}, {control('memory')} or {control('length')}.",
     )
     quick = known.reduced(size) if known.reduced and storage.scale < 1 else None
     part = (quick or clip).trim(loop.start * storage.stride, (loop.stop - 1) * storage.stride + 1)
@@ -246,12 +249,12 @@ def _packed(pages: Clip, phases: int, axes: Axes, recipe: Recipe, settings: Toro
     if settings.layout == "sequence":
         layout = replace(layout, sequence=True)
         note(
-            "The frames are stored as an image sequence, which is a plain loop, cannot be packed and ignores "
-            "Speed and Time Offset. For a flipbook, use --layout flipbook."
+            "The frames are stored as an image sequence, which is a plain loop, cannot be packed and "
+            f"ignores Speed and Time Offset. For a flipbook, use {fix('layout', 'flipbook')}."
         )
     if max(layout.size) > LARGEST_SIDE:
         raise DynatileError(
-            f"{pages.name}: the texture is too large for a graphics card. Use a smaller --scale."
+            f"{pages.name}: the texture is too large for a graphics card. Use a smaller {control('scale')}."
         )
     return Atlas.pack(layout, [pages])
 

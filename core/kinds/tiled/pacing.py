@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.axes import Axes
+from ...base.message import control
 from ...base.parallel import parallel_map
 from ...base.report import warn
 from ...image.colour import to_float
@@ -83,8 +84,8 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     if seconds < SHORT_SECONDS or (texture.frames < FEWEST_CHANGES * natural and not travels):
         cause = "short" if seconds < SHORT_SECONDS else "slow"
         warn(
-            f"The footage is too {cause} to hide that it repeats: {seconds:.1f} s is kept. "
-            f"Film {max(8, round(3 * seconds))} seconds or more, and keep them with --length."
+            f"The footage is too {cause} to hide that it repeats: {seconds:.1f} s is kept. Film "
+            f"{max(8, round(3 * seconds))} seconds or more, and keep them with {control('length')}."
         )
     return replace(texture, playback=playback, noise=varying_noise(seed))
 

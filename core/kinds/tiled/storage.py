@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from ...base.message import control
 from ...base.report import note
 from ...image.colour import grey
 from ...image.resize import reduce, sharpened
@@ -105,7 +106,9 @@ def say_storage(storage: Storage, clip: Clip, seconds: float) -> None:
         f"Kept {seconds:.1f} s of the footage, at {size} and {'full rate' if storage.stride == 1 else rate}."
     )
     reduced = storage.scale < 1 or storage.stride > 1
-    note(text + " For more of both, give more --memory or a shorter --length." * reduced)
+    note(
+        text + f" For more of both, give more {control('memory')} or a shorter {control('length')}." * reduced
+    )
 
 
 def _pieces(clip: Clip, small: np.ndarray) -> list[np.ndarray]:

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ...base.axes import Axes
+from ...base.message import control, fix, tool
 from ...base.parallel import parallel_map
 from ...base.report import warn
 from ...image.colour import grey, to_float, white
@@ -63,7 +64,7 @@ def warn_if_recoloured(tone: Tone) -> None:
     if np.std(change - change.mean(2, keepdims=True)) > RECOLOURED:
         warn(
             "Parts of the region differ in colour, and were tinted alike. If they are different materials, "
-            "choose one with --crop, or analyse each and join them with `dynatile mix`."
+            f"choose one with {control('crop')}, or analyse each and join them with {tool('mix')}."
         )
 
 
@@ -153,23 +154,25 @@ def _warn_of_figures(found: dict[str, float], axes: Axes, rooted: bool) -> None:
     if axes == Axes.XYT and max(found["grid"], found["repeat"]) > WALLPAPER:
         warn(
             f"The same shapes come back in a grid (grid {found['grid']:.2f}, repeat {found['repeat']:.2f}). "
-            "Choose a larger or evener part with --crop, or tile one way only with --axes xt or yt."
+            f"Choose a larger or evener part with {control('crop')}, or tile one way only with "
+            f"{fix('axes', 'xt')} or {fix('axes', 'yt', bare=True)}."
         )
     elif found.get("repeat", 0) > REPEATED_BAND:
         warn(
-            f"The same things come back along the band (repeat {found['repeat']:.2f}). "
-            "Film a longer stretch of it, or choose an evener one with --crop."
+            f"The same things come back along the band (repeat {found['repeat']:.2f}). Film a longer "
+            f"stretch of it, or choose an evener one with {control('crop')}."
         )
     # Where things stay put, large shapes are mostly light and shade, which nobody misses.
     if found.get("forms", 1) < LOST_SHAPES and not rooted:
         warn(
-            f"The footage's large shapes are lost (forms {found['forms']:.2f}). If they are more than light, "
-            "film a wider view, or keep them whole with --axes xt, yt or t."
+            f"The footage's large shapes are lost (forms {found['forms']:.2f}). If they are more than "
+            f"light, film a wider view, or keep them whole with {fix('axes', 'xt')}, "
+            f"{fix('axes', 'yt', bare=True)} or {fix('axes', 't', bare=True)}."
         )
     if found["detail"] < MUSH:
         warn(
-            f"The result is much softer than the footage (detail {found['detail']:.2f}). "
-            "Give more --memory, a shorter --length or a smaller --crop."
+            f"The result is much softer than the footage (detail {found['detail']:.2f}). Give more "
+            f"{control('memory')}, a shorter {control('length')} or a smaller {control('crop')}."
         )
 
 
@@ -182,17 +185,22 @@ def _warn_of_pages(texture: ToroidTexture, frames: np.ndarray) -> None:
     elif moves and texture.loops and len(frames) < FEWEST_PAGES:
         warn(f"The loop is only {texture.frames} frames long and will be noticed. Film 4 seconds or more.")
     elif moves and steps.max() > JUMP * np.percentile(steps, USUAL_STEP_PERCENTILE):
-        warn("The footage jumps once in each loop. Choose a steadier part with --trim A:B.")
+        warn(
+            f"The footage jumps once in each loop. Choose a steadier part with {control('trim', form='A:B')}."
+        )
     if texture.axes == Axes.T:
         return
     lattice = texture.tiling.lattice
     if min(cell for cell, overlap in zip(lattice.cell, lattice.overlap, strict=True) if overlap) < SMALL_CELL:
-        warn("The region is so small that its repeats will show. Use a larger --crop or --scale.")
+        warn(
+            f"The region is so small that its repeats will show. Use a larger {control('crop')} or "
+            f"{control('scale')}."
+        )
     # A travelling pattern is followed, so its own shapes would pass for unevenness.
     if not any(texture.travel) and unevenness(frames, texture) > UNEVEN:
         warn(
-            "The region is not one even material, so the result looks like patchwork. "
-            "Choose an evener part with --crop or --quad, or only loop it with --axes t."
+            "The region is not one even material, so the result looks like patchwork. Choose an evener "
+            f"part with {control('crop')} or {control('quad')}, or only loop it with {fix('axes', 't')}."
         )
 
 

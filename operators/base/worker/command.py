@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ....shaders.material import group_node, swap_texture
-from ..operator import Operator, Outcome, in_blender_words
+from ..labels import in_panel_words
+from ..operator import Operator, Outcome
 from ..properties import properties
 from ..scene import places
 from ..scene.targets import by_uid, replaceable_owner, selected_objects
@@ -117,7 +118,7 @@ class CommandOperator(Operator):
     def _collect(self, context: bpy.types.Context) -> Outcome:
         self.finish(context, self._job.result())
         for warning in self._job.warnings:
-            self.report({"WARNING"}, in_blender_words(warning))
+            self.report({"WARNING"}, in_panel_words(warning))
         return {"FINISHED"}
 
 

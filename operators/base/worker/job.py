@@ -15,6 +15,7 @@ import bpy
 import numpy as np
 
 from ....core.base.errors import DynatileError
+from ....core.base.message import Message, control
 from ....core.files.output import staged_file, staged_folder
 
 WORKER = Path(__file__).parents[3] / "cli" / "worker.py"
@@ -31,8 +32,8 @@ class Job:
     def __init__(self, title: str, words: Sequence[object], output: Path, reserved: bool = False) -> None:
         self.title, self.output, self.reserved = title, output, reserved
         self.stage, self.share = "Starting", 0.0
-        self.warnings: list[str] = []
-        self.error = ""
+        self.warnings: list[Message] = []
+        self.error = Message("")
         self.thumbnail: np.ndarray | None = None
         self.first_picture: Path | None = None
         """A small picture of what the result will be, once the worker has one."""
@@ -80,9 +81,9 @@ class Job:
             )
             self.first_picture.write_bytes(base64.b64decode(message["preview"]["png"]))
         elif "warning" in message:
-            self.warnings.append(message["warning"])
+            self.warnings.append(Message.restored(message["warning"], message.get("parts")))
         elif "error" in message:
-            self.error = message["error"]
+            self.error = Message.restored(message["error"], message.get("parts"))
 
     def result(self) -> Path:
         """Wait for the output, and close the job. Raises DynatileError if the worker failed."""
@@ -103,8 +104,8 @@ class Job:
             said = (self._logs / "err").read_text("utf-8", "replace").strip()
         cause = said.splitlines()[-1] if said else f"status {status}"
         return (
-            f"{self.title} stopped unexpectedly ({cause}), and nothing was changed. "
-            "If memory ran out, use a smaller --scale or a shorter --trim."
+            f"{self.title} stopped unexpectedly ({cause}), and nothing was changed. If memory ran out, use "
+            f"a smaller {control('scale')} or a shorter {control('trim')}."
         )
 
     def cancel(self) -> None:

@@ -1,0 +1,62 @@
+"""What the add-on calls each option, in its dialogs and in messages alike."""
+
+import bpy
+
+from ...core.base.message import Mention, Message
+from ...shaders.graph import title
+
+# A material has a Scale of its own, so that of the footage needs another name.
+_LABELS = {
+    "axes": "Tiling",
+    "exr": "EXR",
+    "model": "Method",
+    "power_of_two": "Power of Two",
+    "quad": "Perspective Quad",
+    "scale": "Resolution",
+    "trim": "Frame Range",
+    "xyz": "XYZ",
+}
+_CHOICES = {"xyt": "Tile Both Ways", "xt": "Tile Sideways", "yt": "Tile Upwards", "t": "Loop Only"}
+_CHOICES |= {short: short.upper() for short in ("lds", "marma", "rgb", "yuv", "rbf")}
+_CHOICES |= {"opengl": "OpenGL", "directx": "DirectX", "toroid": "Footage"}
+_CHOICE_TIPS = {
+    "xyt": "Cover any surface, as water or grass does",
+    "xt": "Go on to the left and right, as a shore or a wall of fire does",
+    "yt": "Go on up and down, as a plume does",
+    "t": "Keep the whole picture, and only make it endless in time",
+    "toroid": "The footage itself, in an order that does not repeat. The sharpest",
+    "mixing": "Plays the clip's own poses in a new order. Suits flames and anything with an outline",
+    "lds": "Invents new motion. Suits water and steam; outlines ghost",
+    "marma": "Invents new motion for each size of detail",
+}
+
+
+def label(name: str) -> str:
+    """The label of an option's control."""
+    return _LABELS.get(name, title(name))
+
+
+def choice_item(choice: str) -> tuple[str, str, str]:
+    """One of an option's choices, as an item of a menu."""
+    return choice, _CHOICES.get(choice, title(choice)), _CHOICE_TIPS.get(choice, "")
+
+
+def named(mention: Mention) -> str:
+    """A control, with its value if one is mentioned, or the label of an operator."""
+    if "option" not in mention:
+        name = mention["command"]
+        known = name in dir(bpy.ops.dynatile)
+        return getattr(bpy.ops.dynatile, name).get_rna_type().name if known else mention["text"]
+    if "value" not in mention:
+        return label(mention["option"])
+    value = mention["value"]
+    shown = ("On" if value else "Off") if isinstance(value, bool) else choice_item(str(value))[1]
+    return shown if mention.get("bare") else f"{label(mention['option'])}: {shown}"
+
+
+def in_panel_words(message: Message) -> str:
+    """A message of the command's, with each option called what its control is."""
+    return "".join(
+        part if isinstance(part, str) else f"“{named(part)}”" if "value" in part else named(part)
+        for part in message.parts
+    )
