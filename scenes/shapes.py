@@ -10,7 +10,7 @@ Surface = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray, np.nd
 
 def plane(width: float, height: float, uv: tuple[float, float, float, float]) -> bpy.types.Mesh:
     """A rectangle in the XY plane, whose UVs run over (left, bottom, right, top)."""
-    return _grid("Plane", lambda s, t: ((s - 0.5) * width, (t - 0.5) * height, 0 * s), (1, 1), uv)
+    return grid("Plane", lambda s, t: ((s - 0.5) * width, (t - 0.5) * height, 0 * s), (1, 1), uv)
 
 
 def cylinder(radius: float, height: float, uv: tuple[float, float, float, float]) -> bpy.types.Mesh:
@@ -19,7 +19,7 @@ def cylinder(radius: float, height: float, uv: tuple[float, float, float, float]
     def surface(s: np.ndarray, t: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         return -radius * np.sin(2 * np.pi * s), radius * np.cos(2 * np.pi * s), (t - 0.5) * height
 
-    return _grid("Cylinder", surface, (128, 1), uv)
+    return grid("Cylinder", surface, (128, 1), uv)
 
 
 def sphere(radius: float, uv: tuple[float, float, float, float]) -> bpy.types.Mesh:
@@ -29,12 +29,13 @@ def sphere(radius: float, uv: tuple[float, float, float, float]) -> bpy.types.Me
         ring = radius * np.sin(np.pi * t)
         return -ring * np.sin(2 * np.pi * s), ring * np.cos(2 * np.pi * s), -radius * np.cos(np.pi * t)
 
-    return _grid("Sphere", surface, (96, 48), uv)
+    return grid("Sphere", surface, (96, 48), uv)
 
 
-def _grid(name: str, surface: Surface, quads: tuple[int, int], uv: tuple[float, ...]) -> bpy.types.Mesh:
+def grid(name: str, surface: Surface, quads: tuple[int, int], uv: tuple[float, ...]) -> bpy.types.Mesh:
+    """A mesh of (columns, rows) `quads` over `surface`, whose two arguments run from 0 to 1."""
     columns, rows = quads
-    s, t = (grid.ravel() for grid in np.meshgrid(np.linspace(0, 1, columns + 1), np.linspace(0, 1, rows + 1)))
+    s, t = (part.ravel() for part in np.meshgrid(np.linspace(0, 1, columns + 1), np.linspace(0, 1, rows + 1)))
     first = (np.arange(rows)[:, None] * (columns + 1) + np.arange(columns)).ravel()
     faces = first[:, None] + (0, 1, columns + 2, columns + 1)
     mesh = bpy.data.meshes.new(name)

@@ -1,4 +1,4 @@
-"""Analyse a built-in sample, and write a lit animation of it with its .blend."""
+"""Analyse the built-in samples, and write an animation of a coast made of them, with its .blend."""
 
 import argparse
 from dataclasses import dataclass
@@ -10,22 +10,22 @@ from ...core.base.report import note
 from ...core.files.output import staged_folder
 from ...core.jobs.analysis import analyze_file
 from ...core.jobs.dbtf import import_set
-from ...core.texture.texture import SynthesisSettings, Texture
+from ...core.media import write_clip
+from ...core.texture.texture import SynthesisSettings
 from ...scenes.settings import RenderSettings
 from ..blender import need_blender, render_texture
 from ..flags import add_flags, read_flags
 
 # Small enough to render in about a minute on two cores.
-PICTURE = SynthesisSettings(size=(640, 360), frames=40)
-MEADOW_PICTURE = SynthesisSettings(size=(512, 288))
-SAMPLES_A_PIXEL = 3
+SIZE, FRAMES, COAST_SAMPLES = (640, 360), 40, 2
+MEADOW_PICTURE, MEADOW_SAMPLES = SynthesisSettings(size=(512, 288)), 3
 
 
 @dataclass(frozen=True)
 class DemoSettings(Settings):
     sample: str = option(
         SAMPLES[0],
-        "The built-in sample to show. The meadow is a multi-light set, shown under a travelling light",
+        "The sample that the camera looks at. The meadow is a multi-light set, shown alone on a cylinder",
         choices=(*SAMPLES, MEADOW.name),
     )
 
@@ -40,12 +40,22 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     name = read_flags(args, DemoSettings).sample
     need_blender()
-    texture: Texture
     with staged_folder(args.output) as folder:
+        video, blend = folder / f"{name}.mp4", folder / f"{name}.blend"
         if name == MEADOW.name:
-            texture, picture, shape = import_set(MEADOW, folder / name), MEADOW_PICTURE, "cylinder"
+            how = RenderSettings("cylinder", samples=MEADOW_SAMPLES, blend=blend)
+            render_texture(import_set(MEADOW, folder / name), video, MEADOW_PICTURE, how)
         else:
-            texture, picture, shape = analyze_file(sample_path(name), folder / name), PICTURE, "plane"
-        how = RenderSettings(shape, samples=SAMPLES_A_PIXEL, blend=folder / f"{name}.blend")
-        render_texture(texture, folder / f"{name}.mp4", picture, how)
-    note(f"Play {args.output / name}.mp4, or open {args.output / name}.blend. The texture is beside them.")
+            _coast(folder, name, video, blend)
+    note(f"Play {args.output / name}.mp4, or open {args.output / name}.blend. The textures are beside them.")
+
+
+def _coast(folder: Path, view: str, video: Path, blend: Path) -> None:
+    from ...scenes.coast import build_coast
+    from ...scenes.render import empty_scene, render_clip, save_blend
+
+    textures = {name: analyze_file(sample_path(name), folder / name) for name in SAMPLES}
+    scene = empty_scene()
+    build_coast(scene, textures, view, SIZE, FRAMES, COAST_SAMPLES)
+    save_blend(blend)
+    write_clip(render_clip(scene), video, stage="Rendering")
