@@ -1,4 +1,4 @@
-"""The figures and pictures of docs/export.md and docs/web.md.
+"""The figures and pictures of baking and of the web page.
 
 python benchmarks/export.py [bake] [cost] [web] [pictures]
 """

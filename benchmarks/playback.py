@@ -10,7 +10,7 @@ import numpy as np
 from common import CLIPS, WORK, analysed, dynatile, run_parts, source_of, target
 from dynatile.assets import sample_path
 from dynatile.core.kinds.store import load_texture
-from dynatile.core.media import read_clip, read_image, write_image
+from dynatile.core.media import read_clip, read_image, write_clip, write_image
 from dynatile.core.media.clip import Clip
 from dynatile.core.quality.figures import misses, profile, recur, time_figures
 from dynatile.core.texture.texture import SynthesisSettings
@@ -119,10 +119,25 @@ def mixes() -> None:
         target(f"{part.name} in a mix: detail {found['detail']:.2f}, motion {motion:.2f} of its own", met)
 
 
+def _by_a_bank(time: int, water: np.ndarray) -> np.ndarray:
+    """The built-in water as it might be filmed: at a slant, under a bank of grass, and beside a post."""
+    height, width = water.shape[:2]
+    seen = np.array([[0, 0], [width, 0], [0.8 * width, height], [0.2 * width, height]], np.float32)
+    whole = np.array([[0, 0], [width, 0], [width, height], [0, height]], np.float32)
+    frame = cv2.warpPerspective(water, cv2.getPerspectiveTransform(seen, whole), (width, height))
+    rows, columns = np.indices((height, width))
+    bank = rows < 0.18 * height + 12 * np.sin(columns / 70)
+    frame[bank] = read_clip(sample_path("grass")).frame(0)[bank]
+    return cv2.rectangle(frame, (width - 70, height // 2), (width - 48, height), (84, 62, 44), -1)
+
+
 def illustrations() -> None:
-    """For the docs: the built-in water's preview, and one row of it over time, as a loop and as it plays."""
+    """For the docs: two previews of the built-in water, and a row of it over time, looped and as it plays."""
     dynatile("analyze", sample_path("water"), "-o", WORK / "water")
     write_picture("tiling", read_image(WORK / "water" / "preview.png")[..., :3])
+    write_clip(read_clip(sample_path("water")).map(_by_a_bank), WORK / "bank.mp4")
+    dynatile("analyze", WORK / "bank.mp4", "-o", WORK / "bank")
+    write_picture("preparation", read_image(WORK / "bank" / "preview.png")[..., :3])
     texture, slices = load_texture(WORK / "water"), []
     for loop in (texture.frames / texture.fps, None):
         settings = SynthesisSettings(size=(220, 8), frames=round(SECONDS * texture.fps), loop=loop)

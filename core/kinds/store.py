@@ -1,4 +1,4 @@
-"""The texture folder: texture.json beside ordinary images. docs/texture-format.md describes it."""
+"""The texture folder: texture.json beside ordinary images. docs/contributors/texture-format.md has its form."""
 
 import json
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The figures that judge an enlargement against its source, from pixels alone. docs/tiling.md defines them.
+"""The figures that judge an enlargement against its source, from pixels alone. docs/figures.md defines them.
 
 They catch gross faults. They do not see a curved seam, an object cut in half or a badly chosen region.
 Pictures here are luma, float32 [row, column] with white at 1.
