@@ -1,4 +1,4 @@
-"""The texture folder: texture.json beside ordinary images. docs/contributors/texture-format.md has its form."""
+"""The texture folder: texture.json beside ordinary images. See docs/contributors/texture-format.md."""
 
 import json
 from collections.abc import Iterable
