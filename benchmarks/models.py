@@ -1,4 +1,4 @@
-"""The compact models: the figures and the picture in docs/models.md.
+"""The compact models: their figures, and the picture in docs/models.md.
 
 python benchmarks/models.py CLIPS [speed] [mixing] [steady] [storage] [pyramids] [transfer] [picture]
 """

@@ -1,1 +1,1 @@
-"""Remove an object from footage. docs/inpainting.md describes the method."""
+"""Remove an object from footage. docs/contributors/methods.md describes the method."""

@@ -1,1 +1,1 @@
-"""Bring a still picture to life, after Boncu's thesis. docs/stills.md describes the method."""
+"""Bring a still picture to life, after Boncu's thesis. docs/contributors/methods.md has the method."""
