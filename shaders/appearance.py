@@ -42,8 +42,8 @@ class Reader:
         graph, maps, taps = self.graph, self.maps, Taps.joined(self.layers)
         appearance, rest = maps.appearance, 1 - taps.total
         # Views that meet within each cell have no soft picture of their own.
-        primary = next(n for n, rows in enumerate(appearance.lighting.rows) if appearance.primary in rows)
-        step, mean, gain = maps.sample(graph, maps.soft_light, views[0][0] if len(views) == 1 else primary)
+        view = views[0][0] if len(views) == 1 else appearance.primary_view
+        step, mean, gain = maps.sample(graph, maps.soft_light, view)
         first, alpha = read_bank(graph, self.atlas, taps, self._after(step, earlier), (0.0, 0.0, 0.0))
         soft = graph.add_scaled(first, rest, mean)
         means = [maps.values_at(graph, lamp, views, 0)[0] for lamp in lamps]

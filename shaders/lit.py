@@ -18,10 +18,20 @@ from .directions import Maps, Slots, channels, select, slot_sockets, slots_of
 from .graph import Graph, Operand, Outputs, Value
 from .kinds.tiled import read_noise
 from .light import Light, closure, gain, under
-from .taps import Taps, read_bank
+from .taps import Taps, layer_sockets, layers_of, paired, read_bank
 
 # What the first view waits for.
 NOW = (0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class _Around:
+    """The measured directions around a point's lamps and camera."""
+
+    views: Slots
+    gains: list[Value]
+    given: dict[str, Operand]
+    """What `Lit._view` needs of them."""
 
 
 @dataclass(frozen=True)
@@ -34,67 +44,123 @@ class Lit:
     noise: bpy.types.Image | None
     """Needed only where takes are selected."""
 
-    def draw(
+    def colour(self, graph: Graph, layers: list[Taps], texel: Value, light: Light) -> tuple[Value, Value]:
+        """The linear picture under the first lamp, and its alpha."""
+
+        def build(inner: Graph, texel: Value, **given: Value) -> Outputs:
+            around = self._around(inner, texel, Light.of(given))
+            blend = self._blended(inner, layers_of(given), around, self._separate)
+            colour = blend["lamp_0"] if self._separate else to_linear(inner, blend["lamp_0"])
+            return {"color": colour * around.gains[0], "alpha": blend["alpha"]}
+
+        inputs = light.sockets() | layer_sockets(self._joined(layers))
+        found = graph.call(f"Picture{self.maps.label}", build, texel=texel, **inputs)
+        return found["color"], found["alpha"]
+
+    def shader(
         self, graph: Graph, layers: list[Taps], texel: Value, light: Light, tint: Operand = 1.0
-    ) -> Outputs:
-        """The first lamp's `color`, the `alpha`, the `height`, and the `shader`, which is times `tint`."""
+    ) -> Value:
+        """The surface under all the light, times `tint`."""
+
+        def build(inner: Graph, texel: Value, tint: Value, **given: Value) -> Outputs:
+            own, light = layers_of(given), Light.of(given)
+            around = self._around(inner, texel, light)
+
+            def lit(found: Outputs) -> Value:
+                pictures = [found[f"lamp_{n}"] for n in range(len(around.gains))]
+                colour = under(inner, light, pictures, around.gains, found["soft"]) * tint
+                return closure(inner, light, colour, found["alpha"] if self.surface.alpha else 1.0)
+
+            if not self._separate:
+                return {"shader": lit(self._blended(inner, own, around, False))}
+            shaders = [lit(self._drawn(inner, own, around, index, NOW)) for index, _ in around.views]
+            return {"shader": _picked(inner, shaders, around.views, self._selects_views)}
+
+        inputs = light.sockets() | layer_sockets(self._joined(self._fewer(graph, layers)))
+        return graph.call(f"Surface{self.maps.label}", build, texel=texel, tint=tint, **inputs)["shader"]
+
+    def soft(self, graph: Graph, layers: list[Taps]) -> Value:
+        """The twin of `painting.soft_surface`, on the sRGB curve."""
+        appearance = self.maps.appearance
+        taps, view = Taps.joined(self._fewer(graph, layers)), appearance.primary_view
+        start = (1 - taps.total) * tuple(appearance.soft.means[view].tolist())
+        return read_bank(graph, self.atlas, taps, self._step(appearance.soft.banks[view]), start)[0]
+
+    def height(self, graph: Graph, layers: list[Taps]) -> Value:
+        """From 0 to 1, with the mean surface at a half."""
+        if self.maps.appearance.depth is None:
+            return graph.combine(0.5)[0]
+        taps = Taps.joined(layers)
+        return read_bank(graph, self.atlas, taps, self._step(-1), NOW)[0].dot((1 / 3,) * 3) / taps.total
+
+    def _step(self, bank: int) -> tuple[float, ...]:
+        return tuple((bank_steps(self.atlas.layout)[bank] * self.atlas.texel).tolist())
+
+    @property
+    def _several_views(self) -> bool:
+        return len(self.maps.appearance.lighting.rows) > 1
+
+    @property
+    def _separate(self) -> bool:
+        return self._several_views and apart(self.maps.appearance, self.surface)
+
+    @property
+    def _selects_views(self) -> bool:
+        appearance = self.maps.appearance
+        return self._several_views and appearance.methods[1] == "select" and not appearance.by_cell
+
+    def _joined(self, layers: list[Taps]) -> list[Taps]:
+        return layers if self.maps.appearance.by_cell else [Taps.joined(layers)]
+
+    def _fewer(self, graph: Graph, layers: list[Taps]) -> list[Taps]:
+        return (
+            paired(graph, layers)
+            if self.surface.axes == Axes.XYT and self.maps.appearance.by_view
+            else layers
+        )
+
+    def _around(self, graph: Graph, texel: Value, light: Light) -> _Around:
         appearance, maps = self.maps.appearance, self.maps
-        taps, views = Taps.joined(layers), maps.around(graph, light.view, views=True)
+        views = maps.around(graph, light.view, views=True)
         tones = [maps.values_at(graph, lamp, views, 0) for lamp in light.lamps]
-        gains = [gain(light, lamp, cosine) for lamp, (_, cosine) in enumerate(tones)]
-        lights = [] if appearance.factorised else [maps.around(graph, at, views=False) for at in light.lamps]
-        by_cell = "select" in appearance.methods and not appearance.by_view
-        if appearance.methods[0] == "select" and not by_cell:
-            lights = [self._select(graph, slots, texel, 0, restore_of(self.surface)) for slots in lights]
-        selects = appearance.methods[1] == "select" and not by_cell and len(views) > 1
-        views = self._select(graph, views, texel, 1, 0) if selects else views
-        separate = apart(appearance, self.surface) and len(views) > 1
-        shown: Slots = views if appearance.by_view else [(0.0, 1.0)]
-
         given: dict[str, Operand] = {f"lamp_{n}": point for n, point in enumerate(light.lamps)}
-        given |= {f"mean_{n}": mean for n, (mean, _) in enumerate(tones) if separate or selects}
-        for number, slots in enumerate(lights):
+        if self._separate or self._selects_views:
+            given |= {f"mean_{n}": mean for n, (mean, _) in enumerate(tones)}
+        for number, point in enumerate(() if appearance.factorised else light.lamps):
+            slots = maps.around(graph, point, views=False)
+            if appearance.methods[0] == "select" and not appearance.by_cell:
+                slots = self._select(graph, slots, texel, 0, restore_of(self.surface))
             given |= slot_sockets(slots, f"lamp_{number}_")
-        for number, layer in enumerate(layers if by_cell else [taps]):
-            given |= layer.sockets(f"layer_{number}_")
+        views = self._select(graph, views, texel, 1, 0) if self._selects_views else views
+        return _Around(views, [gain(light, lamp, cosine) for lamp, (_, cosine) in enumerate(tones)], given)
 
-        def view(index: Operand, earlier: Operand) -> Outputs:
-            own = slot_sockets([(index, 1.0)] if appearance.by_view else views, "view_")
-            return graph.call(f"Draw View{maps.label}", self._view, after=earlier, **own, **given)
+    def _drawn(
+        self, graph: Graph, layers: list[Taps], around: _Around, view: Operand, earlier: Operand
+    ) -> Outputs:
+        views = [(view, 1.0)] if self.maps.appearance.by_view else around.views
+        inputs = slot_sockets(views, "view_") | around.given | layer_sockets(layers)
+        label = f"View of {len(layers[0].places)} Taps{self.maps.label}"
+        return graph.call(label, self._view, after=earlier, **inputs)
 
-        def shader(found: Outputs) -> Value:
-            pictures = [found[f"lamp_{n}"] for n in range(len(gains))]
-            colour = under(graph, light, pictures, gains, found["soft"]) * tint
-            return closure(graph, light, colour, found["alpha"] if self.surface.alpha else 1.0)
-
-        # These wait for one another, so Cycles could skip none of them: closures get views of their own.
+    def _blended(self, graph: Graph, layers: list[Taps], around: _Around, linear: bool) -> Outputs:
+        """The views' pictures, weighted. They wait for one another, so Cycles can skip none of them."""
+        shown: Slots = around.views if self.maps.appearance.by_view else [(0.0, 1.0)]
         drawn: list[Outputs] = []
         for index, _ in shown:
-            drawn.append(view(index, drawn[-1]["lamp_0"] if drawn else NOW))
-        if separate:
-            drawn = [
-                {"lamp_0": to_linear(graph, found["lamp_0"]), "alpha": found["alpha"]} for found in drawn
-            ]
-        blend = {
+            drawn.append(self._drawn(graph, layers, around, index, drawn[-1]["lamp_0"] if drawn else NOW))
+        if linear:
+            drawn = [{"lamp_0": to_linear(graph, each["lamp_0"]), "alpha": each["alpha"]} for each in drawn]
+        return {
             name: reduce(
                 Value.__add__, (f[name] * weight for f, (_, weight) in zip(drawn, shown, strict=True))
             )
             for name in drawn[0]
         }
-        return {
-            "color": (blend["lamp_0"] if separate else to_linear(graph, blend["lamp_0"])) * gains[0],
-            "alpha": blend["alpha"],
-            "height": self._height(graph, taps),
-            "shader": _picked(graph, [shader(view(index, NOW)) for index, _ in views], views, selects)
-            if separate
-            else shader(blend),
-        }
 
     def _view(self, graph: Graph, after: Value, **given: Value) -> Outputs:
         """One view's pictures. Given the means that lie between the views, it takes those colours."""
         numbers = [n for n in range(len(given)) if f"lamp_{n}" in given]
-        layers = [Taps.of(given, f"layer_{n}_") for n in range(len(given)) if f"layer_{n}_taps" in given]
-        reader = Reader(graph, self.atlas, self.maps, layers, restore_of(self.surface))
+        reader = Reader(graph, self.atlas, self.maps, layers_of(given), restore_of(self.surface))
         lamps, lights = (
             [given[f"lamp_{n}"] for n in numbers],
             [slots_of(given, f"lamp_{n}_") for n in numbers],
@@ -113,12 +179,6 @@ class Lit:
             return select(graph, slots, graph.combine(0.5)[0], restore, MARGIN)
         noise = channels(*read_noise(graph, self.noise, texel, CHANCE_SCALE * WIDTHS * self.surface.unit))
         return select(graph, slots, noise[CHANCES[axis]], restore, MARGIN)
-
-    def _height(self, graph: Graph, taps: Taps) -> Value:
-        if self.maps.appearance.depth is None:
-            return graph.combine(0.5)[0]
-        step = tuple((bank_steps(self.atlas.layout)[-1] * self.atlas.texel).tolist())
-        return read_bank(graph, self.atlas, taps, step, (0.0, 0.0, 0.0))[0].dot((1 / 3,) * 3) / taps.total
 
 
 def _picked(graph: Graph, shaders: list[Value], views: Slots, selected: bool) -> Value:

@@ -7,16 +7,16 @@ import bpy
 from ...core.base.axes import Axes
 from ...core.kinds.dbtf.texture import DbtfTexture
 from ...core.kinds.edits.timed import TimedTexture
-from ...core.texture.texture import SynthesisSettings
+from ...core.texture.texture import SynthesisSettings, Texture
 from ..atlas import AtlasNodes
 from ..directions import Maps
-from ..graph import Graph, Operand
+from ..graph import Graph, Operand, Value
 from ..images import table_image
 from ..inputs import Inputs, add_loop, add_time_shift
 from ..lamp import follow_scene
 from ..light import find_light
 from ..lit import Lit
-from ..taps import deck_taps, fading, played_taps
+from ..taps import deck_taps, fading, find_layers, played_taps
 from ..tiling import TilingNodes
 from .tiled import Controls, incoming_share
 from .timed import find_decks
@@ -30,14 +30,15 @@ def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Opera
         atlas, noise, taps = decks.tiling.atlas, decks.fade.noise, []
         weights = fading(graph, incoming_share(graph, decks.fade, texel, decks.progress), decks.fade.gain)
         for time, weight, part in zip(decks.times, weights, decks.parts, strict=True):
-            taps += deck_taps(graph, decks.tiling, texel, time, inputs.seed, weight, part, decks.shift)
+            layers = find_layers(graph, decks.tiling, texel, time, inputs.seed, part, decks.shift)
+            taps += deck_taps(graph, decks.tiling, layers, time, weight)
     else:
         atlas = AtlasNodes(surface.atlas, texture.name, texture.fps)
         # A still needs no clock.
         time = (
             atlas.time(graph, inputs.speed, inputs.time_offset) if texture.frames > 1 else graph.combine()[0]
         )
-        by_cell = "select" in appearance.methods and not appearance.by_view
+        by_cell = appearance.by_cell
         shift = None if by_cell else add_time_shift(graph, texture, False, surface.shift)
         loop, selects = add_loop(graph, texture), "select" in appearance.methods and texture.axes != Axes.T
         noise = (
@@ -49,9 +50,16 @@ def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Opera
         tiling = TilingNodes(surface.tiling, atlas, texture.name)
         taps = played_taps(graph, surface, tiling, texel, time, controls)
     (maps,) = Maps.of({"": (appearance, atlas.layout)}, texture.name)
-    found = Lit(surface, atlas, maps, noise).draw(graph, taps, texel, light)
-    alpha = found["alpha"] if texture.alpha else 1.0
-    return {"Color": found["color"], "Alpha": alpha, "Shader": found["shader"], "Height": found["height"]}
+    lit = Lit(surface, atlas, maps, noise)
+    colour, alpha = lit.colour(graph, taps, texel, light)
+    shader = lit.shader(graph, taps, texel, light)
+    relief = raised(lit.height(graph, taps), appearance.depth or 0.0, texture, inputs)
+    return {"Color": colour, "Alpha": alpha if texture.alpha else 1.0, "Shader": shader} | relief
+
+
+def raised(height: Value, depth: float, texture: Texture, inputs: Inputs) -> dict[str, Operand]:
+    """The outputs for a height whose white stands `depth` texels above its black."""
+    return {"Height": height, "Displacement": (height - 0.5) * (depth / texture.unit / abs(inputs.scale))}
 
 
 def applied(material: Any, scene: bpy.types.Scene) -> None:

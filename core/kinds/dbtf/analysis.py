@@ -33,6 +33,7 @@ from .directions import cluster, unit
 from .height import estimate_height, levelled, tells_height
 from .lighting import find_views
 from .looping import Looper
+from .painting import soft_surface
 from .settings import DbtfSettings
 from .texture import DbtfTexture
 
@@ -114,7 +115,13 @@ def analyze_set(
         atlas=atlas,
         tiling=_tiling(pages, layout, axes, settings),
     )
-    return replace(DbtfTexture.of(paced(surface, settings.seed), appearance), about=about)
+    return replace(DbtfTexture.of(paced_softly(surface, appearance, settings.seed), appearance), about=about)
+
+
+def paced_softly(surface: ToroidTexture, appearance: Appearance, seed: int = 0) -> ToroidTexture:
+    """The surface with the playback that suits its soft picture. Shadows move even where things are rooted."""
+    soft = paced(soft_surface(appearance, surface), seed)
+    return replace(surface, playback=soft.playback, noise=soft.noise)
 
 
 _ALIGNMENT_NOTES: dict[tuple[bool, ...], str] = {
@@ -135,8 +142,7 @@ def sample_pages(atlas: Atlas, appearance: Appearance, index: int) -> Pages:
     """The pages of one sample, as they are stored."""
     if not appearance.factorised:
         return partial(atlas.page, bank=index)
-    view = next(view for view, rows in enumerate(appearance.lighting.rows) if index in rows)
-    weights, mean = appearance.values[index, 3:], int(appearance.soft.banks[view])
+    weights, mean = appearance.values[index, 3:], int(appearance.soft.banks[appearance.view_of(index)])
     return cache(partial(weighted_sum, atlas, weights=weights, mean=mean))
 
 

@@ -71,6 +71,18 @@ class Appearance:
     def factorised(self) -> bool:
         return self.methods[0] == "factorise"
 
+    @property
+    def by_cell(self) -> bool:
+        """Whether each cell selects its own samples."""
+        return "select" in self.methods and not self.by_view
+
+    @property
+    def primary_view(self) -> int:
+        return self.view_of(self.primary)
+
+    def view_of(self, sample: int) -> int:
+        return next(view for view, rows in enumerate(self.lighting.rows) if sample in rows)
+
     @cached_property
     def lighting(self) -> Lighting:
         return Lighting(self.angles, self.values, self.by_view)

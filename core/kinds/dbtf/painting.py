@@ -38,6 +38,14 @@ class _LitAtlas(Atlas):
         return self._pages(frame % self.layout.frames)
 
 
+def soft_surface(appearance: Appearance, surface: ToroidTexture) -> ToroidTexture:
+    """The surface under soft light, from the primary view. It shows what is there, whatever the lamps do."""
+    atlas, view = surface.atlas, appearance.primary_view
+    pages = partial(atlas.page, bank=int(appearance.soft.banks[view]))
+    tiling = replace(surface.tiling, mean=tuple(appearance.soft.means[view].tolist()))
+    return replace(surface, atlas=_LitAtlas(atlas, pages), tiling=tiling)
+
+
 def restore_of(surface: Surface) -> float:
     """How much contrast is given back while one take changes to another. It needs an even, solid picture."""
     return RESTORE if surface.axes == Axes.XYT and not surface.alpha else 0.0
@@ -59,7 +67,7 @@ def lit_painter(appearance: Appearance, surface: Surface, size: Size, settings: 
     depth = surface.atlas.page(0).dtype
     if appearance.by_view:
         draw = _by_view(appearance, surface, size, settings, light, around, values)
-    elif "select" in appearance.methods:
+    elif appearance.by_cell:
         assert isinstance(surface, ToroidTexture)
         draw = _by_cell(appearance, surface, size, settings.seed, light, around, values)
     else:

@@ -56,7 +56,7 @@ class DbtfTexture(Texture):
         surface = reader.read(folder, {"travel": [0, 0], "shift": 0} | record, **shared)
         surface.folder = folder
         appearance = Appearance.read(folder, record, surface.atlas.layout)
-        if "select" in appearance.methods and not (appearance.by_view or surface.loops):
+        if appearance.by_cell and not surface.loops:
             raise ValueError("cells that select their own samples need a plain loop")
         return cls(surface=surface, appearance=appearance, **shared)
 
