@@ -3,7 +3,9 @@
 python benchmarks/dbtf.py dense [DIRECTIONS [SIDE]]   time, memory and size of importing a generated set
 python benchmarks/dbtf.py real SET... [--folds N]     dB at measured lights, and at lights left out
 python benchmarks/dbtf.py views SET...                dB at measured views, and at views left out
-python benchmarks/dbtf.py motion                      the meadow against true pictures between its samples
+python benchmarks/dbtf.py material SET...             dB at measured directions, in Cycles
+python benchmarks/dbtf.py suns SET...                 whether light adds, in Cycles
+python benchmarks/dbtf.py motion [--dense]            the meadow against true pictures between its samples
 """
 
 import argparse
@@ -13,6 +15,8 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Callable, Iterator
+from itertools import product
 from pathlib import Path
 
 import cv2
@@ -21,19 +25,24 @@ from dynatile.assets import MEADOW
 from dynatile.core.base.axes import Axes
 from dynatile.core.base.parallel import parallel_map
 from dynatile.core.base.report import Remarks
-from dynatile.core.jobs.dbtf import open_set
+from dynatile.core.jobs.dbtf import import_set, open_set
 from dynatile.core.jobs.saving import TextureJob
 from dynatile.core.kinds.dbtf.analysis import analyze_set
 from dynatile.core.kinds.dbtf.directions import unit
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
+from dynatile.core.kinds.store import save_texture
 from dynatile.core.media.clip import Clip
 from dynatile.core.quality.criterion import compare
-from dynatile.core.quality.figures import figures, profile
+from dynatile.core.quality.figures import figures, profile, recur
 from dynatile.core.texture.texture import SynthesisSettings, Texture
-from dynatile.tools.samples.blades import LIGHTS, VIEWS, render_clips
+from dynatile.tools.samples.blades import FPS, LIGHTS, VIEWS, Angles, render_clips
 
 BONN = {0: 1, 15: 6, 30: 12, 45: 18, 60: 20, 75: 24}
-LEFT_OUT = 10
+LEFT_OUT = 8
+# The rings of a denser moving set, as (theta, directions). It is drawn afresh, and not compressed.
+DENSE_LIGHTS, DENSE_VIEWS = ((30, 6), (50, 10), (70, 14)), ((28, 5), (52, 8))
+# The material is read at this many pixels each way of every sample.
+PROBES = 16
 FINE = {0: 1, 11: 6, 23: 12, 34: 18, 45: 24, 56: 30, 66: 30, 75: 30}
 
 
@@ -156,57 +165,102 @@ def real(path: Path, folds: int) -> None:
     )
 
 
-def motion() -> None:
-    """The meadow as it ships, against pictures that are drawn afresh at random lights and views."""
-    frames, angles, fps = loaded(MEADOW)
-    random, texture = np.random.default_rng(0), analysed(frames, angles, fps, Axes.XYT)
+def _moving_sets(dense: bool) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Frames and angles for the test of lights, and then for that of views."""
+    if not dense:
+        yield from [loaded(MEADOW)[:2]] * 2
+        return
+    lights = [
+        (12, 30),
+        *((theta, 7 + 360 * n // count) for theta, count in DENSE_LIGHTS for n in range(count)),
+    ]
+    views = [(0, 0), *((theta, 360 * n // count) for theta, count in DENSE_VIEWS for n in range(count))]
+    for pairs in (product(lights, VIEWS[:1]), product(LIGHTS[::5], views)):
+        clips = render_clips([(*light, *view) for light, view in pairs])
+        yield np.stack(list(clips.values())), np.array(list(clips), float)
+
+
+def motion(dense: bool) -> None:
+    """Against pictures that are drawn afresh at random lights from above, and at random views."""
+    random, sets, scores = np.random.default_rng(0), _moving_sets(dense), defaultdict(list)
     thetas = np.degrees(np.arccos(1 - random.random((2, LEFT_OUT)) * [[0.66], [0.38]]))
     lights, views = np.dstack([thetas, 360 * random.random((2, LEFT_OUT))]).astype(int).tolist()
-    new_lights = [(*light, *VIEWS[n % len(VIEWS)]) for n, light in enumerate(lights)]
-    new_views = [(*LIGHTS[2 * n % len(LIGHTS)], *view) for n, view in enumerate(views)]
-    true = render_clips([(a, b, c, d) for a, b, c, d in new_lights + new_views])
+    new_lights = [(theta, phi, 0, 0) for theta, phi in lights]
+    new_views = [(*LIGHTS[5 * (n % 3)], theta, phi) for n, (theta, phi) in enumerate(views)]
+    true = render_clips(new_lights + new_views)
 
-    def baselines(wanted: np.ndarray, fixed: slice) -> dict[str, np.ndarray]:
-        same = (angles[:, fixed] == wanted[fixed]).all(1)
-        found = {"nearest": (1, 1), "linear": (3, 1)}
-        return {
-            n: blended(frames[same], angles[same], wanted, *how).round().astype(np.uint8)
-            for n, how in found.items()
-        }
+    def baselines(wanted: Angles, fixed: slice) -> dict[str, np.ndarray]:
+        same, ways = (angles[:, fixed] == wanted[fixed]).all(1), {"nearest": (1, 1), "linear": (3, 1)}
+        found = {n: blended(frames[same], angles[same], np.array(wanted), *how) for n, how in ways.items()}
+        return {name: pictures.round().astype(np.uint8) for name, pictures in found.items()}
 
-    scores = defaultdict(list)
-    # A whole frame has a margin, for which all five views would be scaled down: each is imported alone.
-    for wanted in map(np.array, new_lights):
-        same = (angles[:, 2:] == wanted[2:]).all(1)
-        whole = analysed(frames[same], angles[same], fps)
-        for name, found in ({"ours": drawn(whole, wanted)} | baselines(wanted, np.s_[2:])).items():
-            scores[f"lights, {name}: dB"].append([psnr(found, true[tuple(wanted)])])
-    for wanted in map(np.array, new_views):
-        (a, b, c, d), truth = wanted, true[tuple(wanted)]
-        settings = SynthesisSettings((3 * texture.size[0],) * 2, light=(a, b), view=(c, d))
+    frames, angles = next(sets)
+    # Only a whole frame can be compared pixel by pixel, and all views of one would be scaled down to fit.
+    whole = analysed(frames[angles[:, 2] == 0], angles[angles[:, 2] == 0], FPS)
+    for wanted in new_lights:
+        for name, found in ({"ours": drawn(whole, np.array(wanted))} | baselines(wanted, np.s_[2:])).items():
+            scores[f"lights, {name}: dB"].append([psnr(found, true[wanted])])
+    frames, angles = next(sets)
+    tiled = analysed(frames, angles, FPS, Axes.XYT)
+    for wanted in new_views:
+        settings = SynthesisSettings((2 * tiled.size[0],) * 2, light=wanted[:2], view=wanted[2:])
+        truth = true[wanted]
         for name, found in (
-            {"ours": texture.synthesize(settings).array()} | baselines(wanted, np.s_[:2])
+            {"ours": tiled.synthesize(settings).array()} | baselines(wanted, np.s_[:2])
         ).items():
             seen = figures(profile(truth, len(truth), True), profile(found, len(found), True))
-            distance = compare(Clip.from_array(truth, fps), Clip.from_array(found, fps)).distance
+            distance = compare(Clip.from_array(truth, FPS), Clip.from_array(found, FPS)).distance
             row = [distance, seen["detail"], seen["motion"], seen["colour"]]
             scores[f"views, {name}: criterion, detail, motion, colour"].append(row)
     for name, rows in scores.items():
-        print(f"left-out {name}:", *np.mean(rows, 0).round(3))
+        print(f"left-out {name}:", *np.mean(rows, 0).round(3), flush=True)
+    for name, texture in (("tiled", tiled), ("whole", whole)):
+        shot = texture.synthesize(SynthesisSettings(texture.size, 30 * FPS, light=(55, 100)))
+        print(f"recur in 30 s, {name}: {recur(shot):.2f}")
+
+
+def material(path: Path) -> None:
+    """Every sample of a set of stills, at a grid of its pixels, as Cycles draws the Color output."""
+    from dbtf_renders import rendered_samples
+
+    frames, angles, fps = loaded(path)
+    step = frames.shape[3] // PROBES
+    with tempfile.TemporaryDirectory() as scratch:
+        found = rendered_samples(
+            save_texture(analysed(frames, angles, fps), Path(scratch, "t")), angles, step
+        )
+    true = frames[:, 0, ::step, ::step][:, :PROBES, :PROBES]
+    scores = [psnr(ours[:PROBES, :PROBES], own) for ours, own in zip(found, true, strict=True)]
+    print(f"{path.name}: in the material {np.mean(scores):.1f} dB (worst {min(scores):.1f})")
+
+
+def suns(path: Path) -> None:
+    from dbtf_renders import under_suns
+
+    with tempfile.TemporaryDirectory() as scratch:
+        both, added = under_suns(import_set(path, Path(scratch, "t")))
+    print(f"{path.name}: two suns against the sum of each, {psnr(both, added):.1f} dB")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("what", choices=("dense", "real", "views", "motion"))
+    parser.add_argument("what", choices=("dense", "real", "views", "material", "suns", "motion"))
     parser.add_argument("words", nargs="*")
     parser.add_argument("--folds", type=int, default=0)
+    parser.add_argument("--dense", action="store_true")
     args = parser.parse_args()
+    each: dict[str, Callable[[Path], None]] = {
+        "real": lambda path: real(path, args.folds),
+        "views": lambda path: views(path, args.folds or 5),
+        "material": material,
+        "suns": suns,
+    }
     if args.what == "dense":
         dense(*map(int, args.words + ["81", "256"][len(args.words) :]))
     elif args.what == "motion":
-        motion()
-    for word in args.words if args.what in ("real", "views") else ():
-        real(Path(word), args.folds) if args.what == "real" else views(Path(word), args.folds or 5)
+        motion(args.dense)
+    for word in args.words if args.what in each else ():
+        each[args.what](Path(word))
 
 
 if __name__ == "__main__":
