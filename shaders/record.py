@@ -37,7 +37,11 @@ def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.t
             name: getattr(texture, name)
             for name in ("size", "unit", "frames", "fps", "axes", "alpha", "loops")
         },
-        **{name: described[name] for name in ("memory", "layout", "patches", "parts") if name in described},
+        **{
+            name: described[name]
+            for name in ("memory", "layout", "patches", "parts", "depth")
+            if name in described
+        },
         **texture.about,
     )
     update_facts(tree, folder=str(texture.folder))

@@ -7,6 +7,7 @@ import numpy as np
 from ...assets import MEADOW
 from ...core.base.errors import DynatileError
 from ...operators.base import active_owner
+from ...shaders.displacement import displacing
 from ...shaders.lamp import best_lamps, follows_lamp, is_chosen, lamp_slots, lamps_of
 from ...shaders.record import facts, texture_folder
 from .base import SubPanel, active_node, paragraph
@@ -105,6 +106,13 @@ class DYNATILE_PT_lamp(SubPanel):
                 column.template_icon(icon_id, scale=6)
         if fit := facts(tree).get("fit"):
             layout.label(text=f"Factorised at {fit['mean']:.0f} dB, worst sample {fit['worst']:.0f} dB")
+        owner = active_owner(context)
+        if facts(tree).get("depth") and isinstance(owner, bpy.types.Material):
+            node, row = displacing(owner), layout.row(align=True)
+            row.operator("dynatile.displace", icon="MOD_DISPLACE", depress=bool(node))
+            if node:
+                row.prop(node.inputs["Scale"], "default_value", text="Scale")
+                paragraph(layout, context, "Only vertices move, so subdivide the mesh finely.", "INFO")
         layout.operator("dynatile.cylinder", icon="MESH_CYLINDER")
 
 

@@ -36,14 +36,20 @@ def has_uvs(item: bpy.types.Object) -> bool:
 
 def uv_aspect(item: bpy.types.Object | None) -> float:
     """How many times longer a unit of U is on an object than one of V. It is 1 where that is not known."""
+    along_u, along_v = uv_lengths(item)
+    return along_u / along_v
+
+
+def uv_lengths(item: bpy.types.Object | None) -> tuple[float, float]:
+    """How long a unit of U and one of V are on an object, in metres. Both are 1 where that is not known."""
     if item is None or item.type not in ("MESH", "CURVE", "SURFACE"):
-        return 1.0
+        return 1.0, 1.0
     evaluated = item.evaluated_get(bpy.context.evaluated_depsgraph_get())
     mesh = evaluated.to_mesh()
     try:
         layer = mesh and _rendered_uvs(mesh)
         if not layer or not (count := len(mesh.loop_triangles)):
-            return 1.0
+            return 1.0, 1.0
         triangles = [mesh.loop_triangles[n] for n in range(0, count, 1 + count // ASPECT_TRIANGLES)]
         points = np.array([[item.matrix_world @ mesh.vertices[n].co for n in t.vertices] for t in triangles])
         uvs = np.array([[layer.uv[n].vector for n in t.loops] for t in triangles])
@@ -53,7 +59,8 @@ def uv_aspect(item: bpy.types.Object | None) -> float:
     # Each triangle's lengths along U and V, times its area in the UV map.
     along_u = np.linalg.norm(edges[:, 0] * steps[:, 1, 1:] - edges[:, 1] * steps[:, 0, 1:], axis=1).sum()
     along_v = np.linalg.norm(edges[:, 1] * steps[:, 0, :1] - edges[:, 0] * steps[:, 1, :1], axis=1).sum()
-    return float(along_u / along_v) if along_u and along_v else 1.0
+    area = np.abs(np.linalg.det(steps)).sum()
+    return (float(along_u / area), float(along_v / area)) if along_u and along_v and area else (1.0, 1.0)
 
 
 def _rendered_uvs(mesh: bpy.types.Mesh) -> bpy.types.MeshUVLoopLayer | None:
