@@ -83,7 +83,7 @@ class Lit:
         """The twin of `painting.soft_surface`, on the sRGB curve."""
         appearance = self.maps.appearance
         taps, view = Taps.joined(self._fewer(graph, layers)), appearance.primary_view
-        start = (1 - taps.total) * tuple(appearance.soft.means[view].tolist())
+        start = (1 - taps.total) * appearance.soft_mean
         return read_bank(graph, self.atlas, taps, self._step(appearance.soft.banks[view]), start)[0]
 
     def height(self, graph: Graph, layers: list[Taps]) -> Value:
@@ -91,7 +91,8 @@ class Lit:
         if self.maps.appearance.depth is None:
             return graph.combine(0.5)[0]
         taps = Taps.joined(layers)
-        return read_bank(graph, self.atlas, taps, self._step(-1), NOW)[0].dot((1 / 3,) * 3) / taps.total
+        start = (1 - taps.total) * (0.5, 0.5, 0.5)
+        return read_bank(graph, self.atlas, taps, self._step(-1), start)[0].dot((1 / 3,) * 3)
 
     def _step(self, bank: int) -> tuple[float, ...]:
         return tuple((bank_steps(self.atlas.layout)[bank] * self.atlas.texel).tolist())

@@ -165,7 +165,8 @@ def deck_taps(
     atlas = tiling.atlas
 
     def build(inner: Graph, time: Value, weight: Value, **given: Value) -> Outputs:
-        time, found = time + given.get("late", 0), {}
+        time = time + given.get("late", 0)
+        found: Outputs = {}
         for layer, (column, row) in enumerate(tiling.parities):
             at, total = given[f"at_{layer}"], given[f"weight_{layer}"] * weight
             moment = atlas.moment(inner, time + given.get(f"drift_{column + 2 * row}", 0))
@@ -183,7 +184,7 @@ def played_taps(
 ) -> list[Taps]:
     """The taps of both decks: the twin of `ToroidTexture.painter`, for pages that are stored in full."""
     seed, part, shift, playback = controls.seed, tiling.number, controls.shift, texture.played
-    if not (controls.loop and texture.closes_itself):
+    if not (controls.loop and texture.has_loop_control):
         return deck_taps(graph, tiling, find_layers(graph, tiling, texel, time, seed, part, shift), time)
 
     def playing(inner: Graph, time: Value, seconds: Value, speed: Value) -> Outputs:

@@ -5,6 +5,7 @@ import numpy as np
 from dynatile.core.media import write_image
 
 RINGS = [(0, 0)] + [(theta, phi) for theta in (30, 60) for phi in range(0, 360, 45)]
+FIVE = [RINGS[0], *RINGS[9::2]]
 VIEWS = [(0, 0)] + [(65, phi) for phi in range(0, 360, 90)]
 
 
@@ -60,6 +61,12 @@ def shaded(height, light, tint=(1.0, 0.8, 0.6)):
     normal = np.stack([-right, down, np.ones_like(height)], -1)
     cosine = np.maximum(normal @ vector(*light), 0) / np.linalg.norm(normal, axis=-1)
     return (0.02 + 0.6 * cosine[..., None] * tint) ** (1 / 2.2)
+
+
+def swaying_set(folder, wind, views=((0, 0),), side=48):
+    """A fixed relief that a looping one, `wind` times as high, moves over."""
+    height = ripples(1, 1, side) + wind * ripples(2, 16, side)
+    return write_set(folder, pairs(FIVE, views), lambda light, _: shaded(height, light))
 
 
 def psnr(first, second):

@@ -22,7 +22,10 @@ class DYNATILE_PT_state(SubPanel):
     bl_label = "States"
     bl_options = set()  # noqa: RUF012
     bl_order = 5
-    kinds = ("states",)
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return super().poll(context) and "State" in active_node(context).inputs
 
     def draw(self, context: bpy.types.Context) -> None:
         names = facts(active_node(context).node_tree).get("parts", [])
@@ -33,7 +36,11 @@ class DYNATILE_PT_state(SubPanel):
 class DYNATILE_PT_edit(SubPanel):
     bl_label = "Edit"
     bl_order = 30
-    kinds = ("toroid", "jumps", "mix")
+    kinds = ("toroid", "jumps", "mix", "dbtf")
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return super().poll(context) and "State" not in active_node(context).inputs
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, known = self.layout, facts(active_node(context).node_tree)

@@ -20,6 +20,7 @@ from ..kinds.dbtf.plot import preview
 from ..kinds.dbtf.settings import DbtfSettings
 from ..kinds.dbtf.texture import DbtfTexture
 from ..kinds.dbtf.ubo import btf_clips, find_btf, read_btf
+from ..kinds.store import is_texture, load_texture
 from ..media.clip import Clip
 from ..tiling.lattice import SMALLEST_SIDE
 from .saving import TextureJob, texture_job
@@ -41,6 +42,18 @@ def import_set(source: PathLike, output: PathLike, settings: DbtfSettings | None
         stored = job.save(texture, source, settings, crop=list(settings.crop or ()) or None)
     assert isinstance(stored, DbtfTexture)
     return stored
+
+
+def is_set(path: Path) -> bool:
+    """Whether a path is a multi-light texture, or a set that a file lists or holds."""
+    if is_texture(path):
+        return isinstance(load_texture(path), DbtfTexture)
+    if path.is_dir():
+        return any(
+            entry.suffix.lower() in (".lp", ".btf") or entry.name.lower() == "samples.csv"
+            for entry in path.iterdir()
+        )
+    return path.suffix.lower() in (".csv", ".lp", ".btf", ".zip")
 
 
 def analyze_source(source: Path, settings: DbtfSettings, job: TextureJob) -> DbtfTexture:

@@ -1,24 +1,30 @@
 """From stored textures to a stored edit: what `dynatile mix`, `edit` and `states` do."""
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from ..base.errors import DynatileError
 from ..image.panels import panel, titled
-from ..kinds.edits.chain import read_chain
+from ..kinds.dbtf.settings import DbtfSettings
+from ..kinds.dbtf.texture import DbtfTexture
+from ..kinds.edits.chain import Chain, read_chain
 from ..kinds.edits.combine import mix
 from ..kinds.edits.editing import edit
-from ..kinds.edits.picking import Editable, tiled_parts
+from ..kinds.edits.lit_states import LitState, analyze_lit_states
+from ..kinds.edits.picking import editable, tiled_parts
 from ..kinds.edits.settings import EditSettings, MixSettings
-from ..kinds.edits.states import analyze_states
-from ..kinds.store import load_texture
+from ..kinds.edits.states import analyze_states, check_loops
+from ..kinds.store import is_texture, load_texture
 from ..kinds.tiled.preview import LARGE, SMALL, patches_panel
 from ..kinds.tiled.settings import ToroidSettings
 from ..prepare import PrepareSettings
 from ..texture.texture import SynthesisSettings, Texture
-from .saving import texture_job
+from .dbtf import analyze_source, is_set, open_set
+from .saving import TextureJob, texture_job
 
 
 def mix_files(sources: Sequence[Path], output: Path, settings: MixSettings) -> Texture:
@@ -37,9 +43,38 @@ def states_file(
     with texture_job(output) as job:
         chain = read_chain(source)
         job.reads(source, *(state.source for state in chain.states))
-        return job.save(
-            _previewed(analyze_states(chain, preparation, settings)), source, preparation, settings
+        lit = [state for state in chain.states if is_set(state.source)]
+        if lit and (plain := [state for state in chain.states if state not in lit]):
+            raise DynatileError(
+                f"{source}: state {lit[0].name!r} is a multi-light set, and {plain[0].name!r} has one fixed "
+                "light. Give all sets, or none."
+            )
+        texture = (
+            _lit_states(chain, preparation, settings, job)
+            if lit
+            else analyze_states(chain, preparation, settings)
         )
+        return job.save(_previewed(texture), source, preparation, settings)
+
+
+def _lit_states(
+    chain: Chain, preparation: PrepareSettings, settings: ToroidSettings, job: TextureJob
+) -> Texture:
+    check_loops(chain)
+    # Of a set that is analysed here, only the loop is kept.
+    own = DbtfSettings(axes=settings.axes, crop=preparation.crop, scale=preparation.scale, patches=1)
+    with ExitStack() as stack:
+        sets = []
+        for state in chain.states:
+            if state.once:
+                found = stack.enter_context(open_set(state.source, own, job))
+                sets.append(LitState(found.clips, found.angles))
+                continue
+            stored = is_texture(state.source)
+            texture = load_texture(state.source) if stored else analyze_source(state.source, own, job)
+            assert isinstance(texture, DbtfTexture)
+            sets.append(LitState.of(texture))
+        return analyze_lit_states(chain, sets, settings)
 
 
 def edit_file(source: Path, output: Path, settings: EditSettings) -> Texture:
@@ -50,11 +85,11 @@ def edit_file(source: Path, output: Path, settings: EditSettings) -> Texture:
         return job.save(_previewed(replace(edit(texture, settings), about=texture.about)), None)
 
 
-def _previewed(texture: Editable) -> Texture:
+def _previewed(texture: Texture) -> Texture:
     settings, box = SynthesisSettings(), (SMALL[0] * 3 // 2, LARGE[1])
     picture = texture.painter(texture.picture_size(settings), settings)(0)
     panels = [
-        titled(patches_panel(tiled_parts(texture), box), "Patches", box),
+        titled(patches_panel(tiled_parts(editable(texture)), box), "Patches", box),
         titled(panel(picture, LARGE)[0], "Result", LARGE),
     ]
     return replace(texture, preview=np.hstack(panels))

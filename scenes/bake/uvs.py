@@ -10,6 +10,7 @@ from ...core.base.errors import DynatileError
 from ...core.base.report import warn
 from ...shaders.baked import BAKE_UVS
 from ...shaders.graph import Graph, Value
+from ...shaders.lamp import follows_lamp
 from ...shaders.material import group_node
 from ...shaders.record import facts
 from .closures import emit
@@ -65,7 +66,7 @@ def _follows_uvs(material: bpy.types.Material) -> bool:
     """Whether points with the same UVs look the same."""
     node = group_node(material)
     assert node
-    return facts(node.node_tree)["kind"] != "dbtf" and all(
+    return not follows_lamp(node.node_tree) and all(
         socket.name == "UV" or socket.node.type not in ("TEX_COORD", "NEW_GEOMETRY", "GROUP", "ATTRIBUTE")
         for socket in _upstream(node.inputs["Vector"])
     )

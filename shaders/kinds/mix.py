@@ -1,27 +1,85 @@
 """The nodes of a `MixTexture`: every part is drawn, and the map says which shows."""
 
+from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
 
 from ...core.image.colour import LUMA
 from ...core.kinds.edits.maps import PartMap
-from ...core.kinds.edits.mix import BORDER_FEATHER, DEPTH, FEATHER, SHADE_REACH, UNTONED, WANDER, MixTexture
+from ...core.kinds.edits.mix import (
+    BORDER_FEATHER,
+    DEPTH,
+    FEATHER,
+    SHADE_POWER,
+    SHADE_REACH,
+    UNTONED,
+    WANDER,
+    MixTexture,
+)
+from ...core.texture.texture import SynthesisSettings
 from ...core.tiling import noise as noises
 from ..atlas import AtlasNodes
 from ..clock import rounded
+from ..colour import to_linear
+from ..directions import Maps
 from ..graph import Graph, Operand, Outputs, Value, after
 from ..images import set_table, table_image, trees_in
 from ..inputs import Inputs, add_input, add_loop, add_time_shift, add_variation
+from ..light import find_light
+from ..lit import Lit
 from ..tables import Tables
-from ..tiling import Drawn
+from ..taps import Taps, played_taps
+from ..tiling import Drawn, TilingNodes
+from .dbtf import raised
 from .tiled import Controls, draw, outputs, read_noise
 
 # The labels of the image nodes that a change of map rewrites.
 DEPTHS, BORDER = "Depths", "Border Field"
 _MIX = "dynatile_mix"
+# Beside a multi-light part, one with a fixed light is a matt surface.
+PLAIN_SURFACE = {"Roughness": 0.65, "Specular IOR Level": 0.3}
+
+
+@dataclass(frozen=True)
+class _Parts:
+    """Draws the pieces of a mix."""
+
+    graph: Graph
+    texture: MixTexture
+    atlases: list[AtlasNodes]
+    time: Value
+    tables: Tables
+    controls: Controls
+
+    def atlas(self, part: int) -> AtlasNodes:
+        atlas = copy(self.atlases[part])
+        atlas.label = f" {part + 1}"
+        return atlas
+
+    def _time(self, part: int) -> Value:
+        rate = self.texture.pieces[part].fps / self.texture.fps
+        return self.time if rate == 1 else rounded(self.time * rate)
+
+    def drawn(self, part: int, texel: Value) -> Drawn:
+        piece = self.texture.pieces[part]
+        return draw(self.graph, piece, self.atlas(part), texel, self._time(part), self.controls, self.tables)
+
+    def toned(self, part: int, texel: Value) -> Drawn:
+        picture = self.drawn(part, texel)
+        return replace(picture, colour=self.tone(part, picture.colour))
+
+    def tone(self, part: int, colour: Value) -> Value:
+        tone = self.texture.tones[part]
+        return colour if tone == UNTONED else colour.mad(*tone).max(0)
+
+    def taps(self, part: int, texel: Value) -> list[Taps]:
+        """Those of a multi-light part."""
+        piece, atlas = self.texture.pieces[part], self.atlas(part)
+        tiling = TilingNodes(piece.tiling, atlas, self.texture.name, atlas.label, self.tables)
+        return played_taps(self.graph, piece, tiling, texel, self._time(part), self.controls)
 
 
 def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -54,24 +112,23 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
     )
     tables = Tables([(piece.tiling, piece.atlas.layout) for piece in pieces], texture.name)
 
-    def drawn(number: int, texel: Value, controls: Controls) -> Drawn:
-        piece, atlas = pieces[number], copy(images[id(pieces[number].atlas)])
-        atlas.label = f" {number + 1}"
-        own = time if piece.fps == texture.fps else rounded(time * (piece.fps / texture.fps))
-        return draw(graph, piece, atlas, texel, own, controls, tables)
-
-    given: dict[str, Operand] = {name: value for name, value in where.items() if name.startswith("score")}
-    texel = inputs.texel
-    for part, (gain, offset) in enumerate(texture.tones):
-        picture = drawn(part, texel, controls)
-        colour = picture.colour if (gain, offset) == UNTONED else picture.colour.mad(gain, offset).max(0)
-        given |= {f"color_{part}": colour, f"alpha_{part}": picture.alpha, f"slope_{part}": picture.slope}
-        texel = after(inputs.texel, colour)
-    found = graph.call("Choose Part", lambda inner, **given: _choose(inner, texture, given), **given)
-    mixed = Drawn(found["color"], found["alpha"] if texture.alpha else 1.0, found["slope"])
+    parts = _Parts(graph, texture, [images[id(piece.atlas)] for piece in pieces], time, tables, controls)
+    scores = [where[f"score_{part}"] for part in range(len(texture.parts))]
+    if texture.appearances:
+        return _lit(parts, inputs, scores)
+    texel, pictures = inputs.texel, []
+    for part in range(len(texture.parts)):
+        pictures.append(parts.toned(part, texel))
+        texel = after(inputs.texel, pictures[-1].colour)
+    shares, shade = _shares(graph, texture, scores, [picture.colour for picture in pictures])
+    mixed = Drawn(
+        _mixed(graph, [picture.colour for picture in pictures], shares) * shade,
+        _mixed(graph, [picture.alpha for picture in pictures], shares) if texture.alpha else 1.0,
+        _mixed(graph, [picture.slope for picture in pictures], shares),
+    )
     if texture.border:
         along = graph.combine(texel[int(texture.border.upright)], where["across"])
-        strip = drawn(len(texture.parts), along, replace(controls, shift=None))
+        strip = replace(parts, controls=replace(controls, shift=None)).drawn(len(texture.parts), along)
         alpha = graph.mix(mixed.alpha, strip.alpha, where["border"]) if texture.alpha else 1.0
         mixed = Drawn(graph.mix(mixed.colour, strip.colour, where["border"]), alpha, mixed.slope)
     return outputs(graph, texture, inputs, mixed)
@@ -114,27 +171,97 @@ def _read_map(
     return results
 
 
-def _choose(graph: Graph, texture: MixTexture, given: Outputs) -> Outputs:
-    scores = []
-    for part in range(len(texture.parts)):
-        brightness = given[f"color_{part}"].dot(tuple(LUMA.tolist())) - float(LUMA @ texture.mean(part))
-        scores.append(brightness.mad(texture.brightness_weight(part), given[f"score_{part}"]))
-    best, second = scores[0].max(scores[1]), scores[0].min(scores[1])
-    for score in scores[2:]:
-        best, second = best.max(score), second.max(best.min(score))
-    least, near = best - FEATHER, (best - second).mad(-1 / SHADE_REACH, 1).max(0)
-    colour, alpha, total = given["color_0"], given["alpha_0"], (scores[0] - least).max(0)
-    slope = given["slope_0"]
-    for part, score in enumerate(scores[1:], 1):
-        weight = (score - least).max(0)
-        total = total + weight
-        share = weight / total  # nodes give 0 for 0 / 0
-        slope = graph.mix(slope, given[f"slope_{part}"], share)
-        colour, alpha = (
-            graph.mix(colour, given[f"color_{part}"], share),
-            graph.mix(alpha, given[f"alpha_{part}"], share),
+def _shares(
+    graph: Graph, texture: MixTexture, scores: list[Value], colours: list[Value]
+) -> tuple[list[Value], Value]:
+    """For each later part, its share against all before it; and the factor by which the shade darkens."""
+
+    def build(inner: Graph, **given: Value) -> Outputs:
+        scores = []
+        for part in range(len(texture.parts)):
+            brightness = given[f"color_{part}"].dot(tuple(LUMA.tolist())) - float(LUMA @ texture.mean(part))
+            scores.append(brightness.mad(texture.brightness_weight(part), given[f"score_{part}"]))
+        best, second = scores[0].max(scores[1]), scores[0].min(scores[1])
+        for score in scores[2:]:
+            best, second = best.max(score), second.max(best.min(score))
+        least, near = best - FEATHER, (best - second).mad(-1 / SHADE_REACH, 1).max(0)
+        total, found = (scores[0] - least).max(0), {}
+        for part, score in enumerate(scores[1:], 1):
+            weight = (score - least).max(0)
+            total = total + weight
+            found[f"share_{part}"] = weight / total  # nodes give 0 for 0 / 0
+        return found | {"shade": (near * near).mad(-texture.shade, 1)}
+
+    inputs = {
+        f"{name}_{n}": v for name, own in (("score", scores), ("color", colours)) for n, v in enumerate(own)
+    }
+    *shares, shade = graph.call("Choose Part", build, **inputs).values()
+    return shares, shade
+
+
+def _mixed(graph: Graph, values: Sequence[Operand], shares: list[Value]) -> Value:
+    mixed = graph.mix(values[0], values[1], shares[0])
+    return _mixed(graph, [mixed, *values[2:]], shares[1:]) if shares[1:] else mixed
+
+
+def _lit(parts: _Parts, inputs: Inputs, scores: list[Value]) -> dict[str, Operand]:
+    """The outputs of a mix with multi-light parts. Each part has a closure, which Cycles runs where it shows.
+
+    A part's taps are found anew for each use, or Cycles' stack would have to hold those of all parts at once.
+    """
+    graph, texture, texel = parts.graph, parts.texture, inputs.texel
+    appearances, pieces = dict(sorted(texture.appearances.items())), texture.pieces
+    light = find_light(
+        graph, texel, appearances[min(appearances)].directions(SynthesisSettings())[0].tolist()
+    )
+    maps = Maps.of(
+        {f" {n + 1}": (own, pieces[n].atlas.layout) for n, own in appearances.items()}, texture.name
+    )
+    lits = {
+        part: Lit(pieces[part], parts.atlas(part), own, parts.controls.noise)
+        for part, own in zip(appearances, maps, strict=True)
+    }
+    guides: list[Value] = []
+    alphas: list[Operand] = []
+    for part in range(len(pieces)):
+        at = after(texel, guides[-1]) if guides else texel
+        picture = None if part in lits else parts.toned(part, at)
+        guides.append(
+            picture.colour if picture else parts.tone(part, lits[part].soft(graph, parts.taps(part, at)))
         )
-    return {"color": colour * (near * near).mad(-texture.shade, 1), "alpha": alpha, "slope": slope}
+        alphas.append(picture.alpha if picture else 1.0)
+    shares, shade = _shares(graph, texture, scores, guides)
+    shade = shade.op("POWER", SHADE_POWER)
+    colours, shaders, heights, last_colour, last_height = [], [], list[Operand](), shade, shade
+    for part, guide in enumerate(guides):
+        if lit := lits.get(part):
+            tint = tuple(texture.tint(part).tolist())
+            at = after(texel, last_colour)
+            last_colour, alpha = lit.colour(graph, parts.taps(part, at), at, light)
+            alphas[part] = alpha if pieces[part].alpha else 1.0
+            colours.append(last_colour * tint)
+            shaders.append(
+                lit.shader(
+                    graph, parts.taps(part, after(texel, scores[part] + shade)), texel, light, shade * tint
+                )
+            )
+            last_height = lit.height(graph, parts.taps(part, after(texel, -last_height)))
+            heights.append(
+                (last_height - 0.5).mad((appearances[part].depth or 0) / (texture.depth or 1), 0.5)
+            )
+        else:
+            colours.append(to_linear(graph, guide))
+            inputs_of = {"Base Color": colours[-1] * shade, "Alpha": alphas[part]}
+            shaders.append(graph.one("ShaderNodeBsdfPrincipled", inputs_of | PLAIN_SURFACE))
+            heights.append(0.5)
+    shader = shaders[0]
+    for share, other in zip(shares, shaders[1:], strict=True):
+        shader = graph.one("ShaderNodeMixShader", {0: share, 1: shader, 2: other})
+    return {
+        "Color": _mixed(graph, colours, shares) * shade,
+        "Alpha": _mixed(graph, alphas, shares) if texture.alpha else 1.0,
+        "Shader": shader,
+    } | raised(_mixed(graph, heights, shares), texture.depth or 0.0, texture, inputs)
 
 
 def _extension(part_map: PartMap) -> str:

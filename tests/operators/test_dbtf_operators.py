@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
 from addon_support import rendered, top_view
+from dynatile.core.image.colour import to_linear
 from dynatile.core.jobs.dbtf import import_set
+from dynatile.core.kinds.dbtf.settings import DbtfSettings
 from dynatile.scenes import stage
+from dynatile.shaders.graph import Graph
 from dynatile.shaders.lamp import lamp_of, lamps_of
 from dynatile.shaders.material import surface_material
-from known_sets import RINGS, code, pairs, vector, write_set
+from known_sets import RINGS, code, pairs, ripples, shaded, vector, write_set
 
 
 def test_import_choose_a_lamp_delete_it_and_show_the_cylinder(addon, tmp_path):
@@ -61,6 +64,37 @@ def test_new_lamps_join_by_themselves_and_a_duplicate_follows_its_own(addon, tmp
     assert red / green == pytest.approx(0.845 / 0.5, abs=0.1)
     plane.active_material = first
     assert np.array_equal(rendered(bpy, tmp_path), before)
+
+
+def test_mix_edit_and_displace_keep_following_the_lamp(addon, tmp_path):
+    bpy, height = addon, ripples(0, 1)[0]
+    source = write_set(tmp_path / "set", pairs(RINGS), lambda light, _: shaded(height, light))
+    folder = str(import_set(source, tmp_path / "cloth", DbtfSettings(patches=3)).folder)
+    scene, plane = top_view(bpy, 24), bpy.context.object
+    bpy.ops.dynatile.mix(first=folder, second=folder)
+    bpy.ops.dynatile.edit(at_cursor="BAN")
+    material = plane.active_material
+    assert lamps_of(material.node_tree, scene) == [scene.objects["Sun"]]
+    before = rendered(bpy, tmp_path)[..., 0].ravel()
+    scene.objects["Sun"].rotation_euler.x *= -1
+    assert np.corrcoef(before, rendered(bpy, tmp_path)[..., 0].ravel())[0, 1] < 0
+
+    assert bpy.ops.dynatile.displace() == {"FINISHED"}
+    divide = plane.modifiers.new("Divide", "SUBSURF")
+    divide.subdivision_type, divide.render_levels = "SIMPLE", 6
+    graph = Graph(material.node_tree)
+    level = graph.node("ShaderNodeNewGeometry")["Position"][2].mad(2, 0.5)
+    graph.feed(
+        graph.tree.get_output_node("ALL").inputs["Surface"], graph.one("ShaderNodeEmission", {0: level})
+    )
+
+    def spread():
+        return to_linear(rendered(bpy, tmp_path)[2:-2, 2:-2, 0] / 255).std() / 2
+
+    # The relief has a spread of one pixel, and 48 of them cover two metres. Seams and mesh smooth it.
+    assert 0.4 < spread() / (2 / 48) < 1.1
+    bpy.ops.dynatile.displace()
+    assert spread() < 1e-3
 
 
 def test_a_fault_in_the_set_is_reported_by_row(addon, tmp_path):

@@ -7,10 +7,17 @@ from itertools import count
 
 import numpy as np
 import pytest
+from dynatile.core.base.axes import Axes
 from dynatile.core.image.colour import to_linear, to_srgb
 from dynatile.core.jobs.dbtf import import_set
+from dynatile.core.jobs.edits import mix_files, states_file
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
+from dynatile.core.kinds.edits.settings import MixSettings
+from dynatile.core.kinds.store import save_texture
+from dynatile.core.kinds.tiled.analysis import analyze_toroid
+from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.media import read_image, write_image
+from dynatile.core.prepare import PrepareSettings
 from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.scenes import shapes, stage
 from dynatile.scenes.preview import build_scene
@@ -22,7 +29,7 @@ from dynatile.shaders.images import images_in
 from dynatile.shaders.kinds.dbtf import applied
 from dynatile.shaders.lamp import lamp_of, lamps_of
 from dynatile.shaders.material import group_node, surface_material
-from known_sets import RINGS, VIEWS, code, pairs, psnr, ripples, shaded, vector, write_set
+from known_sets import RINGS, VIEWS, code, pairs, psnr, ripples, shaded, swaying_set, vector, write_set
 from mathutils import Euler, Vector
 
 SIDE, EXTENT = 72, 6.0
@@ -315,6 +322,57 @@ def test_the_largest_aligned_shaders_match_synthesize_and_fit_the_stack(
     assert len(images_in(material.node_tree)) <= 8
     twin = texture.painter((90, 90), SynthesisSettings(light=(25, 40)))(0)
     assert render_frame(scene, 1)[..., :3].mean() == pytest.approx(twin.mean(), rel=0.05)
+
+
+@pytest.fixture(scope="module")
+def swaying(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("swaying")
+    return import_set(swaying_set(folder / "set", 1.0, VIEWS[:3]), folder / "out", DbtfSettings(patches=3))
+
+
+def test_the_surface_shows_the_picture_while_time_changes_over(swaying):
+    """The Shader output reads half the taps that Color does."""
+    settings, scene = SynthesisSettings(size=(90, 70), light=(22, 70), view=(0, 0)), empty_scene()
+    build_scene(scene, swaying, settings, RenderSettings(flat=True))
+    material = scene.objects["Plane"].active_material
+    output = material.node_tree.get_output_node("ALL")
+    material.node_tree.links.new(group_node(material).outputs["Shader"], output.inputs["Surface"])
+    stage.add_sun(scene, stage.direction(22, 70), math.pi).data.angle = 0
+    time = int(swaying.surface.playback.turn) - 3
+    assert 0 < swaying.surface.showing(time).progress < 1
+    assert psnr(render_frame(scene, time + 1), swaying.painter(settings.size, settings)(time)) > 38
+
+
+@pytest.mark.parametrize("kind", ["mix", "states"])
+def test_mixes_and_states_match_synthesize_and_fit_the_stack(bpy, swaying, tmp_path, kind):
+    if kind == "mix":
+        plain = analyze_toroid(swaying.surface.footage(), Axes.XYT, ToroidSettings(patches=3))
+        parts = [swaying.folder, save_texture(plain, tmp_path / "plain").folder]
+        texture = mix_files(parts, tmp_path / "mix", MixSettings(regions=0.5, match="primary"))
+        time = int(swaying.surface.playback.turn) - 3
+    else:
+        tables = (f"[[state]]\nname='{a}'\nclip='{swaying.folder}'\nnext='{b}'\n" for a, b in ("ab", "ba"))
+        (tmp_path / "s.toml").write_text("".join(tables))
+        texture = states_file(
+            tmp_path / "s.toml", tmp_path / "s", PrepareSettings(), ToroidSettings(patches=3)
+        )
+        time = 18
+    scene, sun, material = lit_scene(texture)
+    extent = SIDE / texture.unit
+    stage.add_object(scene, shapes.plane(EXTENT, EXTENT, (0, 1 - extent, extent, 1)), material)
+    scene.render.fps = round(texture.fps)
+    for name, value in texture.sockets((SIDE, SIDE), SynthesisSettings()).items():
+        group_node(material).inputs[name].default_value = value
+    sun.data.energy /= 3
+    for _ in range(2):
+        stage.add_sun(scene, stage.direction(25, 40), sun.data.energy).data.angle = 0
+    applied(material, scene)
+    twin = texture.painter((SIDE, SIDE), SynthesisSettings(light=(25, 40), view=(0, 0)))(time)
+    assert psnr(render_frame(scene, time + 1)[..., :3], twin) > 28  # the lamps shade a plain part
+    graph = Graph(material.node_tree)
+    emission = graph.one("ShaderNodeEmission", {0: graph.outputs(group_node(material))["Color"]})
+    graph.feed(graph.tree.get_output_node("ALL").inputs["Surface"], emission)
+    assert psnr(render_frame(scene, time + 1)[..., :3], twin) > 36
 
 
 def test_the_light_travels_round_the_cylinder_without_a_pop(takes):

@@ -19,7 +19,8 @@ from ...prepare import PrepareSettings, prepare
 from ...texture.atlas import FLIPBOOK_PIXELS, LARGEST_SIDE, Atlas, gutter_for
 from ...texture.basis import BasesLayout, weighted_sum
 from ...texture.closing import Loop
-from ...tiling.lattice import SMALLEST_SIDE, find_lattice
+from ...texture.texture import Size
+from ...tiling.lattice import SMALLEST_SIDE, Lattice, find_lattice
 from ...tiling.loop import SEARCH_PIXELS, find_loop
 from ...tiling.survey import still_share
 from ...tiling.tiling import Pages, Tiling, find_tiling
@@ -67,6 +68,14 @@ class Plan:
     bases: int = 0
     components: int = 0
 
+    def check_memory(self, name: str, values: int) -> None:
+        """Refuse samples of this many values each, if there is no room to store them."""
+        need_memory(
+            values * (4 * (2 * workers() + 6 + 1.5 * self.components) + 2 * self.banks) + 8 * PROBED,
+            f"{name}: the analysis",
+            f"Use a smaller {control('scale')} or a shorter {control('trim')}.",
+        )
+
 
 def analyze_set(
     clips: Sequence[Clip], angles: np.ndarray, axes: Axes, settings: DbtfSettings, height: Clip | None = None
@@ -84,26 +93,23 @@ def analyze_set(
             f"{fix('alignment', 'aligned')}."
         )
     raised = bool(height) or (aligned[0] and tells_height(unit(angles[:, :2])))
-    plan = choose_plan(clips[0], angles, aligned, axes, settings.components, raised)
-    clips, longest = _fitted([*clips, *filter(None, [height])], plan.banks, axes)
+    size, lengths = (clips[0].width, clips[0].height), loop_lengths(len(clips[0]), clips[0].fps)
+    plan = choose_plan(size, lengths[1], angles, aligned, axes, settings.components, raised)
+    scale, longest = fitting(clips[0].name, size, lengths, plan.banks, axes)
+    clips = [scaled(clip, scale) for clip in [*clips, *filter(None, [height])]]
     first, leading = clips[0], _leading(angles, settings)
     loop = _find_loop([clips[index] for index in leading], longest)
-    phases = _phases(loop.length) if axes != Axes.T and settings.patches != 1 else 1
+    phases = phases_of(loop.length) if axes != Axes.T and settings.patches != 1 else 1
     layout = BasesLayout((first.width, first.height), loop.length, phases, gutter=gutter_for(axes))
-    values_each = loop.stop * first.width * first.height * first.channels
-    need_memory(
-        values_each * (4 * (2 * workers() + 6 + 1.5 * plan.components) + 2 * plan.banks) + 8 * PROBED,
-        f"{first.name}: the analysis",
-        f"Use a smaller {control('scale')} or a shorter {control('trim')}.",
-    )
+    plan.check_memory(first.name, loop.stop * first.width * first.height * first.channels)
     leaders = find_leaders(angles, aligned, leading[0])
     loops = Looper(clips, loop, np.r_[leaders, leaders[leading[0]]][: len(clips)], axes == Axes.XYT)
     samples = Samples(first.name, loops, angles, aligned, leading[0], layout, axes)
     if height:
         samples = replace(samples, height=grey(loops(len(angles))), depth=GIVEN_DEPTH * first.width)
     elif raised:
-        samples = _with_height(samples)
-    atlas, appearance, about = _stored(samples, plan, bool(settings.components))
+        samples = with_height(samples)
+    atlas, appearance, about = stored(samples, plan, bool(settings.components))
     pages = [sample_pages(atlas, appearance, index) for index in leading]
     surface = ToroidTexture(
         kind="dbtf",
@@ -119,7 +125,7 @@ def analyze_set(
 
 
 def paced_softly(surface: ToroidTexture, appearance: Appearance, seed: int = 0) -> ToroidTexture:
-    """The surface with the playback that suits its soft picture. Shadows move even where things are rooted."""
+    """The surface with the playback that suits its soft picture, as shadows move over what is rooted."""
     soft = paced(soft_surface(appearance, surface), seed)
     return replace(surface, playback=soft.playback, noise=soft.noise)
 
@@ -147,29 +153,30 @@ def sample_pages(atlas: Atlas, appearance: Appearance, index: int) -> Pages:
 
 
 def choose_plan(
-    clip: Clip,
+    size: Size,
+    frames: int,
     angles: np.ndarray,
     aligned: tuple[bool, ...],
     axes: Axes,
     components: int | None,
     height: bool,
 ) -> Plan:
-    """What suits samples like `clip`. A `height` takes one more bank."""
-    margin, views, moving = 2 * gutter_for(axes), len(find_views(angles)[0]), len(clip) > 1
-    room = ROOM / (_lengths(clip)[1] * (clip.width + margin) * (clip.height + margin))
+    """What suits samples of this size, with loops of at least `frames`. A `height` takes one more bank."""
+    margin, views, moving = 2 * gutter_for(axes), len(find_views(angles)[0]), frames > 1
+    room = ROOM / (frames * (size[0] + margin) * (size[1] + margin))
     whole = Plan(len(angles) + views * aligned[0] + height)
     if not aligned[0] or (moving and not components and whole.banks * LEAST_KEPT_SCALE**2 <= room):
         return whole
     usual = MOVING_COMPONENTS if moving else WHOLE_COMPONENTS if axes == Axes.T else TILED_COMPONENTS
-    wanted, fitting = components or usual[views > 1], int((room - 1) / views) - 1
-    bases, most = views, components or max(min(wanted, fitting), FEWEST_COMPONENTS)
-    if fitting < most and aligned[1] and views > 1:
+    wanted, spare = components or usual[views > 1], int((room - 1) / views) - 1
+    bases, most = views, components or max(min(wanted, spare), FEWEST_COMPONENTS)
+    if spare < most and aligned[1] and views > 1:
         bases, most = max(1, int((room - 1) / (wanted + 1))), wanted
     most = min(most, len(angles) - 1 if bases < views else np.bincount(find_views(angles)[1]).max() - 1)
     return Plan(bases * (most + 1) + height, bases, int(most))
 
 
-def _stored(samples: Samples, plan: Plan, asked: bool) -> tuple[Atlas, Appearance, dict[str, object]]:
+def stored(samples: Samples, plan: Plan, asked: bool) -> tuple[Atlas, Appearance, dict[str, object]]:
     """The banks, and what `about` says of them. Unless a number of components was `asked` for, stills that
     factorise poorly are kept."""
     if not plan.bases:
@@ -192,7 +199,7 @@ def _stored(samples: Samples, plan: Plan, asked: bool) -> tuple[Atlas, Appearanc
     )
 
 
-def _with_height(samples: Samples) -> Samples:
+def with_height(samples: Samples) -> Samples:
     """With the height that the lights of the primary view tell, if they can."""
     view_of = find_views(samples.angles)[1]
     rows = np.flatnonzero(view_of == view_of[samples.primary])
@@ -204,32 +211,29 @@ def _with_height(samples: Samples) -> Samples:
     return replace(samples, height=height, depth=depth)
 
 
-def _lengths(clip: Clip) -> tuple[int, int]:
-    """The frames of the longest and of the shortest loop."""
-    most, least = (min(len(clip), max(8, round(seconds * clip.fps))) for seconds in LOOP_SECONDS)
+def loop_lengths(frames: int, fps: float) -> tuple[int, int]:
+    """The frames of the longest and of the shortest loop of a clip."""
+    most, least = (min(frames, max(8, round(seconds * fps))) for seconds in LOOP_SECONDS)
     return most, least
 
 
-def _fitted(clips: Sequence[Clip], banks: int, axes: Axes) -> tuple[Sequence[Clip], int]:
-    """The clips, scaled down if `banks` short loops would not fit in a flipbook; and the longest loop."""
-    first, margin = clips[0], 2 * gutter_for(axes)
-    most, least = _lengths(first)
-    width, height = first.width + margin, first.height + margin
-    widest = LARGEST_SIDE / max(width * banks**0.5, height * (PHASES if len(first) > 1 else banks**0.5))
+def fitting(name: str, size: Size, lengths: tuple[int, int], banks: int, axes: Axes) -> tuple[float, int]:
+    """The scale at which `banks` of the shortest loop fit in a flipbook; and the longest that then does."""
+    (most, least), margin = lengths, 2 * gutter_for(axes)
+    width, height = size[0] + margin, size[1] + margin
+    widest = LARGEST_SIDE / max(width * banks**0.5, height * (PHASES if most > 1 else banks**0.5))
     scale = min((ROOM / (banks * least * width * height)) ** 0.5, 0.8 * widest)
     if scale >= 1:
-        return clips, min(most, int(ROOM / (banks * width * height)))
-    side = min(first.width, first.height)
-    scale -= margin * (1 - scale) / side
-    if scale * side < 2 * SMALLEST_SIDE:
-        raise DynatileError(
-            f"{first.name}: {len(clips):,} samples do not fit in one flipbook. List fewer directions."
-        )
-    note(
-        f"Scaled by {scale:.2f} to fit a flipbook. To keep more detail, use {control('crop')} or fewer "
-        "samples."
-    )
-    return [prepare(clip, PrepareSettings(scale=scale)) for clip in clips], least
+        return 1.0, min(most, int(ROOM / (banks * width * height)))
+    scale -= margin * (1 - scale) / min(size)
+    if scale * min(size) < 2 * SMALLEST_SIDE:
+        raise DynatileError(f"{name}: the samples do not fit in one flipbook. List fewer directions.")
+    note(f"Scaled by {scale:.2f} to fit a flipbook. For more detail, use {control('crop')} or fewer samples.")
+    return scale, least
+
+
+def scaled(clip: Clip, scale: float) -> Clip:
+    return clip if scale == 1 else prepare(clip, PrepareSettings(scale=scale))
 
 
 def _leading(angles: np.ndarray, settings: DbtfSettings) -> list[int]:
@@ -256,7 +260,7 @@ def find_leaders(angles: np.ndarray, aligned: tuple[bool, ...], primary: int) ->
     return np.array([np.where(groups == group, height, -np.inf).argmax() for group in groups])
 
 
-def _phases(length: int) -> int:
+def phases_of(length: int) -> int:
     return max(n for n in range(1, PHASES + 1) if length % n == 0 and (n == 1 or length >= 3 * n))
 
 
@@ -274,15 +278,18 @@ def _find_loop(clips: list[Clip], longest: int) -> Loop:
     # Rendered sets often loop already: the step back to the start is more like one frame's than two's.
     if len(clips[0]) <= longest and one[0] <= max(np.median(one), (np.median(one) + np.median(two)) / 2):
         return Loop(0, len(frames), 0)
-    return find_loop(frames, clips[0].fps, longest, lambda n: 0.1 * np.log(PHASES / _phases(n)))
+    return find_loop(frames, clips[0].fps, longest, lambda n: 0.1 * np.log(PHASES / phases_of(n)))
+
+
+def lattice_of(pages: list[Pages], frames: int, axes: Axes) -> Lattice:
+    """The lattice that suits the first of these loops, and the others' first frames."""
+    some = np.stack([to_float(pages[0](time)) for time in range(0, frames, -(-frames // 6))])
+    others = [to_float(other(0))[None] for other in pages[1:]]
+    return find_lattice(np.concatenate([some, *others]), axes, still_share(some))
 
 
 def _tiling(pages: list[Pages], layout: BasesLayout, axes: Axes, settings: DbtfSettings) -> Tiling:
-    some = np.stack([to_float(pages[0](time)) for time in range(0, layout.frames, -(-layout.frames // 6))])
-    still = still_share(some)
-    lattice = find_lattice(
-        np.concatenate([some, *(to_float(other(0))[None] for other in pages[1:])]), axes, still
-    )
+    lattice = lattice_of(pages, layout.frames, axes)
     patches = 1 if axes == Axes.T else settings.patches or PATCHES[layout.frames > 1]
     return find_tiling(
         pages[0], layout.frames, lattice, patches, layout.phases, settings.seed, others=pages[1:]

@@ -80,6 +80,11 @@ class Appearance:
     def primary_view(self) -> int:
         return self.view_of(self.primary)
 
+    @property
+    def soft_mean(self) -> tuple[float, ...]:
+        """The mean RGB of the primary view's soft picture."""
+        return tuple(self.soft.means[self.primary_view].tolist())
+
     def view_of(self, sample: int) -> int:
         return next(view for view, rows in enumerate(self.lighting.rows) if sample in rows)
 

@@ -40,10 +40,13 @@ class _LitAtlas(Atlas):
 
 def soft_surface(appearance: Appearance, surface: ToroidTexture) -> ToroidTexture:
     """The surface under soft light, from the primary view. It shows what is there, whatever the lamps do."""
-    atlas, view = surface.atlas, appearance.primary_view
-    pages = partial(atlas.page, bank=int(appearance.soft.banks[view]))
-    tiling = replace(surface.tiling, mean=tuple(appearance.soft.means[view].tolist()))
-    return replace(surface, atlas=_LitAtlas(atlas, pages), tiling=tiling)
+    tiling = replace(surface.tiling, mean=appearance.soft_mean)
+    return replace(surface, atlas=soft_atlas(appearance, surface.atlas), tiling=tiling)
+
+
+def soft_atlas(appearance: Appearance, atlas: Atlas) -> Atlas:
+    """The atlas of `soft_surface`."""
+    return _LitAtlas(atlas, partial(atlas.page, bank=int(appearance.soft.banks[appearance.primary_view])))
 
 
 def restore_of(surface: Surface) -> float:

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 import cv2
 import numpy as np
 
-from ...image.panels import BACKGROUND, MARK, panel, titled
+from ...image.panels import BACKGROUND, MARK, TITLE_HEIGHT, panel, titled
 from ...texture.texture import SynthesisSettings
+from ..tiled.preview import patches_panel
 
 if TYPE_CHECKING:
     from .texture import DbtfTexture
@@ -50,7 +51,7 @@ def _hemisphere(angles: np.ndarray, primary: int, name: str) -> np.ndarray:
 
 
 def preview(texture: "DbtfTexture") -> np.ndarray:
-    """The plot, beside the texture under its primary light and under the opposite one."""
+    """The plot, beside the texture under its primary light and under the opposite one; and its patches."""
     angles, primary = texture.appearance.angles, texture.appearance.primary
     theta, phi = angles[primary, :2].tolist()
     size = texture.picture_size(SynthesisSettings())
@@ -60,4 +61,10 @@ def preview(texture: "DbtfTexture") -> np.ndarray:
         panels.append(
             titled(panel(picture, (SIDE, SIDE))[0], "light {:.0f},{:.0f}".format(*light), (SIDE, SIDE))
         )
-    return np.vstack([panels[0], np.hstack(panels[1:])])
+    picture = np.vstack([panels[0], np.hstack(panels[1:])])
+    if texture.axes == "t":
+        return picture
+    box = (2 * SIDE, len(picture) - TITLE_HEIGHT)
+    return np.hstack(
+        [picture, titled(patches_panel([(texture.toroid.tiling, texture.toroid.atlas)], box), "Patches", box)]
+    )

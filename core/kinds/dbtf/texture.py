@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...base.errors import DynatileError
 from ...media import write_image
 from ...texture.texture import Painter, Size, SynthesisSettings, Texture
 from ..edits.timed import TimedTexture
@@ -26,6 +27,16 @@ class DbtfTexture(Texture):
         header = surface.header()
         header["kind"] = "dbtf"
         return cls(**header, surface=surface, appearance=appearance)
+
+    @property
+    def toroid(self) -> ToroidTexture:
+        """The surface, for combining with others."""
+        if isinstance(self.surface, TimedTexture):
+            raise DynatileError(
+                f"{self.name}: has {'jumps' if self.surface.jumps else 'states'}, so it cannot be combined. "
+                "Give the texture that `dynatile dbtf` made."
+            )
+        return self.surface
 
     @property
     def loops(self) -> bool:

@@ -1,6 +1,7 @@
 """Make a mix. Its parts are taken as they are, so each keeps its own time, detail and motion."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -15,6 +16,9 @@ from ...prepare import PrepareSettings, prepare
 from ...texture.atlas import gutter_for
 from ...texture.texture import Texture
 from ...tiling.variation import varying_noise
+from ..dbtf.analysis import paced_softly
+from ..dbtf.painting import soft_surface
+from ..dbtf.texture import DbtfTexture
 from ..tiled.analysis import analyze_toroid
 from ..tiled.pacing import paced
 from ..tiled.settings import ToroidSettings
@@ -53,9 +57,19 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
     if not 2 <= len(textures) <= MOST_PARTS:
         raise DynatileError(f"{len(textures)} textures cannot be mixed. Give from 2 to {MOST_PARTS}.")
     primary, part_map = textures[0], choose_map(settings, len(textures))
-    sources = [Part.of(texture) for texture in textures]
+    appearances = {
+        part: replace(texture.appearance, by_view=True)
+        for part, texture in enumerate(textures)
+        if isinstance(texture, DbtfTexture)
+    }
+    if appearances and settings.border:
+        raise DynatileError(
+            f"{settings.border}: has one fixed light, and {textures[min(appearances)].name} has many. "
+            f"Leave out {control('border')}."
+        )
+    sources = [Part.of(_soft(texture)) for texture in textures]
     shared_lattice(sources)  # refuses parts whose axes or frames do not agree
-    parts = [_playable(texture) for texture in textures if isinstance(texture, ToroidTexture)]
+    parts = [_playable(texture) for texture in textures]
     fps = next((part.fps for part in parts if part.frames > 1), primary.fps)
     means, spreads = zip(*(tone_of(source.clip) for source in sources), strict=True)
     border = None
@@ -89,11 +103,21 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
         map=part_map,
         noise=varying_noise(settings.seed),
         border=border,
+        appearances=appearances,
     )
 
 
-def _playable(texture: ToroidTexture) -> ToroidTexture:
+def _soft(texture: Texture) -> Texture:
+    if not isinstance(texture, DbtfTexture):
+        return texture
+    return soft_surface(texture.appearance, texture.toroid)
+
+
+def _playable(texture: Texture) -> ToroidTexture:
     """The texture as a flipbook that never recurs."""
+    if isinstance(texture, DbtfTexture):
+        return texture.toroid if texture.toroid.playback else paced_softly(texture.toroid, texture.appearance)
+    assert isinstance(texture, ToroidTexture)
     if texture.atlas.layout.sequence:
         note(f"{texture.name} is an image sequence, and was analysed again as a flipbook.")
         return analyze_toroid(Part.of(texture).film(), texture.axes, ToroidSettings())

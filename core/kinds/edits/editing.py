@@ -1,6 +1,7 @@
 """Apply edits to a tiled texture. No footage is read."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import fields, replace
 from typing import Any
 
@@ -9,6 +10,8 @@ from ...base.errors import DynatileError
 from ...base.message import control, fix, tool
 from ...texture.texture import Texture
 from ...tiling.tiling import Tiling
+from ..dbtf.analysis import paced_softly
+from ..dbtf.texture import DbtfTexture
 from ..tiled.pacing import paced
 from ..tiled.texture import ToroidTexture
 from .combine import choose_map
@@ -19,9 +22,21 @@ from .settings import EditSettings
 from .timed import TimedTexture
 
 
-def edit(texture: Texture, settings: EditSettings) -> Editable:
+def edit(texture: Texture, settings: EditSettings) -> Texture:
     """The texture with each edit that the settings ask for."""
-    texture = editable(texture)
+    if not isinstance(texture, DbtfTexture):
+        return _edited(editable(texture), settings, paced)
+    # Cells that select their own samples can only play a plain loop.
+    in_time = settings.jumps or settings.time_shift
+    appearance = replace(texture.appearance, by_view=True) if in_time else texture.appearance
+    surface = _edited(texture.surface, settings, lambda plain: paced_softly(plain, appearance))
+    assert not isinstance(surface, MixTexture)
+    return DbtfTexture.of(surface, appearance)
+
+
+def _edited(
+    texture: Editable, settings: EditSettings, pace: Callable[[ToroidTexture], ToroidTexture]
+) -> Editable:
     if isinstance(texture, TimedTexture) and texture.jumps:
         shared: dict[str, Any] = {field.name: getattr(texture, field.name) for field in fields(Texture)} | {
             "kind": "toroid"
@@ -29,8 +44,8 @@ def edit(texture: Texture, settings: EditSettings) -> Editable:
         count = len(texture.jumps) if settings.jumps is None else settings.jumps
         plain = ToroidTexture(**shared, atlas=texture.atlas, tiling=texture.tilings[0], shift=texture.shift)
         # With no jumps left, it plays as a new texture does only if that is what it came from.
-        plain = paced(plain) if not count and texture.format_version != 1 else plain
-        return edit(plain, replace(settings, jumps=count))
+        plain = pace(plain) if not count and texture.format_version != 1 else plain
+        return _edited(plain, replace(settings, jumps=count), pace)
     if isinstance(texture, TimedTexture) and (
         settings.time_shift or settings.reset or settings.pin or settings.ban is not None
     ):

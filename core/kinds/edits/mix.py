@@ -1,6 +1,6 @@
 """A mix: several tiled textures, and a map of where each goes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from ...base.limits import MOST_SHIFT
-from ...image.colour import from_float, grey, to_float
+from ...image.colour import from_float, grey, to_float, to_linear, to_srgb
 from ...media import write_raw
 from ...texture.atlas import Atlas
 from ...texture.record import read_header, real, whole
@@ -19,6 +19,7 @@ from ...tiling import noise as noises
 from ...tiling.playback import loop_frames
 from ...tiling.tiling import Tiling
 from ..dbtf.appearance import Appearance
+from ..dbtf.painting import lit_painter, soft_surface
 from ..dbtf.texture import DbtfTexture
 from ..tiled.texture import ToroidTexture, describe_tiling
 from .maps import PartMap
@@ -35,6 +36,8 @@ WANDER = 3.0
 BRIGHTNESS = (0.3, 2.2)
 # The shade reaches this far in score.
 SHADE_REACH = 6.0
+# Where parts are mixed in linear light, the shade is raised to this power, to look the same.
+SHADE_POWER = 2.2
 # Kinds within this score of the highest are blended.
 FEATHER = 1.2
 # Border footage fades out over this share of its reach, at a place that noise and brightness vary.
@@ -70,6 +73,8 @@ class MixTexture(Texture):
     border: Border | None = None
     shift: float = 0.0
     """The default of the Time Shift socket."""
+    appearances: dict[int, Appearance] = field(default_factory=dict)
+    """Those of the parts that answer to light. With any, the parts are mixed in linear light."""
 
     @property
     def pieces(self) -> list[ToroidTexture]:
@@ -89,10 +94,23 @@ class MixTexture(Texture):
     def closes_itself(self) -> bool:
         return not self.loops
 
+    @property
+    def depth(self) -> float | None:
+        """The greatest of its parts', in texels; None if none has a height."""
+        return max((own.depth for own in self.appearances.values() if own.depth), default=None)
+
     def mean(self, part: int) -> np.ndarray:
         """A part's mean RGB, with its tone matched."""
         gain, offset = self.tones[part]
-        return (np.multiply(self.parts[part].tiling.mean, gain) + offset).astype(np.float32)
+        return (np.multiply(self._own_mean(part), gain) + offset).astype(np.float32)
+
+    def _own_mean(self, part: int) -> tuple[float, ...]:
+        return self.appearances[part].soft_mean if part in self.appearances else self.parts[part].tiling.mean
+
+    def tint(self, part: int) -> np.ndarray:
+        """The factor on a multi-light part's light that matches its colour. Its contrast is the lamps'."""
+        own = np.array(self._own_mean(part), np.float32)
+        return (to_linear(self.mean(part).clip(0)) + 1e-4) / (to_linear(own) + 1e-4)
 
     def part_time(self, part: ToroidTexture, time: float) -> float:
         """A time of the mix, in a part's own frames."""
@@ -121,15 +139,21 @@ class MixTexture(Texture):
         scores = noises.sample(self.map.depths, x, y, wrap) * np.float32(
             np.sqrt(np.prod(extent)) / (DEPTH * self.unit)
         )
-        field = (
+        reach = (
             noises.sample(self.border_field(), x, y, wrap) if self.border else np.zeros((1, 1, 3), np.float32)
         )
         # Under border footage the parts must meet just where it shows them meeting.
-        scores += WANDER * (1 - field[..., 1:2]) * noise
+        scores += WANDER * (1 - reach[..., 1:2]) * noise
         scores = np.ascontiguousarray(np.moveaxis(scores, 2, 0)[: len(self.parts)])
         shown = [part for part, score in enumerate(scores) if (score > scores.max(0) - 30).any()]
         pieces = self.pieces
-        painters = {part: pieces[part].painter(size, settings) for part in shown}
+        # A multi-light part meets the others by its soft picture, so that the seam stays put as lamps move.
+        guides = pieces.copy()
+        lights = {}
+        for part, appearance in self.appearances.items():
+            guides[part] = soft_surface(appearance, pieces[part])
+            lights[part] = lit_painter(appearance, pieces[part], size, self._aimed(settings))
+        painters = {part: guides[part].painter(size, settings) for part in shown}
         depth = max((piece.atlas.page(0).dtype for piece in pieces), key=lambda dtype: dtype.itemsize)
         if self.border:
             along = size[1] if self.border.upright else size[0]
@@ -143,22 +167,37 @@ class MixTexture(Texture):
             opaque = self.alpha and picture.shape[2] == 3
             return np.dstack([picture, np.ones_like(picture[..., :1])]) if opaque else picture
 
+        def linear(part: int, picture: np.ndarray, time: float) -> np.ndarray:
+            own = to_float(lights[part](self.part_time(pieces[part], time))) if part in lights else picture
+            return np.dstack(
+                [to_linear(own[..., :3]) * (self.tint(part) if part in lights else 1), picture[..., 3:]]
+            )
+
         def paint(time: float) -> np.ndarray:
             pictures = [drawn(part, time) for part in shown]
             lit = np.stack([scores[k] + self._brightness(k, p) for k, p in zip(shown, pictures, strict=True)])
             weights = np.maximum(lit - lit.max(0) + np.float32(FEATHER), 0)
             weights /= weights.sum(0)
+            if lights:
+                pictures = [linear(k, p, time) for k, p in zip(shown, pictures, strict=True)]
             mixed = reduce(np.add, (p * w[..., None] for p, w in zip(pictures, weights, strict=True)))
             if len(shown) > 1:
                 second, best = np.sort(lit, 0)[-2:]
-                mixed[..., :3] *= (
-                    1 - self.shade * np.square(np.maximum(1 - (best - second) / SHADE_REACH, 0))
-                )[..., None]
+                shade = 1 - self.shade * np.square(np.maximum(1 - (best - second) / SHADE_REACH, 0))
+                mixed[..., :3] *= (shade**SHADE_POWER if lights else shade)[..., None]
+            if lights:
+                mixed[..., :3] = to_srgb(mixed[..., :3])
             if self.border:
-                mixed = self._bordered(mixed, drawn(-1, time), field, noise[..., 3], extent)
+                mixed = self._bordered(mixed, drawn(-1, time), reach, noise[..., 3], extent)
             return from_float(mixed, depth)
 
         return paint
+
+    def _aimed(self, settings: SynthesisSettings) -> SynthesisSettings:
+        """The settings with one light and one view for all parts: by default the first one's primary."""
+        first = self.appearances[min(self.appearances)]
+        a, b, c, d = first.angles[first.primary].tolist()
+        return replace(settings, light=settings.light or (a, b), view=settings.view or (c, d))
 
     def brightness_weight(self, part: int) -> float:
         """Points of score for a unit of brightness."""
@@ -198,8 +237,11 @@ class MixTexture(Texture):
             **vars(self.border),
             "strip": _write_part(self.border.strip, folder, "_border"),
         }
+        parts = [_write_part(part, folder, f"_{n}") for n, part in enumerate(self.parts, 1)]
+        for part, appearance in self.appearances.items():
+            parts[part] |= appearance.write(folder, f"_{part + 1}")
         return {
-            "parts": [_write_part(part, folder, f"_{n}") for n, part in enumerate(self.parts, 1)],
+            "parts": parts,
             "names": self.names,
             "tones": self.tones,
             "shift": self.shift,
@@ -223,7 +265,15 @@ class MixTexture(Texture):
             whole(record["border"]["after"], "after", 0, parts - 1),
             bool(record["border"]["upright"]),
         )
+        appearances = {
+            part: replace(Appearance.read(folder, entry, textures[part].atlas.layout), by_view=True)
+            for part, entry in enumerate(record.get("parts", ()))
+            if "directions" in entry
+        }
+        if appearances and border:
+            raise ValueError("border footage has one fixed light, and a part has many")
         return cls(
+            appearances=appearances,
             spreads=[real(record["spreads"][part], "a spread", 1e-6) for part in range(parts)],
             shade=real(record["shade"], "shade", 0, 1),
             map=replace(PartMap.painted(levels[..., [0, 0, 0]], parts), span=span),
@@ -241,12 +291,15 @@ class MixTexture(Texture):
         return describe_tiling(self.parts[0].tiling, self.parts[0].atlas) | {
             "patches": sum(part.tiling.patches for part in self.parts),
             "parts": self.names,
+            **({"depth": self.depth} if self.appearances else {}),
             "memory": sum(atlas.memory for atlas in atlases.values()),
         }
 
 
 def appearance_of(texture: Texture) -> Appearance | None:
     """How a texture, or the first such part of a mix, answers to light; None if it has one fixed light."""
+    if isinstance(texture, MixTexture) and texture.appearances:
+        return texture.appearances[min(texture.appearances)]
     return texture.appearance if isinstance(texture, DbtfTexture) else None
 
 

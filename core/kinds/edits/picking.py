@@ -9,6 +9,7 @@ from ...texture.texture import Texture
 from ...tiling.arrangement import seed_offset
 from ...tiling.playback import SEED_LEAP
 from ...tiling.tiling import Tiling
+from ..dbtf.texture import DbtfTexture
 from ..tiled.texture import ToroidTexture
 from .mix import MixTexture
 from .timed import TimedTexture
@@ -17,7 +18,8 @@ Editable = ToroidTexture | MixTexture | TimedTexture
 
 
 def editable(texture: Texture) -> Editable:
-    """The texture, if it has patches."""
+    """The texture, if it has patches; or a multi-light texture's surface."""
+    texture = texture.surface if isinstance(texture, DbtfTexture) else texture
     if not isinstance(texture, Editable):
         raise DynatileError(
             f"{texture.name}: a {texture.kind} texture has no patches to edit. Give a tiled one."

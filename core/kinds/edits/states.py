@@ -11,7 +11,8 @@ from ...image.blend import spread_colour
 from ...media import read_clip
 from ...media.clip import Clip
 from ...prepare import PrepareSettings, prepare, prepare_for_analysis
-from ...texture.atlas import gutter_for
+from ...texture.atlas import Atlas, gutter_for
+from ...texture.texture import Size
 from ...tiling.lattice import Lattice
 from ...tiling.noise import make_noise
 from ...tiling.survey import survey
@@ -34,17 +35,23 @@ STATE_SECONDS = 4.0
 PASSES = 4
 
 
-def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidSettings) -> TimedTexture:
-    """The texture of a chain. The region and the axes are chosen in the first clip, and serve for all."""
+def check_loops(chain: Chain) -> None:
+    """Refuse a chain in which nothing loops, or a texture plays once."""
     if all(state.once for state in chain.states):
         raise DynatileError("Every state plays once. Leave out `once` for those that loop.")
+    for state in chain.states:
+        if state.once and is_texture(state.source):
+            raise DynatileError(
+                f"{state.source}: a texture loops, so it cannot play once. Give the clip itself."
+            )
+
+
+def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidSettings) -> TimedTexture:
+    """The texture of a chain. The region and the axes are chosen in the first clip, and serve for all."""
+    check_loops(chain)
     axes, parts = Axes.given(settings.axes), {}
     for state in sorted(chain.states, key=lambda state: state.once):
         if is_texture(state.source):
-            if state.once:
-                raise DynatileError(
-                    f"{state.source}: a texture loops, so it cannot play once. Give the clip itself."
-                )
             parts[state] = Part.of(load_texture(state.source))
             axes = axes or parts[state].lattice.axes
         elif state.once:
@@ -74,35 +81,55 @@ def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidS
         tile_sheet(atlas, place, lattice, min(patches, settings.patches or patches), settings.seed)
         for place in places
     ]
+    seconds = [parts[state].seconds for state in chain.states]
+    size = ordered[0].clip.width, ordered[0].clip.height
+    return timed_states(chain, atlas, tilings, seconds, size, length, fps, settings.seed)
+
+
+def timed_states(
+    chain: Chain,
+    atlas: Atlas,
+    tilings: list[Tiling],
+    seconds: list[float],
+    size: Size,
+    length: int,
+    fps: float,
+    seed: int,
+) -> TimedTexture:
+    """The texture of each state's tiling. A pass takes `length` frames, or a one-way clip's `seconds`."""
     ends = {
-        number: int(np.clip(round(parts[state].seconds * fps), 2, length))
+        number: int(np.clip(round(seconds[number] * fps), 2, length))
         for number, state in enumerate(chain.states)
         if state.once
     }
     overlap = int(min(OVERLAP_SECONDS * fps, min([length, *ends.values()]) // 3))
-    runs = chain.walk([ends.get(number, length) for number in range(len(parts))], overlap, settings.seed)
+    runs = chain.walk([ends.get(number, length) for number in range(len(tilings))], overlap, seed)
     return TimedTexture(
         kind="states",
-        size=(ordered[0].clip.width, ordered[0].clip.height),
+        size=size,
         frames=PASSES * length,
         fps=fps,
-        axes=lattice.axes,
-        alpha=any(sheet.alpha for sheet in sheets),
+        axes=tilings[0].lattice.axes,
+        alpha=atlas.page(0).shape[2] == 4,
         atlas=atlas,
         tilings=[_in_step(tiling) if number in ends else tiling for number, tiling in enumerate(tilings)],
         names=[state.name for state in chain.states],
         timeline=lay_out(runs, length, ends),
-        noise=make_noise(settings.seed),
+        noise=make_noise(seed),
         ends=ends,
         jumps=[],
     )
 
 
 def _one_way(state: State, preparation: PrepareSettings, like: Lattice) -> Part:
-    """A transition clip: flattened over space, but left to change over time."""
     clip: Clip = prepare(
         read_clip(state.source), replace(preparation, trim=None, even_exposure=None, find_region=None)
     )
+    return Part(state.name, transition(state, clip, like.axes), like, once=True)
+
+
+def transition(state: State, clip: Clip, axes: Axes) -> Clip:
+    """A clip that plays once: flattened over space, but left to change over time."""
     if not 2 <= len(clip) <= LONGEST_SECONDS * clip.fps:
         raise DynatileError(
             f"{state.source}: a clip that plays once must last from 2 frames to {LONGEST_SECONDS:g} s. "
@@ -111,11 +138,9 @@ def _one_way(state: State, preparation: PrepareSettings, like: Lattice) -> Part:
     seen = survey(clip)
     if seen.see_through:
         clip = clip.map(lambda _, frame: spread_colour(frame))
-    elif like.axes != Axes.T:
-        clip = clip.map(
-            replace(find_tone(seen, like.axes), steadying=None).resized(clip.width, clip.height).apply
-        )
-    return Part(state.name, clip, like, once=True)
+    elif axes != Axes.T:
+        clip = clip.map(replace(find_tone(seen, axes), steadying=None).resized(clip.width, clip.height).apply)
+    return clip
 
 
 def _in_step(tiling: Tiling) -> Tiling:
