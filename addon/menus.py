@@ -8,7 +8,7 @@ from ..assets import SAMPLES
 from ..operators.base.worker.sources import PICTURE_SUFFIXES, VIDEO_SUFFIXES
 from ..shaders.images import images_in
 from ..shaders.record import texture_groups
-from .panels.jobs import draw_jobs
+from .panels.jobs import draw_bars
 
 
 def _in_shader_editor(context: bpy.types.Context) -> bool:
@@ -93,7 +93,7 @@ def _from_image(menu: Any, context: bpy.types.Context) -> None:
 
 
 def _status(header: Any, context: bpy.types.Context) -> None:
-    draw_jobs(header.layout, width=16)
+    draw_bars(header.layout)
 
 
 MENUS = {

@@ -1,12 +1,11 @@
 """When a file is first saved, its textures follow it from the user's folder to one beside it."""
 
-import os
-import shutil
 from pathlib import Path
 
 import bpy
 
-from ..operators.base.scene.places import BESIDE, reserve_folder, user_folder
+from ..operators.base.library.shelf import copied
+from ..operators.base.scene.places import BESIDE, user_folder
 from ..shaders.record import all_images, texture_folder, texture_groups
 
 # The images that this save has moved, by name, and their paths before.
@@ -36,26 +35,13 @@ def _before_save(target: str = "", *_: object) -> None:
 
 def _copy(folder: Path, parent: Path) -> str:
     """The name of a new copy in `parent`; empty if it failed. The original stays, for undo and recovery."""
-    copy = None
     try:
-        parent.mkdir(exist_ok=True)
-        copy = reserve_folder(folder.name, parent)
-        shutil.copytree(folder, copy, dirs_exist_ok=True, copy_function=_link_or_copy)
+        return copied(folder, parent).name
     except OSError as error:
         print(
             f"Dynatile: {folder} stays where it is, since it could not be copied beside the file ({error})."
         )
-        if copy:
-            shutil.rmtree(copy, ignore_errors=True)
         return ""
-    return copy.name
-
-
-def _link_or_copy(source: str, destination: str) -> None:
-    try:
-        os.link(source, destination)
-    except OSError:
-        shutil.copy2(source, destination)
 
 
 def _after_save(*_: object) -> None:

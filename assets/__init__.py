@@ -14,3 +14,8 @@ def sample_path(name: str) -> Path:
     if name not in SAMPLES:
         raise DynatileError(f"There is no sample called {name!r}. Choose one of {', '.join(SAMPLES)}.")
     return Path(__file__).with_name(f"{name}.mp4")
+
+
+def thumbnail_path(name: str) -> Path:
+    """A small square picture of a sample."""
+    return sample_path(name).with_suffix(".jpg")

@@ -15,6 +15,7 @@ from ..core.base.message import control
 from ..core.base.report import listening
 from . import commands
 from .display import JsonLines, Terminal
+from .stages import stages
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -52,7 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
     try:
         args = build_parser(words[0] if words else None).parse_args(words)
-        with listening(display):
+        with listening(display), display.following(stages(args)):
             args.run(args)
     except DynatileError as error:
         display.error(error.message)

@@ -16,6 +16,10 @@ from pathlib import Path
 
 # How long a cancelled command may take to remove its temporary files.
 GRACE_SECONDS = 5.0
+# The worker uses every core, and Blender's window must come first. At 2 it still gets two fifths of a core
+# that another program wants, and at 15 only a thirtieth. Windows has no such step: below its normal
+# priority a process waits for all others, and it favours the window in front anyway.
+NICENESS = 2
 
 
 def _watch(lifeline: int) -> None:
@@ -31,9 +35,8 @@ def _run() -> int:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Thread(target=_watch, args=(lifeline,), daemon=True).start()
-    # The worker uses every core, and Blender's window must come first.
     if sys.platform != "win32":
-        os.nice(15)
+        os.nice(NICENESS)
     else:
         # OpenCV needs python3.dll, which Blender keeps beside one of its programs.
         for folder in (Path(sys.executable).parent, os.environ["DYNATILE_BLENDER"]):

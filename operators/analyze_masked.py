@@ -3,7 +3,6 @@
 import bpy
 
 from ..core.inpaint.settings import ObjectSettings
-from .analyze import DYNATILE_OT_analyze
 from .base import properties
 from .base.analysis import AnalysisOperator
 from .base.scene import places
@@ -16,9 +15,6 @@ class DYNATILE_OT_analyze_masked(AnalysisOperator):
 
     bl_idname = "dynatile.analyze_masked"
     bl_label = "Make Material Without Object"
-
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        return DYNATILE_OT_analyze.invoke(self, context, event)
 
     def draw_own(self, layout: bpy.types.UILayout) -> None:
         draw_masks(layout, self, ObjectSettings, files=False)

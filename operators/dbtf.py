@@ -4,7 +4,8 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from ..core.kinds.dbtf.settings import DbtfSettings
-from .base import FileOperator, TextureOperator, draw_settings, properties, read_settings, settings_properties
+from .base import TextureOperator, draw_settings, properties, read_settings, settings_properties
+from .base.dialog import DialogOperator
 from .base.scene.places import absolute
 
 
@@ -17,14 +18,15 @@ from .base.scene.places import absolute
     filter_glob=bpy.props.StringProperty(default="*.csv;*.lp;*.btf;*.zip", options={"HIDDEN"}),
     **settings_properties(DbtfSettings),
 )
-class DYNATILE_OT_dbtf(FileOperator, TextureOperator):
+class DYNATILE_OT_dbtf(DialogOperator, TextureOperator):
     """Turn clips or stills taken under many lights and views into a material that follows a lamp"""
 
     bl_idname = "dynatile.dbtf"
     bl_label = "Import Multi-Light Set"
+    confirm_text = "Import"
 
-    def draw(self, context: bpy.types.Context) -> None:
-        self.layout.use_property_split = True
+    def draw_dialog(self, context: bpy.types.Context) -> None:
+        self.layout.label(text=absolute(self.filepath).name, icon="FILE")
         self.layout.prop(self, "mapping")
         draw_settings(self.layout, self, DbtfSettings)
 

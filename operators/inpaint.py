@@ -6,6 +6,7 @@ import bpy
 
 from ..core.inpaint.settings import FillSettings, InpaintSettings
 from .base import CommandOperator, properties, read_settings, settings_properties
+from .base.dialog import DialogOperator
 from .base.scene import places
 from .base.worker.masks import draw_masks, mask_properties, write_masks
 from .base.worker.sources import SOURCE, source_name, source_path
@@ -14,22 +15,16 @@ from .base.worker.sources import SOURCE, source_name, source_path
 @properties(
     **SOURCE, **settings_properties(InpaintSettings, FillSettings), **mask_properties(InpaintSettings)
 )
-class DYNATILE_OT_inpaint(CommandOperator):
+class DYNATILE_OT_inpaint(DialogOperator, CommandOperator):
     """Remove an object from footage, filling its place with the texture around it. Makes a new Movie Clip"""
 
     bl_idname = "dynatile.inpaint"
     bl_label = "Remove Object"
+    confirm_text = "Remove"
 
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if source_name(self):
-            return context.window_manager.invoke_props_dialog(self, width=340, confirm_text="Remove")
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    def draw(self, context: bpy.types.Context) -> None:
+    def draw_dialog(self, context: bpy.types.Context) -> None:
         layout = self.layout
-        if not (context.space_data and context.space_data.type == "FILE_BROWSER"):
-            layout.label(text=source_name(self), icon="FILE_MOVIE")
+        layout.label(text=source_name(self), icon="FILE_MOVIE")
         draw_masks(layout, self, InpaintSettings, files=True)
         layout.prop(self, "seed")
         layout.prop(self, "fill")

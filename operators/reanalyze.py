@@ -13,13 +13,11 @@ class DYNATILE_OT_reanalyze(AnalysisOperator, MaterialOperator):
 
     bl_idname = "dynatile.reanalyze"
     bl_label = "Reanalyse"
+    confirm_text = "Analyse"
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         self.recall(context)
-        if source_name(self):
-            return context.window_manager.invoke_props_dialog(self, width=340, confirm_text="Analyse")
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
+        return super().invoke(context, event)
 
     def command(self, context: bpy.types.Context) -> list[object]:
         if not self.by_hand:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import bpy
 
@@ -25,7 +27,7 @@ _PRESETS = {"water": "WATER", "grass": "FOLIAGE", "fire": "FIRE"}
     )
 )
 class DYNATILE_OT_sample(TextureOperator):
-    """Give the selected objects a material made from a built-in clip"""
+    """Give the selected objects a material made from a built-in clip. It is analysed only the first time"""
 
     bl_idname = "dynatile.sample"
     bl_label = "Dynatile Sample"
@@ -35,6 +37,12 @@ class DYNATILE_OT_sample(TextureOperator):
         if self.preset == "AUTO":
             self.preset = _PRESETS.get(self.sample, "AUTO")
         return ["analyze", sample_path(self.sample), "--layout=flipbook"]
+
+    def recipe(self, words: Sequence[object]) -> tuple[Sequence[object], Sequence[Path]]:
+        return ["sample", *words[2:]], [sample_path(self.sample)]
+
+    def card(self) -> dict[str, Any]:
+        return super().card() | {"sample": self.sample}
 
     def texture_name(self, context: bpy.types.Context) -> str:
         return self.sample

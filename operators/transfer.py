@@ -8,6 +8,7 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..core.kinds.models.settings import TransferSettings
 from .base import CommandOperator, properties, settings_properties
+from .base.dialog import DialogOperator
 from .base.properties import draw_settings, read_settings
 from .base.scene import places
 from .base.worker.sources import SOURCE, image_file, source_name, source_path
@@ -23,20 +24,15 @@ from .base.worker.sources import SOURCE, image_file, source_name, source_path
     **SOURCE,
     **settings_properties(TransferSettings),
 )
-class DYNATILE_OT_transfer(CommandOperator):
+class DYNATILE_OT_transfer(DialogOperator, CommandOperator):
     """Make a loop that looks like an image and moves like the footage. Makes a new Movie Clip"""
 
     bl_idname = "dynatile.transfer"
     bl_label = "Transfer Motion"
+    confirm_text = "Transfer"
 
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if source_name(self):
-            return context.window_manager.invoke_props_dialog(self, width=340, confirm_text="Transfer")
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    def draw(self, context: bpy.types.Context) -> None:
-        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+    def draw_dialog(self, context: bpy.types.Context) -> None:
+        self.layout.label(text=source_name(self), icon="FILE_MOVIE")
         self.layout.prop_search(self, "still", bpy.data, "images")
         self.layout.prop_search(self, "mask_data", bpy.data, "images")
         draw_settings(self.layout, self, TransferSettings, skip=["mask"] if self.mask_data else [])

@@ -1,41 +1,58 @@
-"""Work in progress."""
+"""Work in progress: its bar, its first picture, and the regions that it could take instead."""
 
 import bpy
-import bpy.utils.previews
 
+from ...core.base.gauge import spell_seconds
 from ...operators.base.worker import job
 from .base import AXES
+from .pictures import icon
+from .remarks import draw_failure
 
-# More jobs than this seldom run at once.
-KEPT_PICTURES = 16
-_pictures: list[bpy.utils.previews.ImagePreviewCollection] = []
+_BUTTONS = {"xyt": "Both Ways", "xt": "Sideways", "yt": "Upwards", "t": "Loop Only"}
 
 
-def draw_jobs(layout: bpy.types.UILayout, width: int = 0) -> None:
-    """A progress bar and Cancel for each running job. In a panel, also its first picture."""
+def draw_bars(layout: bpy.types.UILayout) -> None:
+    """For the status bar: each running job's name, progress and Cancel."""
     for index, running in enumerate(job.running):
         row = layout.row(align=True)
-        row.ui_units_x = width
-        row.progress(factor=running.share, text=f"{running.output.name}: {running.stage}")
-        row.operator("dynatile.cancel", text="", icon="X").index = index
-        if running.first_picture and not width:
-            box = layout.box()
-            box.template_icon(_first_picture(str(running.first_picture)), scale=8)
+        row.ui_units_x = 16
+        _draw_bar(row, index, f"{running.output.name}: ")
+
+
+def draw_jobs(layout: bpy.types.UILayout) -> None:
+    """For a panel: each running job, and the last one if it failed."""
+    draw_failure(layout, bpy.context)
+    for index, running in enumerate(job.running):
+        box = layout.box()
+        box.label(text=f"{running.output.name}: {running.stage}", translate=False)
+        _draw_bar(box.row(align=True), index)
+        if running.first_picture:
+            box.template_icon(icon(running.first_picture), scale=9)
             box.label(text=f"A rough first try. {AXES[running.first_axes]}")
+        if running.region:
+            _draw_regions(box, index)
 
 
-def _first_picture(path: str) -> int:
-    """The icon of a running job's first picture."""
-    if path not in _pictures[0]:
-        if len(_pictures[0]) > KEPT_PICTURES:
-            _pictures[0].clear()
-        _pictures[0].load(path, path, "IMAGE")
-    return _pictures[0][path].icon_id
+def _draw_bar(row: bpy.types.UILayout, index: int, name: str = "") -> None:
+    running = job.running[index]
+    left = "" if running.seconds_left is None else f", {spell_seconds(running.seconds_left)} left"
+    row.progress(factor=running.share, text=f"{name}{int(100 * running.share)}%{left}", translate=False)
+    row.operator("dynatile.cancel", text="", icon="X").index = index
 
 
-def register() -> None:
-    _pictures.append(bpy.utils.previews.new())
-
-
-def unregister() -> None:
-    bpy.utils.previews.remove(_pictures.pop())
+def _draw_regions(layout: bpy.types.UILayout, index: int) -> None:
+    running = job.running[index]
+    assert running.region
+    if running.taken is None or not running.steerable:
+        layout.template_icon(icon(running.region.picture), scale=5)
+    if not running.steerable:
+        return
+    grid = layout.grid_flow(row_major=True, columns=2, even_columns=True)
+    for number, candidate in enumerate(running.candidates):
+        cell = grid.column(align=True)
+        cell.template_icon(icon(candidate.picture), scale=4.5)
+        text = "Straightened" if candidate.quad else _BUTTONS[candidate.axes]
+        button = cell.operator("dynatile.take_region", text=text, depress=number == running.taken)
+        button.index, button.candidate = index, number
+    button = layout.operator("dynatile.take_region", text="Choose Region…", icon="MOD_LATTICE")
+    button.index, button.candidate = index, job.DRAWN

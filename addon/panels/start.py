@@ -2,7 +2,6 @@
 
 import bpy
 
-from ...assets import SAMPLES
 from .base import active_node, paragraph
 from .jobs import draw_jobs
 
@@ -14,7 +13,4 @@ def draw_start(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     row.operator("dynatile.analyze", text="New from Clip…", icon="FILE_MOVIE")
     row.menu("DYNATILE_MT_sources", text="", icon="DOWNARROW_HLT")
     if not active_node(context):
-        paragraph(layout, context, "Or drag a clip into the viewport, or try a sample:")
-        row = layout.row(align=True)
-        for name in SAMPLES:
-            row.operator("dynatile.sample", text=name.title()).sample = name
+        paragraph(layout, context, "Or drag a clip into the viewport, or pick from the library.")

@@ -98,6 +98,12 @@ def stranger_in(folder: Path) -> str | None:
     return None
 
 
+def is_intact(folder: Path) -> bool:
+    """Whether a folder with a list holds all that we wrote, as we wrote it, and nothing else."""
+    sums = _read_record(folder / RECORD)
+    return bool(sums) and all((folder / name).exists() for name in sums) and not stranger_in(folder)
+
+
 def _contents(folder: Path) -> Iterator[str]:
     """Relative names of all files, links and folders, each folder before its contents."""
     for path in sorted(folder.iterdir()):

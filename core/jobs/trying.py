@@ -3,17 +3,22 @@
 import base64
 import io
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from ..base.axes import Axes
 from ..base.errors import DynatileError
-from ..base.report import pictures_wanted, show, unheard
-from ..image.panels import panel
+from ..base.report import pictures_wanted, progress, show, unheard
+from ..image.panels import panel, region_panel
 from ..kinds.tiled.trial import Trial, trials
 from ..media.clip import Clip
 from ..media.png import write_png
 from ..prepare import Candidate, Prepared, PrepareSettings, frames_analysed, prepare_for_analysis
+from ..prepare.geometry import Window
 
-PICTURE = (384, 256)
+PICTURE, REGION_PICTURE = (384, 256), (192, 192)
+TRYING = "Trying a region"
 # A glance takes a second of footage, and no more frames than this.
 GLANCE_FRAMES = 24
 # It is taken only if it comes this many pixels sooner, which is about half a second of decoding.
@@ -54,11 +59,16 @@ class Trials:
         self._shown: Trial | None = None
 
     def __call__(self, candidate: Candidate) -> float:
-        for trial in trials(
-            candidate.small, candidate.axes, candidate.fps, self._patches, candidate.drifting
-        ):
-            if not self._shown:
-                self._show(candidate, trial)
+        found = trials(candidate.small, candidate.axes, candidate.fps, self._patches, candidate.drifting)
+        progress(TRYING, 0, 2)
+        with unheard():  # a trial cuts seams too, but that stage is still to come
+            trial = next(found)
+        if not self._shown:
+            self._show(candidate, trial)
+        progress(TRYING, 1, 2)
+        with unheard():
+            trial = [trial, *found][-1]
+        progress(TRYING, 2, 2)
         self._tried.append((candidate, trial))
         return trial.faults
 
@@ -77,7 +87,26 @@ class Trials:
 
 
 def _show(candidate: Candidate, trial: Trial) -> None:
-    window, file = candidate.window, io.BytesIO()
-    write_png(file, panel(trial.picture, PICTURE)[0], threads=False)
-    region = {"crop": list(window.box), "quad": None if window.plain else window.corners.ravel().tolist()}
-    show({**region, "axes": candidate.axes, "png": base64.b64encode(file.getvalue()).decode()})
+    if not pictures_wanted():
+        return
+    seen = candidate.seen
+    frame = seen.colour[len(seen) // 2]
+
+    def described(window: Window, axes: Axes) -> dict[str, Any]:
+        corners = window.corners * np.divide(frame.shape[1::-1], seen.size)
+        return {
+            "crop": list(window.box),
+            "quad": None if window.plain else window.corners.ravel().tolist(),
+            "axes": axes,
+            "region_png": _encoded(region_panel(frame, corners, REGION_PICTURE)),
+        }
+
+    others = [described(one.window, one.axes) | {"upright": one.upright} for one in candidate.offers()]
+    picture = _encoded(panel(trial.picture, PICTURE)[0])
+    show(described(candidate.window, candidate.axes) | {"png": picture, "candidates": others})
+
+
+def _encoded(picture: np.ndarray) -> str:
+    file = io.BytesIO()
+    write_png(file, picture, threads=False)
+    return base64.b64encode(file.getvalue()).decode()

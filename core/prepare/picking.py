@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import cv2
 import numpy as np
@@ -43,6 +44,15 @@ PREFERENCE = 0.6
 
 
 @dataclass(frozen=True)
+class Offer:
+    """A region that the user might take in place of the one that is picked."""
+
+    window: Window
+    axes: Axes
+    upright: bool = False
+
+
+@dataclass(frozen=True)
 class Candidate:
     """A region that might be tiled."""
 
@@ -53,6 +63,10 @@ class Candidate:
     window: Window
     drifting: bool
     """As `region.Choice` has it."""
+    seen: Proxy
+    """The whole frames that it is a part of."""
+    offers: Callable[[], list[Offer]] = list
+    """Finds every region that is worth a look, this one among them. None if the user gave the region."""
 
 
 Trying = Callable[[Candidate], float]
@@ -159,7 +173,9 @@ def masked(plan: Plan, avoid: Clip, shape: tuple[int, ...]) -> np.ndarray:
 
 def _candidate(plan: Plan, seen: Proxy, axes: Axes, drifting: bool = False) -> Candidate:
     small = _views(plan, seen)
-    return Candidate(_evened(small, find_exposure(small, seen.fps)), seen.fps, axes, plan.window, drifting)
+    return Candidate(
+        _evened(small, find_exposure(small, seen.fps)), seen.fps, axes, plan.window, drifting, seen
+    )
 
 
 def _box(plan: Plan, squares: Squares, choice: region.Choice) -> Box:
@@ -205,6 +221,18 @@ def _windows(
         yield choice, plain, None
 
 
+def _offers(plan: Plan, seen: Proxy, squares: Squares, axes: Axes | None, banned: np.ndarray) -> list[Offer]:
+    """The candidates, then the whole picture as it is, and then the bands that the picture has."""
+    found = _windows(plan, seen, squares, candidates(squares, axes, banned), True)
+    offers = [Offer(window, choice.axes, bool(slant and slant.upright)) for choice, window, slant in found]
+    wholes = [axes] if axes else [Axes.XYT] if banned.any() else [Axes.XYT, Axes.T]
+    offers += [Offer(plan.window, each) for each in wholes]
+    for along in () if axes else DIRECTIONS:
+        if not (band := region.choose(squares, along, banned)).reason:
+            offers.append(Offer(Window.of_box(_box(plan, squares, band)), along))
+    return list({(offer.window.corners.tobytes(), offer.axes): offer for offer in offers}.values())
+
+
 def pick(
     plan: Plan, seen: Proxy, axes: Axes | None, avoid: Clip | None, trying: Trying | None = None
 ) -> Axes:
@@ -219,13 +247,13 @@ def pick(
             f"{plan.source.name}: the mask leaves no part of the frame clear. Use a smaller mask or "
             f"{control('trim')}."
         )
+    offers = cache(partial(_offers, replace(plan), seen, squares, axes, banned))
     tried: list[tuple[float, tuple[region.Choice, Window, Slant | None]]] = []
     for found in _windows(plan, seen, squares, candidates(squares, axes, banned), trying is not None):
-        faults = (
-            trying(_candidate(replace(plan, window=found[1]), seen, found[0].axes, found[0].drifting))
-            if trying
-            else 0.0
-        )
+        faults = 0.0
+        if trying:
+            candidate = _candidate(replace(plan, window=found[1]), seen, found[0].axes, found[0].drifting)
+            faults = trying(replace(candidate, offers=offers))
         tried.append((faults + PREFERENCE * len(tried), found))
         if min(score for score, _ in tried) <= PREFERENCE * len(tried):
             break

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,26 +14,28 @@ from ...core.jobs.settings import SETTINGS
 from ...core.prepare.settings import PrepareSettings
 from ...shaders.material import group_node
 from ...shaders.record import facts, update_facts
+from .dialog import DialogOperator
 from .operator import Outcome
 from .properties import (
-    draw_settings,
     properties,
     property_name,
     read_settings,
     settings_properties,
     write_settings,
 )
+from .questions import QUALITY, draw_first, draw_rest, idle_options
 from .scene.targets import active_owner
-from .scene.wearing import draw_look
 from .viewport.overlay import Overlay
 from .viewport.region import Region
-from .worker.command import TextureOperator
+from .viewport.sidebar import show_sidebar
+from .worker import job
+from .worker.command import TextureOperator, redraw
+from .worker.job import DRAWN
 from .worker.sources import SOURCE, source_frame, source_name, source_path
 
 if TYPE_CHECKING:
     from ...core.texture.texture import Texture
 
-_HEADINGS = {"PrepareSettings": "Footage", "ToroidSettings": "Tiling"}
 # How near to a corner a click takes hold of it, in pixels.
 REACH = 24
 _REGIONS = ("crop", "quad", "find_region")
@@ -45,22 +48,62 @@ _REGIONS = ("crop", "quad", "find_region")
         description="See a frame, and drag the corners of the part to use. Otherwise it is found for you",
         options={"SKIP_SAVE"},
     ),
+    point_to=bpy.props.StringProperty(
+        description="The options for the dialog to show first", options={"HIDDEN", "SKIP_SAVE"}
+    ),
+    quality=QUALITY,
     **SOURCE,
-    **settings_properties(*SETTINGS, layout="flipbook"),
+    **settings_properties(*SETTINGS, layout="flipbook", length=8.0, patches=12, components=20, trim=(0, 100)),
 )
-class AnalysisOperator(TextureOperator):
+class AnalysisOperator(DialogOperator, TextureOperator):
     """Runs `dynatile analyze`, with a property for each of its options."""
+
+    confirm_text = "Make Material"
+
+    def chosen(self) -> list[Settings]:
+        """The settings. One that the dialog has hidden may hold a value from before, which does not count."""
+        idle = idle_options(self) if self.by_hand else ()
+        return [read_settings(self, settings, idle) for settings in SETTINGS]
+
+    def start(self, context: bpy.types.Context) -> Outcome:
+        earlier = getattr(self, "_job", None)
+        outcome = super().start(context)
+        if "RUNNING_MODAL" in outcome:
+            self._job.steerable = True
+            if earlier:
+                self._job.follow(earlier)
+            show_sidebar(context)
+        return outcome
+
+    def _steer(self, context: bpy.types.Context) -> Outcome:
+        """Stop the worker, and go on with the region that the artist wants."""
+        running = self._job
+        self._stop_timer(context)
+        running.cancel()
+        redraw()
+        assert running.region and running.wanted is not None
+        if running.wanted == DRAWN:
+            trim = self._preparation().trim
+            return self.show_region(context, _corners(running.region), trim[0] if trim else 0, running=True)
+        wanted = running.candidates[running.wanted]
+        crop = None if wanted.quad else wanted.crop
+        region = {"crop": crop, "quad": wanted.quad, "upright": wanted.upright, "find_region": None}
+        write_settings(self, PrepareSettings, region)
+        self.axes = wanted.axes
+        return self.start(context)
+
+    def _preparation(self) -> PrepareSettings:
+        return next(settings for settings in self.chosen() if isinstance(settings, PrepareSettings))
 
     def run(self, context: bpy.types.Context) -> Outcome | None:
         if not (self.choose_region and self.by_hand):
             return super().run(context)
-        asked = read_settings(self, PrepareSettings)
-        corners: Any = asked.quad
-        if asked.crop:
-            corners = Region.start(asked.crop[2:]).corners + asked.crop[:2]
-        return self.show_region(context, corners, asked.trim[0] if asked.trim else 0)
+        asked = self._preparation()
+        return self.show_region(context, _corners(asked), asked.trim[0] if asked.trim else 0)
 
-    def show_region(self, context: bpy.types.Context, corners: Any, frame: int) -> Outcome:
+    def show_region(
+        self, context: bpy.types.Context, corners: Any, frame: int, running: bool = False
+    ) -> Outcome:
         """Let the artist drag the region in the window's largest editor. The analysis follows."""
         picture = source_frame(self, frame)
         area = max(context.window.screen.areas, key=lambda area: area.width * area.height)
@@ -68,12 +111,15 @@ class AnalysisOperator(TextureOperator):
         self._overlay: Overlay | None = Overlay(area, picture, region)
         self._held: int | None = None
         self._last: np.ndarray | None = None
-        context.window_manager.modal_handler_add(self)
+        if not running:
+            context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
         overlay = getattr(self, "_overlay", None)
         if not overlay:
+            if event.type == "TIMER" and self._job.wanted is not None and self._job in job.running:
+                return self.guarded(self._steer, context)
             return super().modal(context, event)
         if event.type.startswith("TIMER"):
             return {"PASS_THROUGH"}
@@ -111,8 +157,16 @@ class AnalysisOperator(TextureOperator):
         super().cancel(context)
 
     def command(self, context: bpy.types.Context) -> list[object]:
-        flags = [word for settings in SETTINGS for word in read_settings(self, settings).flags()]
-        return ["analyze", source_path(self), *flags]
+        return [
+            "analyze",
+            source_path(self),
+            *(word for settings in self.chosen() for word in settings.flags()),
+        ]
+
+    def recipe(self, words: Sequence[object]) -> tuple[Sequence[object], Sequence[Path]]:
+        chosen = self.chosen()
+        masks = [value for settings in chosen for value in vars(settings).values() if isinstance(value, Path)]
+        return [settings.record() for settings in chosen], [Path(str(words[1])), *masks]
 
     def texture_name(self, context: bpy.types.Context) -> str:
         return Path(source_name(self)).stem
@@ -125,7 +179,7 @@ class AnalysisOperator(TextureOperator):
         if path and bpy.data.filepath and Path(path).anchor == Path(bpy.data.filepath).anchor:
             nearby = bpy.path.relpath(path)
         # The texture knows its masks by name alone, and analysing again needs their paths.
-        groups = (read_settings(self, settings).record(whole_paths=True) for settings in SETTINGS)
+        groups = (settings.record(whole_paths=True) for settings in self.chosen())
         used = {name: value for group in groups for name, value in group.items()}
         update_facts(node.node_tree, footage={"paths": [nearby, path], "image": self.image}, settings=used)
 
@@ -153,24 +207,16 @@ class AnalysisOperator(TextureOperator):
             self.image = footage["image"] if bpy.data.images.get(footage.get("image", "")) else ""
         self.replace = True
 
-    def draw(self, context: bpy.types.Context) -> None:
-        layout = self.layout
-        if not (context.space_data and context.space_data.type == "FILE_BROWSER"):
-            layout.label(text=source_name(self), icon="FILE_MOVIE")
-        if not self.replace:
-            draw_look(layout, self)
-        layout.use_property_split, layout.use_property_decorate = True, False
-        layout.prop(self, "choose_region")
-        self.draw_own(layout)
-        for settings in SETTINGS:
-            header, body = layout.panel(f"dynatile_{settings.__name__}", default_closed=True)
-            header.label(text=_heading(settings))
-            if body:
-                draw_settings(body, self, settings)
+    def draw_dialog(self, context: bpy.types.Context) -> None:
+        draw_first(self.layout, self)
+        self.draw_own(self.layout)
+        draw_rest(self.layout, self)
 
     def draw_own(self, layout: bpy.types.UILayout) -> None:
-        """Draw a subclass's controls, above the closed sub-panels."""
+        """Draw a subclass's controls, above the closed sections."""
 
 
-def _heading(settings: type[Settings]) -> str:
-    return _HEADINGS.get(settings.__name__, settings.__name__.removesuffix("Settings"))
+def _corners(region: PrepareSettings | job.Candidate) -> Any:
+    if region.quad or not region.crop:
+        return region.quad
+    return Region.start((region.crop[2], region.crop[3])).corners + region.crop[:2]

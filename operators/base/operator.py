@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 
 from ...core.base.errors import DynatileError
+from ...core.base.message import Message
 from .labels import in_panel_words
 from .scene.targets import active_owner, why_locked
 
@@ -28,10 +29,18 @@ class Operator(bpy.types.Operator):
         try:
             return step(*arguments) or {"FINISHED"}
         except DynatileError as error:
-            self.report({"ERROR"}, in_panel_words(error.message))
+            self.failed(error.message)
         except OSError as error:
             self.report({"ERROR"}, f"{error}. Check the path, its permissions and the free space.")
         return {"CANCELLED"}
+
+    def failed(self, message: Message) -> None:
+        self.report({"ERROR"}, in_panel_words(message))
+
+    @property
+    def short_name(self) -> str:
+        """Its name in `bpy.ops.dynatile`."""
+        return type(self).bl_idname.split(".")[1]
 
     @property
     def by_hand(self) -> bool:

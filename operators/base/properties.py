@@ -22,6 +22,7 @@ LARGEST = 2**31 - 1
 _SWITCH = {"AUTO": None, "ON": True, "OFF": False}
 # Operators have attributes of these names already.
 _TAKEN = ("layout", "name", "options", "properties", "report")
+_PARTS = {"A": "Start", "B": "End", "W": "Width", "H": "Height", "length": "Seconds"}
 
 
 def properties(**declared: Any) -> Callable[[C], C]:
@@ -100,14 +101,23 @@ def _property(declared: Option, default: Any, shared: dict[str, Any]) -> Any:
     return make(default=default, min=low, max=high, **shared)
 
 
-def read_settings(holder: Any, settings: type[S]) -> S:
-    """The settings that an operator's or a property group's properties spell."""
-    return settings(**{name: _value(holder, name, declared) for name, declared in settings.options().items()})
+def read_settings(holder: Any, settings: type[S], skip: Collection[str] = ()) -> S:
+    """The settings that an operator's or a property group's properties spell, with defaults for `skip`."""
+    wanted = {name: declared for name, declared in settings.options().items() if name not in skip}
+    return settings(**{name: _value(holder, name, declared) for name, declared in wanted.items()})
+
+
+def given_values(operator: Any) -> dict[str, Any]:
+    """The properties that are set, with which the operator can be started again."""
+    held = operator.properties
+    names = [prop.identifier for prop in held.bl_rna.properties if prop.identifier in held.keys()]  # noqa: SIM118
+    values = {name: getattr(held, name) for name in names if held.is_property_set(name)}
+    return {n: v if isinstance(v, str | int | float) else tuple(v) for n, v in values.items()}
 
 
 def _value(holder: Any, name: str, declared: Option) -> Any:
     value = getattr(holder, property_name(name))
-    if _has_checkbox(declared) and not _in_use(holder, name):
+    if _has_checkbox(declared) and not in_use(holder, name):
         return None
     if declared.choices:
         return None if value == "AUTO" else value
@@ -122,7 +132,8 @@ def _value(holder: Any, name: str, declared: Option) -> Any:
     return tuple(map(plain, value)) if declared.form else plain(value)
 
 
-def _in_use(holder: Any, name: str) -> bool:
+def in_use(holder: Any, name: str) -> bool:
+    """Whether an option that has a checkbox is given a value."""
     stored = getattr(holder, "properties", holder)
     if stored.is_property_set(f"use_{name}"):
         return getattr(holder, f"use_{name}")
@@ -154,16 +165,26 @@ def draw_settings(
     """One control for each option."""
     layout.use_property_split, layout.use_property_decorate = True, False
     for name, declared in settings.options().items():
-        if name in skip:
-            continue
-        if not _has_checkbox(declared):
-            layout.prop(holder, property_name(name))
-            continue
-        column = layout.column(align=True)
-        column.prop(holder, f"use_{name}")
-        if not _in_use(holder, name):
-            continue
-        if not declared.form:
-            column.prop(holder, property_name(name), text=" ")
-        for index, part in enumerate(declared.form.split(declared.separator) if declared.form else []):
-            column.prop(holder, property_name(name), index=index, text=part.title())
+        if name not in skip:
+            draw_option(layout, holder, name, declared)
+
+
+def draw_option(
+    layout: bpy.types.UILayout, holder: Any, name: str, declared: Option, unset: str = ""
+) -> None:
+    """An option's control. `unset` stands beside a checkbox that is clear."""
+    if not _has_checkbox(declared):
+        layout.prop(holder, property_name(name))
+        return
+    column = layout.column(align=True)
+    row = column.row(heading=label(name))
+    row.prop(holder, f"use_{name}", text="")
+    if not in_use(holder, name):
+        row = row.row()
+        row.active = False
+        row.label(text=unset)
+    elif not declared.form:
+        row.prop(holder, property_name(name), text=_PARTS.get(name, ""))
+    else:
+        for index, part in enumerate(declared.form.split(declared.separator)):
+            column.prop(holder, property_name(name), index=index, text=_PARTS.get(part, part.title()))

@@ -1,5 +1,6 @@
 """However a worker ends, it leaves no process and no half-made data."""
 
+import os
 import time
 
 import pytest
@@ -20,6 +21,13 @@ def writing(addon, small_texture):
     yield started
     assert started.process.poll() is not None
     assert not list(places.user_folder().iterdir())
+
+
+@pytest.mark.skipif(not hasattr(os, "getpriority"), reason="Windows has no niceness")
+def test_a_busy_machine_cannot_starve_the_worker(writing):
+    # Each step of niceness takes a fifth off a process's share of a core that others want.
+    assert os.getpriority(os.PRIO_PROCESS, writing.process.pid) - os.getpriority(os.PRIO_PROCESS, 0) <= 3
+    writing.cancel()
 
 
 def test_cancel(addon, writing):

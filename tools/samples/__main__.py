@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import av
+import cv2
 import numpy as np
 
 from . import fire, grass, water
@@ -13,6 +14,7 @@ from .common import FPS, HEIGHT, WIDTH
 # Each sample's simulation, seed, and H.264 rate factor, chosen to keep the three under 6 MB.
 RECIPES = {"water": (water.frames, 1, 25), "grass": (grass.frames, 2, 27), "fire": (fire.frames, 3, 25)}
 BT709 = 1
+THUMBNAIL = 192
 
 
 def encode(frames: Iterable[np.ndarray], path: Path, rate_factor: int) -> None:
@@ -30,6 +32,17 @@ def encode(frames: Iterable[np.ndarray], path: Path, rate_factor: int) -> None:
         container.mux(stream.encode())
 
 
+def write_thumbnail(video: Path) -> None:
+    """Write the middle of a sample's last frame beside it, for the add-on's library."""
+    with av.open(str(video)) as container:
+        *_, last = container.decode(video=0)
+    square = last.to_ndarray(format="bgr24")[:, (WIDTH - HEIGHT) // 2 :][:, :HEIGHT]
+    small = cv2.resize(square, (THUMBNAIL, THUMBNAIL), interpolation=cv2.INTER_AREA)
+    video.with_suffix(".jpg").write_bytes(
+        cv2.imencode(".jpg", small, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].tobytes()
+    )
+
+
 def main() -> None:
     """Make the samples named on the command line, or all of them."""
     parser = argparse.ArgumentParser(prog="python -m tools.samples", description="Make the built-in samples.")
@@ -45,6 +58,7 @@ def main() -> None:
         try:
             encode(simulate(np.random.default_rng(seed)), partial, rate_factor)
             partial.replace(path)
+            write_thumbnail(path)
         finally:
             partial.unlink(missing_ok=True)
         print(f"{path}: {path.stat().st_size / 1e6:.2f} MB")

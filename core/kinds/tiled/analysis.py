@@ -10,7 +10,7 @@ from ...base.errors import DynatileError
 from ...base.limits import need_memory
 from ...base.message import control, fix
 from ...base.parallel import parallel_map
-from ...base.report import note, track
+from ...base.report import note, track, unheard
 from ...image.blend import bend_of, softness, spread_colour
 from ...image.colour import to_float
 from ...image.flow import shrink
@@ -76,7 +76,8 @@ def analyze_toroid(
     usable = _usable(clip, axes, avoid)
     clip, known = (clip, known or Known()) if usable is None else (covered(clip, usable), Known())
     small = small_copy(clip) if known.small is None else known.small[: len(clip)]
-    trial = known.trial or [*trials(small, axes, clip.fps, settings.patches)][-1]
+    with unheard():
+        trial = known.trial or [*trials(small, axes, clip.fps, settings.patches)][-1]
     velocity = trial.velocity * (usable is None)
     still = FOLLOWED_STILL if velocity.any() else still_share(small, axes)
     patches, phases = _variety(clip, axes, still, settings)

@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
+import numpy as np
 
+from ....core.base.message import Message
+from ....core.files.fingerprint import fingerprint
 from ....shaders.material import group_node, swap_texture
+from .. import failure
 from ..labels import in_panel_words
+from ..library import shelf
 from ..operator import Operator, Outcome
-from ..properties import properties
+from ..properties import given_values, properties
 from ..scene import places
 from ..scene.targets import by_uid, replaceable_owner, selected_objects
 from ..scene.wearing import LOOK, edited_owner, wear
+from ..viewport.sidebar import show_sidebar
 from . import job
 
 if TYPE_CHECKING:
@@ -34,6 +41,8 @@ def redraw() -> None:
                     ("PROPERTIES", "WINDOW"),
                     ("VIEW_3D", "UI"),
                     ("IMAGE_EDITOR", "UI"),
+                    ("CLIP_EDITOR", "UI"),
+                    ("PREFERENCES", "WINDOW"),
                 ):
                     region.tag_redraw()
     # The status bar is in no screen's areas. Setting its text is the one way to have it redrawn.
@@ -71,16 +80,35 @@ class CommandOperator(Operator):
         """Use the output, on the main thread."""
         self.report({"INFO"}, f"Wrote {output}")
 
+    def done_before(self, context: bpy.types.Context, words: Sequence[object]) -> bool:
+        """Finish with an earlier result of the same command, if one may be used."""
+        return False
+
+    def failed(self, message: Message) -> None:
+        if self.by_hand and message.mentions:
+            name, owner = f"dynatile.{self.short_name}", getattr(self, "_owner", None)
+            values = {
+                k: v for k, v in given_values(self).items() if k not in ("ask", "choose_region", "point_to")
+            }
+            failure.last[:] = [failure.Failure(name, values, message, owner)]
+            show_sidebar(bpy.context)
+            redraw()
+        super().failed(message)
+
     def run(self, context: bpy.types.Context) -> Outcome | None:
         outcome = self.start(context)
-        if self.by_hand:
+        if "RUNNING_MODAL" in outcome:
             context.window_manager.modal_handler_add(self)
         return outcome
 
     def start(self, context: bpy.types.Context) -> Outcome:
         """Start the worker, and wait for it unless `modal` will."""
         words = self.command(context)
-        self._job = job.Job(self.bl_label, words, self.output(context), self.reserves_output)
+        if self.by_hand:
+            failure.last.clear()
+        if self.done_before(context, words):
+            return {"FINISHED"}
+        self._job = job.Job(self.bl_label, words, self.output(context), self.reserves_output, self.by_hand)
         if not self.by_hand:
             return self._collect(context)
         self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
@@ -92,13 +120,13 @@ class CommandOperator(Operator):
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
         cancelled = self._job not in job.running
-        if not cancelled and _busy(context):
-            return {"PASS_THROUGH"}
-        shown = self._job.stage, self._job.share
-        if not cancelled and not self._job.poll():
-            if shown != (self._job.stage, self._job.share):
+        if not cancelled:
+            shown = _shown(self._job)
+            ended = self._job.poll()
+            if shown != _shown(self._job):
                 redraw()
-            return {"PASS_THROUGH"}
+            if not ended or _busy(context):
+                return {"PASS_THROUGH"}
         self._stop_timer(context)
         outcome = {"CANCELLED"} if cancelled else self.guarded(self._collect, context)
         redraw()
@@ -120,6 +148,10 @@ class CommandOperator(Operator):
         for warning in self._job.warnings:
             self.report({"WARNING"}, in_panel_words(warning))
         return {"FINISHED"}
+
+
+def _shown(running: job.Job) -> tuple[object, ...]:
+    return running.stage, int(100 * running.share), round(running.seconds_left or 0), running.first_picture
 
 
 def _busy(context: bpy.types.Context) -> bool:
@@ -152,26 +184,72 @@ class TextureOperator(CommandOperator):
     def finished(self, context: bpy.types.Context, owner: Any, texture: Texture) -> None:
         """Called last, with the material or world that now holds the texture."""
 
-    def output(self, context: bpy.types.Context) -> Path:
+    def recipe(self, words: Sequence[object]) -> tuple[Sequence[object], Sequence[Path]] | None:
+        """The command's words without their paths, and the files that it reads, if a result may be reused."""
+        return None
+
+    def card(self) -> dict[str, Any]:
+        """What the library is to know of the texture."""
+        return {"name": self._name} | ({} if self.replace else {"preset": self.preset})
+
+    def _aim(self, context: bpy.types.Context) -> None:
+        """Settle what will get the texture. A job that is started again keeps its first aim."""
+        if hasattr(self, "_name"):
+            return
         owner = replaceable_owner(context) if self.replace else None
         if self.preset == "NODE" and not self.replace:
             edited_owner(context)
         self._owner = owner.session_uid if owner else None
         self._objects = [item.session_uid for item in selected_objects(context)]
         self._name = self.texture_name(context)
+
+    def output(self, context: bpy.types.Context) -> Path:
+        self._aim(context)
         return places.reserve_folder(self._name)
 
-    def finish(self, context: bpy.types.Context, output: Path) -> None:
-        from ....core.kinds.store import load_texture
+    def done_before(self, context: bpy.types.Context, words: Sequence[object]) -> bool:
+        self._aim(context)
+        self._recipe = self.recipe(words)
+        self._key = self._fingerprint()
+        if stored := self._key and shelf.made_with(self._key):
+            self.use(context, stored)
+        return bool(stored)
 
-        texture = load_texture(output)
+    def _fingerprint(self) -> str:
+        with suppress(OSError):  # the worker says what is wrong with a file
+            return fingerprint(*self._recipe) if self._recipe else ""
+        return ""
+
+    def use(self, context: bpy.types.Context, stored: shelf.Stored) -> None:
+        """Finish with a texture from the library."""
+        self._aim(context)
+        texture = self._put_on(context, shelf.brought_here(stored), stored.picture())
+        for text in texture.about.get("warnings", []):
+            parts = texture.about.get("mentions", {}).get(text)
+            self.report({"WARNING"}, in_panel_words(Message.restored(text, parts)))
+
+    def finish(self, context: bpy.types.Context, output: Path) -> None:
+        # Footage that changed while it was read gave a result that belongs to neither of its states.
+        known = {"key": self._key} if self._key and self._key == self._fingerprint() else {}
+        self._put_on(context, output, self._job.thumbnail, **known)
+
+    def _put_on(
+        self, context: bpy.types.Context, folder: Path, picture: np.ndarray | None, **known: str
+    ) -> Texture:
+        from ....core.kinds.store import load_texture
+        from ....core.texture.thumbnail import draw_thumbnail
+
+        texture = load_texture(folder)
+        picture = draw_thumbnail(texture) if picture is None else picture
+        shelf.remember(folder, picture, **self.card(), **known)
         owners = by_uid([*bpy.data.materials, *bpy.data.worlds], [self._owner])
         if owners and group_node(owners[0]):
             owner = owners[0]
-            swap_texture(owner, texture, context.scene, self._job.thumbnail)
+            swap_texture(owner, texture, context.scene, picture)
         else:
-            owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects), self._job.thumbnail)
+            owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects), picture)
             if self.preset != "NODE":
                 owner.name = self._name  # without the folder's number
         self.finished(context, owner, texture)
         self.report({"INFO"}, f"{owner.name} is ready. Play the animation to see it move")
+        return texture

@@ -7,8 +7,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import zlib
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import bpy
@@ -21,23 +23,54 @@ from ....core.files.output import staged_file, staged_folder
 WORKER = Path(__file__).parents[3] / "cli" / "worker.py"
 # A cancelled worker has this long to stop by itself.
 PATIENCE_SECONDS = 0.02
+# The bar stops here until the result is in use, since the worker still has a thumbnail to draw.
+NEARLY = 0.99
+MOST_CANDIDATES = 4
+DRAWN = -1
 
 running: list["Job"] = []
 """Every job that has started and is not yet closed."""
 
 
-class Job:
-    """Runs `dynatile *words -o output`. A `reserved` output is an empty folder for a texture."""
+@dataclass(frozen=True)
+class Candidate:
+    """A region of the footage, and the way in which it would be tiled."""
 
-    def __init__(self, title: str, words: Sequence[object], output: Path, reserved: bool = False) -> None:
-        self.title, self.output, self.reserved = title, output, reserved
+    crop: list[int]
+    quad: list[float] | None
+    axes: str
+    upright: bool = field(compare=False)
+    png: bytes = field(compare=False)
+    picture: Path = field(compare=False)
+    """Where `png`, a frame with the region outlined, is while the job runs."""
+
+
+class Job:
+    """Runs `dynatile *words -o output`. A `reserved` output is an empty folder for a texture.
+
+    Only a job that is `watched` spends time on a first picture.
+    """
+
+    def __init__(
+        self, title: str, words: Sequence[object], output: Path, reserved: bool = False, watched: bool = False
+    ) -> None:
+        self.title, self.words, self.output, self.reserved = title, words, output, reserved
         self.stage, self.share = "Starting", 0.0
+        self.seconds_left: float | None = None
         self.warnings: list[Message] = []
         self.error = Message("")
         self.thumbnail: np.ndarray | None = None
         self.first_picture: Path | None = None
         """A small picture of what the result will be, once the worker has one."""
         self.first_axes = ""
+        self.region: Candidate | None = None
+        """What the first picture is made from."""
+        self.candidates: list[Candidate] = []
+        self.taken: int | None = None
+        """Which of the candidates is being analysed."""
+        self.steerable = False
+        self.wanted: int | None = None
+        """The candidate that the artist wants instead, or `DRAWN`. The operator of a steerable job obeys."""
         self._logs = Path(tempfile.mkdtemp(prefix="dynatile-", dir=bpy.app.tempdir or None))
         self._read_to = 0
         environment = os.environ | {
@@ -45,6 +78,7 @@ class Job:
             "DYNATILE_BLENDER": os.path.dirname(bpy.app.binary_path),
             "DYNATILE_THUMBNAIL": str(self._logs / "thumbnail.npy"),
             "DYNATILE_RESERVED": str(output) if reserved else "",
+            "DYNATILE_UNWATCHED": "" if watched else "1",
         }
         command, *rest = map(str, words)
         with (self._logs / "out").open("wb") as out, (self._logs / "err").open("wb") as err:
@@ -54,8 +88,7 @@ class Job:
                 stdout=out,
                 stderr=err,
                 env=environment,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0)
-                | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
         running.append(self)
 
@@ -73,17 +106,38 @@ class Job:
 
     def _hear(self, message: dict) -> None:
         if "progress" in message:
-            self.stage, self.share = message["progress"], message["done"] / max(message["total"], 1)
+            self.stage = "Finishing" if message["share"] == 1 else message["progress"]
+            self.share, self.seconds_left = min(message["share"], NEARLY), message["seconds_left"]
         elif "preview" in message:
-            self.first_picture, self.first_axes = (
-                self._logs / f"{self._read_to}.png",
-                message["preview"]["axes"],
-            )
-            self.first_picture.write_bytes(base64.b64decode(message["preview"]["png"]))
+            self._see(message["preview"])
         elif "warning" in message:
             self.warnings.append(Message.restored(message["warning"], message.get("parts")))
         elif "error" in message:
             self.error = Message.restored(message["error"], message.get("parts"))
+
+    def _see(self, preview: dict) -> None:
+        self.first_picture, self.first_axes = self._kept(base64.b64decode(preview["png"])), preview["axes"]
+        self.region = self._candidate(preview)
+        if preview["candidates"]:
+            found = list(map(self._candidate, preview["candidates"]))[:MOST_CANDIDATES]
+            self.candidates, self.taken = found, found.index(self.region) if self.region in found else None
+
+    def _candidate(self, told: dict) -> Candidate:
+        png = base64.b64decode(told["region_png"])
+        return Candidate(
+            told["crop"], told["quad"], told["axes"], told.get("upright", False), png, self._kept(png)
+        )
+
+    def _kept(self, png: bytes) -> Path:
+        path = self._logs / f"{zlib.crc32(png):08x}.png"
+        path.write_bytes(png)
+        return path
+
+    def follow(self, earlier: "Job") -> None:
+        """Keep offering the candidates of the job that this one replaces."""
+        self.candidates = [replace(one, picture=self._kept(one.png)) for one in earlier.candidates]
+        if earlier.wanted is not None and earlier.wanted != DRAWN:
+            self.taken, self.region = earlier.wanted, self.candidates[earlier.wanted]
 
     def result(self) -> Path:
         """Wait for the output, and close the job. Raises DynatileError if the worker failed."""

@@ -128,6 +128,8 @@ def _rasterise(mask: bpy.types.Mask, frames: range, size: tuple[int, int], folde
         render = scene.render
         render.resolution_x, render.resolution_y, render.resolution_percentage = *size, 100
         render.dither_intensity, render.use_compositing, render.filepath = 0, False, str(folder / "frame_")
+        # With the date and the time taken in them, no two drawings of one mask would be the same files.
+        render.use_stamp_date = render.use_stamp_render_time = render.use_stamp_memory = False
         render.image_settings.file_format, render.image_settings.color_mode = "PNG", "BW"
         scene.view_settings.view_transform = "Standard"
         bpy.ops.render.render(animation=True, scene=scene.name)
