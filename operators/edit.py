@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ..core.kinds.edits.settings import EditSettings
+from ..shaders.adjustments import PLACEMENT, adjustment, placed
 from ..shaders.material import group_node
 from .base import (
     MaterialOperator,
@@ -101,7 +102,8 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
             "Time Offset"
         ]
         u, v = vector_at_cursor(context, owner)
-        texel = u * values["Scale"] * texture.unit, texture.size[1] - v * values["Scale"] * texture.unit
+        x, y = placed(adjustment(node, PLACEMENT), u, v)
+        texel = x * values["Scale"] * texture.unit, texture.size[1] - y * values["Scale"] * texture.unit
         part = 0
         if "Map Size" in values:
             (left, bottom, _), (wide, tall, _) = values["Map Corner"], values["Map Size"]

@@ -6,7 +6,7 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from ..shaders import compat
-from ..shaders.canvas import add_canvas
+from ..shaders.canvas import BRUSH, add_canvas, canvas_node
 from ..shaders.material import MAPPING, group_node, set_mapping
 from .base import MaterialOperator, active_owner, properties
 
@@ -27,14 +27,12 @@ class DYNATILE_OT_paint_map(MaterialOperator):
     bl_options = {"UNDO"}  # noqa: RUF012
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..shaders.kinds.mix import part_count
-
         material, item = active_owner(context), context.object
         group = group_node(material)
         assert group
         if "Map Size" not in group.inputs:
-            raise DynatileError(f"{material.name} is not a mix, so it has no map. Use Mix Textures first.")
-        if not (item and item.type == "MESH" and item.data.uv_layers):
+            raise DynatileError(f"{material.name} is not a mix, so it has no map. Use Mix and Paint first.")
+        if not can_be_painted(item):
             raise DynatileError("Painting needs a mesh with a UV map. Unwrap it first.")
         if self.image and self.image not in bpy.data.images:
             raise DynatileError(
@@ -42,13 +40,23 @@ class DYNATILE_OT_paint_map(MaterialOperator):
             )
         if material.get(MAPPING, "UV") != "UV":
             set_mapping(material, "UV", 1.0)
-        canvas = add_canvas(material, bpy.data.images.get(self.image))
+        add_canvas(material, bpy.data.images.get(self.image))
         if self.by_hand:
-            self._start_painting(context, canvas.image, min(1, self.kind / (part_count(group.node_tree) - 1)))
+            start_painting(context, material, self.kind)
 
-    def _start_painting(self, context: Any, image: bpy.types.Image, level: float) -> None:
-        paint = context.tool_settings.image_paint
-        paint.mode, paint.canvas = "IMAGE", image
-        if context.object.mode != "TEXTURE_PAINT":
-            bpy.ops.object.mode_set(mode="TEXTURE_PAINT")
-        compat.set_paint_level(context.tool_settings, level)
+
+def can_be_painted(item: bpy.types.Object | None) -> bool:
+    return bool(item and item.type == "MESH" and item.data.uv_layers)
+
+
+def start_painting(context: Any, material: bpy.types.Material, part: int) -> None:
+    """Enter Texture Paint on a mix's map, with a brush that paints one of its textures."""
+    from ..shaders.kinds.mix import part_count
+
+    paint, canvas, group = context.tool_settings.image_paint, canvas_node(material), group_node(material)
+    assert canvas and group
+    paint.mode, paint.canvas = "IMAGE", canvas.image
+    if context.object.mode != "TEXTURE_PAINT":
+        bpy.ops.object.mode_set(mode="TEXTURE_PAINT")
+    compat.set_paint_level(context.tool_settings, min(1, part / (part_count(group.node_tree) - 1)))
+    canvas[BRUSH] = part

@@ -4,8 +4,9 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from ..shaders.material import group_node, set_mapping, set_preset
+from ..shaders.record import facts
 from .base import MaterialOperator, active_owner, properties
-from .base.scene.geometry import uv_aspect
+from .base.scene.card import fitted_aspect, hide_edges, is_card
 from .base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth
 
 
@@ -36,6 +37,9 @@ class DYNATILE_OT_restyle(MaterialOperator):
             raise DynatileError(f"{material.name}: has no presets. Change its nodes in the Shader Editor.")
         size = breadth([context.object] if context.object else [])
         if given("mapping"):
-            set_mapping(material, self.mapping, size, uv_aspect(context.object))
+            aspect = fitted_aspect(context.object, facts(node.node_tree).get("axes", "xyt"))
+            set_mapping(material, self.mapping, size, aspect)
         if given("preset"):
             set_preset(material, self.preset, size)
+            if is_card(context.object):
+                hide_edges(material)

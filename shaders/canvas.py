@@ -9,6 +9,9 @@ from .graph import Graph
 from .material import group_node
 
 _CANVAS, _SEEN = "dynatile_canvas", "dynatile_seen"
+BRUSH = "dynatile_brush"
+"""On the map's node: the part that the brush was last set to."""
+SIDE = 512
 
 
 def canvas_node(material: bpy.types.Material) -> bpy.types.Node | None:
@@ -35,6 +38,20 @@ def add_canvas(material: bpy.types.Material, image: bpy.types.Image | None = Non
     return node
 
 
+def blank_map(material: bpy.types.Material) -> bpy.types.Image:
+    """A new packed image that shows the first texture everywhere."""
+    return _packed(f"{material.name} map", np.zeros((SIDE, SIDE)))
+
+
+def _packed(name: str, levels: np.ndarray) -> bpy.types.Image:
+    pixels = np.ones((*levels.shape, 4), np.float32)
+    pixels[..., :3] = levels[..., None]
+    image = bpy.data.images.new(name, *levels.shape[::-1])
+    image.pixels.foreach_set(pixels.ravel())
+    image.pack()
+    return image
+
+
 def _picture_of(group: bpy.types.Node, name: str) -> bpy.types.Image:
     """What the UV square shows now, as a new packed image."""
     from .kinds.mix import part_count, shown_parts
@@ -45,12 +62,7 @@ def _picture_of(group: bpy.types.Node, name: str) -> bpy.types.Image:
     for axis in (0, 1):
         at = np.floor(((np.arange(side) + 0.5) / side - corner[axis]) / (size[axis] or 1) * side).astype(int)
         parts = parts.take(at, 1 - axis, mode="wrap" if wraps else "clip")
-    pixels = np.ones((side, side, 4), np.float32)
-    pixels[..., :3] = parts[..., None] / (part_count(group.node_tree) - 1)
-    image = bpy.data.images.new(name, side, side)
-    image.pixels.foreach_set(pixels.ravel())
-    image.pack()
-    return image
+    return _packed(name, parts / (part_count(group.node_tree) - 1))
 
 
 def follow_canvas(material: bpy.types.Material, force: bool = False) -> bool:

@@ -1,6 +1,6 @@
 """Small node groups whose inputs are an artist's controls."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import bpy
@@ -49,5 +49,17 @@ def ramp(value: Value, low: Operand, high: Operand) -> Value:
 
 
 def with_role(tree: bpy.types.NodeTree, *roles: str) -> list[bpy.types.Node]:
-    """The nodes that the add-on put in a material for these purposes: mapping or preset."""
+    """The nodes that the add-on put in a material for these purposes, such as mapping or preset."""
     return [node for node in tree.nodes if node.get(ROLE) in roles]
+
+
+def copy_values(source: bpy.types.Node, target: bpy.types.Node, skip: Collection[str] = ()) -> None:
+    """Set a node's controls to those of the same names in another."""
+    for socket in target.inputs:
+        theirs = source.inputs.get(socket.name)
+        if (
+            theirs
+            and socket.type == theirs.type != "SHADER"
+            and not (socket.hide_value or socket.name in skip)
+        ):
+            socket.default_value = theirs.default_value

@@ -37,12 +37,21 @@ def add_inputs(graph: Graph, texture: Texture) -> Inputs:
         graph, "Vector", "Vector", "Where on the surface; UV if nothing is linked", hide_value=True
     )
     scale = add_input(
-        graph, "Scale", "Float", "How many widths of footage fit in one unit", default_value=1.0
+        graph,
+        "Scale",
+        "Float",
+        "Higher values make the pattern smaller: this many widths of footage fit in one unit",
+        default_value=1.0,
     )
     speed = add_input(
         graph, "Speed", "Float", "1 is the clip's real speed, at any frame rate", default_value=1.0
     )
-    offset = add_input(graph, "Time Offset", "Float", "Where the clip starts, in its own frames")
+    offset = add_input(
+        graph,
+        "Time Offset",
+        "Float",
+        "Moves the whole texture on in time, by this many of the footage's frames",
+    )
     seed = add_input(graph, "Seed", "Int", "Another arrangement of the patches", min_value=0)
 
     def build(inner: Graph, vector: Value, scale: Value) -> Outputs:

@@ -16,7 +16,7 @@ Extent = tuple[float, float]
 def mapped(graph: Graph, mapping: str, size: float, extent: Extent, axes: str, aspect: float) -> Value:
     """The Vector of a texture whose footage covers `extent` in UV units, and is `size` metres wide.
 
-    On the surface, a unit of U is `aspect` times as long as one of V.
+    On the surface, a unit of U is `aspect` times as long as one of V. Give 1 to stretch it with the UVs.
     """
     if mapping == "UV":
         uv = graph.node("ShaderNodeTexCoord")["UV"]
@@ -24,10 +24,10 @@ def mapped(graph: Graph, mapping: str, size: float, extent: Extent, axes: str, a
             socket.hide = socket != uv.socket
         if axes == "t":  # A frame that does not tile fills the UV square, as any image does.
             return graph.one("ShaderNodeMapping", {0: uv, "Scale": extent}, label="Fit Frame")
-        if axes == "xyt" or abs(aspect - 1) < SQUARE:
+        if abs(aspect - 1) < SQUARE:
             return uv
         # A long card or a curve has one unit of UV for its whole length, which would smear a band along it.
-        scale = (aspect, 1.0) if axes == "xt" else (1.0, 1 / aspect)
+        scale = (aspect, 1.0) if axes == "xt" or (axes == "xyt" and aspect > 1) else (1.0, 1 / aspect)
         return graph.one("ShaderNodeMapping", {0: uv, "Scale": scale}, label="Fit Band")
 
     def build(inner: Graph) -> Outputs:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +10,7 @@ import bpy
 import numpy as np
 
 from . import compat
+from .adjustments import PLACEMENT, add_adjustments, adjustment, hold_map
 from .controls import ROLE, with_role
 from .graph import Graph, Outputs, Value
 from .group import is_dynatile
@@ -92,10 +93,33 @@ def preset_material(
     graph.add("ShaderNodeOutputMaterial", {"Surface": found["Shader"]} if "Shader" in found else {})
     set_mapping(material, mapping, size, aspect)
     if "Shader" not in found:
-        guess = guess_preset(facts(tree).get("subject"), thumbnail(tree))
-        set_preset(material, guess if preset == "AUTO" else preset, size)
+        set_preset(material, chosen_preset(tree, preset), size)
+    add_adjustments(found["Color"].socket.node)
+    centre_placement(found["Color"].socket.node)
     graph.finish()
     return material
+
+
+def chosen_preset(tree: bpy.types.NodeTree, preset: str) -> str:
+    """The preset itself, or for AUTO the one that suits a `shown_group`."""
+    return guess_preset(facts(tree).get("subject"), thumbnail(tree)) if preset == "AUTO" else preset
+
+
+def centre_placement(group: bpy.types.Node) -> None:
+    """Make Rotation turn about the middle of the UV square, or the object's origin, under the mapping."""
+    node = adjustment(group, PLACEMENT)
+    for mapping in with_role(group.id_data, "mapping") if node else []:
+        extent = _extent(group) if mapping.type == "GROUP" and mapping.label != "Sky Mapping" else (1, 1)
+        width, height = mapping.inputs["Scale"].default_value[:2] if mapping.type == "MAPPING" else extent
+        assert node
+        node.inputs["Centre"].default_value = width / 2, height / 2, 0
+
+
+def _extent(group: bpy.types.Node) -> tuple[float, float]:
+    """The footage's width and height, in the units of Vector."""
+    known = facts(group.node_tree)
+    width, height = (side / known.get("unit", 1) for side in known.get("size", (1, 1)))
+    return width, height
 
 
 def sky_world(tree: bpy.types.NodeTree) -> bpy.types.World:
@@ -108,6 +132,7 @@ def sky_world(tree: bpy.types.NodeTree) -> bpy.types.World:
     with _role(graph, "preset"):
         shader = clouds(graph, colour, _mean_colour(tree))
     graph.add("ShaderNodeOutputWorld", {"Surface": shader})
+    add_adjustments(colour.socket.node)
     graph.finish()
     # Cycles would draw a large importance map of the sky again on every frame.
     world.cycles.sampling_method, world.cycles.sample_map_resolution = "MANUAL", 128
@@ -119,18 +144,34 @@ def set_mapping(material: bpy.types.Material, mapping: str, size: float, aspect:
     graph, node = Graph(material.node_tree), group_node(material)
     assert node
     known = facts(node.node_tree)
-    width, height = (side / known.get("unit", 1) for side in known.get("size", (1, 1)))
     # The map of a mix lies in the UV square, and has to stay there.
     aspect = 1.0 if known.get("kind") == "mix" else aspect
     with _replacing(graph, "mapping", (node.location.x - 520, node.location.y)) as readers:
-        vector = mapped(graph, mapping, size, (width, height), known.get("axes", "xyt"), aspect)
+        vector = mapped(graph, mapping, size, _extent(node), known.get("axes", "xyt"), aspect)
     for socket in readers or [node.inputs["Vector"]]:
         graph.feed(socket, vector)
+    centre_placement(node)
     material[MAPPING] = mapping
 
 
 def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
     """Change the preset. Nodes that the artist put before or after it stay."""
+
+    def build(graph: Graph, colour: Value, alpha: Value | None, slope: Value | None) -> Value:
+        shader = shade(graph, preset, colour, alpha, slope, size)
+        if preset == "FIRE" and bpy.context.scene.view_settings.view_transform in ("Standard", "Raw"):
+            shader.socket.node.inputs["Richness"].default_value = 0
+        return shader
+
+    replace_shader(material, build, [preset])
+
+
+def replace_shader(
+    material: bpy.types.Material,
+    build: Callable[[Graph, Value, Value | None, Value | None], Value],
+    presets: Sequence[str],
+) -> None:
+    """Put `build(graph, colour, alpha, slope)`, which uses these presets, in place of the preset's nodes."""
     graph, node = Graph(material.node_tree), group_node(material)
     assert node
     found = graph.outputs(node)
@@ -143,15 +184,13 @@ def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
             elif link.to_socket.name == "Alpha":
                 alpha = Value(graph, link.from_socket)
     with _replacing(graph, "preset", (node.location.x + 260, node.location.y)) as readers:
-        shader = shade(graph, preset, colour, alpha, slope, size)
-    if preset == "FIRE" and bpy.context.scene.view_settings.view_transform in ("Standard", "Raw"):
-        shader.socket.node.inputs["Richness"].default_value = 0
+        shader = build(graph, colour, alpha, slope)
     output = graph.tree.get_output_node("ALL") or graph.add("ShaderNodeOutputMaterial")
     for socket in [socket for socket in readers if socket.type == "SHADER"] or [output.inputs["Surface"]]:
         graph.feed(socket, shader)
     output.location.x = max(output.location.x, shader.socket.node.location.x + 300)
-    material.surface_render_method = "BLENDED" if preset in ("FIRE", "SMOKE") else "DITHERED"
-    material[PRESET] = preset
+    material.surface_render_method = "BLENDED" if {"FIRE", "SMOKE"} >= {*presets} else "DITHERED"
+    material[PRESET] = presets[0]
 
 
 def swap_texture(
@@ -168,6 +207,7 @@ def swap_texture(
     had_slope = "Slope" in first.outputs and first.outputs["Slope"].is_linked
     for node in [node for node in owner.node_tree.nodes if node.type == "GROUP" and node.node_tree == old]:
         _retree(node, new)
+        hold_map(node)
     if footage and facts(old).get("source") == facts(new).get("source"):
         update_facts(new, footage=footage)
     shapes = [known["size"] if known.get("axes") == "t" else None for known in map(facts, (old, new))]

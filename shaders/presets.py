@@ -47,6 +47,8 @@ def shade(
     given: dict[str, Operand] = {"Alpha": alpha} if alpha else {}
     if preset not in _RELIEF:
         build = _fire if preset == "FIRE" else _smoke
+        if preset == "FIRE" and (hue := graph.outputs(colour.socket.node).get("Hue")):
+            given["Hue"] = hue
         return graph.outputs(control_node(graph, preset.title(), build, {"Color": colour, **given}))["Shader"]
     depth, roughness, variation = _RELIEF[preset]
     estimated = relief(graph, colour, slope, depth * size, roughness, variation)
@@ -92,15 +94,23 @@ def _fire(graph: Graph) -> Outputs:
     edges = _edges(graph)
     taper = share(graph, "Taper", "Lets the flames die down into tongues towards the top of the UV square", 0)
     rich = share(graph, "Richness", "Deepens the colours, which AgX would bleach. Use 0 under Standard", 1.0)
-    height = graph.node("ShaderNodeTexCoord")["UV"][1].clamp()
+    # Flames cool and deepen in the colours that they were filmed in, and are given their new hue afterwards.
+    hue = add_input(graph, "Hue", "Float", "How far the Colour node has shifted the hue", hide_value=True)
+    colour, height = _shifted(colour, -hue), graph.node("ShaderNodeTexCoord")["UV"][1].clamp()
     level = _cooled(graph, graph.power(colour.max(0), 1 / 2.2), (height * height * taper).max(1 - edges))
     peak = level[0].max(level[1]).max(level[2]).min(1)
     present = ramp(peak, cutoff, cutoff + 0.12) * alpha
     colour = graph.power(level, 2.2)
-    shown = graph.mix(colour, _deepened(graph, colour), rich)
+    shown = _shifted(graph.mix(colour, _deepened(graph, colour), rich), hue)
     glow = graph.one("ShaderNodeEmission", {"Color": shown, "Strength": strength * present})
     clear = graph.one("ShaderNodeBsdfTransparent", {"Color": 1 - peak * present * opacity})
     return {"Shader": graph.one("ShaderNodeAddShader", {0: glow, 1: clear})}
+
+
+def _shifted(colour: Value, hue: Value) -> Value:
+    graph = colour.graph
+    turned = graph.one("ShaderNodeHueSaturation", {"Hue": hue + 0.5, "Color": colour.max(0)})
+    return graph.mix(colour, turned, abs(hue).op("GREATER_THAN", 0))
 
 
 def _cooled(graph: Graph, level: Value, cooling: Value) -> Value:

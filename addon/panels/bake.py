@@ -4,6 +4,7 @@ import bpy
 
 from ...shaders.baked import ABOUT, live_material
 from .base import SubPanel, active_node, paragraph
+from .sidebar import in_sidebar
 
 
 def _baked(context: bpy.types.Context) -> bpy.types.Material | None:
@@ -26,7 +27,7 @@ def _draw(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
 class DYNATILE_PT_bake(SubPanel):
     bl_label = "Bake"
     bl_options = set()  # noqa: RUF012
-    bl_order = 5
+    bl_order = 28
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -36,15 +37,4 @@ class DYNATILE_PT_bake(SubPanel):
         _draw(self.layout, context)
 
 
-class DYNATILE_PT_sidebar_bake(bpy.types.Panel):
-    bl_label = "Bake"
-    bl_space_type = "VIEW_3D"
-    bl_region_type = "UI"
-    bl_parent_id = "DYNATILE_PT_sidebar"
-
-    @classmethod
-    def poll(cls, context: bpy.types.Context) -> bool:
-        return DYNATILE_PT_bake.poll(context)
-
-    def draw(self, context: bpy.types.Context) -> None:
-        _draw(self.layout, context)
+DYNATILE_PT_sidebar_bake = in_sidebar(DYNATILE_PT_bake)

@@ -51,13 +51,3 @@ def paragraph(layout: bpy.types.UILayout, context: bpy.types.Context, text: str,
     column.scale_y = 0.8
     for index, line in enumerate(textwrap.wrap(text, max(16, int((width - MARGINS) / LETTER)))):
         column.label(text=line, icon="BLANK1" if index and icon != "NONE" else icon)
-
-
-def draw_inputs(layout: bpy.types.UILayout, node: bpy.types.Node, locked: tuple[str, ...] = ()) -> None:
-    """A control for each of a node's values that no other node feeds."""
-    layout.use_property_split = True
-    for socket in node.inputs:
-        if not (socket.is_linked or socket.hide_value) and hasattr(socket, "default_value"):
-            row = layout.row()
-            row.active = socket.name not in locked
-            row.prop(socket, "default_value", text=socket.name)

@@ -11,6 +11,7 @@ from ...shaders.displacement import displacing
 from ...shaders.lamp import best_lamps, follows_lamp, is_chosen, lamp_slots, lamps_of
 from ...shaders.record import facts, texture_folder
 from .base import SubPanel, active_node, paragraph
+from .sockets import draw_sockets
 
 _ICONS = {"SUN": "LIGHT_SUN", "POINT": "LIGHT_POINT", "SPOT": "LIGHT_SPOT", "AREA": "LIGHT_AREA"}
 
@@ -111,7 +112,7 @@ class DYNATILE_PT_lamp(SubPanel):
             node, row = displacing(owner), layout.row(align=True)
             row.operator("dynatile.displace", icon="MOD_DISPLACE", depress=bool(node))
             if node:
-                row.prop(node.inputs["Scale"], "default_value", text="Scale")
+                draw_sockets(layout, [node.inputs["Scale"]])
                 paragraph(layout, context, "Only vertices move, so subdivide the mesh finely.", "INFO")
         layout.operator("dynatile.cylinder", icon="MESH_CYLINDER")
 

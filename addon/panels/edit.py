@@ -2,20 +2,38 @@
 
 import bpy
 
+from ...operators.base import active_owner
+from ...shaders.canvas import BRUSH, canvas_node
 from ...shaders.record import facts
 from .base import SubPanel, active_node, paragraph
+from .sidebar import in_sidebar
+
+
+def draw_mix(layout: bpy.types.UILayout) -> None:
+    """The button that mixes at once, and the one that asks first."""
+    row = layout.row(align=True)
+    row.operator("dynatile.mix", text="Mix and Paint", icon="BRUSH_DATA")
+    row.operator("dynatile.mix", text="", icon="PREFERENCES").first = ""
 
 
 class DYNATILE_PT_paint(SubPanel):
     bl_label = "Paint"
     bl_options = set()  # noqa: RUF012
-    bl_order = 5
+    bl_order = 4
     kinds = ("mix",)
 
     def draw(self, context: bpy.types.Context) -> None:
-        column = self.layout.column(align=True)
+        column, canvas = self.layout.column(align=True), canvas_node(active_owner(context))
+        painting = canvas and context.mode == "PAINT_TEXTURE"
         for kind, name in enumerate(facts(active_node(context).node_tree).get("parts", [])):
-            column.operator("dynatile.paint_map", text=name, icon="BRUSH_DATA", translate=False).kind = kind
+            held = bool(canvas and painting and canvas.get(BRUSH) == kind)
+            look = {"text": name, "icon": "BRUSH_DATA", "translate": False, "depress": held}
+            column.operator("dynatile.paint_map", **look).kind = kind
+        if painting and not context.tool_settings.image_paint.brush:  # as in Debian's Blender
+            text = "Choose a brush from the shelf. If it is empty, add a brush asset first."
+            paragraph(self.layout, context, text, "ERROR")
+        if painting:
+            self.layout.operator("object.mode_set", text="Done", icon="CHECKMARK").mode = "OBJECT"
 
 
 class DYNATILE_PT_state(SubPanel):
@@ -59,5 +77,9 @@ class DYNATILE_PT_combine(SubPanel):
     needs_texture = False
 
     def draw(self, context: bpy.types.Context) -> None:
-        self.layout.operator("dynatile.mix", text="Mix Textures…", icon="NODE_MATERIAL")
+        draw_mix(self.layout)
         self.layout.operator("dynatile.states", text="Import States…", icon="IMPORT")
+
+
+DYNATILE_PT_sidebar_paint = in_sidebar(DYNATILE_PT_paint)
+DYNATILE_PT_sidebar_combine = in_sidebar(DYNATILE_PT_combine)

@@ -1,14 +1,19 @@
-"""The sub-panels for the preset, the mapping, and what the analysis chose."""
+"""The sub-panels for the preset, the mapping and the colour, and for what the analysis chose."""
 
 import bpy
 
 from ...operators.base import active_owner
 from ...operators.base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS
+from ...shaders.adjustments import COLOUR, PLACEMENT, adjustment
+from ...shaders.canvas import canvas_node
 from ...shaders.controls import with_role
 from ...shaders.material import MAPPING, PRESET
+from ...shaders.mixed_look import PART
 from ...shaders.record import facts
-from .base import SubPanel, active_node, draw_inputs, paragraph
+from .base import SubPanel, active_node, paragraph
 from .remarks import draw_notes
+from .sidebar import in_sidebar
+from .sockets import MAP_PLACE, draw_inputs, draw_sockets, shown_inputs
 
 
 def _draw_choice(
@@ -19,20 +24,39 @@ def _draw_choice(
     items: list[tuple[str, str, str]],
 ) -> None:
     """The menu that restyles a material, and the values of the nodes that it made."""
-    label = next((label for name, label, _ in items if name == material.get(key)), "Custom")
-    layout.operator_menu_enum("dynatile.restyle", role, text=label)
+    parts: dict[str, list[bpy.types.Node]] = {}
     for node in with_role(material.node_tree, role):
         if node.type == "GROUP":
-            draw_inputs(layout.column(), node)
+            parts.setdefault(node.get(PART, ""), []).append(node)
+    label = next((label for name, label, _ in items if name == material.get(key)), "Custom")
+    layout.operator_menu_enum("dynatile.restyle", role, text="Each Its Own" if any(parts) else label)
+    for name, nodes in parts.items():
+        column = layout.column()
+        if name:
+            column.label(text=name, icon="MATERIAL", translate=False)
+        for node in nodes:
+            draw_inputs(column, node)
 
 
-class DYNATILE_PT_preset(SubPanel):
-    bl_label = "Preset"
-    bl_order = 10
+def draw_adjustment(layout: bpy.types.UILayout, group: bpy.types.Node, role: str) -> None:
+    """The values of a texture's Placement or Colour node, or the button that adds those nodes."""
+    if node := adjustment(group, role):
+        draw_inputs(layout.column(), node)
+    else:
+        layout.operator("dynatile.add_controls", icon="ADD")
+
+
+class _ColourPanel(SubPanel):
+    """For a texture that gives a colour, and not a whole shader."""
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         return super().poll(context) and "Shader" not in active_node(context).outputs
+
+
+class DYNATILE_PT_preset(_ColourPanel):
+    bl_label = "Preset"
+    bl_order = 10
 
     def draw(self, context: bpy.types.Context) -> None:
         material = active_owner(context)
@@ -49,12 +73,24 @@ class DYNATILE_PT_mapping(SubPanel):
     def draw(self, context: bpy.types.Context) -> None:
         material = active_owner(context)
         _draw_choice(self.layout, material, "mapping", MAPPING, MAPPING_ITEMS)
+        draw_adjustment(self.layout, active_node(context), PLACEMENT)
+        if not canvas_node(material):  # A painted map has to stay on the UV square.
+            sockets = [socket for socket in shown_inputs(active_node(context)) if socket.name in MAP_PLACE]
+            draw_sockets(self.layout.column(), sockets)
         item = context.object
         mesh = item.evaluated_get(context.view_layer.depsgraph).data if item and item.type == "MESH" else None
         if material.get(MAPPING) == "UV" and mesh and mesh.polygons and not mesh.uv_layers:
             paragraph(
                 self.layout, context, "This mesh has no UV map after its modifiers. Choose Box.", "ERROR"
             )
+
+
+class DYNATILE_PT_colour(_ColourPanel):
+    bl_label = "Colour"
+    bl_order = 25
+
+    def draw(self, context: bpy.types.Context) -> None:
+        draw_adjustment(self.layout, active_node(context), COLOUR)
 
 
 class DYNATILE_PT_notes(SubPanel):
@@ -67,3 +103,8 @@ class DYNATILE_PT_notes(SubPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         draw_notes(self.layout, context, facts(active_node(context).node_tree))
+
+
+DYNATILE_PT_sidebar_preset = in_sidebar(DYNATILE_PT_preset)
+DYNATILE_PT_sidebar_mapping = in_sidebar(DYNATILE_PT_mapping)
+DYNATILE_PT_sidebar_colour = in_sidebar(DYNATILE_PT_colour)

@@ -6,13 +6,18 @@ import bpy
 
 from ...operators.base import active_owner
 from ...operators.base.scene.targets import selected_objects, why_locked
+from ...operators.mix import selected_materials
+from ...shaders.adjustments import COLOUR, PLACEMENT, adjustment
 from ...shaders.controls import with_role
 from ...shaders.images import images_in
 from ...shaders.record import facts
 from ..upkeep import troubles
-from .base import AXES, active_node, draw_inputs, paragraph
+from .base import AXES, active_node, paragraph
+from .edit import draw_mix
 from .jobs import draw_jobs
+from .look import draw_adjustment
 from .remarks import draw_warnings
+from .sockets import draw_inputs
 from .start import draw_start
 
 
@@ -51,6 +56,9 @@ class DYNATILE_PT_world(bpy.types.Panel):
             _draw_texture(layout, context, node)
             for part in with_role(active_owner(context).node_tree, "mapping", "preset"):
                 draw_inputs(layout.column(), part)
+            draw_adjustment(layout, node, PLACEMENT)
+            if colour := adjustment(node, COLOUR):
+                draw_inputs(layout.column(), colour)
 
 
 def _draw_material(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
@@ -59,6 +67,8 @@ def _draw_material(layout: bpy.types.UILayout, context: bpy.types.Context) -> No
         _draw_texture(layout, context, node)
         if len(selected_objects(context)) > 1:
             layout.operator("dynatile.apply", icon="MATERIAL")
+        if len(selected_materials(context)) > 1:
+            draw_mix(layout)
 
 
 def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: Any) -> None:

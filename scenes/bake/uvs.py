@@ -8,7 +8,9 @@ import numpy as np
 
 from ...core.base.errors import DynatileError
 from ...core.base.report import warn
+from ...shaders.adjustments import PLACEMENT
 from ...shaders.baked import BAKE_UVS
+from ...shaders.controls import ROLE
 from ...shaders.graph import Graph, Value
 from ...shaders.lamp import follows_lamp
 from ...shaders.material import group_node
@@ -69,6 +71,7 @@ def _follows_uvs(material: bpy.types.Material) -> bool:
     return not follows_lamp(node.node_tree) and all(
         socket.name == "UV" or socket.node.type not in ("TEX_COORD", "NEW_GEOMETRY", "GROUP", "ATTRIBUTE")
         for socket in _upstream(node.inputs["Vector"])
+        if socket.node.get(ROLE) != PLACEMENT
     )
 
 

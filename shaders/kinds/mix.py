@@ -21,6 +21,7 @@ from ...core.kinds.edits.mix import (
 )
 from ...core.texture.texture import SynthesisSettings
 from ...core.tiling import noise as noises
+from ..adjustments import MAP_VECTOR
 from ..atlas import AtlasNodes
 from ..clock import rounded
 from ..colour import to_linear
@@ -103,11 +104,16 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
     noise, loop = table_image(texture.noise, f"{texture.name} noise"), add_loop(graph, texture)
     variation = add_variation(graph) if any(part.variation for part in texture.parts) else None
     controls = Controls(inputs.seed, inputs.speed, shift, loop, variation, noise)
-    places = {"vector": inputs.vector, "scale": inputs.scale, "corner": corner, "size": size}
+    text = "Where on the map; the same as Vector if nothing is linked"
+    own = add_input(graph, MAP_VECTOR, "Vector", text, hide_value=True)
+    vector = inputs.vector.mad(own.dot(own).op("LESS_THAN", 1e-30), own)
+    # The seam and the border footage stay with the map when the textures are turned.
+    on_map = vector.mad(inputs.scale * (texture.unit, -texture.unit), (0, texture.size[1]))
+    places = {"vector": vector, "scale": inputs.scale, "corner": corner, "size": size}
     where = graph.call(
         "Read Map",
         lambda inner, **given: _read_map(inner, texture, noise, **given),
-        texel=inputs.texel,
+        texel=on_map,
         **places,
     )
     tables = Tables([(piece.tiling, piece.atlas.layout) for piece in pieces], texture.name)
@@ -127,11 +133,13 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
         _mixed(graph, [picture.slope for picture in pictures], shares),
     )
     if texture.border:
-        along = graph.combine(texel[int(texture.border.upright)], where["across"])
+        along = graph.combine(
+            after(on_map, pictures[-1].colour)[int(texture.border.upright)], where["across"]
+        )
         strip = replace(parts, controls=replace(controls, shift=None)).drawn(len(texture.parts), along)
         alpha = graph.mix(mixed.alpha, strip.alpha, where["border"]) if texture.alpha else 1.0
         mixed = Drawn(graph.mix(mixed.colour, strip.colour, where["border"]), alpha, mixed.slope)
-    return outputs(graph, texture, inputs, mixed)
+    return outputs(graph, texture, inputs, mixed) | {"Shares": graph.combine(*shares)}
 
 
 def _read_map(

@@ -107,14 +107,15 @@ def test_restyling_keeps_the_artists_nodes_and_leaves_no_litter(addon, small_tex
     material = load(addon, small_texture)
     tree, groups = material.node_tree, len(addon.data.node_groups)
     invert = tree.nodes.new("ShaderNodeInvert")
-    tree.links.new(group_node(material).outputs["Color"], invert.inputs["Color"])
-    for link in list(group_node(material).outputs["Color"].links):
+    colour = with_role(tree, "colour")[0].outputs["Color"]
+    tree.links.new(colour, invert.inputs["Color"])
+    for link in list(colour.links):
         if link.to_node != invert:
             tree.links.new(invert.outputs[0], link.to_socket)
     addon.ops.dynatile.restyle(preset="FIRE", mapping="BOX")
     fire = tree.get_output_node("ALL").inputs["Surface"].links[0].from_node
     assert fire.label == "Fire" and fire.inputs["Color"].links[0].from_node == invert
-    assert group_node(material).inputs["Vector"].links[0].from_node.label == "Box Mapping"
+    assert with_role(tree, "placement")[0].inputs["Vector"].links[0].from_node.label == "Box Mapping"
     addon.ops.dynatile.restyle(preset="SURFACE", mapping="UV")
     addon.ops.dynatile.load(filepath=str(small_texture), replace=True)
     assert len(addon.data.node_groups) == groups and len(addon.data.images) == 4
@@ -144,9 +145,8 @@ def test_apply_shuffle_node_and_asset(addon, small_texture, tmp_path):
 @pytest.mark.parametrize(("axes", "scale"), [("xt", (6, 1)), ("yt", (1, 1 / 6))])
 def test_a_band_keeps_its_proportions_on_a_curve_and_on_a_long_card(addon, small_clip, tmp_path, axes, scale):
     def fitted():
-        return tuple(group_node(material).inputs["Vector"].links[0].from_node.inputs["Scale"].default_value)[
-            :2
-        ]
+        fit = with_role(material.node_tree, "placement")[0].inputs["Vector"].links[0].from_node
+        return tuple(fit.inputs["Scale"].default_value)[:2]
 
     folder = analyze_file(small_clip, tmp_path / "band", ToroidSettings(patches=2, axes=axes)).folder
     addon.ops.curve.primitive_bezier_curve_add()

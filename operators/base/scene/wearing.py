@@ -10,9 +10,18 @@ import numpy as np
 
 from ....core.base.errors import DynatileError
 from ....shaders.mapping import MAPPINGS
-from ....shaders.material import add_group_node, announce, preset_material, shown_group, sky_world
+from ....shaders.material import (
+    add_group_node,
+    announce,
+    chosen_preset,
+    preset_material,
+    shown_group,
+    sky_world,
+)
 from ....shaders.presets import PRESETS
-from .geometry import MODIFIER, has_uvs, show_on_generated, uv_aspect
+from ....shaders.record import facts
+from .card import add_card, add_plane, fitted_aspect, hide_edges, is_card, main_view, stands_upright
+from .geometry import MODIFIER, has_uvs, show_on_generated
 from .places import ADDON
 from .targets import why_locked
 
@@ -75,14 +84,18 @@ def wear(
             context.scene.world.use_fake_user = True  # or the artist's own would be lost on saving
         owner = context.scene.world = sky_world(shown_group(texture, picture))
     else:
+        tree = shown_group(texture, picture)
+        preset = chosen_preset(tree, operator.preset)
         if not objects and operator.by_hand:
-            objects = [_plane(context)]
+            card = stands_upright(facts(tree), preset)
+            objects = [add_card(context, facts(tree), preset) if card else add_plane(context)]
         mapping = operator.mapping
         if mapping == "AUTO":
             mapping = "UV" if all(map(has_uvs, objects)) else "BOX"
-        aspect = uv_aspect(objects[0]) if objects and texture.axes in ("xt", "yt") else 1.0
-        tree = shown_group(texture, picture)
-        owner = preset_material(tree, operator.preset, mapping, breadth(objects), aspect)
+        aspect = fitted_aspect(objects[0] if objects else None, texture.axes)
+        owner = preset_material(tree, preset, mapping, breadth(objects), aspect)
+        if objects and is_card(objects[0]):
+            hide_edges(owner)
         owner.use_fake_user = not objects
         assign(operator, owner, objects)
     announce(owner, texture, context.scene)
@@ -121,27 +134,13 @@ def assign(operator: Any, material: bpy.types.Material, objects: Sequence[bpy.ty
             )
 
 
-def _plane(context: bpy.types.Context) -> bpy.types.Object:
-    mesh = bpy.data.meshes.new("Plane")
-    mesh.from_pydata([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], [], [(0, 1, 2, 3)])
-    mesh.uv_layers.new()
-    plane = bpy.data.objects.new("Plane", mesh)
-    plane.location = context.scene.cursor.location
-    context.scene.collection.objects.link(plane)
-    if context.mode == "OBJECT":
-        plane.select_set(True)
-        context.view_layer.objects.active = plane
-    return plane
-
-
 def _show(context: bpy.types.Context, world: bool) -> None:
     """Solid shading shows no material, and a new user would think that nothing had happened."""
     addon = context.preferences.addons.get(ADDON)
     if addon and not addon.preferences.show_result:
         return
-    views = [area for area in context.screen.areas if area.type == "VIEW_3D"]
-    if views:
-        shading = max(views, key=lambda area: area.width * area.height).spaces.active.shading
+    if view := main_view(context):
+        shading = view.shading
         if shading.type == "SOLID" and context.scene.render.engine != "BLENDER_WORKBENCH":
             shading.type = "MATERIAL"
         shading.use_scene_world |= world

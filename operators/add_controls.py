@@ -1,0 +1,28 @@
+"""Give a material the Placement and Colour nodes that it lacks."""
+
+import bpy
+
+from ..shaders.adjustments import MAP_VECTOR, add_adjustments
+from ..shaders.canvas import follow_canvas
+from ..shaders.material import centre_placement, group_node, swap_texture
+from ..shaders.record import thumbnail
+from .base import MaterialOperator, active_owner, active_texture
+
+
+class DYNATILE_OT_add_controls(MaterialOperator):
+    """Add the nodes for rotation, offset, hue, saturation and brightness. The picture does not change"""
+
+    bl_idname = "dynatile.add_controls"
+    bl_label = "Add Controls"
+    bl_options = {"UNDO"}  # noqa: RUF012
+
+    def run(self, context: bpy.types.Context) -> None:
+        owner = active_owner(context)
+        node = group_node(owner)
+        assert node
+        if "Map Size" in node.inputs and MAP_VECTOR not in node.inputs:
+            # This mix's group would turn its map too, away from where the brush paints.
+            swap_texture(owner, active_texture(context), context.scene, thumbnail(node.node_tree))
+            follow_canvas(owner)
+        add_adjustments(node)
+        centre_placement(node)
