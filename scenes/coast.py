@@ -58,6 +58,10 @@ def build_coast(
     fire.cycles.emission_sampling = "NONE"
     controls = with_role(fire.node_tree, "preset")[0].inputs
     controls["Taper"].default_value, controls["Strength"].default_value = 1, 1.3
+    # Where it is dimmed, a tapered fire would all but go out.
+    node = group_node(fire)
+    assert node
+    node.inputs["Variation"].default_value = 0.2
     place, target, lens = VIEWS[view]
     camera = stage.add_camera(scene, Vector(place) - Vector(target))
     camera.location, camera.data.lens, camera.data.clip_end = place, lens, 2 * REACH

@@ -22,7 +22,7 @@ COMMON_WEIGHT = 6.0
 TINT_SHARE = 1.5
 STRIKING_WEIGHT = 400.0
 # A thing is striking if it is this many times as rare as the rarest thing in a window at this percentile.
-STRIKING, USUAL_PEAK = 1.15, 40
+STRIKING, USUAL_PEAK = 1.13, 25
 # Oddness is blurred over this part of a patch, which evens out the pattern and keeps objects.
 BLURS_PER_PATCH = 10
 # Edges are compared in about this many frames, which is enough to rank them.

@@ -24,9 +24,9 @@ from dynatile.shaders.material import group_node
 from .common import HEIGHT, WIDTH
 
 SIZE, FRAMES, SAMPLES_A_PIXEL = (512, 288), 14, 6
-# Both sides get a third of each sample's width and height, so that a small picture holds many repeats.
-PARTS = 3
-PART = PrepareSettings(crop=(0, 0, WIDTH // PARTS, HEIGHT // PARTS))
+# Both sides get one of this many parts of each sample's width and height, so that a small picture holds many
+# repeats.
+PARTS = {"water": 5, "grass": 4, "fire": 2}
 
 
 def repeat_video(material: bpy.types.Material, texture: Texture) -> None:
@@ -35,7 +35,7 @@ def repeat_video(material: bpy.types.Material, texture: Texture) -> None:
     assert node
     place = Value(graph, node.inputs["Vector"].links[0].from_socket)
     video = bpy.data.images.load(f"{texture.folder}.mp4")
-    colour = graph.lookup(video, place * (PARTS, PARTS * WIDTH / HEIGHT))[0]
+    colour = graph.lookup(video, place * (1.0, WIDTH / HEIGHT) * PARTS[texture.name])[0]
     player = colour.socket.node.image_user
     player.frame_duration, player.use_cyclic = video.frame_duration, True
     for reader in [link.to_socket for link in node.outputs["Color"].links]:
@@ -54,7 +54,7 @@ def shot(textures: dict[str, Texture], plain: bool) -> np.ndarray:
     for name, texture in textures.items():
         node = group_node(material := bpy.data.materials[name])
         assert node
-        node.inputs["Scale"].default_value = PARTS
+        node.inputs["Scale"].default_value = PARTS[name]
         if plain:
             repeat_video(material, texture)
     frames = render_clip(scene).array("Rendering")
@@ -68,8 +68,9 @@ def shot(textures: dict[str, Texture], plain: bool) -> np.ndarray:
 
 def analysed(name: str, folder: Path) -> Texture:
     """The texture of a sample's part. The part's video lies beside it."""
-    write_clip(prepare(read_clip(sample_path(name)), PART), folder / f"{name}.mp4")
-    return analyze_file(sample_path(name), folder / name, PART)
+    part = PrepareSettings(crop=(0, 0, WIDTH // PARTS[name], HEIGHT // PARTS[name]))
+    write_clip(prepare(read_clip(sample_path(name)), part), folder / f"{name}.mp4")
+    return analyze_file(sample_path(name), folder / name, part)
 
 
 if __name__ == "__main__":

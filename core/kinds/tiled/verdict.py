@@ -39,6 +39,8 @@ REPEATED_BAND = 0.6
 UNEVEN = 0.33
 # A loop whose worst step is this many times its neighbours' jumps.
 JUMP = 4.0
+# Where this share of the pattern lasts, and the page has room for fewer patches than this, all are alike.
+HARDLY_CHANGED, FEW_PATCHES = 0.8, 4.0
 # The spread of the log gains between channels. Haze and vignetting stay below this.
 RECOLOURED = 0.16
 # A mean change from frame to frame below this, a quarter of a level, is too faint for a loop to show.
@@ -195,6 +197,12 @@ def _warn_of_pages(texture: ToroidTexture, frames: np.ndarray) -> None:
         warn(
             f"The region is so small that its repeats will show. Use a larger {control('crop')} or "
             f"{control('scale')}."
+        )
+    room = np.prod(texture.atlas.layout.page) / np.prod(lattice.patch)
+    if moves and texture.axes == Axes.XYT and texture.tiling.still > HARDLY_CHANGED and room < FEW_PATCHES:
+        warn(
+            "The footage holds few shapes, and they hardly change, so the same ones come back in rows. Film "
+            "a wider view, or for longer."
         )
     # A travelling pattern is followed, so its own shapes would pass for unevenness.
     if not any(texture.travel) and unevenness(frames, texture) > UNEVEN:

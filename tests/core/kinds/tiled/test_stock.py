@@ -8,13 +8,18 @@ import cv2
 import dynatile
 import numpy as np
 import pytest
+from dynatile.core.base.axes import Axes
 from dynatile.core.base.report import Remarks, listening
 from dynatile.core.jobs import trying
 from dynatile.core.kinds.store import load_texture
+from dynatile.core.kinds.tiled.analysis import Known, analyze_toroid
+from dynatile.core.kinds.tiled.recipe import Recipe
+from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.trial import Trial
 from dynatile.core.kinds.tiled.verdict import give_verdict
 from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
-from known_footage import GRASS, WATER, flames, ground, moved, noise, paint, ripples
+from known_footage import GRASS, WATER, flames, ground, moved, noise, paint, ripples, swaying
 from textures import drawn, tiled
 
 
@@ -105,6 +110,16 @@ def test_the_verdict_is_measured_on_the_result():
         assert len(said.warnings) == warnings
     assert "grid" in said.warnings[0] and "--crop" in said.warnings[0]
     assert good.about["figures"]["repeat"] < 0.3 < 0.9 < wallpaper.about["figures"]["repeat"]
+
+
+@pytest.mark.parametrize(("cell", "warned"), [(None, True), (1.0, False)], ids=["largest", "usual"])
+def test_cells_that_all_hold_the_same_lasting_shapes_get_a_warning(cell, warned):
+    source = Clip.from_array(swaying())
+    trial = Trial(Recipe(cell=cell), {}, source.frame(0), np.zeros(2))
+    texture = analyze_toroid(source, Axes.XYT, ToroidSettings(patches=5), known=Known(trial=trial))
+    with listening(Remarks()) as said:
+        give_verdict(texture, source)
+    assert any("few shapes" in warning for warning in said.warnings) == warned
 
 
 def test_a_wide_surface_varies_slowly_and_the_first_few_widths_hardly_do():
