@@ -140,7 +140,7 @@ def test_opaque_foliage_is_given_no_alpha(addon):
 def test_a_bake_that_fails_changes_nothing(addon, tmp_path):
     bpy = addon
     plane = dressed(bpy, mapping="BOX")
-    live = plane.active_material
+    live, scratch = plane.active_material, set(Path(bpy.app.tempdir).glob("dynatile-*"))
     with pytest.raises(RuntimeError, match="Frames 9 to 3"):
         bpy.ops.dynatile.bake(frame_start=9, frame_end=3)
     plane.modifiers.new("Solid", "SOLIDIFY")
@@ -148,4 +148,4 @@ def test_a_bake_that_fails_changes_nothing(addon, tmp_path):
     with pytest.raises(RuntimeError, match=r"Plane: it has no UV map.*Convert"):
         bpy.ops.dynatile.bake()
     assert plane.active_material == live and len(plane.data.uv_layers) == 1 and not job.running
-    assert not list(tmp_path.rglob("*bake*")) and not list(Path(bpy.app.tempdir).glob("dynatile-*"))
+    assert not list(tmp_path.rglob("*bake*")) and set(Path(bpy.app.tempdir).glob("dynatile-*")) == scratch
