@@ -172,8 +172,8 @@ def choose_plan(
     bases, most = views, components or max(min(wanted, spare), FEWEST_COMPONENTS)
     if spare < most and aligned[1] and views > 1:
         bases, most = max(1, int((room - 1) / (wanted + 1))), wanted
-    most = min(most, len(angles) - 1 if bases < views else np.bincount(find_views(angles)[1]).max() - 1)
-    return Plan(bases * (most + 1) + height, bases, int(most))
+    most = min(most, len(angles) - 1 if bases < views else int(np.bincount(find_views(angles)[1]).max()) - 1)
+    return Plan(bases * (most + 1) + height, bases, most)
 
 
 def stored(samples: Samples, plan: Plan, asked: bool) -> tuple[Atlas, Appearance, dict[str, object]]:
