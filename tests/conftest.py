@@ -1,4 +1,7 @@
+import atexit
 import os
+import shutil
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +11,41 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
+
+# The slow tests of the methods and of the web page. Those of files, formats and Blender are never divided, as
+# they are what differs between the environments.
+DIVIDED = ("core/inpaint/", "core/kinds/", "core/prepare/", "web/")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--share", default="1/1", metavar="I/N", help="Run this share of the slow tests' files")
+
+
+def pytest_collection_modifyitems(config, items):
+    own, count = map(int, config.getoption("share").split("/"))
+    names = {item: item.path.relative_to(Path(__file__).parent).as_posix() for item in items}
+    divided = sorted({name for name in names.values() if name.startswith(DIVIDED)})
+    others = set(divided) - set(divided[own - 1 :: count])
+    config.hook.pytest_deselected(items=[item for item in items if names[item] in others])
+    items[:] = [item for item in items if names[item] not in others]
+
+
+_statuses = []
+
+
+def pytest_sessionfinish(exitstatus):
+    _statuses.append(int(exitstatus))
+
+
+@atexit.register
+def _end_without_unloading_blender():
+    """bpy 4.5 waits for ever at exit if anything still refers to it, as after a long run something does."""
+    if _statuses and "bpy" in sys.modules:
+        if (scratch := Path(sys.modules["bpy"].app.tempdir)).name.startswith("blender_"):
+            shutil.rmtree(scratch, ignore_errors=True)
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(_statuses[-1])
 
 
 @dataclass(frozen=True)

@@ -86,7 +86,11 @@ def main() -> int:
                 environment.install_web_tools()
         pythons = {f"Python {version}": future.result() for version, future in ready.items()}
     words = ["-m", *COMMANDS[args.command][1].split(), *rest]
-    return side_by_side({name: [str(python), *words] for name, python in pythons.items()}, environment.ROOT)
+    commands = {name: [str(python), *words] for name, python in pythons.items()}
+    if args.command == "test":
+        for number, own in enumerate(commands.values(), 1):
+            own.append(f"--share={number}/{len(commands)}")
+    return side_by_side(commands, environment.ROOT)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 import os
 import shutil
+import subprocess
 import sys
 
 import pytest
@@ -67,3 +68,15 @@ def test_the_layer_check_fails_on_an_upward_import(tmp_path, capfd):
         file.write("from ..tiling import lattice\n")
     assert not checks.check_layers(root)
     assert "dynatile.core.image.blend -> dynatile.core.tiling.lattice" in capfd.readouterr().out
+
+
+def test_two_shares_hold_every_test_and_only_slow_ones_are_divided():
+    def collected(share):
+        files = ["tests/core/prepare", "tests/core/base"]
+        words = [sys.executable, "-P", "-m", "pytest", "-q", "--collect-only", f"--share={share}", *files]
+        said = subprocess.check_output(words, cwd=environment.ROOT, text=True)
+        return {line for line in said.splitlines() if "::" in line}
+
+    whole, first, second = map(collected, ("1/1", "1/2", "2/2"))
+    assert first | second == whole and first - second and second - first
+    assert first & second == {name for name in whole if name.startswith("tests/core/base")}
