@@ -47,4 +47,16 @@ def subject_of(pages: np.ndarray, fps: float, axes: Axes, rooted: bool) -> str |
         return "waterfall"
     if on_black and not (colourful or rooted) and fall < 0:
         return "smoke"
-    return "water" if quick and axes == Axes.XYT and not rooted else None
+    return "water" if quick and axes == Axes.XYT and not rooted and not _drifts(luma, lag) else None
+
+
+def _drifts(luma: np.ndarray, lag: int) -> bool:
+    """Whether the pattern is only carried along within `lag` frames, as a time-lapse of cloud is."""
+    down, across = (side // 5 for side in luma.shape[1:])
+    likeness = [
+        cv2.matchTemplate(
+            luma[time + lag], luma[time, down:-down, across:-across], cv2.TM_CCOEFF_NORMED
+        ).max()
+        for time in range(0, len(luma) - lag, 1 + len(luma) // 8)
+    ]
+    return bool(np.median(likeness) > 1 - QUICK)

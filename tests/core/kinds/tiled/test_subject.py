@@ -29,9 +29,20 @@ def steam():
         (lambda: flowing(paint(noise((40, 48, 64), (5, 3, 2), 0), (180, 185, 195)), 3), "waterfall", "WATER"),
         (steam, "smoke", "SMOKE"),
         (lambda: ripples(80, 48, 64, pace=25, grain=5), None, "SURFACE"),
+        (lambda: flowing(ripples(40, 48, 64, pace=25, grain=3), 1), None, "SURFACE"),
         (veiled, None, "SURFACE"),
     ],
-    ids=["sea", "green pond", "grass", "fire", "white water", "steam", "slow clouds", "rock in rain"],
+    ids=[
+        "sea",
+        "green pond",
+        "grass",
+        "fire",
+        "white water",
+        "steam",
+        "slow clouds",
+        "scudding clouds",
+        "rock in rain",
+    ],
 )
 def test_footage_gets_the_preset_of_what_it_shows(make, subject, preset):
     pages = to_float(make())
