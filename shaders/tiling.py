@@ -190,13 +190,13 @@ class TilingNodes:
         return Cells(found.pop("place"), start, at, found, tiles)
 
     def _capped(self, graph: Graph, place: Value, inside: Value) -> Value:
-        """A place beside a band, mirrored into its cap. `inside` is the nearest place within the band."""
+        """A place beside a band, as `core.tiling.caps.capped` has it. `inside` is the nearest within it."""
         axis = self.tiling.lattice.axes.tiles.index(False)
-        beyond = (inside - place)[axis]
-        back = abs(beyond).op("PINGPONG", self.tiling.caps / self.tiling.lattice.cell[axis]) * beyond.op(
-            "SIGN"
-        )
-        return graph.add_scaled(inside, back, (1.0 - axis, float(axis)))
+        breadth, beyond = self.tiling.lattice.cell[axis], (inside - place)[axis]
+        side, (first, last) = beyond.op("SIGN"), (inset / breadth for inset in self.tiling.cap_insets)
+        inward = abs(beyond).min(side.mad((first - last) / 2, (first + last) / 2))
+        back = (abs(beyond) - inward).op("PINGPONG", self.tiling.caps / breadth) + inward
+        return graph.add_scaled(inside, back * side, (1.0 - axis, float(axis)))
 
     def weights(self, graph: Graph, cells: Cells, time: Value, part: Operand = 0) -> Weights:
         """Where the point lies beside the seams, at a time in pages."""

@@ -12,6 +12,7 @@ import numpy as np
 from ..image.blend import bent, blend, blendable
 from ..image.colour import from_float, white
 from .arrangement import seed_offset
+from .caps import capped
 from .tiling import Pages, Tiling
 
 # Where two columns meet, the seam below them passes from one's to the other's over this share of the overlap.
@@ -80,7 +81,7 @@ def compose(
         above = strips[-1:, cell[1] :]
         bands.append(strips[:, : cell[1]])
     canvas = np.concatenate(bands).reshape(-1, *above.shape[2:])
-    result = _window(_window(canvas, 0, top, size[1], tiling.caps), 1, left, size[0], tiling.caps)
+    result = _window(_window(canvas, 0, top, size[1], tiling), 1, left, size[0], tiling)
     return result if result.dtype == depth == np.uint8 else from_float(result, depth)
 
 
@@ -92,14 +93,12 @@ def _cells(start: int, length: int, cell: int, overlap: int) -> tuple[np.ndarray
     return np.arange(first, last + 1), start - first * cell + overlap // 2
 
 
-def _window(canvas: np.ndarray, axis: int, start: int, length: int, caps: int) -> np.ndarray:
-    """Part of the canvas, which goes on by its `caps` where an axis does not tile."""
+def _window(canvas: np.ndarray, axis: int, start: int, length: int, tiling: Tiling) -> np.ndarray:
+    """Part of the canvas, which goes on by its caps where an axis does not tile."""
     if 0 <= start <= canvas.shape[axis] - length:
         return canvas[start : start + length] if axis == 0 else canvas[:, start : start + length]
-    wanted = np.arange(start, start + length)
-    inside = wanted.clip(0, canvas.shape[axis] - 1)
-    back = caps - np.abs(np.abs(wanted - inside) % max(1, 2 * caps) - caps)
-    return canvas.take(inside + np.sign(inside - wanted) * back, axis)
+    lines = capped(np.arange(start, start + length), canvas.shape[axis], tiling.caps, tiling.cap_insets)
+    return canvas.take(lines, axis)
 
 
 def _joined(patches: list[list[np.ndarray]], columns: slice) -> np.ndarray:

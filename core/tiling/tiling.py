@@ -73,6 +73,8 @@ class Tiling:
     caps: int = 0
     """Beyond the sides of a band, this many pixels of each are mirrored to and fro. At 0, its edge is
     stretched."""
+    cap_insets: tuple[int, int] = (0, 0)
+    """How far from each side those pixels lie: see `caps`."""
 
     @property
     def patches(self) -> int:
@@ -146,6 +148,7 @@ class Tiling:
             "still": round(self.still, 4),
             "bend": self.bend,
             "caps": self.caps,
+            "cap_insets": self.cap_insets,
             "banned": self.banned,
             "pins": self.pins,
             **files,
@@ -179,6 +182,8 @@ class Tiling:
             stored_image(folder, record["misfit"], (variants, 2 * patches)).astype(np.float32) / MISFIT_UNIT
         )
         red, green, blue = (real(value, "mean") for value in record["mean"])
+        last = min((c - 1 for c, o in zip(lattice.cell, lattice.overlap, strict=True) if not o), default=0)
+        caps = whole(record.get("caps", 0), "caps", 0, last)
         return cls(
             lattice,
             origins,
@@ -194,12 +199,8 @@ class Tiling:
                 for x, y, k in record["pins"]
             ),
             tuple(real(record.get("bend", (0, 0, 0))[channel], "bend", -1, 1) for channel in range(3)),
-            whole(
-                record.get("caps", 0),
-                "caps",
-                0,
-                min((c - 1 for c, o in zip(lattice.cell, lattice.overlap, strict=True) if not o), default=0),
-            ),
+            caps,
+            pair(record.get("cap_insets", [0, 0]), "cap_insets", 0, last - caps),
         )
 
 

@@ -86,6 +86,15 @@ def test_cycles_draws_what_synthesize_does(tmp_path, frames, axes, settings):
         assert psnr(render_frame(scene, frame), 255 * to_float(paint(frame - 1))) > 45
 
 
+def test_beyond_a_band_cycles_shows_the_plain_strip_that_synthesize_does(tmp_path):
+    frames = WATER.copy()
+    frames[:, -4:, 10:25] = 250
+    texture = tiled(frames, "xt", folder=tmp_path / "t")
+    assert texture.tiling.cap_insets[1] >= 4
+    scene, _, paint = flat(texture, size=(80, 3 * len(frames[0])))
+    assert psnr(render_frame(scene, 1), paint(0)) > 45
+
+
 @pytest.mark.parametrize("axes", ["xyt", "t"])
 @pytest.mark.parametrize("pace", [0.7, 14], ids=["smaller", "thinned"])
 def test_a_reduced_texture_renders_as_its_twin_with_and_without_a_loop(tmp_path, pace, axes):

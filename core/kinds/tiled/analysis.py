@@ -18,6 +18,7 @@ from ...media.clip import Clip
 from ...texture.atlas import GUTTER, LARGEST_SIDE, Atlas, Layout, Sampling, gutter_for
 from ...texture.closing import Loop, close_loop
 from ...tiling.blocks import deblock
+from ...tiling.caps import find_caps
 from ...tiling.lattice import SMALLEST_SIDE
 from ...tiling.lines import evened_lines
 from ...tiling.loop import change_over_frames, find_loop, plain_distances
@@ -42,8 +43,6 @@ SEARCHED_FRAMES = 4000
 PHASE_COST = 0.3
 # The cell size changes little over time, so it is measured on this many pages.
 LATTICE_FRAMES = 6
-# This share of a band, at each side, is taken to be plain sea, sand or sky, and goes on beyond it.
-CAP_SHARE = 0.12
 # Phases closer than this many frames would look alike.
 FRAMES_PER_PHASE = 3
 # Above this many phases, one more adds little cost and lets more loop lengths divide evenly.
@@ -292,7 +291,8 @@ def _tiling(
     ):
         tiling = replace(tiling, bend=bend_of(colours))
     elif axes in (Axes.XT, Axes.YT) and not clip.alpha:
-        tiling = replace(tiling, caps=int(CAP_SHARE * lattice.cell[axes.tiles.index(False)]))
+        caps, insets = find_caps(some, axes)
+        tiling = replace(tiling, caps=caps, cap_insets=insets)
     return recipe.unmirrored(tiling, width, seed)
 
 

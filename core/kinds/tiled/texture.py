@@ -147,7 +147,7 @@ class ToroidTexture(Texture):
         """The stored loop at the footage's own size and rate, where the lattice stands still."""
         width, height = np.rint(np.multiply(self.size, self.atlas.sampling.density)).astype(int).tolist()
         whole = replace(self.tiling, lattice=Lattice((width, height), (0, 0)), origins=np.zeros((1, 2), int))
-        whole = replace(whole, caps=0, arrangement=np.zeros((1, 1), np.uint16))
+        whole = replace(whole, caps=0, cap_insets=(0, 0), arrangement=np.zeros((1, 1), np.uint16))
         return Clip.from_function(
             lambda time: draw_tiling(whole, self.atlas, time, self.size, 0), self.frames, self.fps, self.name
         )
