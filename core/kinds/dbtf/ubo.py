@@ -1,4 +1,4 @@
-"""Bonn's binary .btf files, such as those of UBO2014. docs/dbtf.md gives the layout.
+"""Bonn's binary .btf files, such as those of UBO2014. docs/contributors/methods.md gives the layout.
 
 A file holds a matrix of samples by pixels as two factors, for each channel or for all three.
 """
