@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 import bpy
 from common import CLIPS, WORK, analysed, dynatile, last_release, run_parts, target
 from dynatile.assets import MEADOW, sample_path
+from dynatile.core.jobs.dbtf import import_set
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.kinds.tiled.texture import ToroidTexture
 from dynatile.core.media import write_image
@@ -27,6 +28,7 @@ from dynatile.scenes.settings import RenderSettings
 from dynatile.shaders import compat
 from dynatile.shaders.graph import Graph
 from dynatile.shaders.material import announce, preset_material, shown_group
+from dynatile.tools.data import place
 
 SIZE, SAMPLES, RATE = (960, 540), 16, 24
 FIRST_FRAME = 3
@@ -75,23 +77,27 @@ def seconds(make: Make, frame: int = FIRST_FRAME) -> float:
     return time.perf_counter() - start
 
 
+def compare(name: str, make: Make, surface: ToroidTexture, plain: float) -> None:
+    """Hold a material to 2.5 times `plain` seconds, between change-overs and over a whole shot."""
+    ours = seconds(make)
+    target(
+        f"{name}: {ours / plain:.2f} times the reference's {plain:.1f} s (2.5 or less)", ours <= 2.5 * plain
+    )
+    if turn := surface.played.turn:
+        share = surface.played.change / turn
+        during = seconds(make, round((turn - 4) * RATE / surface.fps))
+        mean = (ours + share * (during - ours)) / plain
+        print(f"     {during / plain:.2f} times in a change-over, which is {share:.0%} of the frames")
+        target(f"{name} over a whole shot: {mean:.2f} times (2.5 or less)", mean <= 2.5)
+
+
 def presets() -> None:
     for name, texture, roughness in (
         ("SURFACE", wheat(), 0.65),
         ("WATER", analysed("sea_open_dark.mp4"), 0.12),
     ):
         assert isinstance(texture, ToroidTexture)
-        plain, ours = seconds(reference(texture, roughness)), seconds(preset(texture, name))
-        target(
-            f"{name}: {ours / plain:.2f} times the reference's {plain:.1f} s (2.5 or less)",
-            ours <= 2.5 * plain,
-        )
-        if turn := texture.played.turn:
-            share = texture.played.change / turn
-            during = seconds(preset(texture, name), round((turn - 4) * RATE / texture.fps))
-            mean = (ours + share * (during - ours)) / plain
-            print(f"     {during / plain:.2f} times in a change-over, which is {share:.0%} of the frames")
-            target(f"{name} over a whole shot: {mean:.2f} times (2.5 or less)", mean <= 2.5)
+        compare(name, preset(texture, name), texture, seconds(reference(texture, roughness)))
 
 
 def others() -> None:
@@ -100,12 +106,12 @@ def others() -> None:
         dynatile("analyze", sample_path(name), "-o", WORK / name)
     dynatile("edit", WORK / "water", "--jumps", 4, "-o", WORK / "jumps")
     dynatile("mix", WORK / "water", WORK / "grass", "-o", WORK / "mixed")
-    dynatile("dbtf", MEADOW, "-o", WORK / "meadow")
-    plain, jumps, mixed, lit = (
-        seconds(preset(load_texture(WORK / n))) for n in ("water", "jumps", "mixed", "meadow")
-    )
+    plain, jumps, mixed = (seconds(preset(load_texture(WORK / n))) for n in ("water", "jumps", "mixed"))
     print(f"     jumps: {jumps / plain:.2f} times its {plain:.1f} s; a mix of two: {mixed / plain:.2f} times")
-    target(f"a tiled multi-light set: {lit / plain:.2f} times (2.5 or less)", lit <= 2.5 * plain)
+    for source in (MEADOW, place("btf") / "ubo2003_corduroy.zip"):
+        if source.exists():
+            lit = import_set(source, WORK / source.stem)
+            compare(f"{source.stem}, tiled", preset(lit), lit.toroid, plain)
 
 
 def eevee() -> None:
