@@ -23,6 +23,7 @@ from typing import Any
 import bpy
 
 from ..operators.base import properties
+from .writable import writable
 
 _undo = ExitStack()
 _registered: list[type] = []
@@ -99,12 +100,12 @@ def _hook(module: ModuleType) -> None:
         _undo.callback(delattr, holder, name)
     for event, handler in getattr(module, "HANDLERS", {}).items():
         handlers = getattr(bpy.app.handlers, event)
-        handlers.append(bpy.app.handlers.persistent(handler))
-        _undo.callback(_discard, handlers, handler)
+        handlers.append(bpy.app.handlers.persistent(writable(handler)))
+        _undo.callback(_discard, handlers, handlers[-1])
     for menu, draw in getattr(module, "MENUS", {}).items():
         getattr(bpy.types, menu).append(draw)
         _undo.callback(getattr(bpy.types, menu).remove, draw)
-    for timer in getattr(module, "TIMERS", []):
+    for timer in map(writable, getattr(module, "TIMERS", [])):
         bpy.app.timers.register(timer, persistent=True)
         _undo.callback(_stop, timer)
     if hasattr(module, "register"):
