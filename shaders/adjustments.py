@@ -113,6 +113,8 @@ def add_adjustments(group: bpy.types.Node) -> None:
         graph.feed(node.inputs["Color"], Value(graph, group.outputs["Color"]))
         for socket in readers:
             graph.feed(socket, Value(graph, node.outputs[0]))
+            if socket.node.get(ROLE) == "preset" and "Hue" in socket.node.inputs:  # Fire needs to be told.
+                graph.feed(socket.node.inputs["Hue"], Value(graph, node.outputs["Hue"]))
     hold_map(group)
 
 

@@ -5,7 +5,8 @@ from dynatile.addon.painting import follow_maps
 from dynatile.core.kinds.store import load_texture
 from dynatile.shaders.canvas import canvas_node
 from dynatile.shaders.material import group_node
-from dynatile.shaders.record import texture_folder
+from dynatile.shaders.mixed_look import PART
+from dynatile.shaders.record import facts, texture_folder
 from known_footage import ripples
 from textures import tiled, write_states
 
@@ -38,6 +39,26 @@ def test_a_painted_map_shows_at_once_and_survives_without_the_add_on(addon, tmp_
     addon.ops.wm.open_mainfile(filepath=str(tmp_path / "painted.blend"))
     assert blue()[:18].all() and not blue()[30:].any()
     assert canvas_node(addon.context.object.active_material).image.pixels[0] == 0
+
+
+def test_a_mix_of_the_selection_keeps_each_preset_and_its_paint_does_not_wrap(addon, tmp_path):
+    for name, colour, preset in (("blue", (40, 40, 200), "WATER"), ("red", (200, 40, 40), "FOLIAGE")):
+        addon.ops.mesh.primitive_plane_add(location=(9 * (name == "blue"), 0, 0.01))
+        tiled(ripples(12, 32, 40, colour), folder=tmp_path / name)
+        addon.ops.dynatile.load(filepath=str(tmp_path / name), preset=preset)
+    addon.data.objects["Plane.001"].select_set(True)
+    addon.ops.dynatile.mix()
+    material = addon.context.object.active_material
+    assert facts(group_node(material).node_tree)["parts"] == ["red", "blue"]
+    assert [node[PART] for node in material.node_tree.nodes if node.label == "Foliage"] == ["red"]
+    pixels = np.ones((64, 64, 4), np.float32)
+    pixels[:, 20:, :3] = 0
+    addon.data.images.new("map", 64, 64).pixels.foreach_set(pixels.ravel())
+    addon.ops.dynatile.paint_map(image="map")
+    top_view(addon)
+    picture = rendered(addon, tmp_path)
+    blue = picture[..., 2] > picture[..., 0]
+    assert blue[:, :8].all() and not blue[:, 24:].any()
 
 
 def test_the_cell_under_the_cursor_is_pinned_and_banned(addon, tmp_path):

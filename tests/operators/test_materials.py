@@ -82,6 +82,33 @@ def test_fire_keeps_its_colour_under_agx_and_can_die_down_towards_the_top(addon,
     assert red[0].mean() < 0.4 * red[-1].mean()
 
 
+def test_fire_of_another_hue_is_as_bright_as_the_footages_own(addon, flame, tmp_path):
+    top_view(addon).view_settings.view_transform = "AgX"
+    material = load(addon, flame)
+    with_role(material.node_tree, "colour")[0].inputs["Hue"].default_value = 0.5
+    new = rendered(addon, tmp_path)[:, 28:, :3].mean((0, 1))
+    addon.ops.dynatile.restyle(preset="FIRE")
+    assert new[2] > new[0] + 50
+    assert new == pytest.approx(rendered(addon, tmp_path)[:, 28:, :3].mean((0, 1)), abs=1)
+
+
+def test_placement_turns_and_slides_the_picture_and_colour_grades_it(addon, small_texture, tmp_path):
+    scene = top_view(addon)
+    scene.objects["Sun"].rotation_euler.x = 0
+    material = load(addon, small_texture, preset="SURFACE")
+    control(material, "Depth").default_value = 0
+    placement, colour = (with_role(material.node_tree, role)[0].inputs for role in ("placement", "colour"))
+    plain = rendered(addon, tmp_path)[..., :3]
+    placement["Rotation"].default_value = np.pi / 2
+    assert np.abs(rendered(addon, tmp_path)[..., :3] - np.rot90(plain)).mean() < 2
+    placement["Rotation"].default_value, placement["Offset X"].default_value = 0, 0.25
+    assert np.abs(rendered(addon, tmp_path)[:, 12:, :3] - plain[:, :-12]).mean() < 2
+    assert np.abs(plain[:, 12:] - plain[:, :-12]).mean() > 6
+    colour["Saturation"].default_value, colour["Brightness"].default_value = 0, 0.25
+    graded = rendered(addon, tmp_path)[..., :3]
+    assert np.ptp(graded, axis=2).max() < 2 and graded.mean() < 0.7 * plain.max(2).mean()
+
+
 @pytest.mark.parametrize("preset", ["AUTO", "SMOKE"])
 def test_fire_and_smoke_are_clear_where_dark(addon, flame, tmp_path, preset):
     scene = top_view(addon)
