@@ -1,5 +1,7 @@
 """Choose the lamps that a multi-light material follows."""
 
+from typing import Any
+
 import bpy
 
 from ..core.base.errors import DynatileError
@@ -22,9 +24,9 @@ from .base import MaterialOperator, active_owner, properties
     action=bpy.props.EnumProperty(
         name="Action",
         items=[
-            ("ONLY", "Only", "Follow it alone"),
-            ("ADD", "Add", "Follow it too"),
-            ("REMOVE", "Remove", "Stop following it"),
+            ("ONLY", "Only", "Let the highlights and shadows follow this light alone"),
+            ("ADD", "Add", "Let the highlights and shadows follow this light too"),
+            ("REMOVE", "Remove", "Stop following this light"),
         ],
         options={"HIDDEN", "SKIP_SAVE"},
     ),
@@ -34,6 +36,12 @@ class DYNATILE_OT_follow_lamp(MaterialOperator):
 
     bl_idname = "dynatile.follow_lamp"
     bl_label = "Follow Lamp"
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, given: Any) -> str:
+        if given.lamp or given.world:
+            return given.bl_rna.properties["action"].enum_items[given.action].description
+        return "Let the highlights and shadows follow the strongest lamps, whichever those are"
 
     def run(self, context: bpy.types.Context) -> None:
         owner, scene = active_owner(context), context.scene

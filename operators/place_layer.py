@@ -1,15 +1,20 @@
 """Place a layer's root, tip or horizon with a click."""
 
+from typing import Any
+
 import bpy
 
 from ..core.base.errors import DynatileError
+from ..core.kinds.stills.settings import LayerSettings
 from .base import properties
 from .base.still import LayerOperator
 
 
 @properties(
     what=bpy.props.EnumProperty(
-        items=[(name, name.title(), "") for name in ("root", "tip", "horizon")],
+        items=[
+            (name, name.title(), LayerSettings.options()[name].help) for name in ("root", "tip", "horizon")
+        ],
         description="What the click places",
         options={"SKIP_SAVE"},
     )
@@ -19,6 +24,10 @@ class DYNATILE_OT_place_layer(LayerOperator):
 
     bl_idname = "dynatile.place_layer"
     bl_label = "Place"
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, given: Any) -> str:
+        return f"{LayerSettings.options()[given.what].help}. {cls.__doc__}"
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         return self.execute(context)

@@ -1,6 +1,7 @@
 """A material from a texture in the library."""
 
 from pathlib import Path
+from typing import Any
 
 import bpy
 
@@ -19,6 +20,10 @@ class DYNATILE_OT_reuse(TextureOperator):
     bl_label = "Use Texture"
     bl_options = {"UNDO", "INTERNAL"}  # noqa: RUF012
     preset: str
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, given: Any) -> str:
+        return f"{Path(given.folder).name}\n{cls.__doc__}"  # Its button has room for only part of the name.
 
     def run(self, context: bpy.types.Context) -> None:
         if not (stored := shelf.stored_at(Path(self.folder))):

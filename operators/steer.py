@@ -1,5 +1,7 @@
 """Change the course of an analysis that is running, and put away the message of one that failed."""
 
+from typing import Any
+
 import bpy
 
 from .base import Operator, failure, properties
@@ -19,6 +21,11 @@ class DYNATILE_OT_take_region(Operator):
     bl_idname = "dynatile.take_region"
     bl_label = "Take Region"
     bl_options = {"INTERNAL"}  # noqa: RUF012
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, given: Any) -> str:
+        drawn = "Stop, drag the corners of the part to use, and start again with that"
+        return drawn if given.candidate == job.DRAWN else cls.__doc__ or ""
 
     def run(self, context: bpy.types.Context) -> None:
         for running in job.running[self.index :][:1]:

@@ -11,6 +11,7 @@ from ...shaders.displacement import displacing
 from ...shaders.lamp import best_lamps, follows_lamp, is_chosen, lamp_slots, lamps_of
 from ...shaders.record import facts, texture_folder
 from .base import SubPanel, active_node, paragraph
+from .sidebar import in_sidebar
 from .sockets import draw_sockets
 
 _ICONS = {"SUN": "LIGHT_SUN", "POINT": "LIGHT_POINT", "SPOT": "LIGHT_SPOT", "AREA": "LIGHT_AREA"}
@@ -124,3 +125,6 @@ class DYNATILE_PT_dbtf(SubPanel):
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator("dynatile.dbtf", text="Import Set…", icon="IMPORT")
         self.layout.operator("dynatile.dbtf", text="Try the Rendered Meadow").filepath = str(MEADOW)
+
+
+DYNATILE_PT_sidebar_lamp = in_sidebar(DYNATILE_PT_lamp)

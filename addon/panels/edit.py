@@ -82,4 +82,5 @@ class DYNATILE_PT_combine(SubPanel):
 
 
 DYNATILE_PT_sidebar_paint = in_sidebar(DYNATILE_PT_paint)
+DYNATILE_PT_sidebar_state = in_sidebar(DYNATILE_PT_state)
 DYNATILE_PT_sidebar_combine = in_sidebar(DYNATILE_PT_combine)

@@ -9,6 +9,8 @@ from .pictures import icon
 from .remarks import draw_failure
 
 _BUTTONS = {"xyt": "Both Ways", "xt": "Sideways", "yt": "Upwards", "t": "Loop Only"}
+# The height of the first picture, in rows.
+_PICTURE = 9
 
 
 def draw_bars(layout: bpy.types.UILayout) -> None:
@@ -27,8 +29,11 @@ def draw_jobs(layout: bpy.types.UILayout) -> None:
         box.label(text=f"{running.output.name}: {running.stage}", translate=False)
         _draw_bar(box.row(align=True), index)
         if running.first_picture:
-            box.template_icon(icon(running.first_picture), scale=9)
+            box.template_icon(icon(running.first_picture), scale=_PICTURE)
             box.label(text=f"A rough first try. {AXES[running.first_axes]}")
+        elif running.candidates:  # The picture's place is kept, or their buttons would jump under the mouse.
+            box.template_icon(0, scale=_PICTURE)
+            box.label(text="Trying this region")
         if running.region:
             _draw_regions(box, index)
 

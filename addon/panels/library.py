@@ -67,5 +67,8 @@ def _draw_library(layout: bpy.types.UILayout, context: bpy.types.Context) -> Non
     own = shelf.own_textures()
     for one in own[:SHOWN]:
         cell(stored_icon(one), "dynatile.reuse", one.folder.name).folder = str(one.folder)
+    # Blender would make do with fewer columns, and move the samples, if the last row were short.
+    for _ in range(-(len(SAMPLES) + len(own[:SHOWN])) % columns):
+        grid.label()
     if len(own) > SHOWN:
         layout.menu("DYNATILE_MT_library")

@@ -4,16 +4,12 @@ from typing import Any
 
 import bpy
 
+from ...operators.base.labels import choice_label
+from ...operators.base.tooltips import choice_tip
 from ...shaders.record import facts
 from .base import SubPanel, active_node, paragraph
 
-_LABELS = {"toroid": "Footage", "mixing": "Mixing", "lds": "LDS", "marma": "MARMA"}
-_ABOUT = {
-    "toroid": "The footage itself, in an order that does not repeat. The sharpest.",
-    "mixing": "Plays the clip's own poses in a new order. Suits flames and anything with an outline.",
-    "lds": "Invents new motion. Suits water and steam; outlines ghost.",
-    "marma": "Invents new motion for each size of detail.",
-}
+_LABELS = {model: choice_label(model) for model in ("toroid", "mixing", "lds", "marma")}
 
 
 class DYNATILE_PT_models(SubPanel):
@@ -40,7 +36,7 @@ def _draw_choice(layout: bpy.types.UILayout, context: bpy.types.Context, known: 
     for model, label in _LABELS.items():
         button = row.operator("dynatile.reanalyze", text=label, depress=model == known["kind"])
         button.model, button.axes = model, "AUTO"
-    paragraph(layout, context, _ABOUT[known["kind"]], "INFO")
+    paragraph(layout, context, choice_tip("model", known["kind"]) + ".", "INFO")
     if found := known.get("model"):
         baked = " They are too many to sum, so it is baked into a loop." * found["baked"]
         kept = f"{found['images']} basis images keep {found['energy']:.0%} of the energy."

@@ -75,8 +75,8 @@ def _draw_fixes(layout: bpy.types.UILayout, message: Message, operator: str, val
         else:
             column.operator("dynatile.pick_region", text="Choose Region…", icon="MOD_LATTICE")
         open_ended = {name: None for name in open_ended if name not in _REGIONS}
-    if open_ended:
-        what = " or ".join(map(label, open_ended)) if len(open_ended) < 3 else "Settings"
+    if open_ended or (values and "ask" in has and not usable):
+        what = " or ".join(map(label, open_ended)) if 0 < len(open_ended) < 3 else "Settings"
         # One with no dialog has its options in the file browser, which opens for want of a path.
         browse = {} if "ask" in has else {"filepath": ""}
         button(f"Change {what}…", "SETTINGS", point_to=" ".join(open_ended), **browse)

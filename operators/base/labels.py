@@ -9,6 +9,7 @@ from ...shaders.graph import title
 _LABELS = {
     "axes": "Tiling",
     "exr": "EXR",
+    "fps": "Frame Rate",
     "model": "Method",
     "power_of_two": "Power of Two",
     "quad": "Perspective Quad",
@@ -17,18 +18,8 @@ _LABELS = {
     "xyz": "XYZ",
 }
 _CHOICES = {"xyt": "Tile Both Ways", "xt": "Tile Sideways", "yt": "Tile Upwards", "t": "Loop Only"}
-_CHOICES |= {short: short.upper() for short in ("lds", "marma", "rgb", "yuv", "rbf")}
-_CHOICES |= {"opengl": "OpenGL", "directx": "DirectX", "toroid": "Footage"}
-_CHOICE_TIPS = {
-    "xyt": "Cover any surface, as water or grass does",
-    "xt": "Go on to the left and right, as a shore or a wall of fire does",
-    "yt": "Go on up and down, as a plume does",
-    "t": "Keep the whole picture, and only make it endless in time",
-    "toroid": "The footage itself, in an order that does not repeat. The sharpest",
-    "mixing": "Plays the clip's own poses in a new order. Suits flames and anything with an outline",
-    "lds": "Invents new motion. Suits water and steam; outlines ghost",
-    "marma": "Invents new motion for each size of detail",
-}
+_CHOICES |= {short: short.upper() for short in ("lds", "marma", "csh", "rgb", "yuv", "rbf")}
+_CHOICES |= {"opengl": "OpenGL", "directx": "DirectX", "toroid": "Footage", "patchmatch": "PatchMatch"}
 
 
 def label(name: str) -> str:
@@ -36,9 +27,9 @@ def label(name: str) -> str:
     return _LABELS.get(name, title(name))
 
 
-def choice_item(choice: str) -> tuple[str, str, str]:
-    """One of an option's choices, as an item of a menu."""
-    return choice, _CHOICES.get(choice, title(choice)), _CHOICE_TIPS.get(choice, "")
+def choice_label(choice: str) -> str:
+    """The label of one of an option's choices."""
+    return _CHOICES.get(choice, title(choice))
 
 
 def named(mention: Mention) -> str:
@@ -50,7 +41,7 @@ def named(mention: Mention) -> str:
     if "value" not in mention:
         return label(mention["option"])
     value = mention["value"]
-    shown = ("On" if value else "Off") if isinstance(value, bool) else choice_item(str(value))[1]
+    shown = ("On" if value else "Off") if isinstance(value, bool) else choice_label(str(value))
     return shown if mention.get("bare") else f"{label(mention['option'])}: {shown}"
 
 

@@ -13,7 +13,8 @@ import bpy
 from bpy import props
 
 from ...core.base.options import Option, Settings
-from .labels import choice_item, label
+from .labels import choice_label, label
+from .tooltips import choice_tip, option_tip
 
 S = TypeVar("S", bound=Settings)
 C = TypeVar("C", bound=type)
@@ -62,12 +63,13 @@ def settings_properties(*classes: type[Settings], **defaults: Any) -> dict[str, 
             # Operators would otherwise carry one clip's crop over to the next.
             shared = {
                 "name": label(name),
-                "description": declared.help,
+                "description": option_tip(name, declared.help),
                 "options": {"SKIP_SAVE"},
             }
-            found[property_name(name)] = _property(declared, defaults.get(name, declared.default), shared)
+            default = defaults.get(name, declared.default)
+            found[property_name(name)] = _property(name, declared, default, shared)
             if _has_checkbox(declared):
-                shared["description"] = f"Set this yourself. {declared.help}"
+                shared["description"] = f"Set this yourself. {shared['description']}"
                 found[f"use_{name}"] = props.BoolProperty(**shared)
     return found
 
@@ -76,14 +78,15 @@ def _has_checkbox(declared: Option) -> bool:
     return declared.default is None and declared.kind in (int, float) and not declared.choices
 
 
-def _property(declared: Option, default: Any, shared: dict[str, Any]) -> Any:
+def _property(name: str, declared: Option, default: Any, shared: dict[str, Any]) -> Any:
     if declared.choices:
-        items = list(map(choice_item, declared.choices))
-        automatic = [("AUTO", "Auto", "")] * (declared.default is None)
+        items = [(choice, choice_label(choice), choice_tip(name, choice)) for choice in declared.choices]
+        automatic = [("AUTO", "Auto", choice_tip(name, "AUTO"))] * (declared.default is None)
         return props.EnumProperty(items=automatic + items, default=default or "AUTO", **shared)
     if declared.kind is bool:
         if declared.default is None:
-            return props.EnumProperty(items=[(key, key.title(), "") for key in _SWITCH], **shared)
+            items = [(key, key.title(), choice_tip(name, key)) for key in _SWITCH]
+            return props.EnumProperty(items=items, **shared)
         return props.BoolProperty(default=default, **shared)
     if declared.kind is Path:
         return path_property(declared.help, shared["name"], hidden=False)

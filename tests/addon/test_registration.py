@@ -1,9 +1,11 @@
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import dynatile
+from dynatile.operators.base.scene import places
 
 
 def ours(bpy):
@@ -31,6 +33,34 @@ def test_every_control_has_a_tooltip(addon):
         assert len(operator.description) > 10 and "undocumented" not in operator.description, name
         for prop in operator.properties:
             assert prop.description or prop.is_hidden, (name, prop.identifier)
+            for item in getattr(prop, "enum_items", []):
+                assert item.description, (name, prop.identifier, item.identifier)
+            commands_words = r"\b(xyt|xt|yt|toroid|lds|marma|csh|opengl)\b|--"
+            assert not re.search(commands_words, prop.description), (name, prop.identifier)
+
+
+def test_a_handler_can_write_when_blender_is_left_read_only(addon, small_texture, tmp_path):
+    """A poll is as read-only as the state in which a preview by Cycles can leave a whole session."""
+    addon.ops.dynatile.load(filepath=str(shutil.copytree(small_texture, places.user_folder() / "pond")))
+    refused = []
+
+    class TEST_OT_save(addon.types.Operator):
+        bl_idname, bl_label = "test.save", "Save"
+
+        @classmethod
+        def poll(cls, context):
+            try:
+                context.object.location.x = 1
+            except AttributeError:
+                refused.append(True)
+            for handler in addon.app.handlers.save_pre:
+                handler(str(tmp_path / "shot.blend"))
+            return True
+
+    addon.utils.register_class(TEST_OT_save)
+    addon.ops.test.save.poll()
+    addon.utils.unregister_class(TEST_OT_save)
+    assert refused and addon.data.images["pond atlas"].filepath_raw.startswith(f"//{places.BESIDE}/pond/")
 
 
 def test_the_docs_name_only_operators_that_exist(addon):

@@ -85,7 +85,8 @@ class CommandOperator(Operator):
         return False
 
     def failed(self, message: Message) -> None:
-        if self.by_hand and message.mentions:
+        # A worker fails while the artist does something else, and a move of the mouse puts a report away.
+        if self.by_hand and (message.mentions or hasattr(self, "_job")):
             name, owner = f"dynatile.{self.short_name}", getattr(self, "_owner", None)
             values = {
                 k: v for k, v in given_values(self).items() if k not in ("ask", "choose_region", "point_to")
