@@ -12,6 +12,9 @@ _CANVAS, _SEEN = "dynatile_canvas", "dynatile_seen"
 BRUSH = "dynatile_brush"
 """On the map's node: the part that the brush was last set to."""
 SIDE = 512
+# A brush bleeds two pixels past the edge of the UVs, and Blender wraps those round to the picture's far side.
+# So this share of a map is not read at each edge.
+RIM = 1 / 128
 
 
 def canvas_node(material: bpy.types.Material) -> bpy.types.Node | None:
@@ -80,6 +83,8 @@ def follow_canvas(material: bpy.types.Material, force: bool = False) -> bool:
     seen = f"{image.name} {zlib.crc32(pixels.data)}"
     if tree.get(_SEEN) == seen:
         return False
+    rim = int(RIM * min(pixels.shape[:2]))
+    pixels = np.pad(pixels[rim : -rim or None, rim : -rim or None], [(rim, rim), (rim, rim), (0, 0)], "edge")
     show_map(tree, pixels[::-1] if image.channels > 2 else pixels[::-1, :, [0, 0, 0]])
     tree[_SEEN] = seen
     return True

@@ -51,9 +51,9 @@ def test_a_mix_of_the_selection_keeps_each_preset_and_its_paint_does_not_wrap(ad
     material = addon.context.object.active_material
     assert facts(group_node(material).node_tree)["parts"] == ["red", "blue"]
     assert [node[PART] for node in material.node_tree.nodes if node.label == "Foliage"] == ["red"]
-    pixels = np.ones((64, 64, 4), np.float32)
-    pixels[:, 20:, :3] = 0
-    addon.data.images.new("map", 64, 64).pixels.foreach_set(pixels.ravel())
+    pixels = np.ones((256, 256, 4), np.float32)
+    pixels[:, 80:-2, :3] = 0  # A stroke over the left edge bleeds on to the right one.
+    addon.data.images.new("map", 256, 256).pixels.foreach_set(pixels.ravel())
     addon.ops.dynatile.paint_map(image="map")
     top_view(addon)
     picture = rendered(addon, tmp_path)
