@@ -49,7 +49,9 @@ def send_home(trees: list[bpy.types.NodeTree]) -> list[bpy.types.NodeTree]:
         if not (loose and known and file_of(loose[0]).is_file()):
             continue
         now, first = file_of(loose[0]), Path(known.replace("\\", "/"))
-        if tree not in shared and (
+        # A copy of its own folder, as a first save makes, is its home even if a later material reads it too.
+        own_copy = now.parent.name == first.name and not _COMMON_NAME.fullmatch(now.name)
+        if (own_copy or tree not in shared) and (
             now.parent.name == first.name or not (now.parent / RECORD).is_file() or _holds(now.parent, tree)
         ):
             continue

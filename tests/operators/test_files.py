@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 from addon_support import rendered, top_view
+from dynatile.addon.upkeep import tend
 from dynatile.operators.base.scene import places
 from dynatile.shaders.material import group_node
 from dynatile.shaders.record import texture_folder
@@ -32,6 +33,15 @@ def test_textures_follow_the_first_save_and_pack(addon, small_texture, tmp_path)
     shutil.rmtree(moved / "dynatile_textures")
     addon.ops.wm.revert_mainfile()
     assert (rendered(addon, tmp_path) == first).all()
+
+
+def test_a_texture_stays_beside_the_file_when_it_is_used_again(addon, small_texture, tmp_path):
+    addon.ops.dynatile.load(filepath=str(shutil.copytree(small_texture, places.user_folder() / "pond")))
+    first, beside = group_node(addon.context.object.active_material), tmp_path / places.BESIDE / "pond"
+    addon.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    addon.ops.dynatile.reuse(folder=str(beside))
+    tend()
+    assert texture_folder(first.node_tree) == beside
 
 
 def test_a_second_a_duplicate_and_an_appended_material_leave_the_first_alone(addon, small_texture, tmp_path):
