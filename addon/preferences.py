@@ -21,9 +21,7 @@ class DynatilePreferences(bpy.types.AddonPreferences):
     bl_idname = ADDON
 
     def draw(self, context: bpy.types.Context) -> None:
-        self.layout.label(
-            text="Drag a clip into the viewport, or see the Dynatile panel in the Material tab."
-        )
+        self.layout.label(text="Drag a clip into the viewport, or see the Dynatile tab of its sidebar (N).")
         self.layout.prop(self, "show_result")
         _draw_space(self.layout.box())
 
@@ -37,7 +35,7 @@ def _draw_space(layout: bpy.types.UILayout) -> None:
             continue
         offered = [one for one in here if one in unused]
         where = "Made in unsaved files" if home == user_folder() else "Beside this file"
-        used = f". This file uses {len(here) - len(offered)}" * (here != offered)
+        used = f". This file uses {len(here) - len(offered)} of them" * (here != offered)
         row = layout.row()
         row.label(text=f"{where}: {space.spell_size(space.size(here))}{used}")
         row.operator("wm.path_open", text="", icon="FILE_FOLDER").filepath = str(home)

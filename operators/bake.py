@@ -9,6 +9,7 @@ import secrets
 import shutil
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
@@ -16,6 +17,7 @@ import numpy as np
 from ..core.base.errors import DynatileError
 from ..core.base.limits import MOST_FRAMES
 from ..shaders.baked import baked_material, live_parts
+from ..shaders.canvas import canvas_node, follow_canvas
 from ..shaders.images import images_in
 from .base import CommandOperator, properties
 from .base.operator import Outcome
@@ -32,6 +34,14 @@ def _lighting(scene: bpy.types.Scene) -> tuple[dict[str, bpy.types.Object], dict
     lamps = {key: value for key, value in ours.items() if isinstance(value, bpy.types.Object)}
     arrays = {key: value.to_list() for key, value in ours.items() if hasattr(value, "to_list")}
     return lamps, arrays | {key: value for key, value in ours.items() if isinstance(value, int | float)}
+
+
+def _unsaved_images(material: bpy.types.Material) -> list[str]:
+    """Those that the bake would read as they were. A mix reads its tables, and not its painted map."""
+    follow_canvas(material)
+    canvas = canvas_node(material)
+    unread = canvas.image if canvas and not any(socket.is_linked for socket in canvas.outputs) else None
+    return [image.name for image in images_in(material.node_tree) if image.is_dirty and image != unread]
 
 
 @properties(
@@ -68,6 +78,11 @@ class DYNATILE_OT_bake(CommandOperator):
     form: str
     frame_start: int
     frame_end: int
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, given: Any) -> str:
+        one = given.is_property_set("form") and given.form == "frame"
+        return f"{cls.__doc__}. {'Bakes the current frame' if one else 'Asks for the frames and the size'}"
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
@@ -115,7 +130,7 @@ class DYNATILE_OT_bake(CommandOperator):
         if 0 < self.size < SMALLEST:
             raise DynatileError(f"A Size of {self.size} is too small. Give {SMALLEST} or more, or 0.")
         for material in {material for item in items for material, _ in live_parts(item)}:
-            if painted := [image.name for image in images_in(material.node_tree) if image.is_dirty]:
+            if painted := _unsaved_images(material):
                 raise DynatileError(f"{painted[0]} has changes that are not saved. Save or pack it first.")
         self._objects = [item.session_uid for item in items]
         self._scratch = Path(tempfile.mkdtemp(prefix="dynatile-", dir=bpy.app.tempdir or None))
@@ -139,6 +154,12 @@ class DYNATILE_OT_bake(CommandOperator):
 
     def output(self, context: bpy.types.Context) -> Path:
         return textures_folder() / f"bake_{self._plan['token']}"
+
+    def start(self, context: bpy.types.Context) -> Outcome:
+        outcome = super().start(context)
+        first, *others = self._plan["objects"]
+        self._job.name = f"{len(others) + 1} objects" if others else first
+        return outcome
 
     def finish(self, context: bpy.types.Context, output: Path) -> None:
         if context.mode.startswith("EDIT"):

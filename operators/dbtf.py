@@ -28,7 +28,12 @@ class DYNATILE_OT_dbtf(DialogOperator, TextureOperator):
     def draw_dialog(self, context: bpy.types.Context) -> None:
         self.layout.label(text=absolute(self.filepath).name, icon="FILE")
         self.layout.prop(self, "mapping")
-        draw_settings(self.layout, self, DbtfSettings)
+        first = {"axes", "scale"}
+        draw_settings(self.layout, self, DbtfSettings, skip=DbtfSettings.options().keys() - first)
+        header, body = self.layout.panel("dynatile_set", default_closed=True)
+        header.label(text="Advanced")
+        if body:
+            draw_settings(body, self, DbtfSettings, skip=first)
 
     def command(self, context: bpy.types.Context) -> list[object]:
         if not self.filepath:

@@ -14,7 +14,6 @@ from .base import (
     MaterialOperator,
     TextureOperator,
     active_owner,
-    draw_settings,
     properties,
     read_settings,
     settings_properties,
@@ -50,7 +49,9 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
 
     @classmethod
     def description(cls, context: bpy.types.Context, given: Any) -> str:
-        return given.bl_rna.properties["at_cursor"].enum_items[given.at_cursor].description
+        if given.at_cursor != "NOTHING":
+            return given.bl_rna.properties["at_cursor"].enum_items[given.at_cursor].description
+        return EditSettings.options()["reset" if given.reset else "jumps"].help
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         if self.reset or self.at_cursor == "BAN":
@@ -67,8 +68,14 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
         self.use_pin, self.pin = True, self._under_cursor(context)
 
     def draw(self, context: bpy.types.Context) -> None:
-        shown = {"pin"} if self.use_pin else {"jumps", "seed"}
-        draw_settings(self.layout, self, EditSettings, skip=EditSettings.options().keys() - shown)
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        if self.use_pin:
+            column = self.layout.column(align=True)
+            for index, text in enumerate(("Column", "Row", "Patch")):
+                column.prop(self, "pin", index=index, text=text)
+        else:
+            self.layout.prop(self, "jumps")
+            self.layout.prop(self, "seed")
 
     def command(self, context: bpy.types.Context) -> list[object]:
         self.replace = True

@@ -124,7 +124,8 @@ class DYNATILE_PT_dbtf(SubPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         self.layout.operator("dynatile.dbtf", text="Import Set…", icon="IMPORT")
-        self.layout.operator("dynatile.dbtf", text="Try the Rendered Meadow").filepath = str(MEADOW)
+        button = self.layout.operator("dynatile.dbtf", text="Try the Rendered Meadow")
+        button.filepath, button.ask = str(MEADOW), False
 
 
 DYNATILE_PT_sidebar_lamp = in_sidebar(DYNATILE_PT_lamp)

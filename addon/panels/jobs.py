@@ -18,7 +18,7 @@ def draw_bars(layout: bpy.types.UILayout) -> None:
     for index, running in enumerate(job.running):
         row = layout.row(align=True)
         row.ui_units_x = 16
-        _draw_bar(row, index, f"{running.output.name}: ")
+        _draw_bar(row, index, f"{running.name}: ")
 
 
 def draw_jobs(layout: bpy.types.UILayout) -> None:
@@ -26,7 +26,7 @@ def draw_jobs(layout: bpy.types.UILayout) -> None:
     draw_failure(layout, bpy.context)
     for index, running in enumerate(job.running):
         box = layout.box()
-        box.label(text=f"{running.output.name}: {running.stage}", translate=False)
+        box.label(text=f"{running.name}: {running.stage}", translate=False)
         _draw_bar(box.row(align=True), index)
         if running.first_picture:
             box.template_icon(icon(running.first_picture), scale=_PICTURE)

@@ -24,6 +24,8 @@ _SWITCH = {"AUTO": None, "ON": True, "OFF": False}
 # Operators have attributes of these names already.
 _TAKEN = ("layout", "name", "options", "properties", "report")
 _PARTS = {"A": "Start", "B": "End", "W": "Width", "H": "Height", "length": "Seconds"}
+# What a clear checkbox stands for, where that is not Auto.
+_UNSET = {"regions": "None"}
 
 
 def properties(**declared: Any) -> Callable[[C], C]:
@@ -172,10 +174,8 @@ def draw_settings(
             draw_option(layout, holder, name, declared)
 
 
-def draw_option(
-    layout: bpy.types.UILayout, holder: Any, name: str, declared: Option, unset: str = ""
-) -> None:
-    """An option's control. `unset` stands beside a checkbox that is clear."""
+def draw_option(layout: bpy.types.UILayout, holder: Any, name: str, declared: Option) -> None:
+    """An option's control."""
     if not _has_checkbox(declared):
         layout.prop(holder, property_name(name))
         return
@@ -185,7 +185,7 @@ def draw_option(
     if not in_use(holder, name):
         row = row.row()
         row.active = False
-        row.label(text=unset)
+        row.label(text=_UNSET.get(name, "Auto"))
     elif not declared.form:
         row.prop(holder, property_name(name), text=_PARTS.get(name, ""))
     else:

@@ -126,4 +126,4 @@ def draw_rest(layout: bpy.types.UILayout, operator: Any) -> None:
 
 def _draw_options(layout: bpy.types.UILayout, operator: Any, names: list[str]) -> None:
     for name in names:
-        draw_option(layout, operator, name, OPTIONS[name], unset="Auto")
+        draw_option(layout, operator, name, OPTIONS[name])

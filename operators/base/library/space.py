@@ -81,6 +81,7 @@ def remove(one: Stored, for_good: bool) -> None:
         shutil.rmtree(one.folder) if for_good else move_to_trash(one.folder)
     except OSError as error:
         way_out = "Check its permissions" if for_good else "Delete it instead"
-        raise DynatileError(f"{one.folder.name}: cannot be removed ({error}). {way_out}.") from error
+        cause = error.strerror or error  # With its paths, the advice would lie beyond the window's edge.
+        raise DynatileError(f"{one.folder.name}: cannot be removed ({cause}). {way_out}.") from error
     picked.discard(one.folder)
     shelf.forget(one)

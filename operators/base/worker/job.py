@@ -55,6 +55,8 @@ class Job:
         self, title: str, words: Sequence[object], output: Path, reserved: bool = False, watched: bool = False
     ) -> None:
         self.title, self.words, self.output, self.reserved = title, words, output, reserved
+        self.name = output.name
+        """What its bar calls it."""
         self.stage, self.share = "Starting", 0.0
         self.seconds_left: float | None = None
         self.warnings: list[Message] = []
