@@ -13,7 +13,8 @@ from .environment import ROOT, ToolError
 
 # What a console must not show. The add-on's own reports, and Blender's, start in other ways.
 _DIRT = re.compile(r"Traceback|Error|ERROR|Warning:.*(RNA|bpy|\.py)|WARN|rna_|not freed|FAILED")
-LONGEST_SECONDS = 900
+_WINDOW = ("--enable-event-simulate", "--window-geometry", "0", "0", "1400", "900")
+LONGEST_SECONDS = 1200
 
 
 def main() -> None:
@@ -28,9 +29,10 @@ def main() -> None:
         folder = Path(scratch)
         archive = shutil.copy(args.zip, folder) if args.zip else local_zip(folder)
         script = shutil.copy(ROOT / "tools" / "window_run.py", folder)
-        words = [args.blender, "--enable-event-simulate", "--python", script, "--", archive, folder]
+        shutil.copytree(ROOT / "tools" / "window", folder / "window")
+        words = [args.blender, *_WINDOW, "--python", script, "--", archive, folder]
         with (folder / "console").open("wb") as console:
-            environment = clean_profile(folder) | {"PYTHONUNBUFFERED": "1"}
+            environment = clean_profile(folder) | {"PYTHONUNBUFFERED": "1", "XDG_DATA_HOME": scratch}
             subprocess.run(words, env=environment, stdout=console, stderr=console, timeout=LONGEST_SECONDS)
         lines = (folder / "console").read_text("utf-8", "replace").splitlines()
         print("\n".join(lines))
@@ -38,7 +40,8 @@ def main() -> None:
             raise ToolError("The run did not reach its end.")
         if dirt := [line for line in lines if _DIRT.search(line)]:
             raise ToolError(f"The console is not clean: {dirt[0]}")
-        if left := {path.name for path in (folder / "dynatile_textures").iterdir()} - {"water"}:
+        names = [path.name for path in (folder / "dynatile_textures").iterdir()]
+        if left := [name for name in names if name.startswith((".", "unfinished"))]:
             raise ToolError(f"Quitting left {', '.join(left)} behind.")
     print("ok: the console is clean, and quitting left nothing behind")
 

@@ -1,0 +1,1 @@
+"""The parts of the session that `window_run.py` plays inside Blender."""
