@@ -63,14 +63,15 @@ def first_picture() -> None:
 
 
 def all_clips() -> None:
-    """Each clip under the last release and then under this one, with no flags."""
-    before = now = 0.0
-    os.chdir(old := last_release())
+    """Each clip under both releases in turn, with no flags, so that a slow spell of the machine hits both."""
+    old, before, now = last_release(), 0.0, 0.0
     for path in sorted(CLIPS.iterdir()):
-        before += dynatile("analyze", path, "-o", old / "texture")[0]
-    os.chdir(WORK)
-    for path in sorted(CLIPS.iterdir()):
-        now += dynatile("analyze", path, "-o", WORK / path.stem)[0]
+        os.chdir(old)
+        theirs = dynatile("analyze", path, "-o", old / path.stem)[0]
+        os.chdir(WORK)
+        ours = dynatile("analyze", path, "-o", WORK / path.stem)[0]
+        print(f"     {path.name}: {ours:.1f} s against {theirs:.1f} s", flush=True)
+        before, now = before + theirs, now + ours
     target(f"all clips: {now / before:.2f} times the last release's {before:.0f} s (under 1)", now < before)
 
 
@@ -98,5 +99,5 @@ def enabling() -> None:
 if __name__ == "__main__":
     # Blender and pip keep bytecode, so only the first start after installing compiles the source.
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    dynatile("analyze", "--help")
+    subprocess.run([sys.executable, "-m", "dynatile", "analyze", "--help"], capture_output=True, check=True)
     run_parts({part.__name__: part for part in (full_hd, first_picture, all_clips, drawing, enabling)})

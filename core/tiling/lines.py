@@ -60,8 +60,9 @@ def evened_lines(pages: Clip, axes: Axes) -> Clip:
     def as_rows(picture: np.ndarray) -> np.ndarray:
         return cv2.transpose(picture) if axes == Axes.XT else picture
 
+    frames = list(pages)  # once, as each read of a closed loop finds its change-over anew
     looks = spread_out(len(pages), int(THRIFT * pages.width * pages.height))
-    correction = _correction([as_rows(grey(pages.frame(time))) for time in looks])
+    correction = _correction([as_rows(grey(frames[time])) for time in looks])
 
     def evened(page: np.ndarray) -> np.ndarray:
         colour = correction.apply(as_rows(page)[..., :3].astype(np.float32))
@@ -69,7 +70,7 @@ def evened_lines(pages: Clip, axes: Axes) -> Clip:
         result[..., :3] = as_rows(from_float(np.maximum(colour, 0) / white(page.dtype), page.dtype))
         return result
 
-    return Clip.from_list(list(parallel_map(evened, pages)), pages.fps, pages.name)
+    return Clip.from_list(list(parallel_map(evened, frames)), pages.fps, pages.name)
 
 
 def _correction(lumas: list[np.ndarray]) -> _Correction:
