@@ -9,6 +9,8 @@ from ..base.axes import Axes
 from .colour import from_float, grey, to_float
 from .distances import squared_distances
 
+# Footage of less `softness` has its colours on a curve, as fire has, and a gain would leave it.
+FIERY = 0.75
 _DEPTHS = {"uint8": cv2.CV_8U, "uint16": cv2.CV_16U, "float32": cv2.CV_32F}
 
 
@@ -104,18 +106,20 @@ def _blend_bytes(
     first: np.ndarray, second: np.ndarray, weight: np.ndarray, gain: float, mean: np.ndarray | None
 ) -> np.ndarray:
     """`blend` in saturating 8-bit arithmetic, which is four times as fast and within a level."""
+    # Results overwrite what is done with, as a new array costs more than the arithmetic does.
+    mixed, spare, shares = (np.empty(first.shape, np.uint8) for _ in range(3))
 
-    def moved(start: np.ndarray, plus: np.ndarray, minus: np.ndarray, share: np.ndarray) -> np.ndarray:
-        share = cv2.merge([share] * start.shape[2])
-        up, down = cv2.subtract(plus, minus), cv2.subtract(minus, plus)
-        cv2.add(start, cv2.multiply(up, share, up, 1 / 255), up)
-        return cv2.subtract(up, cv2.multiply(down, share, down, 1 / 255), up)
+    def move(start: np.ndarray, plus: np.ndarray, minus: np.ndarray, share: np.ndarray) -> None:
+        cv2.merge([share] * start.shape[2], shares)
+        cv2.add(start, cv2.multiply(cv2.subtract(plus, minus, spare), shares, spare, 1 / 255), mixed)
+        cv2.subtract(mixed, cv2.multiply(cv2.subtract(minus, plus, spare), shares, spare, 1 / 255), mixed)
 
     share = cv2.convertScaleAbs(weight, alpha=255)
-    mixed = moved(first, second, first, share)
-    if not gain or mean is None:
-        return mixed
-    return moved(mixed, mixed, mean, cv2.multiply(share, cv2.bitwise_not(share), scale=gain / 255))
+    move(first, second, first, share)
+    if gain and mean is not None:
+        # What is added leaves a pixel above the mean, so the subtraction that follows passes it by.
+        move(mixed, mixed, mean, cv2.multiply(share, cv2.bitwise_not(share), share, gain / 255))
+    return mixed
 
 
 def blendable(pixels: np.ndarray) -> np.ndarray:

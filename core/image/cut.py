@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from ..base.parallel import parallel_map
-from .blend import blend, blendable, measured_gain, softness
+from .blend import FIERY, bend_of, bent, blend, blendable, measured_gain, softness
 from .colour import from_float, grey, to_float, white
 from .flow import features, fit_size, flow, shrink, warp
 from .surface import along_surface, min_surface
@@ -23,6 +23,8 @@ FURTHEST_MORPH, SLIGHT_MORPH = 1.0, 0.5
 SOFT_PIXELS = 1.5e6
 # Half a change-over lasts this many times as long as the footage takes to change as much by itself.
 FEATHER = 1.3
+# Fire has this share of pixels below this level. A flag's colours blend badly too, but lie on no one curve.
+ON_BLACK, BLACK = 0.1, 0.12
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Cut:
     gain: float
     even: bool
     """Whether the picture is one even texture, so that contrast can be restored at every scale."""
+    bend: tuple[float, float, float] = (0, 0, 0)
+    """As `blend.bent` takes it."""
 
     def join(self, index: int, outgoing: np.ndarray, incoming: np.ndarray, mean: np.ndarray) -> np.ndarray:
         """Frame `index` of the change-over. `mean` is what stands still in both, and `blendable`."""
@@ -52,7 +56,7 @@ class Cut:
             # A flame's mean is a glow, and scaling away from it would draw a dark halo.
             glow = cv2.GaussianBlur(to_float(blend(first, second, weight)) - to_float(mean), (0, 0), 3)
             mean = from_float(to_float(mean) + glow, mean.dtype)
-        joined = blend(first, second, weight, self.gain, mean)
+        joined = bent(blend(first, second, weight, self.gain, mean), first, second, weight, self.bend)
         if joined.shape[2] == 4:
             joined[..., 3] = np.minimum(blend(first, second, weight)[..., 3], white(joined.dtype))
         return joined if joined.dtype == np.uint8 else from_float(joined, outgoing.dtype)
@@ -72,7 +76,7 @@ def find_cut(outgoing: np.ndarray, incoming: np.ndarray, even: bool = True) -> C
             np.tile(ramp, (1, height, width)), np.zeros((count, height, width, 2), np.float32), 0, even
         )
     blur = max(1.0, np.sqrt(height * width) / 50)
-    both = features(np.concatenate([outgoing, incoming]), _following(outgoing, incoming))
+    both = features(np.concatenate([outgoing, incoming]), _following(outgoing, incoming), rough=True)
     error = np.square(both[:count] - both[count:]).sum(3)
     own = sum(np.square(np.diff(run, axis=0)).sum(3).mean(0) for run in (outgoing, incoming)) / 2
     own = gaussian_filter(own, 3 * blur) + 0.1 * np.mean(own) + 1e-9
@@ -90,7 +94,9 @@ def find_cut(outgoing: np.ndarray, incoming: np.ndarray, even: bool = True) -> C
     times = np.arange(1, count + 1, dtype=np.float32)[:, None, None]
     weight = np.clip((times - centre) / (2 * half) + 0.5, 0, 1).astype(np.float32)
     morph = _find_morph(outgoing, incoming, blur)
-    return Cut(weight, morph, soft * _gain(outgoing, incoming, morph), even)
+    fire = soft < FIERY and outgoing.shape[3] == 3 and (outgoing[0].max(2) < BLACK).mean() > ON_BLACK
+    bend = bend_of(outgoing) if fire else (0.0, 0.0, 0.0)
+    return Cut(weight, morph, soft * _gain(outgoing, incoming, morph), even, bend)
 
 
 def _following(*runs: np.ndarray) -> np.ndarray:
@@ -101,8 +107,11 @@ def _following(*runs: np.ndarray) -> np.ndarray:
 def _find_morph(outgoing: np.ndarray, incoming: np.ndarray, blur: float) -> np.ndarray:
     """Flow from each outgoing frame to its incoming one, kept where the two show the same things."""
     pairs = list(zip(outgoing, incoming, strict=True))
-    morph = np.stack(list(parallel_map(lambda pair: flow(*pair, fine=True), pairs)))
-    morph = gaussian_filter(morph, (1.5, 1, 1, 0), mode="nearest")
+    # It is blurred over time, so every other frame's will do.
+    found = np.stack(list(parallel_map(lambda pair: flow(*pair, fine=True), pairs[::2])))
+    found = gaussian_filter(found, (0.7, 1, 1, 0), mode="nearest")
+    times = np.arange(len(pairs))
+    morph = (found[times // 2] + found[np.minimum((times + 1) // 2, len(found) - 1)]) / 2
     before = np.square(outgoing - incoming).sum(3).mean(0)
     after = np.mean([np.square(a - warp(b, m)).sum(2) for (a, b), m in zip(pairs, morph, strict=True)], 0)
     # Flow can halve the error even between unrelated frames, so trust starts beyond that.

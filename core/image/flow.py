@@ -14,16 +14,17 @@ FLOW_SHARE = 0.4
 SLOWEST_FLOW = 0.05
 
 
-def flow(first: np.ndarray, second: np.ndarray, fine: bool = False) -> np.ndarray:
+def flow(first: np.ndarray, second: np.ndarray, fine: bool = False, rough: bool = False) -> np.ndarray:
     """Where each pixel of `first` goes in `second`, as float32 [row, column, (dx, dy)] in pixels.
 
     Frames are [row, column, RGB(A)] at any depth. `fine` resolves smaller things, several times slower.
+    `rough` is for a result that will be blurred or reduced, and is several times faster in a small picture.
     """
     height, width = first.shape[:2]
     margin = ((0, max(0, SMALLEST_SIDE - height)), (0, max(0, SMALLEST_SIDE - width)))
     a, b = (np.pad(from_float(grey(frame), np.uint8), margin, "edge") for frame in (first, second))
     solver = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
-    solver.setFinestScale(0 if fine or min(a.shape) < 4 * SMALLEST_SIDE else 1)
+    solver.setFinestScale(0 if fine or min(a.shape) < (2 if rough else 4) * SMALLEST_SIDE else 1)
     if fine:
         solver.setVariationalRefinementIterations(3)
     return solver.calc(a, b, None)[:height, :width]  # type: ignore[call-overload]
@@ -51,7 +52,7 @@ def fit_size(width: int, height: int, pixels: int) -> tuple[int, int]:
     return max(1, round(width * scale)), max(1, round(height * scale))
 
 
-def features(frames: np.ndarray, following: np.ndarray | None = None) -> np.ndarray:
+def features(frames: np.ndarray, following: np.ndarray | None = None, rough: bool = False) -> np.ndarray:
     """Colour and flow side by side, so that squared distance is the thesis's pixel error (3.43).
 
     `frames` is float32 [time, row, column, channel]; the result has two more channels. `following`
@@ -59,7 +60,7 @@ def features(frames: np.ndarray, following: np.ndarray | None = None) -> np.ndar
     grows with both the angle and the difference in speed, which 3.45 multiplies.
     """
     pairs = zip(frames, frames[1:] if following is None else following, strict=False)
-    flows = list(parallel_map(lambda pair: flow(*pair), pairs))
+    flows = list(parallel_map(lambda pair: flow(*pair, rough=rough), pairs))
     motion = np.zeros((*frames.shape[:3], 2), np.float32)
     if flows:
         motion[: len(flows)], motion[len(flows) :] = flows, flows[-1]

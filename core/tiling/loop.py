@@ -47,7 +47,7 @@ def similarity_matrix(frames: np.ndarray) -> np.ndarray:
     if len(frames) <= EXACT_FRAMES:
         return plain_distances(np.stack([_shrink_features(frame, size) for frame in features(frames)]))
     # Flow changes little from one frame to the next, so in a long clip every other frame's will do.
-    flows = [shrink(frame[..., -2:], size) for frame in features(frames[:-1:2], frames[1::2])]
+    flows = [shrink(frame[..., -2:], size) for frame in features(frames[:-1:2], frames[1::2], rough=True)]
     colours = parallel_map(lambda frame: shrink(frame, size), frames)
     return plain_distances(
         np.stack([np.dstack([c, flows[min(t // 2, len(flows) - 1)]]) for t, c in enumerate(colours)])

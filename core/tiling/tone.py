@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from ..base.axes import Axes
-from ..image.blend import softness
+from ..base.parallel import parallel_map
+from ..image.blend import FIERY, softness
 from ..image.colour import from_float, grey, white
 from .survey import DETAIL_SIGMA, Survey, still_share
 
@@ -35,8 +36,6 @@ CLIPPED_STRIDE = 4
 # gain.
 CLIPPED_LEVEL = 0.92
 CLIPPED_SHARE = 0.1
-# Footage that bears blending this badly has its colours on a curve, as fire has, and a gain would leave it.
-FIERY = 0.75
 # A band gets a gentler gain, since its unevenness is often its shape.
 MOST_BAND_GAIN = 1.4
 # A band stands on black if a tenth of it is darker than this.
@@ -166,11 +165,17 @@ def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
 def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
     """The gain that takes out each frame's wide changes, beyond those that a pattern has by chance."""
     mean = frames.mean(0)
-    narrow = np.stack([_smooth(frame - mean, side * FLICKER_BLUR / 2) for frame in frames])
-    wide = np.stack([_smooth(frame, side * FLICKER_BLUR * DOUBLING_BLUR) for frame in narrow])
+
+    def blurred(frame: np.ndarray) -> tuple[float, np.ndarray]:
+        narrow = _smooth(frame - mean, side * FLICKER_BLUR / 2)
+        return float(np.mean(narrow**2)), _smooth(narrow, side * FLICKER_BLUR * DOUBLING_BLUR)
+
+    energy, wide = map(np.array, zip(*parallel_map(blurred, frames), strict=True))
     real = np.float32(
-        np.clip((np.mean(wide**2) / (np.mean(narrow**2) + 1e-12) - CHANCE_VARIANCE) / FLICKER_MARGIN, 0, 1)
+        np.clip((np.mean(wide**2) / (energy.mean() + 1e-12) - CHANCE_VARIANCE) / FLICKER_MARGIN, 0, 1)
     )
+    if not real:
+        return None
     light = _smooth(mean, side * FLICKER_BLUR)
     gain = _ratio(light, light + real * wide, MOST_LIGHTING)
     return gain if gain.std() > LEAST_FLICKER else None

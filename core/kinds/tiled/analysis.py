@@ -11,7 +11,7 @@ from ...base.limits import need_memory
 from ...base.message import control, fix
 from ...base.parallel import parallel_map
 from ...base.report import note, track, unheard
-from ...image.blend import bend_of, softness, spread_colour
+from ...image.blend import FIERY, bend_of, softness, spread_colour
 from ...image.colour import to_float
 from ...image.flow import shrink
 from ...media.clip import Clip
@@ -24,7 +24,7 @@ from ...tiling.lines import evened_lines
 from ...tiling.loop import change_over_frames, find_loop, plain_distances
 from ...tiling.survey import block_strengths, see_through, small_copy, still_share, survey
 from ...tiling.tiling import Tiling, find_tiling
-from ...tiling.tone import FIERY, Tone, find_tone
+from ...tiling.tone import Tone, find_tone
 from ...tiling.travel import Journey, is_backdrop, plan_journey
 from ...tiling.usable import covered, fitted_lattice
 from ...tiling.variation import Variation, varying_noise
@@ -284,11 +284,9 @@ def _tiling(
     tiling = find_tiling(
         atlas.page, layout.frames, lattice, patches, layout.phases, seed, recipe.usable(free)
     )
-    if (
-        axes != Axes.T
-        and softness(colours := to_float(some[:, ::4, ::4]), axes) < FIERY
-        and not see_through(colours)
-    ):
+    # The last third of a loop may be its change-over, whose colours are blends already.
+    colours = to_float(some[: len(some) - len(some) // 3, ::4, ::4])
+    if axes != Axes.T and softness(colours, axes) < FIERY and not see_through(colours):
         tiling = replace(tiling, bend=bend_of(colours))
     elif axes in (Axes.XT, Axes.YT) and not clip.alpha:
         caps, insets = find_caps(some, axes)

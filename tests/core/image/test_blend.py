@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from dynatile.core.image.blend import blend, measured_gain, softness, spread_colour
-from known_footage import ripples
+from dynatile.core.image.cut import cut_between
+from known_footage import flames, ripples
 
 
 @pytest.mark.parametrize("depth", [np.uint8, np.float32])
@@ -32,3 +35,15 @@ def test_hidden_pixels_take_the_visible_colour():
     spread = spread_colour(frame)
     assert (spread[..., :3] == (200, 10, 30)).all()
     assert (spread[..., 3] == frame[..., 3]).all()
+
+
+def test_a_change_over_of_fire_does_not_turn_grey():
+    fire = flames(np.mgrid[0:1:48j, 0:1:96j][0] * 2 - 0.8)
+    outgoing, incoming = list(fire[:8]), list(fire[20:28])
+
+    def redness(cut):
+        joined = np.stack([cut.join(t, outgoing[t], incoming[t], fire[0]) for t in range(8)]).astype(int)
+        return (joined[..., 0] - joined[..., 2])[(joined[..., 1] > 60) & (joined[..., 1] < 150)].mean()
+
+    cut = replace(cut_between(outgoing, incoming, True), gain=0)
+    assert redness(cut) > redness(replace(cut, bend=(0, 0, 0))) + 10
