@@ -28,6 +28,8 @@ NOT_BUILT = {
 }
 # The first wheels of OpenCV and numpy for Windows on ARM are newer than those of other systems.
 _NEWER = {"windows-arm64": {"opencv-python-headless": "5.1.0.95", "numpy": "2.3.0"}}
+# The product does without these, more slowly.
+_NO_WHEEL = {("isal", "windows-arm64")}
 # The oldest numpy that a Blender has under each Python: that of 4.2, and that of Debian's 4.3.
 OLDEST_NUMPY = {"3.11": "1.24.3", "3.13": "2.2.4"}
 SIZE_LIMIT = 200_000_000  # Of Blender's extension platform, in bytes.
@@ -44,7 +46,8 @@ def shipped_files(root: Path = ROOT) -> list[Path]:
 def fetch_wheels(python: str, platform: str) -> list[Path]:
     """Download the libraries into wheels/, once. pip refuses any that would not run on Blender's numpy."""
     versions = dict(pin.split("==") for pin in LIBRARIES[python]) | {"numpy": OLDEST_NUMPY[python]}
-    wanted = [f"{name}=={version}" for name, version in (versions | _NEWER.get(platform, {})).items()]
+    versions |= _NEWER.get(platform, {})
+    wanted = [f"{name}=={version}" for name, version in versions.items() if (name, platform) not in _NO_WHEEL]
     tags = [f"--platform={tag}" for tag in PLATFORMS[platform]]
     key = hashlib.sha256(str(wanted + tags).encode()).hexdigest()[:8]
     folder = ROOT / "wheels" / f"{platform}-{python}-{key}"

@@ -22,7 +22,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # Blender is built for one Python: 3.11 up to Blender 5.0, and 3.13 from 5.1.
 BPY = {"3.11": "bpy==4.5.*", "3.13": "bpy"}
 
-_PICTURES = ["pillow==13.0.0", "pillow-heif==1.9.0"]
+_PICTURES = ["pillow==13.0.0", "pillow-heif==1.9.0", "isal==1.9.1"]
 # What the extension zips carry, and so what the tests run on. They must work with Blender's own numpy:
 # 1.24 to 1.26 under Python 3.11, which rules out scipy 1.16 and OpenCV 4.12, and 2.2 or later under 3.13.
 LIBRARIES = {

@@ -23,6 +23,7 @@ LIBRARIES = {
     "av": "av",
     "PIL": "PIL.ImageCms",
     "pillow_heif": "pillow_heif",
+    "isal": "isal.isal_zlib",
 }
 
 

@@ -2,7 +2,7 @@
 
 import struct
 import zlib
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -10,10 +10,22 @@ from ..base.parallel import parallel_map
 from ..files.ownership import png_chunk
 from .headers import FPS_KEY, PNG
 
+try:
+    from isal import isal_zlib  # packs as tightly as zlib, about four times as fast
+except ImportError:  # It has no wheel for Windows on ARM.
+    isal_zlib = None  # type: ignore[assignment]
+
 # Fixed, so that the bytes do not depend on the number of cores.
 STRIP_BYTES = 1 << 20
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}
 _ADLER_BASE = 65521
+
+
+def _packer() -> Any:
+    """Footage seldom repeats a string of bytes, so the least search packs it about as well as a full one."""
+    if isal_zlib:
+        return isal_zlib.compressobj(1, zlib.DEFLATED, -15)
+    return zlib.compressobj(1, zlib.DEFLATED, -15, 9, zlib.Z_RLE)
 
 
 def write_png(file: BinaryIO, pixels: np.ndarray, fps: float | None = None, threads: bool = True) -> None:
@@ -24,18 +36,17 @@ def write_png(file: BinaryIO, pixels: np.ndarray, fps: float | None = None, thre
     def compress(top: int) -> tuple[bytes, int, int]:
         strip = np.ascontiguousarray(pixels[max(top - 1, 0) : top + rows], pixels.dtype.newbyteorder(">"))
         strip = strip.reshape(len(strip), -1).view(np.uint8)
-        # The "up" filter with run-length coding is the quickest to write and to read, and on
-        # footage, which seldom repeats a string of bytes, about as small as a full search.
+        # The "up" filter is the quickest to write and to read.
         filtered = np.empty((min(rows, height - top), strip.shape[1] + 1), np.uint8)
         filtered[:, 0] = 2
         filtered[0, 1:] = strip[0]
         np.subtract(strip[1:], strip[:-1], out=filtered[0 if top else 1 :, 1:])
-        packer = zlib.compressobj(1, zlib.DEFLATED, -15, 9, zlib.Z_RLE)
+        packer = _packer()
         packed = packer.compress(filtered.data)
         packed += packer.flush(zlib.Z_FINISH if top + rows >= height else zlib.Z_SYNC_FLUSH)
         return (
             png_chunk(b"IDAT", packed if top else b"\x78\x01" + packed),
-            zlib.adler32(filtered.data),
+            (isal_zlib or zlib).adler32(filtered.data),
             filtered.size,
         )
 

@@ -238,3 +238,14 @@ def test_headers_give_the_size_and_survive_damage(suffix, width, height, draw):
     with suppress(DynatileError):
         header = headers.parse_header(bytes(data[: draw.draw(st.integers(0, len(data)))]), "a")
         assert header is None or min(header.size) > 0
+
+
+@pytest.mark.parametrize("with_isal", [True, False])
+def test_a_png_of_many_strips_reads_back_with_either_packer(tmp_path, monkeypatch, with_isal):
+    monkeypatch.setattr(png, "STRIP_BYTES", 500)
+    if not with_isal:
+        monkeypatch.setattr(png, "isal_zlib", None)
+    pixels = np.random.default_rng(0).integers(0, 9, (40, 30, 3), np.uint8)
+    with (tmp_path / "a.png").open("wb") as file:
+        png.write_png(file, pixels)
+    assert np.array_equal(cv2.imread(str(tmp_path / "a.png"))[..., ::-1], pixels)
