@@ -1,9 +1,12 @@
 """Use all cores. NumPy, OpenCV and PyAV release the GIL, so threads are enough."""
 
 import os
+import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -19,11 +22,39 @@ def workers() -> int:
     return min(cores, MOST_WORKERS)
 
 
+class _Sharing:
+    """While our own threads fill the cores, OpenCV's only get in their way."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._before = threading.RLock(), 0, 0
+
+    @contextmanager
+    def opencv_alone(self) -> Iterator[None]:
+        if not (cv2 := sys.modules.get("cv2")):
+            yield
+            return
+        with self._lock:
+            self._users += 1
+            if self._users == 1:
+                self._before = cv2.getNumThreads()
+                cv2.setNumThreads(1)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    cv2.setNumThreads(self._before)
+
+
+_sharing = _Sharing()
+
+
 def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Like `map`, in order, on all cores. It reads only a few items ahead, so it can stream a clip."""
     count = workers()
     pending: deque[Future[R]] = deque()
-    with ThreadPoolExecutor(count) as pool:
+    with _sharing.opencv_alone(), ThreadPoolExecutor(count) as pool:
         try:
             for item in items:
                 pending.append(pool.submit(function, item))

@@ -30,8 +30,8 @@ from .trying import Trials, glance
 
 # A model that is to be tiled is run for this long, to give the search for a loop some choice.
 TILED_SECONDS = 8
-# Decoded frames are kept up to this many bytes: six seconds of 1080p, or fifteen of 720p.
-HELD_BYTES = 1.25e9
+# Decoded frames are kept up to this many bytes: twelve seconds of ordinary 1080p video.
+HELD_BYTES = 1e9
 
 
 def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Texture:

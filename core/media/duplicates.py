@@ -103,6 +103,7 @@ def _glimpse(frame: np.ndarray) -> np.ndarray:
     """A small float copy, over black. Averaging leaves the motion and takes out most of the grain."""
     if frame.shape[1] > 4 * _GLIMPSE[0]:
         frame = cv2.resize(frame, (4 * _GLIMPSE[0], 4 * _GLIMPSE[1]))
+        frame = cv2.resize(frame, (2 * _GLIMPSE[0], 2 * _GLIMPSE[1]))  # OpenCV halves quickly.
     if frame.shape[1] > _GLIMPSE[0]:
         frame = cv2.resize(frame, _GLIMPSE, interpolation=cv2.INTER_AREA)
     small = colour.to_float(frame)

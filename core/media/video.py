@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -40,6 +40,14 @@ class VideoClip(Clip):
     shown: tuple[int, ...] = ()
     times: tuple[float, ...] = ()
     margins: tuple[float, ...] = ()
+    video: "_Video | None" = field(default=None, compare=False, repr=False)
+
+    def held(self, budget: float) -> Clip:
+        """Plain video is kept as it was decoded, which is half the size of RGB and quick to convert."""
+        if not (self.video and self.video.plain):
+            return super().held(budget)
+        self.video.room = budget
+        return self
 
 
 def read_video(path: Path, fps: float | None, alpha: str | None = None) -> Clip:
@@ -62,6 +70,7 @@ def read_video(path: Path, fps: float | None, alpha: str | None = None) -> Clip:
         tuple(shown.tolist()),
         tuple((video.times - video.times[0]).tolist()),
         orient_margins(margins, video.orientation),
+        video,
     )
     return straightened(clip, path, video.premultiplied, alpha)
 
@@ -72,6 +81,9 @@ class _Video:
     def __init__(self, path: Path) -> None:
         self.path, self.place, self.once = path, path.absolute(), Once()
         self.cut = is_cut_short(path)
+        self.kept: dict[int, av.VideoFrame] = {}
+        self.room = 0.0
+        """How many more bytes of decoded frames may be kept."""
         with open_video(path) as source:
             pixels = source.stream.codec_context.width * source.stream.codec_context.height
             need_memory(pixels * 12 * (workers() + 3), f"{path}: decoding it", "Export it at a smaller size")
@@ -110,6 +122,11 @@ class _Video:
             report.note(f"{self.path}: is interlaced, and was deinterlaced.")
         if self.convert.hdr:
             report.note(f"{self.path}: is HDR, and was tone mapped to standard range.")
+        self.plain = (
+            first.format.name in ("yuv420p", "yuvj420p")
+            and self.size == self.stored
+            and not (self.convert.primaries or width % 2 or height % 2)
+        )
         self.nominal = float(stream.guessed_rate or stream.average_rate or DEFAULT_FPS)
 
     def _has_transparency(self) -> bool:
@@ -214,10 +231,18 @@ class _Video:
 
     def _numbered(self, start: int, stop: int) -> Generator[tuple[int, av.VideoFrame], None, None]:
         """Progressive frames with their indices, from `start` to the first at or past `stop - 1`."""
+        while start < stop and start in self.kept:
+            yield start, self.kept[start]
+            start += 1
+        if start >= stop:
+            return
         margin = int(self.interlaced)  # the deinterlacer looks one frame each way
         with closing(self._decoded(max(start - margin, 0), stop + margin, self.seekable)) as decoded:
             for index, frame in _deinterlaced(decoded) if self.interlaced else decoded:
                 if index >= start:
+                    if self.room > 0 and index not in self.kept:
+                        self.kept[index] = frame
+                        self.room -= sum(plane.buffer_size for plane in frame.planes)
                     yield index, frame
                 if index >= stop - 1:
                     return

@@ -101,10 +101,15 @@ def _grown(box: list[int], margin: int) -> tuple[slice, slice]:
 
 def _lasting(frames: np.ndarray, kernel: np.ndarray) -> np.ndarray:
     """The part of the fine detail that keeps its sign in four frames out of five."""
-    detail = np.array([cv2.filter2D(frame, cv2.CV_16S, kernel) for frame in frames])
-    detail.sort(0, kind="stable")
-    low, high = detail[len(frames) // 5], detail[-1 - len(frames) // 5]
-    return (np.maximum(low, 0) + np.minimum(high, 0)).astype(np.float32)
+    # Only the most extreme fifth is kept in order, for each sign. That is far quicker than sorting all.
+    least = np.full((len(frames) // 5 + 1, 2, *frames.shape[1:]), np.iinfo(np.int16).max, np.int16)
+    for frame in frames:
+        detail = cv2.filter2D(frame, cv2.CV_16S, kernel)
+        passed = np.stack([detail, -detail])
+        for kept in least:
+            passed, _ = np.maximum(kept, passed), np.minimum(kept, passed, out=kept)
+    bright, dark = np.maximum(least[-1], 0)
+    return (bright - dark).astype(np.float32)
 
 
 def _is_overlay(frames: np.ndarray, detail: np.ndarray) -> bool:

@@ -9,6 +9,7 @@ A loop of one phase may be followed by `spare` pages, which are numbered as the 
 
 import shutil
 import threading
+from collections import deque
 from collections.abc import Iterable
 from copy import copy
 from dataclasses import asdict, dataclass
@@ -145,8 +146,8 @@ class Atlas:
                 )
                 images = {file: np.zeros(shape, depth) for file in range(layout.files)}
             atlas = cls(layout, images)
-            for frame, page in enumerate(track(clip, stage)):
-                atlas.put(page, frame, bank)
+            pages = ((page, frame, bank) for frame, page in enumerate(clip))
+            deque(track(parallel_map(lambda page: atlas.put(*page), pages), stage, len(clip)), 0)  # noqa: B023
         return atlas
 
     def put(self, page: np.ndarray, frame: int, bank: int = 0) -> None:

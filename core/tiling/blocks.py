@@ -65,6 +65,6 @@ def _spread(rows: np.ndarray, strength: np.ndarray) -> np.ndarray:
     for at in np.array_split(lines, 1 + len(lines) * rows[0].size // BATCH_VALUES):
         chosen = at[:, None] + np.arange(-1, 3)
         near = to_float(rows[chosen]).reshape(len(at), 4, rows[0].size)
-        near += (strength[at, None] * SPREAD)[..., None] * (EXCESS @ near)[:, None]
+        near += (strength[at, None, None] * np.outer(SPREAD, EXCESS)) @ near
         rows[chosen] = from_float(near, rows.dtype).reshape(*chosen.shape, *rows.shape[1:])
     return rows

@@ -7,6 +7,7 @@
 | does not tile | a playlist of jumps between moments that match |
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -109,12 +110,14 @@ def _listed(
     jumps = find_jumps(distance, 1, overlap, count)
     loop = old.clip(texture.fps)
     atlas = Atlas.pack(replace(old.layout, spare=count * overlap), [loop], "Bridging").sampled(old.sampling)
-    bridges: list[np.ndarray] = []
-    for jump in jumps:
+
+    def bridge(jump: Sequence[int]) -> list[np.ndarray]:
         outgoing, incoming = ([old.page(start + step) for step in range(overlap)] for start in jump)
-        for page in change_over(outgoing, incoming, even=False):
-            atlas.put(page, len(bridges), 1)
-            bridges.append(page)
+        return list(change_over(outgoing, incoming, even=False))
+
+    bridges = [page for pages in parallel_map(bridge, jumps) for page in pages]
+    for number, page in enumerate(bridges):
+        atlas.put(page, number, 1)
     pages = np.concatenate([small, _small(bridges)])
     order = walk(jumps, length, overlap, seed)
     return replace(

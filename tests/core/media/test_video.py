@@ -347,3 +347,16 @@ def test_ordinary_footage_reads_as_in_other_programs(data, name):
     with av.open(str(data / "clips" / name)) as file:
         plain = np.array([frame.to_ndarray(format="rgb24") for frame in file.decode(video=0)])
     assert cv2.norm(read_clip(data / "clips" / name).array().ravel(), plain.ravel(), cv2.NORM_INF) <= 1
+
+
+@pytest.mark.parametrize("form", ["yuv420p", "yuv444p"])
+def test_a_held_video_is_decoded_once_and_within_its_budget(tmp_path, form):
+    path = encode(tmp_path / "a.mp4", numbered(20, (64, 64)), "libx264", form)
+    whole, part = read_clip(path).held(1e9), read_clip(path)
+    part = part.held(4 * part.width * part.height * 3)
+    assert numbers(whole) == numbers(part) == numbers(part) == list(range(20))
+    path.unlink()
+    assert numbers(whole.trim(3, 20)) == list(range(3, 20))
+    assert numbers(part.trim(0, 2)) == [0, 1]
+    with pytest.raises(DynatileError):
+        list(part)

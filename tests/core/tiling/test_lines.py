@@ -31,3 +31,11 @@ def test_a_soft_stretch_of_a_band_gets_back_detail_and_keeps_its_colour(axes):
 
 def test_a_black_band_stays_black():
     assert not evened_lines(Clip.from_array(np.zeros((4, 32, 48, 3), np.uint8)), Axes.XT).array().any()
+
+
+def test_the_pages_are_read_once():
+    frames, read = ripples(12, 40, 60), []
+    clip = Clip.from_function(lambda time: read.append(time) or frames[time], len(frames))
+    read.clear()
+    evened_lines(clip, Axes.XT)
+    assert len(read) == len(set(read)) > 10
