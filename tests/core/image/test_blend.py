@@ -43,7 +43,7 @@ def test_a_change_over_of_fire_does_not_turn_grey():
 
     def redness(cut):
         joined = np.stack([cut.join(t, outgoing[t], incoming[t], fire[0]) for t in range(8)]).astype(int)
-        return (joined[..., 0] - joined[..., 2])[(joined[..., 1] > 60) & (joined[..., 1] < 150)].mean()
+        return np.percentile((joined[..., 0] - joined[..., 2])[abs(joined[..., 1] - 105) < 45], 5)
 
     cut = replace(cut_between(outgoing, incoming, True), gain=0)
     assert redness(cut) > redness(replace(cut, bend=(0, 0, 0))) + 10
