@@ -5,12 +5,12 @@ from typing import Any
 
 import bpy
 
-from .eyes import dialog, has, showing, shown, texts
+from .eyes import dialog, has, showing, shown
 from .hands import Point, Steps, confirm, home, idle, invoke, press, region, until
 from .scene import FOLDER, add_plane, facts, material, node, select, small
 
 # In pixels: a dialog's row, and how far its labels and its folder buttons are from the mouse that opened it.
-ROW, TO_LABELS, TO_FOLDER = 25, -150, 172
+ROW, TO_LABELS, TO_FOLDER = 25, -260, 22
 STATES = """
 [[state]]
 name = "wet"
@@ -49,13 +49,11 @@ def _unfold(operator: str, *sections: str, found: list[Point] | None = None) -> 
     x, y = home()[0] + TO_LABELS * unit, home()[1]
     for words in sections:
         assert not has(name, words), f"{words} should be folded away"
-        closed = len(texts(name))
-        while len(texts(name)) == closed:
+        while not has(name, words):
             y -= ROW * unit / 2
             assert y > home()[1] - 16 * ROW * unit, f"no section holds {words}"
             yield from press("LEFTMOUSE", (x, y))
-            yield 0.2
-        yield from showing(name, words)
+            yield 0.4
         yield from press("LEFTMOUSE", (x, y))
         yield from until(lambda words=words: not has(name, words), "the section to shut")  # type: ignore[misc]
         if found is not None:

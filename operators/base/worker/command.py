@@ -156,9 +156,13 @@ def _shown(running: job.Job) -> tuple[object, ...]:
 
 
 def _busy(context: bpy.types.Context) -> bool:
-    """Whether data must not change now: during a render, or a drag such as a move or a brush stroke."""
+    """Whether data must not change now: during a render, or a drag such as a move or a brush stroke.
+
+    So too while Cycles draws a preview, as its thread can make Python read-only at any moment.
+    """
     dragging = any(other and "BLOCKING" in other.bl_options for other in context.window.modal_operators)
-    return dragging or bpy.app.is_job_running("RENDER")
+    previewing = context.scene.render.engine == "CYCLES" and bpy.app.is_job_running("RENDER_PREVIEW")
+    return dragging or previewing or bpy.app.is_job_running("RENDER")
 
 
 @properties(
