@@ -16,6 +16,7 @@ import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
@@ -204,10 +205,10 @@ def motion(dense: bool) -> None:
     tiled = analysed(frames, angles, FPS, Axes.XYT)
     for wanted in new_views:
         settings = SynthesisSettings((2 * tiled.size[0],) * 2, light=wanted[:2], view=wanted[2:])
-        truth = true[wanted]
-        for name, found in (
-            {"ours": tiled.synthesize(settings).array()} | baselines(wanted, np.s_[:2])
-        ).items():
+        truth, nearest = true[wanted], angles[(unit(angles[:, 2:]) @ unit(np.array(wanted[2:]))).argmax(), 2:]
+        ways = {"ours": settings, "nearest, tiled": replace(settings, view=tuple(nearest))}
+        shown = {name: tiled.synthesize(way).array() for name, way in ways.items()}
+        for name, found in (shown | baselines(wanted, np.s_[:2])).items():
             seen = figures(profile(truth, len(truth), True), profile(found, len(found), True))
             distance = compare(Clip.from_array(truth, FPS), Clip.from_array(found, FPS)).distance
             row = [distance, seen["detail"], seen["motion"], seen["colour"]]

@@ -43,6 +43,8 @@ def _take_brush() -> Steps:
         with in_editor():
             bpy.ops.brush.asset_activate(asset_library_type="LOCAL", relative_asset_identifier="Brush/Draw")
     paint.brush.strength = 1
+    yield from press("ESC")  # The brush's tool takes strokes only after an event.
+    yield 1.0
 
 
 def mix_and_paint() -> Steps:
@@ -70,9 +72,10 @@ def mix_and_paint() -> Steps:
 def bake() -> Steps:
     """This bakes the mix, whose strokes are not yet saved."""
     panel, live, before = "DYNATILE_PT_sidebar_bake", material(), stored()
+    select("Field")
     yield from dialog("bake", "Start", "End", form="sequence", size=64)
     yield from press("RET")
-    yield from see("DYNATILE_PT_sidebar", "Field: Frame 2 of 250")
+    yield from see("DYNATILE_PT_sidebar", "Field: Frame", "of 250")
     job = jobs()[0]
     yield from invoke("cancel")
     yield from idle()

@@ -118,7 +118,7 @@ def image_editor() -> Steps:
 
 def preferences() -> Steps:
     panel, shelf = "DynatilePreferences", ours("operators.base.library.shelf")
-    shown = ours("addon.panels.library").SHOWN
+    shown = ours("addon.panels.library").SHOWN = 3  # The session makes too few to fill the grid.
     yield from menu("DYNATILE_MT_library", shelf.own_textures()[shown].folder.name)
     yield from open_editor("PREFERENCES")
     bpy.context.preferences.active_section = "ADDONS"

@@ -70,7 +70,8 @@ def texts(name: str) -> list[str]:
 
 
 def has(name: str, words: str) -> bool:
-    return any(words in text for text in texts(name))
+    """Whether a class drew these words, on one line or wrapped."""
+    return words in " ".join(texts(name))
 
 
 def see(name: str, *wanted: str) -> Steps:
