@@ -40,6 +40,8 @@ CLIPPED_SHARE = 0.1
 MOST_BAND_GAIN = 1.4
 # A band stands on black if a tenth of it is darker than this.
 BLACK = 0.05
+# One gain serves all channels if it scatters the colours of this many frames by only this share as much.
+COLOUR_FRAMES, ON_LINE = 8, 0.7
 # Contrast is a noisier measure than light, so it is blurred this many times as widely.
 CONTRAST_BLUR = 1.5
 # This keeps the ratios of a black or frozen clip finite.
@@ -127,7 +129,7 @@ def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: flo
             gain = grey(gain)[..., None].repeat(3, 2)
         return Tone(gain, 0 * gain, 0 * light)
     wanted = _tinted(wanted, light, frames.mean(0))
-    gain = _ratio(wanted, light, MOST_LIGHTING)
+    gain = _lighting_gain(frames, wanted, light)
     contrast = _smooth(np.abs(grey(frames) - grey(light)).mean(0), CONTRAST_BLUR * sigma) * grey(gain)
     duller = _ratio(level(goal.energy[..., 1]), level(seen.energy[..., 1]) * grey(gain).mean(), MOST_GAIN)
     stretch = _ratio(level(contrast) * duller, contrast, MOST_GAIN)
@@ -140,6 +142,23 @@ def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: flo
         (change.mean() + ENERGY_FLOOR) / ((change * grey(gain) * sharpen).mean() + ENERGY_FLOOR)
     )
     return Tone(gain, gain * (sharpen - 1)[..., None], wanted - light * gain, _steadying(frames, side))
+
+
+def _lighting_gain(frames: np.ndarray, wanted: np.ndarray, light: np.ndarray) -> np.ndarray:
+    """The gain from `light` to `wanted`: for each channel, unless that would make colours that are not there.
+
+    A part of the sky is bluer because fewer clouds cross it, and more red there would turn those clouds pink.
+    One gain for all channels keeps every colour on the line from blue to white.
+    """
+    some = frames[:: 1 + len(frames) // COLOUR_FRAMES]
+
+    def off_line(gain: np.ndarray) -> float:
+        spread = np.linalg.eigvalsh(np.cov(((some - light) * gain + wanted).reshape(-1, 3).T))
+        return float(spread[:2].sum() / (spread[2] + ENERGY_FLOOR**2))
+
+    each = _ratio(wanted, light, MOST_LIGHTING)
+    one = _ratio(grey(wanted), grey(light), MOST_LIGHTING)[..., None].repeat(3, 2)
+    return one if off_line(one) < ON_LINE * off_line(each) else each
 
 
 def _tinted(wanted: np.ndarray, light: np.ndarray, mean: np.ndarray) -> np.ndarray:
