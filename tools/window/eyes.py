@@ -37,13 +37,17 @@ def _watched_invoke(name: str, start: Callable[..., set[str]]) -> Callable[..., 
     return watched
 
 
-def watch() -> None:
-    """Open every sub-panel, and from now on note each class that is drawn or invoked."""
+def open_panels() -> None:
+    """Open every sub-panel. Blender remembers one as closed once it has been drawn so."""
     for cls in ours("addon.registration")._registered:
         if "DEFAULT_CLOSED" in getattr(cls, "bl_options", ()):
             bpy.utils.unregister_class(cls)
             cls.bl_options = set()
             bpy.utils.register_class(cls)
+
+
+def watch() -> None:
+    """From now on, note each class that is drawn or invoked."""
     originals = [
         (cls, method, wrap, getattr(cls, method))
         for cls in ours("addon.registration")._registered

@@ -1,7 +1,7 @@
 """The order of the session."""
 
 from . import analysis, dialogs, editing, editors, lifetime
-from .eyes import missed, open_tab, watch
+from .eyes import missed, open_panels, open_tab, watch
 from .hands import Steps, area, ours
 from .scene import select, small
 
@@ -29,6 +29,7 @@ def _tour() -> Steps:
 
 def session(archive: str) -> Steps:
     yield from lifetime.install(archive)
+    open_panels()
     yield from lifetime.cancel_and_import()
     yield from lifetime.undo_and_reopen()
     # Once Cycles has drawn a material's icon, a timer may be unable to change anything.
