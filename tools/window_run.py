@@ -19,6 +19,7 @@ def main() -> None:
         try:
             return next(steps, None)
         except BaseException:
+            sys.stdout.flush()
             traceback.print_exc()
             os._exit(1)
 

@@ -43,7 +43,6 @@ def _take_brush() -> Steps:
         with in_editor():
             bpy.ops.brush.asset_activate(asset_library_type="LOCAL", relative_asset_identifier="Brush/Draw")
     paint.brush.strength = 1
-    yield from press("ESC")  # The brush's tool takes strokes only after an event.
     yield 1.0
 
 
@@ -57,7 +56,8 @@ def mix_and_paint() -> Steps:
     yield from see("DYNATILE_PT_sidebar_preset", "Each Its Own", "Translucency")
     yield from _take_brush()
     stroke = _on_screen(-1, 0), _on_screen(-5, 0)
-    yield from drag(*stroke)
+    for _ in range(2):  # Blender drops the first simulated stroke after any dialog was closed.
+        yield from drag(*stroke)
     yield from until(lambda: _parts()[:, 0].any(), "the material to follow a stroke over the left edge")
     painted = _parts().mean()
     assert not _parts()[:, -8:].any(), "the stroke shows at the right edge"

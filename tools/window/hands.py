@@ -8,7 +8,7 @@ from typing import Any
 import bpy
 
 MODULE = "bl_ext.user_default.dynatile"
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 90
 
 Steps = Iterator[float]
 """Yields how long Blender is to be left to itself."""
