@@ -2,8 +2,8 @@
 
 import cv2
 import numpy as np
+import scipy  # It loads `spatial` on first use, which spares every other analysis.
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.spatial import cKDTree
 
 from ..base.report import progress
 from ..image.colour import grey
@@ -37,7 +37,7 @@ def fill_by_priority(
     row_best = priority.max(1)
     centres = np.argwhere(valid)
     centres = centres[random.permutation(len(centres))[:20000]]
-    tree = cKDTree(centres)
+    tree = scipy.spatial.cKDTree(centres)
     shifts = np.zeros((*valid.shape, 2), np.int32)
     windows = sliding_window_view(image, (side, side, image.shape[2]))[:, :, 0]
     step = 1 + radius // 6

@@ -6,8 +6,8 @@ steps alternate. The search treats all patches at once, so it propagates by jump
 
 import cv2
 import numpy as np
+import scipy  # It loads `spatial` on first use, which spares every other analysis.
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.spatial import cKDTree
 
 from ..base.parallel import parallel_map
 from ..base.report import track
@@ -94,7 +94,7 @@ class Level:
         self.targets = np.stack([rows[self.cells[:, 0]], columns[self.cells[:, 1]]], 1)
         self.centres = np.argwhere(valid)
         some = self.centres[:: 1 + len(self.centres) // 5000]
-        self.matches = some[cKDTree(some).query(self.targets)[1]]
+        self.matches = some[scipy.spatial.cKDTree(some).query(self.targets)[1]]
         # Patches near the hole's edge know most, and so they lead.
         depth = distance(~hole)[tuple(self.targets.T)]
         self.lead = (1.3 ** -np.minimum(depth, 3 * SIDE)).astype(np.float32)
@@ -103,7 +103,7 @@ class Level:
 
     def inherit(self, coarser: "Level") -> None:
         """Start from the matches of the level above."""
-        parents = cKDTree(coarser.targets * 2).query(self.targets)[1]
+        parents = scipy.spatial.cKDTree(coarser.targets * 2).query(self.targets)[1]
         places = coarser.matches[parents]
         places[:, :2] *= 2
         places = self._stepped(places, self.targets - coarser.targets[parents] * 2)
