@@ -16,8 +16,8 @@ from ...scenes.settings import RenderSettings
 from ..blender import need_blender, render_texture
 from ..flags import add_flags, read_flags
 
-# Small enough to render in about a minute on two cores.
-SIZE, FRAMES, COAST_SAMPLES = (640, 360), 40, 2
+# Small enough to stay well within two minutes on two cores, with the analysis.
+SIZE, FRAMES, COAST_SAMPLES = (640, 360), 30, 2
 MEADOW_PICTURE, MEADOW_SAMPLES = SynthesisSettings(size=(512, 288)), 3
 
 
