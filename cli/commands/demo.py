@@ -16,7 +16,7 @@ from ...scenes.settings import RenderSettings
 from ..blender import need_blender, render_texture
 from ..flags import add_flags, read_flags
 
-# Small enough to stay well within two minutes on two cores, with the analysis.
+# Small enough to stay within two minutes on two cores, with the analysis.
 SIZE, FRAMES, COAST_SAMPLES = (640, 360), 30, 2
 MEADOW_PICTURE, MEADOW_SAMPLES = SynthesisSettings(size=(512, 288)), 3
 
