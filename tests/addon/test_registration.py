@@ -6,6 +6,7 @@ from pathlib import Path
 
 import dynatile
 from dynatile.operators.base.scene import places
+from dynatile.operators.base.writable import despite_previews
 
 
 def ours(bpy):
@@ -75,3 +76,25 @@ def test_enabling_loads_no_image_library():
         "print('loaded', sorted({'cv2', 'scipy', 'av', 'PIL'} & set(sys.modules)))"
     )
     assert "loaded []" in subprocess.check_output([sys.executable, "-c", script], text=True)
+
+
+def test_a_build_that_is_made_read_only_half_way_starts_again_clean(addon):
+    made, tries = [], []
+
+    def build():
+        tries.append(addon.data.materials.new("Pond"))
+        tries[-1].use_fake_user = True
+        return tries[-1]
+
+    class TEST_OT_build(addon.types.Operator):
+        bl_idname, bl_label = "test.build", "Build"
+
+        @classmethod
+        def poll(cls, context):  # which is read-only
+            made.append(despite_previews(build))
+            return True
+
+    addon.utils.register_class(TEST_OT_build)
+    addon.ops.test.build.poll()
+    addon.utils.unregister_class(TEST_OT_build)
+    assert len(tries) == 2 and made[0].name == "Pond" and made[0].use_fake_user

@@ -22,6 +22,7 @@ from ..scene import places
 from ..scene.targets import by_uid, replaceable_owner, selected_objects
 from ..scene.wearing import LOOK, edited_owner, wear
 from ..viewport.sidebar import show_sidebar
+from ..writable import despite_previews
 from . import job
 
 if TYPE_CHECKING:
@@ -252,9 +253,13 @@ class TextureOperator(CommandOperator):
             owner = owners[0]
             swap_texture(owner, texture, context.scene, picture)
         else:
-            owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects), picture)
-            if self.preset != "NODE":
-                owner.name = self._name  # without the folder's number
+            owner = despite_previews(lambda: self._wear(context, texture, picture))
         self.finished(context, owner, texture)
         self.report({"INFO"}, f"{owner.name} is ready. Play the animation to see it move")
         return texture
+
+    def _wear(self, context: bpy.types.Context, texture: Texture, picture: np.ndarray) -> Any:
+        owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects), picture)
+        if self.preset != "NODE":
+            owner.name = self._name  # without the folder's number
+        return owner
