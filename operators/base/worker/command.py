@@ -252,9 +252,9 @@ class TextureOperator(CommandOperator):
         if owners and group_node(owners[0]):
             owner = owners[0]
             swap_texture(owner, texture, context.scene, picture)
+            self.finished(context, owner, texture)
         else:
             owner = despite_previews(lambda: self._wear(context, texture, picture))
-        self.finished(context, owner, texture)
         self.report({"INFO"}, f"{owner.name} is ready. Play the animation to see it move")
         return texture
 
@@ -262,4 +262,5 @@ class TextureOperator(CommandOperator):
         owner = wear(self, context, texture, by_uid(bpy.data.objects, self._objects), picture)
         if self.preset != "NODE":
             owner.name = self._name  # without the folder's number
+        self.finished(context, owner, texture)
         return owner
