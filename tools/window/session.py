@@ -1,5 +1,7 @@
 """The order of the session."""
 
+import bpy
+
 from . import analysis, dialogs, editing, editors, lifetime
 from .eyes import missed, open_panels, open_tab, watch
 from .hands import Steps, area, ours
@@ -7,6 +9,8 @@ from .scene import select, small
 
 
 def _tour() -> Steps:
+    # It draws no previews. Those of Cycles could make this script read-only in the middle of a step.
+    bpy.context.scene.render.engine = "BLENDER_WORKBENCH"
     watch()
     select("Sea")
     area("PROPERTIES").spaces.active.context = "MATERIAL"
