@@ -12,6 +12,9 @@ from pathlib import Path
 from .build import shipped_files
 from .environment import ROOT
 
+# These get a new process. After the add-on's tests in the same one, bpy 5.3 has crashed in a render by Cycles.
+APART = ("tests/shaders", "tests/tools", "tests/web")
+
 
 def _passes(*words: str, cwd: Path = ROOT) -> bool:
     print(f"--- {' '.join(words)}", flush=True)
@@ -60,8 +63,11 @@ def main() -> int:
         "layers": check_layers(),
     }
     if not args.lint:
-        results["pytest"] = _passes("pytest", "-q", "--durations=5", *rest)
-    if failed := [name for name, passed in results.items() if not passed]:
+        whole = all(word.startswith("--share") for word in rest)
+        runs = [[f"--ignore={path}" for path in APART], list(APART)] if whole else [[]]
+        passed = [_passes("pytest", "-q", "--durations=5", *rest, *paths) for paths in runs]
+        results["pytest"] = all(passed)
+    if failed := [name for name, good in results.items() if not good]:
         print(f"FAILED under Python {sys.version_info[0]}.{sys.version_info[1]}: {', '.join(failed)}")
     return 1 if failed else 0
 
