@@ -12,8 +12,8 @@ from pathlib import Path
 from .build import shipped_files
 from .environment import ROOT
 
-# These get a new process. After the add-on's tests in the same one, bpy 5.3 has crashed in a render by Cycles.
-APART = ("tests/shaders", "tests/tools", "tests/web")
+# These get a new process, as bpy 5.3 has crashed in their renders after the add-on's tests.
+APART = ("tests/shaders", "tests/test_released_formats.py", "tests/tools", "tests/web")
 
 
 def _passes(*words: str, cwd: Path = ROOT) -> bool:
