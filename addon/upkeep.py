@@ -4,6 +4,7 @@ import bpy
 
 from ..shaders import compat
 from ..shaders.colour import follow_working_space
+from ..shaders.controls import fix_controls
 from ..shaders.homes import name_packed, send_home
 from ..shaders.images import as_data, images_in
 from ..shaders.lamp import adopt_lamp, follows_lamp
@@ -44,6 +45,9 @@ def tend(*_: object) -> None:
             for image in images_in(tree):
                 if not image.colorspace_settings.is_data:
                     as_data(image)
+        for owner in (*bpy.data.materials, *bpy.data.worlds):
+            if owner.node_tree:
+                fix_controls(owner.node_tree)
     if _changed("tables", (ours, files, limit)):
         for tree in trees:
             protect_tables(tree, limit)

@@ -7,7 +7,7 @@ from ..core.kinds.dbtf.appearance import DARK, LEVEL
 from ..core.kinds.dbtf.neighbours import SPREAD
 from ..core.texture.basis import ZERO, bank_steps
 from .atlas import AtlasNodes
-from .directions import Maps, Slots, channels, select
+from .directions import SHRINK, Maps, Slots, channels, select
 from .graph import NOTHING, Graph, Operand, Value
 from .taps import Taps, read_bank
 
@@ -43,9 +43,9 @@ class Reader:
         appearance, rest = maps.appearance, 1 - taps.total
         # Views that meet within each cell have no soft picture of their own.
         view = views[0][0] if len(views) == 1 else appearance.primary_view
-        step, mean, gain = maps.sample(graph, maps.soft_light, view)
-        first, alpha = read_bank(graph, self.atlas, taps, self._after(step, earlier), (0.0, 0.0, 0.0))
-        soft = graph.add_scaled(first, rest, mean)
+        step, mean, gain = maps.sample(graph, maps.soft_light, view, earlier)
+        first, alpha = read_bank(graph, self.atlas, taps, step, (0.0, 0.0, 0.0))
+        soft, gain = graph.add_scaled(first, rest * SHRINK, mean), gain * SHRINK
         means = [maps.values_at(graph, lamp, views, 0)[0] for lamp in lamps]
         if appearance.factorised:
             totals = self._summed(taps, step, [graph.add_scaled(first, rest, m) for m in means], lamps, views)
@@ -83,11 +83,11 @@ class Reader:
                 chance = (self._after(taps.cell, earlier).dot(SPREAD[axis]) + 0.5).op("FRACTION")
                 near[axis] = select(graph, near[axis], chance, self.restore)
             for (light, first), (view, second) in product(*near):
-                light = earlier.dot((NOTHING,) * 3) + light
-                step, own, scale = self.maps.sample(graph, light, view)
-                pattern, opacity = read_bank(graph, self.atlas, taps, step, own * -taps.total)
+                step, own, scale = self.maps.sample(graph, light, view, earlier)
+                pattern, opacity = read_bank(graph, self.atlas, taps, step, own * (taps.total * -SHRINK))
                 share = first if second == 1 else graph.math("MULTIPLY", first, second)
                 earlier = total = graph.add_scaled(total, share, pattern * scale)
                 alpha = opacity.mad(share, alpha)
-        level = graph.combine(*(mean.dot(tuple(column)) for column in LEVEL.T.tolist())) + DARK
+        level = graph.combine(*(mean.dot(tuple(column)) for column in (SHRINK * LEVEL.T).tolist()))
+        level = level + SHRINK * DARK
         return earlier.mad(level, mean), alpha

@@ -93,15 +93,18 @@ class AtlasNodes:
         moves them by up to half a pixel, which filters them over many samples.
         """
         reach = [SLOPE_PIXELS * size for size in self.texel]
-        at = chance.mad(self.texel, at)
-        levels = []
-        for x, y in ((0, 0), (reach[0], 0), (0, reach[1])):
-            step = x - (reach[0] + self.texel[0]) / 2, y - (reach[1] + self.texel[1]) / 2
-            colour = graph.lookup(self.image, at + step, "Closest")[0]
-            if self.layout.sequence:
-                self._play(colour.socket.node.image_user)
-            levels.append(colour.dot(tuple((LUMA * self.sampling.density[0] / SLOPE_PIXELS).tolist())))
-        return graph.combine(levels[1] - levels[0], levels[2] - levels[0])
+
+        def build(inner: Graph, at: Value, chance: Value) -> Outputs:
+            at, levels = chance.mad(self.texel, at), []
+            for x, y in ((0, 0), (reach[0], 0), (0, reach[1])):
+                step = x - (reach[0] + self.texel[0]) / 2, y - (reach[1] + self.texel[1]) / 2
+                colour = inner.lookup(self.image, at + step, "Closest")[0]
+                if self.layout.sequence:
+                    self._play(colour.socket.node.image_user)
+                levels.append(colour.dot(tuple((LUMA * self.sampling.density[0] / SLOPE_PIXELS).tolist())))
+            return {"slope": inner.combine(levels[1] - levels[0], levels[2] - levels[0])}
+
+        return graph.call(f"Slope{self.label}", build, at=at, chance=chance)["slope"]
 
     def _play(self, user: bpy.types.ImageUser) -> None:
         # A cyclic run of one frame is always file 1, and the offset is added after that wrap.

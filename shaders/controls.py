@@ -7,6 +7,7 @@ import bpy
 
 from .graph import Graph, Operand, Value
 from .inputs import add_input
+from .literals import fix_own_numbers
 
 ROLE = "dynatile_role"
 
@@ -18,7 +19,15 @@ def control_node(
     tree = bpy.data.node_groups.new(f".{label}", "ShaderNodeTree")
     inner = Graph(tree)
     inner.finish(build(inner))
+    fix_own_numbers(tree)
     return graph.add("ShaderNodeGroup", inputs, node_tree=tree, label=label, width=190)
+
+
+def fix_controls(tree: bpy.types.NodeTree) -> None:
+    """Fix the numbers inside a material's control nodes again, as after its file was opened."""
+    for node in tree.nodes:
+        if ROLE in node and node.type == "GROUP" and node.node_tree:
+            fix_own_numbers(node.node_tree)
 
 
 def share(graph: Graph, name: str, description: str, default: float) -> Value:

@@ -10,7 +10,7 @@ from ..core.kinds.dbtf.appearance import DARK, LEVEL, Appearance
 from ..core.kinds.dbtf.neighbours import FADE, MOST, SIDE, SURE, Neighbours
 from ..core.texture.atlas import Layout
 from ..core.texture.basis import bank_steps
-from .graph import Graph, Operand, Outputs, Value
+from .graph import NOTHING, Graph, Operand, Outputs, Value
 from .images import table_image
 
 # The table of samples is stored this much smaller, or it would swamp its neighbours in EEVEE's mip maps.
@@ -91,19 +91,22 @@ class Maps:
         """The light that `sample` takes for the soft picture."""
         return 0 if self.appearance.factorised else len(self.appearance.lighting.lights.vectors)
 
-    def sample(self, graph: Graph, light: Operand, view: Operand) -> tuple[Value, Value, Value]:
-        """A sample's step from bank 0, its mean, and 1 over its level; or for a soft picture, its gain."""
+    def sample(
+        self, graph: Graph, light: Operand, view: Operand, earlier: Value
+    ) -> tuple[Value, Value, Value]:
+        """Once `earlier` is known: a sample's step from bank 0, its mean, and 1 over its level or, for a
+        soft picture, its gain. The last two are `SHRINK` times too small."""
         region, pitch = self.samples, np.divide(self.layout.pitch, self.layout.size) * (SHRINK, -SHRINK)
 
-        def build(inner: Graph, light: Value, view: Value) -> Outputs:
-            at = inner.combine(light, view).mad(region.by(2, 1), region.at(0, 0))
+        def build(inner: Graph, light: Value, view: Value, after: Value) -> Outputs:
+            row = inner.add_scaled(inner.add_scaled(region.at(0, 0), view, region.by(0, 1)), NOTHING, after)
+            at = inner.add_scaled(row, light, region.by(2, 0))
             (scale, right), (mean, down) = (
                 inner.lookup(region.image, place, "Closest") for place in (at, at + region.by(1, 0))
             )
-            step = inner.combine(right, down) * tuple(pitch.tolist())
-            return {"step": step, "mean": mean * SHRINK, "scale": scale * SHRINK}
+            return {"step": inner.combine(right, down) * tuple(pitch.tolist()), "mean": mean, "scale": scale}
 
-        found = graph.call(f"Find Sample{self.label}", build, light=light, view=view)
+        found = graph.call(f"Find Sample{self.label}", build, light=light, view=view, after=earlier)
         return found["step"], found["mean"], found["scale"]
 
     def around(self, graph: Graph, point: Value, views: bool) -> Slots:
@@ -116,12 +119,11 @@ class Maps:
         def build(inner: Graph, point: Value) -> Outputs:
             middle = (SIDE - 1) / 2
             at = point.mad(region.by(middle, middle), region.at(middle, middle))
-            weights = channels(*inner.lookup(region.image, at, extension="EXTEND"))[: neighbours.channels]
-            indices = channels(*inner.lookup(region.image, at + region.by(SIDE, 0), "Closest", "EXTEND"))
-            total = sum(weights[1:], weights[0])
-            found = [
-                (indices[n].mad(MOST**2, 0.5).floor(), weight / total) for n, weight in enumerate(weights)
-            ]
+            count, (three, last) = neighbours.channels, inner.lookup(region.image, at, extension="EXTEND")
+            total = three.dot(tuple(float(n < count) for n in range(3))) + (last if count > 3 else 0)
+            stored = inner.lookup(region.image, at + region.by(SIDE, 0), "Closest", "EXTEND")
+            indices = channels(*(part.mad(MOST**2, 0.5).floor() for part in stored))
+            found = list(zip(indices, channels(three / total, last / total), strict=True))[:count]
             return {name: value for name, value in slot_sockets(found).items() if isinstance(value, Value)}
 
         return slots_of(graph.call(f"{'Views' if views else 'Lights'}{self.label}", build, point=point))

@@ -119,6 +119,9 @@ class Graph:
         node = self.tree.nodes.new(kind)
         for name, value in properties.items():
             setattr(node, name, value)
+        if kind == "ShaderNodeTexImage":
+            # Until this is set, EEVEE does not know that the node's own mapping does nothing, and runs it.
+            node.texture_mapping.scale = 1, 1, 1
         sockets = [socket for socket in node.inputs if socket.enabled]
         for key, operand in (inputs or {}).items():
             named = (socket for socket in sockets if key in (socket.name, socket.identifier))

@@ -12,7 +12,7 @@ from ..core.kinds.dbtf.lighting import HORIZON, MOST_GAIN
 from .colour import to_linear
 from .directions import to_disc
 from .graph import Graph, Operand, Outputs, Value
-from .inputs import add_input
+from .inputs import Inputs, add_input
 from .lamp import MOST_LAMPS, add_lamp, lamp_light
 from .surface_frame import Frame, surface_frame
 from .world_light import world_light
@@ -51,9 +51,9 @@ class Light:
         return cls(lamps, cosines, shares, sockets["soft"], sockets["view"], sockets["normal"])
 
 
-def find_light(graph: Graph, texel: Value, primary: Sequence[float]) -> Light:
+def find_light(graph: Graph, inputs: Inputs, unit: int, primary: Sequence[float]) -> Light:
     """Add the Light and View sockets. With no lamp, the first direction is `primary`."""
-    frame = surface_frame(graph, texel)
+    frame = surface_frame(graph, inputs, unit)
     about = "A fixed direction (right, up, out of the surface). Unlinked, it is the {}'s"
     given = {
         name.lower(): add_input(graph, name, "Vector", about.format(source), hide_value=True)

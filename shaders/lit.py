@@ -18,7 +18,7 @@ from .directions import Maps, Slots, channels, select, slot_sockets, slots_of
 from .graph import Graph, Operand, Outputs, Value
 from .kinds.tiled import read_noise
 from .light import Light, closure, gain, under
-from .taps import Taps, layer_sockets, layers_of, paired, read_bank
+from .taps import Layer, Taps, layer_sockets, layers_of, paired, read_bank
 
 # What the first view waits for.
 NOW = (0.0, 0.0, 0.0)
@@ -44,7 +44,7 @@ class Lit:
     noise: bpy.types.Image | None
     """Needed only where takes are selected."""
 
-    def colour(self, graph: Graph, layers: list[Taps], texel: Value, light: Light) -> tuple[Value, Value]:
+    def colour(self, graph: Graph, layers: list[Layer], texel: Value, light: Light) -> tuple[Value, Value]:
         """The linear picture under the first lamp, and its alpha."""
 
         def build(inner: Graph, texel: Value, **given: Value) -> Outputs:
@@ -53,12 +53,12 @@ class Lit:
             colour = blend["lamp_0"] if self._separate else to_linear(inner, blend["lamp_0"])
             return {"color": colour * around.gains[0], "alpha": blend["alpha"]}
 
-        inputs = light.sockets() | layer_sockets(self._joined(layers))
+        inputs = light.sockets() | layer_sockets(self._joined(graph, layers))
         found = graph.call(f"Picture{self.maps.label}", build, texel=texel, **inputs)
         return found["color"], found["alpha"]
 
     def shader(
-        self, graph: Graph, layers: list[Taps], texel: Value, light: Light, tint: Operand = 1.0
+        self, graph: Graph, layers: list[Layer], texel: Value, light: Light, tint: Operand = 1.0
     ) -> Value:
         """The surface under all the light, times `tint`."""
 
@@ -76,21 +76,21 @@ class Lit:
             shaders = [lit(self._drawn(inner, own, around, index, NOW)) for index, _ in around.views]
             return {"shader": _picked(inner, shaders, around.views, self._selects_views)}
 
-        inputs = light.sockets() | layer_sockets(self._joined(self._fewer(graph, layers)))
+        inputs = light.sockets() | layer_sockets(self._joined(graph, self._fewer(graph, layers)))
         return graph.call(f"Surface{self.maps.label}", build, texel=texel, tint=tint, **inputs)["shader"]
 
-    def soft(self, graph: Graph, layers: list[Taps]) -> Value:
+    def soft(self, graph: Graph, layers: list[Layer]) -> Value:
         """The twin of `painting.soft_surface`, on the sRGB curve."""
         appearance = self.maps.appearance
-        taps, view = Taps.joined(self._fewer(graph, layers)), appearance.primary_view
+        taps, view = Taps.joined(self._joined(graph, self._fewer(graph, layers))), appearance.primary_view
         start = (1 - taps.total) * appearance.soft_mean
         return read_bank(graph, self.atlas, taps, self._step(appearance.soft.banks[view]), start)[0]
 
-    def height(self, graph: Graph, layers: list[Taps]) -> Value:
+    def height(self, graph: Graph, layers: list[Layer]) -> Value:
         """From 0 to 1, with the mean surface at a half."""
         if self.maps.appearance.depth is None:
             return graph.combine(0.5)[0]
-        taps = Taps.joined(layers)
+        taps = Taps.joined(self._joined(graph, layers))
         start = (1 - taps.total) * (0.5, 0.5, 0.5)
         return read_bank(graph, self.atlas, taps, self._step(-1), start)[0].dot((1 / 3,) * 3)
 
@@ -110,10 +110,11 @@ class Lit:
         appearance = self.maps.appearance
         return self._several_views and appearance.methods[1] == "select" and not appearance.by_cell
 
-    def _joined(self, layers: list[Taps]) -> list[Taps]:
-        return layers if self.maps.appearance.by_cell else [Taps.joined(layers)]
+    def _joined(self, graph: Graph, layers: list[Layer]) -> list[Taps]:
+        taps = [layer.taps(graph, self.atlas) for layer in layers]
+        return taps if self.maps.appearance.by_cell else [Taps.joined(taps)]
 
-    def _fewer(self, graph: Graph, layers: list[Taps]) -> list[Taps]:
+    def _fewer(self, graph: Graph, layers: list[Layer]) -> list[Layer]:
         return (
             paired(graph, layers)
             if self.surface.axes == Axes.XYT and self.maps.appearance.by_view

@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 
 from .graph import Graph, Outputs, Value
+from .inputs import Inputs
 
 # Where the two ways to find an axis agree to this cosine (6 degrees), the UV map's smoother one is taken.
 AGREE = 0.995
 # The slope that a Bump node is given for each texel. Any will do that neither vanishes nor overflows.
 SLOPE = 0.01
+# Rays that have bounced carry no derivatives, and find a tilt of less than this.
+NO_TILT = 1e-5
 
 
 @dataclass(frozen=True)
@@ -23,34 +26,31 @@ class Frame:
         return self.right.mad(local[0], self.up.mad(local[1], self.normal * local[2]))
 
 
-def surface_frame(graph: Graph, texel: Value) -> Frame:
-    """The frame of the picture at `texel`, whose y runs down. It is orthonormal, and mirrored if that is.
+def surface_frame(graph: Graph, inputs: Inputs, unit: int) -> Frame:
+    """The frame of a picture of `unit` texels to a unit. It is orthonormal, and mirrored if the picture is.
 
     The UV map's tangents serve while the picture follows it. Under any other mapping, a Bump node tells
-    which way each coordinate grows.
+    which way each coordinate grows. It runs all that feeds it three times, so it is given Vector itself.
     """
 
-    def axis(inner: Graph, coordinate: Value, tangent: Value) -> Outputs:
+    def build(inner: Graph, vector: Value, scale: Value) -> Outputs:
         geometry = inner.node("ShaderNodeNewGeometry")
-        normal = geometry["Normal"]
-
-        def along_surface(tilted: Value) -> Value:
-            # On a back face, both engines tilt the normal the other way.
-            return normal.mad(-tilted.dot(normal), tilted) * geometry["Backfacing"].mad(-2, 1)
-
-        by_uv = along_surface(inner.one("ShaderNodeNormalMap", {"Color": tangent})).op("NORMALIZE")
-        slope = along_surface(
-            inner.one("ShaderNodeBump", {"Height": coordinate, "Distance": SLOPE}, invert=True)
+        normal, sign = geometry["Normal"], scale.op("SIGN")
+        # On a back face, both engines tilt the normal the other way. A negative Scale turns the picture.
+        way, distance = geometry["Backfacing"].mad(-2 * sign, sign), abs(scale) * (unit * SLOPE)
+        (right_uv, right_tilt), (up_uv, up_tilt) = (
+            (
+                inner.one("ShaderNodeNormalMap", {"Color": tangent}),
+                inner.one("ShaderNodeBump", {"Height": vector[axis], "Distance": distance}, invert=True),
+            )
+            for axis, tangent in enumerate(((1.0, 0.5, 0.5), (0.5, 1.0, 0.5)))
         )
-        # Rays that have bounced carry no derivatives, and find no slope.
-        differs = slope.dot(by_uv).op("LESS_THAN", slope.op("LENGTH").mad(AGREE, -1e-5))
-        return {"axis": (slope.op("NORMALIZE") - by_uv).mad(differs, by_uv)}
-
-    def build(inner: Graph, texel: Value) -> Outputs:
-        normal = inner.node("ShaderNodeNewGeometry")["Normal"]
-        right = inner.call("Axis", axis, coordinate=texel[0], tangent=(1.0, 0.5, 0.5))["axis"]
-        upwards = inner.call("Axis", axis, coordinate=-texel[1], tangent=(0.5, 1.0, 0.5))["axis"]
+        by_uv, slope = (inner.add_scaled(v, -v.dot(normal), normal) for v in (right_uv, right_tilt))
+        by_uv = by_uv.op("NORMALIZE")
+        differs = slope.dot(by_uv).op("LESS_THAN", slope.op("LENGTH").mad(AGREE, -NO_TILT))
+        right = inner.mix(by_uv, slope.op("NORMALIZE"), differs) * way
         up = normal.op("CROSS_PRODUCT", right)
-        return {"right": right, "up": up * up.dot(upwards).op("SIGN"), "normal": normal}
+        upwards = up.dot(inner.add_scaled(up_tilt, NO_TILT, up_uv)) * way
+        return {"right": right, "up": up * upwards.op("SIGN"), "normal": normal}
 
-    return Frame(**graph.call("Surface Frame", build, texel=texel))
+    return Frame(**graph.call("Surface Frame", build, vector=inputs.linked, scale=inputs.scale))

@@ -5,11 +5,12 @@ then costs one lookup and one sum for each tap. Cycles drops the taps that weigh
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import reduce
 
 from ..core.kinds.tiled.texture import ToroidTexture
 from ..core.tiling.playback import SEED_LEAP
-from .atlas import AtlasNodes
+from .atlas import AtlasNodes, Moment
 from .clock import rounded
 from .graph import Graph, Operand, Outputs, Value
 from .kinds.tiled import Controls, Fade, incoming_share
@@ -18,6 +19,35 @@ from .tiling import TilingNodes
 
 # Where four cells weigh alike, no pair has a lead. Their contrast is raised by no more than this.
 MOST_BOOST = 4.0
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One layer of cells in one deck."""
+
+    at: Value
+    """Where to read the atlas, from the page's top left."""
+    weight: Value
+    """Its weight within the deck."""
+    fade: Operand
+    """The deck's weight."""
+    moment: Moment
+    cell: Value | None = None
+    """Its column and row."""
+
+    def taps(self, graph: Graph, atlas: AtlasNodes) -> "Taps":
+        """A tap for each of the pages around its time."""
+
+        def build(inner: Graph, at: Value, weight: Value, fade: Value, **pages: Value) -> Outputs:
+            total, moment = weight * fade, Moment(**pages)
+            if atlas.layout.frames == 1:
+                return Taps([at + moment.first], [total], total).sockets()
+            weights = [total * (1 - moment.share), total * moment.share]
+            return Taps([at + moment.first, at + moment.second], weights, total).sockets()
+
+        inputs = {"at": self.at, "weight": self.weight, "fade": self.fade} | vars(self.moment)
+        found = graph.call(f"Find Taps{atlas.label}", build, **inputs)
+        return Taps.of(found | ({"cell": self.cell} if self.cell else {}))
 
 
 @dataclass(frozen=True)
@@ -88,7 +118,7 @@ def fading(graph: Graph, share: Value, gain: Operand) -> tuple[Value, Value]:
     return rest * factor, share * factor
 
 
-def paired(graph: Graph, layers: list[Taps]) -> list[Taps]:
+def paired(graph: Graph, layers: list[Layer]) -> list[Layer]:
     """Half as many layers, which give the same picture but where two seams cross.
 
     Cells that touch only at a corner share their taps. The heavier is read, by what it outweighs the other,
@@ -96,27 +126,35 @@ def paired(graph: Graph, layers: list[Taps]) -> list[Taps]:
     """
 
     def build(inner: Graph, **given: Value) -> Outputs:
-        own = layers_of(given)
-        pairs = (own[0], own[3]), (own[1], own[2])
-        leads = [second.total - first.total for first, second in pairs]
-        whole = sum((part.total * part.total for part in own[1:]), own[0].total * own[0].total)
-        boost = (whole / leads[0].mad(leads[0], leads[1] * leads[1])).op("SQRT").min(MOST_BOOST)
+        weights = [given[f"weight_{n}"] for n in range(4)]
+        leads = [weights[3] - weights[0], weights[2] - weights[1]]
+        boost = (_squares(weights) / _squares(leads)).op("SQRT").min(MOST_BOOST)
         found: Outputs = {}
-        for number, ((first, second), lead) in enumerate(zip(pairs, leads, strict=True)):
-            pick, total = lead.op("GREATER_THAN", 0), abs(lead) * boost
-            scale = total / first.total.max(second.total)
-            places = [inner.mix(a, b, pick) for a, b in zip(first.places, second.places, strict=True)]
-            weights = [
-                inner.mix(a, b, pick) * scale for a, b in zip(first.weights, second.weights, strict=True)
-            ]
-            found |= Taps(places, weights, total).sockets(f"layer_{number}_")
+        for number, lead in enumerate(leads):
+            pick = lead.op("GREATER_THAN", 0)
+            found[f"weight_{number}"] = abs(lead) * boost
+            for name in ("at", "first", "second", "share"):
+                found[f"{name}_{number}"] = inner.mix(
+                    given[f"{name}_{number}"], given[f"{name}_{3 - number}"], pick
+                )
         return found
 
     fewer = []
     for start in range(0, len(layers), 4):
-        inputs = layer_sockets([replace(layer, cell=None) for layer in layers[start : start + 4]])
-        fewer += layers_of(graph.call(f"Pair Layers of {len(layers[0].places)}", build, **inputs))
+        inputs = {
+            f"{name}_{number}": value
+            for number, layer in enumerate(layers[start : start + 4])
+            for name, value in ({"at": layer.at, "weight": layer.weight} | vars(layer.moment)).items()
+        }
+        found = graph.call("Pair Layers", build, **inputs)
+        for n in (0, 1):
+            moment = Moment(found[f"first_{n}"], found[f"second_{n}"], found[f"share_{n}"])
+            fewer.append(Layer(found[f"at_{n}"], found[f"weight_{n}"], layers[start].fade, moment))
     return fewer
+
+
+def _squares(values: Sequence[Value]) -> Value:
+    return reduce(lambda total, value: value.mad(value, total), values[1:], values[0] * values[0])
 
 
 def find_layers(
@@ -129,7 +167,7 @@ def find_layers(
     shift: Value | None = None,
     corner: Operand = (0.0, 0.0),
 ) -> Outputs:
-    """For `deck_taps`: each layer's place, weight and cell, and the frames that Time Shift adds."""
+    """For `deck_layers`: each layer's place, weight and cell, and the frames that Time Shift adds."""
     chosen = isinstance(part, Value)
 
     def build(inner: Graph, texel: Value, time: Value, seed: Value, corner: Value, **given: Value) -> Outputs:
@@ -153,39 +191,30 @@ def find_layers(
     return graph.call(label, build, texel=texel, time=time, seed=seed, corner=corner, **inputs)
 
 
-def deck_taps(
+def deck_layers(
     graph: Graph,
     tiling: TilingNodes,
-    layers: Outputs,
+    found: Outputs,
     time: Value,
-    weight: Operand = 1.0,
+    fade: Operand = 1.0,
     drifts: Sequence[Value] = (),
-) -> list[Taps]:
-    """The taps of each layer of one deck, all times `weight`: the twin of `TilingNodes.play`."""
-    atlas = tiling.atlas
-
-    def build(inner: Graph, time: Value, weight: Value, **given: Value) -> Outputs:
-        time = time + given.get("late", 0)
-        found: Outputs = {}
-        for layer, (column, row) in enumerate(tiling.parities):
-            at, total = given[f"at_{layer}"], given[f"weight_{layer}"] * weight
-            moment = atlas.moment(inner, time + given.get(f"drift_{column + 2 * row}", 0))
-            places = [at + moment.first, at + moment.second][: atlas.layout.frames]
-            weights = [total * (1 - moment.share), total * moment.share] if len(places) > 1 else [total]
-            found |= Taps(places, weights, total, given[f"cell_{layer}"]).sockets(f"layer_{layer}_")
-        return found
-
-    inputs = layers | {f"drift_{n}": drift for n, drift in enumerate(drifts)}
-    return layers_of(graph.call(f"Find Taps{tiling.label}", build, time=time, weight=weight, **inputs))
+) -> list[Layer]:
+    """The layers of one deck, from what `find_layers` found: the twin of `TilingNodes.play`."""
+    atlas, time = tiling.atlas, time + found.get("late", 0)
+    moments = [atlas.moment(graph, time + drift) for drift in drifts] or [atlas.moment(graph, time)] * 4
+    return [
+        Layer(found[f"at_{n}"], found[f"weight_{n}"], fade, moments[column + 2 * row], found[f"cell_{n}"])
+        for n, (column, row) in enumerate(tiling.parities)
+    ]
 
 
-def played_taps(
+def played_layers(
     graph: Graph, texture: ToroidTexture, tiling: TilingNodes, texel: Value, time: Value, controls: Controls
-) -> list[Taps]:
-    """The taps of both decks: the twin of `ToroidTexture.painter`, for pages that are stored in full."""
+) -> list[Layer]:
+    """The layers of both decks: the twin of `ToroidTexture.painter`, for pages that are stored in full."""
     seed, part, shift, playback = controls.seed, tiling.number, controls.shift, texture.played
     if not (controls.loop and texture.has_loop_control):
-        return deck_taps(graph, tiling, find_layers(graph, tiling, texel, time, seed, part, shift), time)
+        return deck_layers(graph, tiling, find_layers(graph, tiling, texel, time, seed, part, shift), time)
 
     def playing(inner: Graph, time: Value, seconds: Value, speed: Value) -> Outputs:
         return showing(
@@ -198,11 +227,11 @@ def played_taps(
     drifts = [value for name, value in now.items() if name.startswith("drift")]
     fade = Fade(controls.noise, texture.unit, playback.feather, texture.change_gain)
     weights = fading(graph, incoming_share(graph, fade, texel, now["progress"]), fade.gain)
-    taps, layers = [], None
+    layers, found = [], None
     for deck, weight in zip(DECKS, weights, strict=True):
         turn, own = now[f"{deck}_turn"], now[f"{deck}_time"]
-        if not layers or playback.rearranges or not texture.tiling.seams.held:
+        if not found or playback.rearranges or not texture.tiling.seams.held:
             leaps = turn.mad(SEED_LEAP, seed), turn * texture.lattice_leap
-            layers = find_layers(graph, tiling, texel, own, leaps[0], part, shift, leaps[1])
-        taps += deck_taps(graph, tiling, layers, own, weight, drifts)
-    return taps
+            found = find_layers(graph, tiling, texel, own, leaps[0], part, shift, leaps[1])
+        layers += deck_layers(graph, tiling, found, own, weight, drifts)
+    return layers

@@ -76,24 +76,33 @@ class Cover:
 
 
 @dataclass(frozen=True)
-class Drawn:
-    """A picture at the shading point."""
+class Shown:
+    """What a deck shows at the shading point."""
 
     colour: Value
     """On the sRGB curve."""
     alpha: Operand
-    slope: Value
-    """How much lighter it gets for each texel to the right, and downwards."""
+    spot: Value
+    """Where in the atlas this sample takes its slope."""
 
     def sockets(self) -> Outputs:
-        """The picture as the outputs of a group. An opaque one has no alpha."""
-        found = {"color": self.colour, "slope": self.slope}
+        """As the outputs of a group. An opaque picture has no alpha."""
+        found = {"color": self.colour, "spot": self.spot}
         return found | {"alpha": self.alpha} if isinstance(self.alpha, Value) else found
 
     @classmethod
-    def of(cls, sockets: Outputs) -> "Drawn":
+    def of(cls, sockets: Outputs) -> "Shown":
         """Undo `sockets`."""
-        return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["slope"])
+        return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["spot"])
+
+
+def chance_at(graph: Graph, texel: Value) -> Value:
+    """A random colour, which differs from sample to sample."""
+
+    def build(inner: Graph, texel: Value) -> Outputs:
+        return {"chance": inner.node("ShaderNodeTexWhiteNoise", {0: texel}, noise_dimensions="2D")["Color"]}
+
+    return graph.call("Chance", build, texel=texel)["chance"]
 
 
 def restoring_mix(gain: float | None, bend: tuple[float, ...] = ()) -> Callable[..., Outputs]:
@@ -315,30 +324,34 @@ class TilingNodes:
             "frames"
         ]
 
-    def _slope(self, graph: Graph, cover: Cover, moments: Mapping[Parity, Moment]) -> Value:
-        """The slope of one layer, which each sample draws by the layers' weights.
+    def _spot(self, graph: Graph, cover: Cover, moments: Mapping[Parity, Moment], chance: Value) -> Value:
+        """Where one layer is read, which each sample draws by the layers' weights.
 
-        That takes three lookups, where the slope of the blend would take sixteen more.
+        Its slope takes three lookups, where the slope of the blend would take sixteen more.
         """
 
-        def build(inner: Graph, **given: Value) -> Outputs:
+        def build(inner: Graph, chance: Value, **given: Value) -> Outputs:
             own = Cover.of(given)
-            chance = inner.node("ShaderNodeTexWhiteNoise", {0: own.place}, noise_dimensions="2D")["Color"]
             # Pages that are a frame apart need no blend, and Cycles settles this once for each frame.
             between: Operand = chance[2] if self.atlas.sampling.stride > 1 else 0.5
-            places = {}
-            for parity, at in own.at.items():
-                first, second, share = (given[f"{_name(parity)}_{key}"] for key in vars(moments[parity]))
-                places[parity] = inner.mix(at + first, at + second, share.op("GREATER_THAN", between))
+            pages: dict[Moment, Value] = {}
+            for parity, moment in moments.items():
+                if moment not in pages:
+                    first, second, share = (given[f"{_name(parity)}_{key}"] for key in vars(moment))
+                    pages[moment] = inner.mix(first, second, share.op("GREATER_THAN", between), clamp=False)
             across = {row: share.op("GREATER_THAN", chance[0]) for row, share in own.weights.across.items()}
-            down = own.weights.down and own.weights.down.op("GREATER_THAN", chance[1])
-            chosen = self.join(inner, places, Weights(across, down), None)
-            return {"slope": self.atlas.slope(inner, chosen, chance)}
+            picks = Weights(across, own.weights.down and own.weights.down.op("GREATER_THAN", chance[1]))
+            if len(pages) == 1:
+                return {"spot": self.join(inner, own.at, picks, None) + next(iter(pages.values()))}
+            places = {parity: at + pages[moments[parity]] for parity, at in own.at.items()}
+            return {"spot": self.join(inner, places, picks, None)}
 
         inputs = replace(cover, late=None).sockets()
-        for parity, moment in moments.items():
+        firsts = {moment: parity for parity, moment in reversed(list(moments.items()))}
+        for moment, parity in reversed(firsts.items()):
             inputs |= {f"{_name(parity)}_{key}": value for key, value in vars(moment).items()}
-        return graph.call(f"Slope{self.label}", build, **inputs)["slope"]
+        label = "Pick Layer" if len(firsts) == 1 else "Pick Drifting Layer"
+        return graph.call(f"{label}{self.label}", build, chance=chance, **inputs)["spot"]
 
     def cover(
         self,
@@ -360,11 +373,12 @@ class TilingNodes:
         graph: Graph,
         cover: Cover,
         time: Value,
+        chance: Value,
         alpha: bool,
         part: Operand = 0,
         drifts: Sequence[Value] = (),
         moment: Callable[[Graph, Value], Moment] | None = None,
-    ) -> Drawn:
+    ) -> Shown:
         """The picture under a cover. Times are in frames; `moment` stands in for the atlas's own."""
         stride, moment = self.atlas.sampling.stride, moment or self.atlas.moment
         own = time + cover.late if cover.late else time
@@ -375,24 +389,11 @@ class TilingNodes:
         read = {parity: self.atlas.read(graph, at, moments[parity]) for parity, at in cover.at.items()}
         colours, alphas = (dict(zip(read, half, strict=True)) for half in zip(*read.values(), strict=True))
         mean, gain = self.tone(graph, part)
-        return Drawn(
+        return Shown(
             self.join(graph, colours, cover.weights, mean, gain if isinstance(part, Value) else None),
             self.join(graph, alphas, cover.weights, None) if alpha else 1.0,
-            self._slope(graph, cover, moments),
+            self._spot(graph, cover, moments, chance),
         )
-
-    def draw(
-        self,
-        graph: Graph,
-        texel: Value,
-        time: Value,
-        seed: Value,
-        alpha: bool,
-        part: Operand = 0,
-        shift: Value | None = None,
-    ) -> Drawn:
-        """The whole shader for one deck whose lattice stands still."""
-        return self.play(graph, self.cover(graph, texel, time, seed, part, shift), time, alpha, part)
 
 
 def _name(parity: Parity) -> str:

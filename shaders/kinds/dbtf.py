@@ -16,7 +16,7 @@ from ..inputs import Inputs, add_loop, add_time_shift
 from ..lamp import follow_scene
 from ..light import find_light
 from ..lit import Lit
-from ..taps import deck_taps, fading, find_layers, played_taps
+from ..taps import deck_layers, fading, find_layers, played_layers
 from ..tiling import TilingNodes
 from .tiled import Controls, incoming_share
 from .timed import find_decks
@@ -24,14 +24,14 @@ from .timed import find_decks
 
 def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Operand]:
     surface, appearance, texel = texture.surface, texture.appearance, inputs.texel
-    light = find_light(graph, texel, appearance.directions(SynthesisSettings())[0].tolist())
+    light = find_light(graph, inputs, texture.unit, appearance.directions(SynthesisSettings())[0].tolist())
     if isinstance(surface, TimedTexture):
         decks = find_decks(graph, surface, inputs)
-        atlas, noise, taps = decks.tiling.atlas, decks.fade.noise, []
+        atlas, noise, layers = decks.tiling.atlas, decks.fade.noise, []
         weights = fading(graph, incoming_share(graph, decks.fade, texel, decks.progress), decks.fade.gain)
         for time, weight, part in zip(decks.times, weights, decks.parts, strict=True):
-            layers = find_layers(graph, decks.tiling, texel, time, inputs.seed, part, decks.shift)
-            taps += deck_taps(graph, decks.tiling, layers, time, weight)
+            found = find_layers(graph, decks.tiling, texel, time, inputs.seed, part, decks.shift)
+            layers += deck_layers(graph, decks.tiling, found, time, weight)
     else:
         atlas = AtlasNodes(surface.atlas, texture.name, texture.fps)
         # A still needs no clock.
@@ -48,12 +48,12 @@ def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Opera
         )
         controls = Controls(inputs.seed, inputs.speed, shift, loop, None, noise)
         tiling = TilingNodes(surface.tiling, atlas, texture.name)
-        taps = played_taps(graph, surface, tiling, texel, time, controls)
+        layers = played_layers(graph, surface, tiling, texel, time, controls)
     (maps,) = Maps.of({"": (appearance, atlas.layout)}, texture.name)
     lit = Lit(surface, atlas, maps, noise)
-    colour, alpha = lit.colour(graph, taps, texel, light)
-    shader = lit.shader(graph, taps, texel, light)
-    relief = raised(lit.height(graph, taps), appearance.depth or 0.0, texture, inputs)
+    colour, alpha = lit.colour(graph, layers, texel, light)
+    shader = lit.shader(graph, layers, texel, light)
+    relief = raised(lit.height(graph, layers), appearance.depth or 0.0, texture, inputs)
     return {"Color": colour, "Alpha": alpha if texture.alpha else 1.0, "Shader": shader} | relief
 
 

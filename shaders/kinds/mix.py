@@ -32,10 +32,10 @@ from ..inputs import Inputs, add_input, add_loop, add_time_shift, add_variation
 from ..light import find_light
 from ..lit import Lit
 from ..tables import Tables
-from ..taps import Taps, played_taps
-from ..tiling import Drawn, TilingNodes
+from ..taps import Layer, played_layers
+from ..tiling import TilingNodes
 from .dbtf import raised
-from .tiled import Controls, draw, outputs, read_noise
+from .tiled import Controls, Drawn, draw, outputs, read_noise
 
 # The labels of the image nodes that a change of map rewrites.
 DEPTHS, BORDER = "Depths", "Border Field"
@@ -76,11 +76,11 @@ class _Parts:
         tone = self.texture.tones[part]
         return colour if tone == UNTONED else colour.mad(*tone).max(0)
 
-    def taps(self, part: int, texel: Value) -> list[Taps]:
+    def layers(self, part: int, texel: Value) -> list[Layer]:
         """Those of a multi-light part."""
         piece, atlas = self.texture.pieces[part], self.atlas(part)
         tiling = TilingNodes(piece.tiling, atlas, self.texture.name, atlas.label, self.tables)
-        return played_taps(self.graph, piece, tiling, texel, self._time(part), self.controls)
+        return played_layers(self.graph, piece, tiling, texel, self._time(part), self.controls)
 
 
 def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -215,12 +215,12 @@ def _mixed(graph: Graph, values: Sequence[Operand], shares: list[Value]) -> Valu
 def _lit(parts: _Parts, inputs: Inputs, scores: list[Value]) -> dict[str, Operand]:
     """The outputs of a mix with multi-light parts. Each part has a closure, which Cycles runs where it shows.
 
-    A part's taps are found anew for each use, or Cycles' stack would have to hold those of all parts at once.
+    A part's layers are found anew for each use, or Cycles' stack would hold those of all parts at once.
     """
     graph, texture, texel = parts.graph, parts.texture, inputs.texel
     appearances, pieces = dict(sorted(texture.appearances.items())), texture.pieces
     light = find_light(
-        graph, texel, appearances[min(appearances)].directions(SynthesisSettings())[0].tolist()
+        graph, inputs, texture.unit, appearances[min(appearances)].directions(SynthesisSettings())[0].tolist()
     )
     maps = Maps.of(
         {f" {n + 1}": (own, pieces[n].atlas.layout) for n, own in appearances.items()}, texture.name
@@ -235,7 +235,7 @@ def _lit(parts: _Parts, inputs: Inputs, scores: list[Value]) -> dict[str, Operan
         at = after(texel, guides[-1]) if guides else texel
         picture = None if part in lits else parts.toned(part, at)
         guides.append(
-            picture.colour if picture else parts.tone(part, lits[part].soft(graph, parts.taps(part, at)))
+            picture.colour if picture else parts.tone(part, lits[part].soft(graph, parts.layers(part, at)))
         )
         alphas.append(picture.alpha if picture else 1.0)
     shares, shade = _shares(graph, texture, scores, guides)
@@ -245,15 +245,15 @@ def _lit(parts: _Parts, inputs: Inputs, scores: list[Value]) -> dict[str, Operan
         if lit := lits.get(part):
             tint = tuple(texture.tint(part).tolist())
             at = after(texel, last_colour)
-            last_colour, alpha = lit.colour(graph, parts.taps(part, at), at, light)
+            last_colour, alpha = lit.colour(graph, parts.layers(part, at), at, light)
             alphas[part] = alpha if pieces[part].alpha else 1.0
             colours.append(last_colour * tint)
             shaders.append(
                 lit.shader(
-                    graph, parts.taps(part, after(texel, scores[part] + shade)), texel, light, shade * tint
+                    graph, parts.layers(part, after(texel, scores[part] + shade)), texel, light, shade * tint
                 )
             )
-            last_height = lit.height(graph, parts.taps(part, after(texel, -last_height)))
+            last_height = lit.height(graph, parts.layers(part, after(texel, -last_height)))
             heights.append(
                 (last_height - 0.5).mad((appearances[part].depth or 0) / (texture.depth or 1), 0.5)
             )

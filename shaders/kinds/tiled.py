@@ -19,7 +19,7 @@ from ..inputs import Inputs, add_loop, add_time_shift, add_variation
 from ..playback import DECKS, listed_moment, playlist_image, showing
 from ..slope import world_slope
 from ..tables import Tables
-from ..tiling import Cover, Drawn, TilingNodes, restoring_mix
+from ..tiling import Cover, Shown, TilingNodes, chance_at, restoring_mix
 
 if TYPE_CHECKING:
     import bpy
@@ -47,6 +47,21 @@ class Fade:
     feather: float
     gain: float
     bend: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A picture at the shading point."""
+
+    colour: Value
+    """On the sRGB curve."""
+    alpha: Operand
+    slope: Value
+    """How much lighter it gets for each texel to the right, and downwards."""
+
+    @classmethod
+    def of(cls, graph: Graph, atlas: AtlasNodes, shown: Shown, chance: Value) -> Drawn:
+        return cls(shown.colour, shown.alpha, atlas.slope(graph, shown.spot, chance))
 
 
 def build(graph: Graph, texture: ToroidTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -87,6 +102,7 @@ def draw(
     label, playback, shift = atlas.label, texture.played, controls.shift
     tiling = TilingNodes(texture.tiling, atlas, texture.name, label, tables)
     listed = texture.playlist and playlist_image(texture.playlist, f"{texture.name} playlist{label}")
+    chance = chance_at(graph, texel)
 
     def covered(inner: Graph, texel: Value, time: Value, turn: Value, seed: Value, **given: Value) -> Outputs:
         corner = turn * texture.lattice_leap
@@ -99,7 +115,7 @@ def draw(
         inputs = {"texel": texel, "time": time, "turn": turn, "seed": controls.seed}
         return graph.call(f"Cover{label}", covered, **inputs, **({"shift": shift} if shift else {}))
 
-    def deck(inner: Graph, time: Value, **given: Value) -> Outputs:
+    def deck(inner: Graph, time: Value, chance: Value, **given: Value) -> Outputs:
         moment = None
         if texture.playlist:
             moment = listed_moment(
@@ -107,12 +123,12 @@ def draw(
             )
         drifts = [value for name, value in given.items() if name.startswith("drift")]
         return tiling.play(
-            inner, Cover.of(given), time, texture.alpha, tiling.number, drifts, moment
+            inner, Cover.of(given), time, chance, texture.alpha, tiling.number, drifts, moment
         ).sockets()
 
     if not (controls.loop and texture.has_loop_control):
-        only = graph.call(f"Deck{label}", deck, time=time, **cover(texel, time, 0.0))
-        return _varied(graph, texture, Drawn.of(only), texel, controls, label)
+        only = graph.call(f"Deck{label}", deck, time=time, chance=chance, **cover(texel, time, 0.0))
+        return _varied(graph, texture, Drawn.of(graph, atlas, Shown.of(only), chance), texel, controls, label)
 
     def playing(inner: Graph, time: Value, seconds: Value, speed: Value) -> Outputs:
         loop = rounded(seconds * abs(speed) * texture.fps)
@@ -123,20 +139,22 @@ def draw(
     drifts = {name: value for name, value in now.items() if name.startswith("drift")}
     order = {"seed": controls.seed, "loop": now["loop"], "plain": now["plain"]} if texture.playlist else {}
     under = cover(texel, early, early_turn)
-    first = Drawn.of(graph.call(f"Deck{label}", deck, time=early, **under, **order, **drifts))
+    first = Shown.of(graph.call(f"Deck{label}", deck, time=early, chance=chance, **under, **order, **drifts))
     if playback.rearranges or any(texture.travel) or not texture.tiling.seams.held:
         under = cover(_waiting(graph, first, {"texel": texel}, label)["texel"], late, late_turn)
     else:
         under = under | _waiting(graph, first, {k: v for k, v in under.items() if k.endswith("_at")}, label)
     # With no turns it only closes a Loop, in which nothing drifts.
     name, drifts = ("Closing Deck", {}) if drifts and not playback.turn else ("Deck", drifts)
-    second = Drawn.of(graph.call(f"{name}{label}", deck, time=late, **under, **order, **drifts))
+    second = Shown.of(
+        graph.call(f"{name}{label}", deck, time=late, chance=chance, **under, **order, **drifts)
+    )
     fade = Fade(controls.noise, texture.unit, playback.feather, texture.change_gain, texture.tiling.bend)
-    both = change_over(graph, first, second, texel, now["progress"], texture.tiling.mean, fade, label)
-    return _varied(graph, texture, both, texel, controls, label)
+    both = change_over(graph, first, second, texel, chance, now["progress"], texture.tiling.mean, fade, label)
+    return _varied(graph, texture, Drawn.of(graph, atlas, both, chance), texel, controls, label)
 
 
-def _waiting(graph: Graph, first: Drawn, places: Outputs, label: str) -> Outputs:
+def _waiting(graph: Graph, first: Shown, places: Outputs, label: str) -> Outputs:
     """The second deck's places, which wait for the first, or Cycles' stack would have to hold both."""
 
     def build(inner: Graph, color: Value, **given: Value) -> Outputs:
@@ -155,24 +173,30 @@ def incoming_share(graph: Graph, fade: Fade, texel: Value, progress: Value) -> V
 
 def change_over(
     graph: Graph,
-    first: Drawn,
-    second: Drawn,
+    first: Shown,
+    second: Shown,
     texel: Value,
+    chance: Value,
     progress: Value,
     mean: Operand,
     fade: Fade,
     label: str = "",
-) -> Drawn:
+) -> Shown:
     """One deck giving way to the other, each point after its own delay."""
 
-    def build(inner: Graph, texel: Value, progress: Value, mean: Value, **decks: Value) -> Outputs:
+    def build(
+        inner: Graph, texel: Value, chance: Value, progress: Value, mean: Value, **decks: Value
+    ) -> Outputs:
         share = incoming_share(inner, fade, texel, progress)
         mixed = restoring_mix(fade.gain, fade.bend)(
             inner, decks["first_color"], decks["second_color"], share, mean
         )
-        others = (name for name in first.sockets() if name != "color")
+        # The later digits of a random number serve as another. With no progress, the pick is a constant.
+        pick = share.op("GREATER_THAN", (chance[2] * 64).op("FRACTION")) * progress.op("GREATER_THAN", 0)
+        shares = {name: by for name, by in (("spot", pick), ("alpha", share)) if f"first_{name}" in decks}
         return mixed | {
-            name: inner.mix(decks[f"first_{name}"], decks[f"second_{name}"], share) for name in others
+            name: inner.mix(decks[f"first_{name}"], decks[f"second_{name}"], by)
+            for name, by in shares.items()
         }
 
     decks = {
@@ -180,8 +204,10 @@ def change_over(
         for which, drawn in (("first", first), ("second", second))
         for name, value in drawn.sockets().items()
     }
-    return Drawn.of(
-        graph.call(f"Change Over{label}", build, texel=texel, progress=progress, mean=mean, **decks)
+    return Shown.of(
+        graph.call(
+            f"Change Over{label}", build, texel=texel, chance=chance, progress=progress, mean=mean, **decks
+        )
     )
 
 

@@ -13,8 +13,8 @@ from ..images import table_image
 from ..inputs import Inputs, add_input, add_time_shift
 from ..playback import DECKS
 from ..tables import Tables
-from ..tiling import TilingNodes
-from .tiled import Fade, change_over, outputs
+from ..tiling import Shown, TilingNodes, chance_at
+from .tiled import Drawn, Fade, change_over, outputs
 
 
 @dataclass(frozen=True)
@@ -62,12 +62,18 @@ def find_decks(graph: Graph, texture: TimedTexture, inputs: Inputs) -> Decks:
 def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Operand]:
     decks = find_decks(graph, texture, inputs)
     tiling, parts, shift = decks.tiling, decks.parts, decks.shift
-    first = tiling.draw(graph, inputs.texel, decks.times[0], inputs.seed, texture.alpha, parts[0], shift)
+    chance = chance_at(graph, inputs.texel)
+
+    def deck(texel: Value, time: Value, part: Operand) -> Shown:
+        cover = tiling.cover(graph, texel, time, inputs.seed, part, shift)
+        return tiling.play(graph, cover, time, chance, texture.alpha, part)
+
+    first = deck(inputs.texel, decks.times[0], parts[0])
     texel, later = (after(value, first.colour[0]) for value in (inputs.texel, decks.times[1]))
-    second = tiling.draw(graph, texel, later, inputs.seed, texture.alpha, parts[1], shift)
+    second = deck(texel, later, parts[1])
     mean = graph.mix(tiling.tone(graph, parts[0])[0], tiling.tone(graph, parts[1])[0], 0.5)
-    drawn = change_over(graph, first, second, inputs.texel, decks.progress, mean, decks.fade)
-    return outputs(graph, texture, inputs, drawn)
+    both = change_over(graph, first, second, inputs.texel, chance, decks.progress, mean, decks.fade)
+    return outputs(graph, texture, inputs, Drawn.of(graph, tiling.atlas, both, chance))
 
 
 def _timeline(graph: Graph, texture: TimedTexture, time: Value, seed: Value, state: Value) -> Outputs:
