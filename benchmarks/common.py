@@ -19,7 +19,7 @@ from dynatile.core.texture.texture import Texture
 from dynatile.tools.data import place
 
 CLIPS = place("clips")
-LAST_RELEASE = "5fde838"
+FIRST_RELEASE = "5fde838"
 
 _scratch = TemporaryDirectory()
 WORK = Path(os.environ.get("DYNATILE_TEXTURES", _scratch.name))
@@ -76,12 +76,12 @@ def dynatile(*words: object) -> tuple[float, float]:
     return timed_process(sys.executable, "-m", "dynatile", *words)
 
 
-def last_release() -> Path:
-    """A folder in which `python -m dynatile` runs the last release. It needs git and the history."""
+def first_release() -> Path:
+    """A folder in which `python -m dynatile` runs the first release. It needs git and the history."""
     old = WORK / "release" / "dynatile"
     if not old.exists():
         subprocess.run(["git", "clone", "-q", Path(__file__).parents[1], old], check=True)
-        subprocess.run(["git", "-C", old, "checkout", "-q", LAST_RELEASE], check=True)
+        subprocess.run(["git", "-C", old, "checkout", "-q", FIRST_RELEASE], check=True)
     return old.parent
 
 

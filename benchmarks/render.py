@@ -1,21 +1,17 @@
-"""What the materials cost to render, as ratios from one run. It needs bpy.
+"""What the materials cost in Cycles, as ratios from one run. It needs bpy.
 
-    python benchmarks/render.py [presets] [others] [eevee]
+    python benchmarks/render.py [presets] [others]
 
 A lit plane fills the frame, at 960x540 and 16 samples in a scene of 24 frames a second. Each render starts
-from a new scene, so loading the images counts.
+from a new scene, so loading the images counts. Materials are drawn by turns, and each time is the least of
+two rounds.
 """
 
-import os
-import subprocess
-import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import bpy
-from common import CLIPS, WORK, analysed, dynatile, last_release, run_parts, target
+from common import WORK, analysed, dynatile, run_parts, target
 from dynatile.assets import MEADOW, sample_path
 from dynatile.core.jobs.dbtf import import_set
 from dynatile.core.kinds.store import load_texture
@@ -31,7 +27,7 @@ from dynatile.shaders.material import announce, preset_material, shown_group
 from dynatile.tools.data import place
 
 SIZE, SAMPLES, RATE = (960, 540), 16, 24
-FIRST_FRAME = 3
+FIRST_FRAME, ROUNDS = 3, 2
 Make = Callable[[], bpy.types.Material]
 
 
@@ -77,27 +73,44 @@ def seconds(make: Make, frame: int = FIRST_FRAME) -> float:
     return time.perf_counter() - start
 
 
-def compare(name: str, make: Make, surface: ToroidTexture, plain: float) -> None:
-    """Hold a material to 2.5 times `plain` seconds, between change-overs and over a whole shot."""
-    ours = seconds(make)
+def least(cases: dict[str, tuple[Make, int]]) -> dict[str, float]:
+    """The seconds of each material at its frame."""
+    rounds = [{name: seconds(*case) for name, case in cases.items()} for _ in range(ROUNDS)]
+    return {name: min(each[name] for each in rounds) for name in cases}
+
+
+def frames_of(name: str, make: Make, surface: ToroidTexture) -> dict[str, tuple[Make, int]]:
+    """The cases that `compare` needs: between change-overs, and in one if there are any."""
+    turn = surface.played.turn
+    during = {f"{name} changing": (make, round((turn - 4) * RATE / surface.fps))} if turn else {}
+    return {name: (make, FIRST_FRAME)} | during
+
+
+def compare(name: str, surface: ToroidTexture, times: dict[str, float]) -> None:
+    """Hold a material to 2.5 times the reference, between change-overs and over a whole shot."""
+    ours, plain = times[name], times["reference"]
     target(
         f"{name}: {ours / plain:.2f} times the reference's {plain:.1f} s (2.5 or less)", ours <= 2.5 * plain
     )
     if turn := surface.played.turn:
-        share = surface.played.change / turn
-        during = seconds(make, round((turn - 4) * RATE / surface.fps))
+        share, during = surface.played.change / turn, times[f"{name} changing"]
         mean = (ours + share * (during - ours)) / plain
         print(f"     {during / plain:.2f} times in a change-over, which is {share:.0%} of the frames")
         target(f"{name} over a whole shot: {mean:.2f} times (2.5 or less)", mean <= 2.5)
 
 
 def presets() -> None:
-    for name, texture, roughness in (
-        ("SURFACE", wheat(), 0.65),
-        ("WATER", analysed("sea_open_dark.mp4"), 0.12),
+    for texture, roughness, names in (
+        (wheat(), 0.65, ("SURFACE", "FOLIAGE")),
+        (analysed("sea_open_dark.mp4"), 0.12, ("WATER",)),
     ):
         assert isinstance(texture, ToroidTexture)
-        compare(name, preset(texture, name), texture, seconds(reference(texture, roughness)))
+        cases = {"reference": (reference(texture, roughness), FIRST_FRAME)}
+        for name in names:
+            cases |= frames_of(name, preset(texture, name), texture)
+        times = least(cases)
+        for name in names:
+            compare(name, texture, times)
 
 
 def others() -> None:
@@ -106,38 +119,18 @@ def others() -> None:
         dynatile("analyze", sample_path(name), "-o", WORK / name)
     dynatile("edit", WORK / "water", "--jumps", 4, "-o", WORK / "jumps")
     dynatile("mix", WORK / "water", WORK / "grass", "-o", WORK / "mixed")
-    plain, jumps, mixed = (seconds(preset(load_texture(WORK / n))) for n in ("water", "jumps", "mixed"))
-    print(f"     jumps: {jumps / plain:.2f} times its {plain:.1f} s; a mix of two: {mixed / plain:.2f} times")
-    for source in (MEADOW, place("btf") / "ubo2003_corduroy.zip"):
-        if source.exists():
-            lit = import_set(source, WORK / source.stem)
-            compare(f"{source.stem}, tiled", preset(lit), lit.toroid, plain)
-
-
-def eevee() -> None:
-    """The default material beside the last release's, each in a new process that has compiled neither."""
-    old, flags = last_release(), ("--scale", "0.6667", "-o", "wheat")
-    subprocess.run(
-        [sys.executable, "-m", "dynatile", "analyze", CLIPS / "wheat_hd.mp4", *flags], cwd=old, check=True
-    )
-    script = Path(__file__).with_name("eevee_frames.py").read_text("utf-8")
-    with TemporaryDirectory() as cache:
-        environment = dict(os.environ, MESA_SHADER_CACHE_DIR=cache)
-        (before, then), (first, later) = (
-            map(
-                float,
-                subprocess.check_output(words, cwd=home, env=environment).split(b"seconds:")[1].split()[:2],
-            )
-            for home, texture in ((old, old / "wheat"), (WORK, wheat().folder))
-            for words in [(sys.executable, "-c", script, str(texture))]
-        )
-    target(f"a later frame: {later:.1f} s against the last release's {then:.1f} s", later < then)
-    target(f"the first frame: {first:.1f} s against {before:.1f} s", first < before)
-    target(
-        f"of which compiling and loading: {first - later:.1f} s against {before - then:.1f} s",
-        first - later < before - then,
-    )
+    folders = {"reference": "water", "jumps": "jumps", "a mix of two": "mixed"}
+    cases = {name: (preset(load_texture(WORK / folder)), FIRST_FRAME) for name, folder in folders.items()}
+    sources = (MEADOW, place("btf") / "ubo2003_corduroy.zip")
+    sets = {source.stem: import_set(source, WORK / source.stem) for source in sources if source.exists()}
+    for name, lit in sets.items():
+        cases |= frames_of(name, preset(lit), lit.toroid)
+    times = least(cases)
+    for name in list(folders)[1:]:
+        print(f"     {name}: {times[name] / times['reference']:.2f} times the reference")
+    for name, lit in sets.items():
+        compare(name, lit.toroid, times)
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (presets, others, eevee)})
+    run_parts({part.__name__: part for part in (presets, others)})

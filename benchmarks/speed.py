@@ -12,7 +12,7 @@ import sys
 import time
 from collections import deque
 
-from common import CLIPS, WORK, analysed, dynatile, last_release, run_parts, target, timed_process
+from common import CLIPS, WORK, analysed, dynatile, first_release, run_parts, target, timed_process
 from dynatile.core.media import read_clip
 from dynatile.core.texture.texture import SynthesisSettings
 
@@ -64,7 +64,7 @@ def first_picture() -> None:
 
 def all_clips() -> None:
     """Each clip under both releases in turn, with no flags, so that a slow spell of the machine hits both."""
-    old, before, now = last_release(), 0.0, 0.0
+    old, before, now = first_release(), 0.0, 0.0
     for path in sorted(CLIPS.iterdir()):
         os.chdir(old)
         theirs = dynatile("analyze", path, "-o", old / path.stem)[0]
@@ -72,7 +72,7 @@ def all_clips() -> None:
         ours = dynatile("analyze", path, "-o", WORK / path.stem)[0]
         print(f"     {path.name}: {ours:.1f} s against {theirs:.1f} s", flush=True)
         before, now = before + theirs, now + ours
-    target(f"all clips: {now / before:.2f} times the last release's {before:.0f} s (under 1)", now < before)
+    target(f"all clips: {now / before:.2f} times the first release's {before:.0f} s (under 1)", now < before)
 
 
 def drawing() -> None:
