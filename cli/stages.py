@@ -10,8 +10,7 @@ from ..core.base.gauge import Stage
 _LOOKING = [Stage("Looking at the clip", 18, 5)]
 _TILING = [
     Stage("Reading the loop", 4, 4),
-    Stage("Flattening", 3),
-    Stage("Looping", 7, 10),
+    Stage("Looping", 10, 10),
     Stage("Cutting seams", 12, 9),
 ]
 _STORING = [Stage("Writing", 8, 3)]
@@ -86,7 +85,7 @@ def stages(args: Namespace) -> list[Stage]:
         from ..core.kinds.edits.chain import read_chain
 
         clips = sum(not state.once for state in read_chain(args.states).states)
-        return [*(_LOOKING + _TILING[:3]) * clips, *_PLANS["mix"]]
+        return [*(_LOOKING + _TILING[:2]) * clips, *_PLANS["mix"]]
     if args.command == "render":
         return writing("Rendering", 300)
     return _PLANS.get(args.command) or writing("Writing", 40)

@@ -121,3 +121,11 @@ def _rlimit_room() -> Iterator[int]:
             limit = resource.getrlimit(kind)[0]
             if limit != resource.RLIM_INFINITY:
                 yield limit - taken.get(figure, 0) * 1024
+
+
+def return_memory() -> None:
+    """Hand freed memory back to the system. The GNU C library keeps it for the threads that had it."""
+    if sys.platform == "linux":
+        import ctypes
+
+        getattr(ctypes.CDLL(None), "malloc_trim", int)(0)

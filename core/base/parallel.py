@@ -50,6 +50,13 @@ class _Sharing:
 _sharing = _Sharing()
 
 
+@contextmanager
+def meanwhile(work: Callable[[], R]) -> Iterator[Callable[[], R]]:
+    """Do `work`, which reports nothing, beside the block. Gives a function that waits for its result."""
+    with ThreadPoolExecutor(1) as pool:
+        yield pool.submit(work).result
+
+
 def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Like `map`, in order, on all cores. It reads only a few items ahead, so it can stream a clip."""
     count = workers()

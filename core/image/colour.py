@@ -20,7 +20,10 @@ def white(dtype: DTypeLike) -> float:
 
 def to_float(pixels: np.ndarray) -> np.ndarray:
     """A new float32 array with white at 1."""
-    return np.multiply(pixels, np.float32(1 / white(pixels.dtype)), dtype=np.float32)
+    floats = np.array(pixels, np.float32)  # quicker than converting as it multiplies
+    if pixels.dtype.kind == "u":
+        floats *= np.float32(1 / white(pixels.dtype))
+    return floats
 
 
 def from_float(pixels: np.ndarray, dtype: DTypeLike) -> np.ndarray:
@@ -47,6 +50,15 @@ def to_srgb(linear: np.ndarray) -> np.ndarray:
     """Apply the sRGB curve to linear float colour values."""
     curved = 1.055 * np.maximum(linear, 0) ** (1 / 2.4) - 0.055
     return np.where(linear <= 0.0031308, linear * 12.92, curved).astype(np.float32)
+
+
+def channel_moments(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the standard deviation of each channel of [..., column, up to 4 channels].
+
+    NumPy takes twenty times as long to reduce all but so short a last axis.
+    """
+    mean, deviation = cv2.meanStdDev(pixels.reshape(-1, *pixels.shape[-2:]))
+    return mean.ravel(), deviation.ravel()
 
 
 def grey(pixels: np.ndarray) -> np.ndarray:

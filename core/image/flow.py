@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ..base.parallel import parallel_map
-from .colour import from_float, grey, to_float
+from .colour import channel_moments, from_float, grey, to_float
 
 # OpenCV's DIS flow needs room for its patches at its coarsest scale.
 SMALLEST_SIDE = 32
@@ -67,7 +67,7 @@ def features(frames: np.ndarray, following: np.ndarray | None = None, rough: boo
         # Flow is a guess where the picture is flat, and nobody sees it there.
         edges = np.stack([_edge_strength(frame) for frame in frames])
         motion *= (edges / (edges + edges.mean() / 2 + 1e-6))[..., None]
-        spread = np.mean(np.square(frames - frames.mean((0, 1, 2), dtype=np.float64).astype(np.float32)))
+        spread = np.mean(np.square(channel_moments(frames)[1]))
         speed = np.mean(np.square(motion)) * 2 + SLOWEST_FLOW**2
         motion *= np.float32(np.sqrt(FLOW_SHARE * spread * frames.shape[3] / speed))
     return np.concatenate([frames, motion], axis=3)

@@ -76,17 +76,22 @@ def _sweep(cost: np.ndarray, cyclic: bool) -> np.ndarray:
 def _best_paths(cost: np.ndarray) -> np.ndarray:
     """The exact cheapest path along the second axis, moving at most one label a step (3.36)."""
     first, second, labels, batch = cost.shape
-    totals = np.empty((second, first, labels, batch), np.float32)
-    totals[0] = cost[:, 0]
+    # A label of endless cost on either side keeps the paths in.
+    totals = np.empty((second, first, labels + 2, batch), np.float32)
+    totals[:, :, [0, -1]] = np.inf
+    totals[0, :, 1:-1] = cost[:, 0]
     for index in range(1, second):
-        np.add(_relax(totals[index - 1]), cost[:, index], out=totals[index])
-    path = np.empty((first, second, batch), np.float32)
-    label = totals[-1].argmin(1)[:, None]
-    moves = np.array([0, -1, 1])[:, None]
-    for index in range(second - 1, -1, -1):
-        path[:, index] = label[:, 0]
-        if index:
-            reachable = np.clip(label + moves, 0, labels - 1)
-            arrival = np.take_along_axis(totals[index - 1], reachable, 1) + STEP_COST * np.abs(moves)
-            label = np.take_along_axis(reachable, arrival.argmin(1)[:, None], 1)
-    return path
+        before = totals[index - 1]
+        best = np.minimum(before[:, :-2], before[:, 2:])
+        best += np.float32(STEP_COST)
+        np.add(np.minimum(best, before[:, 1:-1], out=best), cost[:, index], out=totals[index, :, 1:-1])
+    # Paths are followed back by their places in one step's totals, which is quicker than by their labels.
+    starts = np.arange(first)[:, None] * (labels + 2) * batch + np.arange(batch)
+    places = np.empty((second, first, batch), np.intp)
+    places[-1] = starts + totals[-1].argmin(1) * batch
+    moves = np.array([0, -batch, batch])[:, None, None]
+    for index in range(second - 1, 0, -1):
+        level, lower, higher = totals[index - 1].take(places[index] + moves)
+        moved = np.minimum(lower, higher) + np.float32(STEP_COST) < level
+        places[index - 1] = places[index] + np.where(lower <= higher, -batch, batch) * moved
+    return ((places - starts) // batch - 1).swapaxes(0, 1).astype(np.float32, order="C")

@@ -17,7 +17,7 @@ from ..kinds.tiled.analysis import Known, analyze_toroid
 from ..kinds.tiled.preview import preview
 from ..kinds.tiled.settings import ToroidSettings
 from ..kinds.tiled.trial import Trial
-from ..kinds.tiled.verdict import give_verdict
+from ..kinds.tiled.verdict import give_verdict, sample_runs
 from ..media import read_clip
 from ..media.clip import Clip
 from ..media.settings import ReadingSettings
@@ -72,11 +72,13 @@ def _tiled(clip: Clip, chosen: dict[type, Any], avoid: Clip | None) -> tuple[Tex
 def _toroid(
     source: Clip, prepared: Prepared, settings: ToroidSettings, trial: Trial | None = None
 ) -> Texture:
+    # These are read first, as the analysis lets go of the frames that are held.
+    own, first = sample_runs(prepared.clip), source.frame(prepared.trim[0])
     texture = analyze_toroid(
         prepared.clip, prepared.axes, settings, prepared.avoid, Known(prepared.small, trial, prepared.reduced)
     )
-    large = give_verdict(texture, prepared.clip)
-    texture.preview = preview(texture, large, source.frame(prepared.trim[0]), prepared.corners)
+    large = give_verdict(texture, own)
+    texture.preview = preview(texture, large, first, prepared.corners)
     return texture
 
 

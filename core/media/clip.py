@@ -1,7 +1,7 @@
 """The Clip: frames with a rate and a colour encoding, read on demand."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -31,6 +31,8 @@ class Clip:
     dtype: np.dtype = np.dtype(np.uint8)
     name: str = "clip"
     """What messages call it: the file's name."""
+    let_go: Callable[[], None] = field(default=lambda: None, kw_only=True)
+    """Frees the frames that are `held` beneath it. It can still be read."""
 
     @classmethod
     def from_array(cls, frames: np.ndarray, fps: float = DEFAULT_FPS, name: str = "clip") -> "Clip":
@@ -92,16 +94,21 @@ class Clip:
         kept: dict[int, np.ndarray] = {}
         room = budget // (self.width * self.height * self.channels * self.dtype.itemsize)
 
+        def let_go() -> None:
+            nonlocal room
+            room = 0
+            kept.clear()
+
         def read(start: int, stop: int) -> Iterator[np.ndarray]:
-            while start < stop and start in kept:
-                yield kept[start]
+            while start < stop and (frame := kept.get(start)) is not None:
+                yield frame
                 start += 1
             for index, frame in enumerate(self.read(start, stop) if start < stop else (), start):
                 if len(kept) < room:
                     kept[index] = frame
                 yield frame
 
-        return replace(self, read=read)
+        return replace(self, read=read, let_go=let_go)
 
     def map(self, change: Callable[[int, np.ndarray], np.ndarray]) -> "Clip":
         """Each frame passed through `change(index, frame)`, on all cores. Size and depth may change."""

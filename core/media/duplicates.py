@@ -45,6 +45,11 @@ class Thinned(Clip):
     """How many frames there were."""
     sources: Callable[[], list[int]] = field(default=list)
     """For each frame, which of those it is. This decodes the clip once."""
+    hold: Callable[[float], Clip] | None = None
+
+    def held(self, budget: float) -> Clip:
+        """The frames are held beneath the thinning, where a video has a smaller form of them."""
+        return self.hold(budget) if self.hold else super().held(budget)
 
 
 def without_duplicates(clip: Clip, name: object) -> Clip:
@@ -52,10 +57,20 @@ def without_duplicates(clip: Clip, name: object) -> Clip:
     cadence = _find_cadence(clip)
     if cadence is None:
         return clip
+    thinned = _thinned(clip, cadence)
+    report.note(
+        f"{name}: {np.sum(~cadence)} in every {len(cadence)} frames only repeat the one before, so its "
+        f"{len(clip)} frames are read as {len(thinned)}, at {thinned.fps:.4g} a second. "
+        f"{fix('keep_duplicates', True)} keeps them all."
+    )
+    return thinned
+
+
+def _thinned(clip: Clip, cadence: np.ndarray) -> Thinned:
     # Frame 0 stands alone, and each cycle then holds the steps into its own frames.
     edges = np.array([0, *range(1, len(clip), len(cadence)), len(clip)])
     slots = np.array([1, *(np.sum(cadence[: stop - start]) for start, stop in pairwise(edges[1:]))])
-    firsts = np.cumsum([0, *slots])
+    firsts, chosen = np.cumsum([0, *slots]), {0: [0.0]}
 
     def numbered(start: int, stop: int) -> Iterator[tuple[int, np.ndarray]]:
         if start >= stop:
@@ -66,16 +81,12 @@ def without_duplicates(clip: Clip, name: object) -> Clip:
         for cycle in range(low, high + 1):
             run = [last, *islice(frames, edges[cycle + 1] - edges[cycle] if cycle else 0)]
             last, origin = run[-1], max(int(edges[cycle]) - 1, 0)
-            places = _places(run, slots[cycle]) if cycle else [0.0]
-            for place in places[max(start - firsts[cycle], 0) : stop - firsts[cycle]]:
+            if cycle not in chosen:
+                chosen[cycle] = _places(run, slots[cycle])
+            for place in chosen[cycle][max(start - firsts[cycle], 0) : stop - firsts[cycle]]:
                 yield origin + round(place), _between(run, place)
 
     length, fps = int(firsts[-1]), clip.fps * float(np.mean(cadence))
-    report.note(
-        f"{name}: {np.sum(~cadence)} in every {len(cadence)} frames only repeat the one before, so its "
-        f"{len(clip)} frames are read as {length}, at {fps:.4g} a second. {fix('keep_duplicates', True)} "
-        "keeps them all."
-    )
     whole = Thinned(**{item.name: getattr(clip, item.name) for item in fields(Clip)})
     return replace(
         whole,
@@ -84,6 +95,7 @@ def without_duplicates(clip: Clip, name: object) -> Clip:
         fps=fps,
         before=len(clip),
         sources=cache(lambda: [source for source, _ in numbered(0, length)]),
+        hold=lambda budget: _thinned(clip.held(budget), cadence),
     )
 
 

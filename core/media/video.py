@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 from pathlib import Path
@@ -47,7 +47,7 @@ class VideoClip(Clip):
         if not (self.video and self.video.plain):
             return super().held(budget)
         self.video.room = budget
-        return self
+        return replace(self, let_go=self.video.let_go)
 
 
 def read_video(path: Path, fps: float | None, alpha: str | None = None) -> Clip:
@@ -92,6 +92,10 @@ class _Video:
                 raise no_frames(path)
             self._describe(source, probed)
         self._index([frame.pts for frame in probed])
+
+    def let_go(self) -> None:
+        self.room = 0.0
+        self.kept.clear()
 
     def _describe(self, source: Source, probed: list[av.VideoFrame]) -> None:
         first, stream = probed[0], source.stream

@@ -73,12 +73,8 @@ def find_exposure(frames: np.ndarray, fps: float, asked: bool = False) -> Exposu
         cv2.resize(frame, (BLOCK_SIDE * BLOCKS, BLOCK_SIDE * BLOCKS), interpolation=cv2.INTER_AREA)
         for frame in frames
     ]
-    blocks = (
-        np.reshape(small, (-1, BLOCKS, BLOCK_SIDE, BLOCKS, BLOCK_SIDE, 3))
-        .mean((2, 4))
-        .reshape(len(frames), -1, 3)
-        / 255
-    )
+    rows = np.reshape(small, (-1, BLOCK_SIDE, BLOCKS, BLOCK_SIDE, 3)).mean(1)
+    blocks = rows.mean(2).reshape(len(frames), -1, 3) / 255
     lit = blocks.mean((0, 2)) > DARK
     if not lit.any():
         return None

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice
+from functools import cache
 
 import numpy as np
 
+from ..base.parallel import meanwhile
 from ..image.blend import blendable
 from ..image.colour import from_float
 from ..image.cut import cut_between, standing
@@ -39,13 +40,20 @@ def close_loop(clip: Clip, loop: Loop, even: bool = True) -> Clip:
     """One period of the loop. It starts at frame `start + overlap` and ends with the change-over."""
     plain = loop.length - loop.overlap
 
+    @cache
+    def ending() -> Clip:
+        outgoing, incoming = (
+            list(clip.read(at, at + loop.overlap)) for at in (loop.start + loop.length, loop.start)
+        )
+        return change_over(outgoing, incoming, even)
+
     def read(start: int, stop: int) -> Iterator[np.ndarray]:
+        first = loop.start + loop.overlap
         if stop <= plain:
-            yield from clip.read(loop.start + loop.overlap + start, loop.start + loop.overlap + stop)
+            yield from clip.read(first + start, first + stop)
             return
-        frames = clip.read(loop.start, loop.stop)
-        incoming = list(islice(frames, loop.overlap))
-        yield from (frame for index, frame in enumerate(islice(frames, plain)) if index >= start)
-        yield from change_over(list(frames), incoming, even).read(max(0, start - plain), stop - plain)
+        with meanwhile(ending) as found:
+            yield from clip.read(first + start, first + plain) if start < plain else ()
+            yield from found().read(max(0, start - plain), stop - plain)
 
     return replace(clip, read=read, length=loop.length)

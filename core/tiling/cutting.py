@@ -115,7 +115,9 @@ def _strips(
     moving = np.reshape(flows, (*shape[:2], *grid[::-1], 2)).transpose(
         (0, 3, 2, 1, 4) if axis else (0, 2, 3, 1, 4)
     )
-    return np.concatenate([blocks.reshape(*blocks.shape[:4], -1), moving], axis=4), 8 * _squared(step)
+    return np.concatenate([blocks.reshape(*blocks.shape[:4], -1), moving], axis=4), np.ascontiguousarray(
+        8 * _squared(step)
+    )
 
 
 def _reduced(strip: np.ndarray, size: tuple[int, int]) -> np.ndarray:
@@ -153,6 +155,7 @@ class _Cutter:
         self.level = self._errors(far.mean(2, keepdims=True), near.mean(2, keepdims=True))[:, :, 0]
         self.far_slope = self._kept(far_slope)
         self.near_slope = np.concatenate([self._kept(values) for values in self._phased(near_slope)], axis=3)
+        self.near_busy = self.near_slope.mean(2)
 
     def _smoothed(self, values: np.ndarray) -> np.ndarray:
         """[time, knot, variant] blurred round the loop and along the seam."""
@@ -186,7 +189,8 @@ class _Cutter:
     def cut(self, patch: int) -> tuple[np.ndarray, np.ndarray]:
         """From one patch to every variant: uint8 ramps [time, variant, knot, 2], and the misfit left."""
         error = np.ascontiguousarray(self.error[:, :, :, patch])
-        slope = (self.near_slope + self.far_slope[:, :, :, patch, None]) / 2
+        slope = self.near_slope + self.far_slope[:, :, :, patch, None]
+        slope /= 2
         positions, feather, usual_slope = error.shape[2], FEATHER * self.softness, slope.mean() + 1e-9
         typical = float(
             np.clip(feather * np.sqrt(error.mean() / 2 / usual_slope), 0.5, positions / WIDEST_FEATHER_PARTS)
@@ -213,7 +217,7 @@ class _Cutter:
         )
         # Where the sides differ in level or in detail all the way across, as at the end of a wave, no
         # position hides the seam.
-        busy, other = self.near_slope.mean(2), self.far_slope[:, :, :, patch, None].mean(2)
+        busy, other = self.near_busy, self.far_slope[:, :, :, patch, None].mean(2)
         unlike = np.abs(self._smoothed(busy - other)) / (self._smoothed(busy + other) + usual_slope / 2)
         wide = (
             WIDENING * self.softness * np.maximum(level / (left + self.unrelated / LEVEL_FLOOR_PARTS), unlike)

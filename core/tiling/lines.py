@@ -60,7 +60,7 @@ def evened_lines(pages: Clip, axes: Axes) -> Clip:
     def as_rows(picture: np.ndarray) -> np.ndarray:
         return cv2.transpose(picture) if axes == Axes.XT else picture
 
-    frames = list(pages)  # once, as each read of a closed loop finds its change-over anew
+    frames = list(pages)
     looks = spread_out(len(pages), int(THRIFT * pages.width * pages.height))
     correction = _correction([as_rows(grey(frames[time])) for time in looks])
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from ..base.parallel import parallel_map
+from ..image.colour import channel_moments
 from ..image.cut import FEATHER
 from ..image.distances import squared_distances
 from ..image.flow import features, fit_size, shrink
@@ -102,7 +103,7 @@ def find_loop(
     liveliness = uniform_filter1d(np.append(change, change[-1]) / change.mean(), overlap, mode="nearest")
     unusual = _unusual(frames)
     shortness = keenness * SHORTNESS_COST * max(1, SHORT_SECONDS * fps / longest)
-    contrast = frames[:, ::4, ::4].std((1, 2)).mean(1) + CHANGE_FLOOR
+    contrast = np.array([channel_moments(frame[::4, ::4])[1].mean() for frame in frames]) + CHANGE_FLOOR
     best = (np.inf, Loop(0, longest, overlap))
     for length in range(longest, shortest - 1, -1):
         error = _running_mean(np.diagonal(distance, length), overlap) / unrelated

@@ -5,7 +5,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..image.areas import Slices
-from ..image.colour import grey
+from ..image.colour import channel_moments, grey
 from .lattice import Lattice
 from .rarity import rarity
 
@@ -77,9 +77,8 @@ def choose_patches(
         ]
     )
     oddness += STRIKING_WEIGHT * still * _striking(small, windows, np.sqrt(width * height))
-    over = (0, *(axis + 1 for axis, name in enumerate("yx") if name in lattice.axes))
-    pattern = small - small.mean(over, keepdims=True, dtype=np.float64).astype(np.float32)
-    pattern = pattern[:: max(1, len(small) // COMPARED_FRAMES)]
+    level = small.mean(0, np.float64).mean(lattice.axes.over, keepdims=True).astype(np.float32)
+    pattern = small[:: max(1, len(small) // COMPARED_FRAMES)] - level
     patches = [pattern[:, rows, columns] for rows, columns in windows]
     errors = [
         _edge_errors(
@@ -103,14 +102,14 @@ def choose_patches(
         common @ common.T / (width * height * (np.square(grey(small[..., :3]).std()) / 2 + CONTRAST_FLOOR**2))
     )
 
-    shares = np.array([energy[window].mean((0, 1))[1:] + ENERGY_FLOOR for window in windows])
+    shares = np.array([channel_moments(energy[window])[0][1:] + ENERGY_FLOOR for window in windows])
     # An odd thing that stays in its place is no part of the whole, or patches would be asked for its motion.
     typical = 1 / (1 + still * np.square(odd / ODD) ** 2)
     shares /= np.average(energy.reshape(-1, 3), 0, typical.ravel())[1:] + ENERGY_FLOOR
 
     # The mean colour counts as a share too, so that a sky keeps its blue.
     colours = small[..., :3].mean(0)
-    tints = np.array([colours[window].mean((0, 1)) for window in windows]) - colours.mean((0, 1))
+    tints = np.array([channel_moments(colours[window])[0] for window in windows]) - colours.mean((0, 1))
     shares = np.hstack(
         [shares, 1 + TINT_SHARE * tints / (colours.mean() + colours.std() + CONTRAST_FLOOR)]
     ).clip(ENERGY_FLOOR)

@@ -10,7 +10,7 @@ import numpy as np
 from ..base.axes import Axes
 from ..base.parallel import parallel_map
 from ..image.blend import measured_gain, softness
-from ..image.colour import to_float
+from ..image.colour import channel_moments, to_float
 from ..image.flow import features, fit_size
 from ..image.resize import reduce
 from ..media import write_raw
@@ -256,7 +256,7 @@ def find_tiling(
         origins = choose_patches(small, energy, (width, height), lattice, candidates, patches, still)
     footage = Footage(banks, motion, still, softness(colour, lattice.axes))
     seams = cut_seams(footage, lattice, origins, phases)
-    mean = tuple(colour[..., :3].mean((0, 1, 2), dtype=np.float64).tolist())
+    mean = tuple(channel_moments(colour[..., :3])[0].tolist())
     tiling = Tiling(lattice, origins, phases, seams, np.empty(0), mean, 0.0, still).rearranged(seed, side)
     # One mean holds only where the picture is even in both directions and solid.
     even = lattice.axes == Axes.XYT and not see_through(colour)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
-from ...base.limits import need_memory
+from ...base.limits import need_memory, return_memory
 from ...base.message import control, fix
 from ...base.parallel import parallel_map
 from ...base.report import note, track, unheard
@@ -88,31 +88,22 @@ def analyze_toroid(
         recipe = VEIL
     storage = _storage(clip, small, axes, recipe, settings)
     loop = _loop(small[:: storage.stride], clip.fps / storage.stride, storage, phases)
-    stored = _stored(clip, axes, storage, loop, known)
-    size = stored.width, stored.height
+    size = storage.size(clip)
     journey = _journey(size, velocity * size * storage.stride, loop, phases)
-    travel = _travel(stored, journey, recipe)
-    # Light stays put while a texture travels through it, but goes with one that the camera passes.
-    if recipe.veil or (journey and not any(travel)):
-        pages = _closed(stored, loop, journey, axes)
-        pages, tone = _flattened(unveiled(pages) if recipe.veil else pages, axes, recipe)
-    else:
-        stored, tone = _flattened(stored, axes, recipe)
-        pages = _closed(stored, loop, journey, axes)
-    if tone and axes != Axes.XYT:
-        pages = evened_lines(pages, axes)
-    atlas = _packed(
-        pages, journey.phases if journey else _divisor(len(pages), phases), axes, recipe, settings
-    )
+    pages, tone, travel = _pages(_stored(clip, axes, storage, loop, known), loop, journey, axes, recipe)
+    count, width = len(pages), pages.width
+    atlas = _packed(pages, journey.phases if journey else _divisor(count, phases), axes, recipe, settings)
+    del pages  # as large as the atlas
+    return_memory()
     texture = ToroidTexture(
         kind="toroid",
         size=(clip.width, clip.height),
-        frames=len(pages) * storage.stride,
+        frames=count * storage.stride,
         fps=clip.fps,
         axes=axes,
         alpha=clip.alpha,
         atlas=atlas.sampled(Sampling((size[0] / clip.width, size[1] / clip.height), storage.stride)),
-        tiling=_tiling(atlas, pages.width, axes, recipe, still, patches, settings.seed, usable, clip),
+        tiling=_tiling(atlas, width, axes, recipe, still, patches, settings.seed, usable, clip),
         travel=travel,
         about={"subject": "waterfall"} if recipe.veil else {},
     )
@@ -203,17 +194,33 @@ def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) 
         return storage.reduced(deblock(frame, blocks) if blocks else frame, size)
 
     frames = list(track(parallel_map(stored, part.every(storage.stride)), "Reading the loop", count))
+    clip.let_go()
+    return_memory()
     return Clip.from_list(frames, clip.fps / storage.stride, clip.name)
 
 
+def _pages(
+    stored: Clip, loop: Loop, journey: Journey | None, axes: Axes, recipe: Recipe
+) -> tuple[Clip, Tone | None, tuple[int, int]]:
+    """The stored frames as an even, closed loop; the correction that evened it; and its travel."""
+    travel = _travel(stored, journey, recipe)
+    # Light stays put while a texture travels through it, but goes with one that the camera passes.
+    if recipe.veil or (journey and not any(travel)):
+        pages = _closed(stored, loop, journey, axes)
+        pages, tone = _flattened(unveiled(pages) if recipe.veil else pages, axes, recipe)
+    else:
+        stored, tone = _flattened(stored, axes, recipe)
+        pages = _closed(stored, loop, journey, axes)
+    return evened_lines(pages, axes) if tone and axes != Axes.XYT else pages, tone, travel
+
+
 def _flattened(clip: Clip, axes: Axes, recipe: Recipe) -> tuple[Clip, Tone | None]:
-    """The frames evened out along the axes that tile, and the correction that did so."""
+    """The frames, evened out along the axes that tile as they are read, and the correction that did so."""
     if axes == Axes.T or (seen := survey(clip)).see_through:
         return clip, None
     tone = find_tone(seen, axes, breadth=recipe.breadth)
     warn_if_recoloured(tone)
-    frames = track(clip.map(tone.resized(clip.width, clip.height).apply), "Flattening")
-    return Clip.from_list(list(frames), clip.fps, clip.name), tone
+    return clip.map(tone.resized(clip.width, clip.height).apply), tone
 
 
 def _journey(size: tuple[int, ...], velocity: np.ndarray, loop: Loop, phases: int) -> Journey | None:

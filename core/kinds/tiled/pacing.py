@@ -58,7 +58,7 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     layout, stride = texture.atlas.layout, texture.atlas.sampling.stride
     if layout.frames < FEWEST_PAGES or layout.sequence:
         return texture
-    small = _small([texture.atlas.page(page) for page in range(layout.frames)])
+    small = small_pages([texture.atlas.page(page) for page in range(layout.frames)])
     distance = plain_distances(small[:, ::2, ::2])
     if not distance.any():
         return texture
@@ -91,7 +91,8 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     return replace(texture, playback=playback, noise=varying_noise(seed))
 
 
-def _small(pages: list[np.ndarray]) -> np.ndarray:
+def small_pages(pages: list[np.ndarray]) -> np.ndarray:
+    """Pages at the size of a survey, as float32 [time, row, column, channel]."""
     size = fit_size(pages[0].shape[1], len(pages[0]), SURVEY_PIXELS)
     return to_float(np.stack(list(parallel_map(lambda page: reduce(page, size), pages))))
 
@@ -118,7 +119,7 @@ def _listed(
     bridges = [page for pages in parallel_map(bridge, jumps) for page in pages]
     for number, page in enumerate(bridges):
         atlas.put(page, number, 1)
-    pages = np.concatenate([small, _small(bridges)])
+    pages = np.concatenate([small, small_pages(bridges)])
     order = walk(jumps, length, overlap, seed)
     return replace(
         texture,

@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ...base.axes import Axes
-from ...image.colour import grey
+from ...image.colour import channel_moments, grey
 from ...media.clip import Clip
 from ...tiling.survey import still_share
 from ...tiling.veil import LASTING_FRAMES, quick_flow
@@ -29,7 +29,7 @@ def subject_of(pages: np.ndarray, fps: float, axes: Axes, rooted: bool) -> str |
     """One of fire, smoke, water, waterfall and foliage, for small float32 RGB pages. None if in doubt."""
     if len(pages) < LASTING_FRAMES or min(pages.shape[1:3]) < 16:
         return None
-    mean = pages.mean((0, 1, 2), dtype=np.float64).astype(np.float32)
+    mean = channel_moments(pages)[0].astype(np.float32)
     hue, saturation, _ = cv2.cvtColor(mean[None, None], cv2.COLOR_RGB2HSV)[0, 0]
     some, luma = pages[:: 1 + len(pages) // 12], grey(pages)
     lag = int(np.clip(MOMENT * fps, 1, len(pages) // 2))

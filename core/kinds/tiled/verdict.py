@@ -7,9 +7,9 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.message import control, fix, tool
-from ...base.parallel import parallel_map
+from ...base.parallel import meanwhile, parallel_map
 from ...base.report import warn
-from ...image.colour import grey, to_float, white
+from ...image.colour import channel_moments, grey, white
 from ...image.flow import fit_size
 from ...image.resize import reduce
 from ...media.clip import Clip
@@ -17,9 +17,9 @@ from ...quality.figures import fine_detail, forms, grid, repeat
 from ...texture.atlas import Sampling
 from ...tiling.drawing import draw_tiling
 from ...tiling.playback import Deck
-from ...tiling.survey import SURVEY_PIXELS, is_rooted
+from ...tiling.survey import is_rooted
 from ...tiling.tone import Tone
-from .pacing import FEWEST_PAGES
+from .pacing import FEWEST_PAGES, small_pages
 from .subject import subject_of
 from .texture import ToroidTexture
 
@@ -70,53 +70,52 @@ def warn_if_recoloured(tone: Tone) -> None:
         )
 
 
-def give_verdict(texture: ToroidTexture, source: Clip) -> np.ndarray:
-    """Record the figures of a texture beside its `source`, and report each fault. Gives an enlargement."""
-    size = fit_size(*texture.atlas.layout.page, SURVEY_PIXELS)
-    pages = to_float(
-        np.stack(
-            list(parallel_map(lambda page: reduce(page, size)[..., :3], texture.atlas.clip(texture.fps)))
-        )
-    )
-    rooted = is_rooted(pages)
-    _warn_of_pages(texture, pages)
-    rate = texture.fps / texture.atlas.sampling.stride
-    texture.about.setdefault("subject", subject_of(pages, rate, texture.axes, rooted))
-    times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
-    large = [
-        draw_tiling(
-            texture.tiling,
-            texture.atlas.sampled(Sampling(stride=texture.atlas.sampling.stride)),
-            time,
-            stored_size(texture, TIMES),
-            seed,
-        )
-        for seed, time in enumerate(times)
-    ]
+def sample_runs(source: Clip) -> list[list[np.ndarray]]:
+    """The few short runs of footage that a verdict needs."""
     starts = np.unique(np.linspace(0, max(0, len(source) - RUN), 2 * LOOKS + 1)[1::2].astype(int)).tolist()
-    own = [list(source.trim(start, start + RUN)) for start in starts]
-    found = _close_figures(texture, own, times)
-    if texture.axes != Axes.T:
-        size = fit_size(*stored_size(texture, 1), SHAPE_PIXELS)
-        wide = tuple(
-            side * TIMES if tiles else side for side, tiles in zip(size, texture.axes.tiles, strict=True)
-        )
-        theirs, ours = (
-            [grey(reduce(run[0], size)) for run in own],
-            [grey(reduce(p, (wide[0], wide[1]))) for p in large],
-        )
-        found |= {
-            "repeat": repeat(ours[:1], texture.axes),
-            "forms": forms(theirs, ours),
-            "grid": grid(theirs, ours, texture.axes),
-        }
+    return [list(source.trim(start, start + RUN)) for start in starts]
+
+
+def give_verdict(texture: ToroidTexture, own: list[list[np.ndarray]]) -> np.ndarray:
+    """Record a texture's figures beside its `sample_runs`, and report each fault. Gives an enlargement."""
+    with meanwhile(lambda: _figures(texture, own)) as measured:
+        pages = small_pages(list(texture.atlas.clip(texture.fps)))[..., :3]
+        rooted = is_rooted(pages)
+        _warn_of_pages(texture, pages)
+        rate = texture.fps / texture.atlas.sampling.stride
+        texture.about.setdefault("subject", subject_of(pages, rate, texture.axes, rooted))
+        found, large = measured()
     texture.about["figures"] = {name: round(value, 2) for name, value in found.items()}
     if (
         np.std(own[0][0][::4, ::4], (0, 1)).max() > 0
         and texture.tiling.patches + (texture.axes == Axes.T) > 1
     ):
         _warn_of_figures(found, texture.axes, rooted)
-    return large[0]
+    return large
+
+
+def _figures(texture: ToroidTexture, own: list[list[np.ndarray]]) -> tuple[dict[str, float], np.ndarray]:
+    """The figures, and one of the enlargements that they were measured on."""
+    times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
+    stored = texture.atlas.sampled(Sampling(stride=texture.atlas.sampling.stride))
+
+    def enlarged(look: int) -> np.ndarray:
+        return draw_tiling(texture.tiling, stored, times[look], stored_size(texture, TIMES), look)
+
+    found, large = _close_figures(texture, own, times), enlarged(0)
+    if texture.axes != Axes.T:
+        size = fit_size(*stored_size(texture, 1), SHAPE_PIXELS)
+        wide, high = (
+            side * TIMES if tiles else side for side, tiles in zip(size, texture.axes.tiles, strict=True)
+        )
+        theirs = [grey(reduce(run[0], size)) for run in own]
+        ours = [grey(reduce(enlarged(n) if n else large, (wide, high))) for n in range(len(times))]
+        found |= {
+            "repeat": repeat(ours[:1], texture.axes),
+            "forms": forms(theirs, ours),
+            "grid": grid(theirs, ours, texture.axes),
+        }
+    return found, large
 
 
 def stored_size(texture: ToroidTexture, times: float) -> tuple[int, int]:
@@ -231,7 +230,7 @@ def unevenness(frames: np.ndarray, texture: ToroidTexture) -> float:
         field = cv2.GaussianBlur(field, (0, 0), blur)
         return float(np.sqrt(np.square(field - field.mean(over, keepdims=True))[used].mean()))
 
-    pattern = float(frames[:, used].std((0, 1), dtype=np.float64).mean())
+    pattern = float(channel_moments(frames.reshape(len(frames), -1, 3).compress(used.ravel(), 1))[1].mean())
     return max(
         spread(frames.mean(0)) / (2 * pattern + CONTRAST_FLOOR),
         spread(detail) / (float(detail[used].mean()) + DETAIL_FLOOR),

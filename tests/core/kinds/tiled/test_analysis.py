@@ -7,7 +7,7 @@ from dynatile.core.base.errors import DynatileError
 from dynatile.core.base.report import Remarks, listening
 from dynatile.core.kinds.tiled import analysis
 from dynatile.core.kinds.tiled.settings import ToroidSettings
-from dynatile.core.kinds.tiled.verdict import give_verdict
+from dynatile.core.kinds.tiled.verdict import give_verdict, sample_runs
 from dynatile.core.media.clip import Clip
 from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.core.tiling.blocks import deblock
@@ -130,6 +130,6 @@ def test_no_patch_touches_what_is_to_be_avoided(source):
 def test_hard_content_gives_a_usable_result_and_a_reason(frames, warning):
     with listening(Remarks()) as remarks:
         texture = tiled(frames, patches=None)
-        give_verdict(texture, Clip.from_array(frames))
+        give_verdict(texture, sample_runs(Clip.from_array(frames)))
     assert np.abs(drawn(texture, (50, 50)).mean((0, 1, 2)) - frames.mean((0, 1, 2))).max() < 6
     assert any(warning in text for text in remarks.warnings)

@@ -16,7 +16,7 @@ from dynatile.core.kinds.tiled.analysis import Known, analyze_toroid
 from dynatile.core.kinds.tiled.recipe import Recipe
 from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.kinds.tiled.trial import Trial
-from dynatile.core.kinds.tiled.verdict import give_verdict
+from dynatile.core.kinds.tiled.verdict import give_verdict, sample_runs
 from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
 from known_footage import GRASS, WATER, flames, ground, moved, noise, paint, ripples, swaying
@@ -106,7 +106,7 @@ def test_the_verdict_is_measured_on_the_result():
     wallpaper = replace(good, tiling=replace(good.tiling, arrangement=0 * good.tiling.arrangement), about={})
     for texture, warnings in ((good, 0), (wallpaper, 1)):
         with listening(Remarks()) as said:
-            give_verdict(texture, Clip.from_array(source))
+            give_verdict(texture, sample_runs(Clip.from_array(source)))
         assert len(said.warnings) == warnings
     assert "grid" in said.warnings[0] and "--crop" in said.warnings[0]
     assert good.about["figures"]["repeat"] < 0.3 < 0.9 < wallpaper.about["figures"]["repeat"]
@@ -118,7 +118,7 @@ def test_cells_that_all_hold_the_same_lasting_shapes_get_a_warning(cell, warned)
     trial = Trial(Recipe(cell=cell), {}, source.frame(0), np.zeros(2))
     texture = analyze_toroid(source, Axes.XYT, ToroidSettings(patches=5), known=Known(trial=trial))
     with listening(Remarks()) as said:
-        give_verdict(texture, source)
+        give_verdict(texture, sample_runs(source))
     assert any("few shapes" in warning for warning in said.warnings) == warned
 
 
