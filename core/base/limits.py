@@ -126,6 +126,4 @@ def _rlimit_room() -> Iterator[int]:
 def return_memory() -> None:
     """Hand freed memory back to the system. The GNU C library keeps it for the threads that had it."""
     if sys.platform == "linux":
-        import ctypes
-
         getattr(ctypes.CDLL(None), "malloc_trim", int)(0)

@@ -118,13 +118,17 @@ def _contents(folder: Path) -> Iterator[str]:
 def _checksum(path: Path, name: str, length: int | None = None) -> str:
     if path.is_dir():
         return "folder"
-    total = zlib.crc32(os.fsencode(name))
-    left = path.stat().st_size if length is None else length
+    return f"{file_sum(path, zlib.crc32(os.fsencode(name)), length):08x}"
+
+
+def file_sum(path: Path, start: int = 0, length: int | None = None) -> int:
+    """The CRC-32 of a file's first `length` bytes, or of all, going on from the sum `start`."""
+    total, left = start, path.stat().st_size if length is None else length
     with path.open("rb") as file:
         while block := file.read(min(left, 1 << 20)):
             total = zlib.crc32(block, total)
             left -= len(block)
-    return f"{total:08x}"
+    return total
 
 
 def _seal(path: Path, name: str) -> bool:

@@ -46,7 +46,9 @@ def min_surface(
 
 def along_surface(volume: np.ndarray, surface: np.ndarray) -> np.ndarray:
     """The values of `volume` [first, second, label, batch] on `surface` [first, second, batch]."""
-    return np.take_along_axis(volume, np.rint(surface).astype(np.intp)[:, :, None], axis=2)[:, :, 0]
+    first, second, labels, batch = volume.shape
+    rows = np.arange(first * second).reshape(first, second, 1) * labels + np.rint(surface).astype(np.intp)
+    return volume.take(rows * batch + np.arange(batch))
 
 
 def _relax(total: np.ndarray) -> np.ndarray:

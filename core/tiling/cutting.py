@@ -1,6 +1,8 @@
 """Cut the seam between every ordered pair of patches, at every difference of phase."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import cv2
 import numpy as np
@@ -74,13 +76,19 @@ def cut_seams(footage: Footage, lattice: Lattice, origins: np.ndarray, phases: i
     table[...] = (255, 128, 255)
     misfit = np.ones((2, patches, variants), np.float32)
     axes = [axis for axis in (0, 1) if lattice.overlap[axis]]
-    cutters = parallel_map(lambda axis: _Cutter(footage, lattice, origins, phases, axis, knots), axes)
-    jobs = [(cutter, patch) for cutter in cutters for patch in range(patches)]
-    results = parallel_map(lambda job: job[0].cut(job[1]), jobs)
-    results = track(results, "Cutting seams", len(jobs)) if jobs else results
-    for (ramps, errors), (cutter, patch) in zip(results, jobs, strict=True):
-        table[:, patch, :, :, cutter.axis, :, :2] = np.roll(ramps, -patch, axis=1)[rows % len(ramps)]
-        misfit[cutter.axis, patch] = np.roll(errors, -patch)
+
+    def cuts() -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        for axis in axes:  # in turn, as the errors of one can take 150 MB
+            cut = _Cutter(footage, lattice, origins, phases, axis, knots).cut
+            # A seam that is held is so little work that threads would only wait on Python.
+            yield from map(cut, range(patches)) if steps == 1 else parallel_map(cut, range(patches))
+            del cut
+
+    jobs = list(product(axes, range(patches)))
+    results = track(cuts(), "Cutting seams", len(jobs)) if jobs else ()
+    for (ramps, errors), (axis, patch) in zip(results, jobs, strict=True):
+        table[:, patch, :, :, axis, :, :2] = np.roll(ramps, -patch, axis=1)[rows % len(ramps)]
+        misfit[axis, patch] = np.roll(errors, -patch)
     return Seams(table.reshape(variants, *table.shape[2:]), misfit)
 
 
@@ -137,7 +145,7 @@ class _Cutter:
     def __init__(
         self, footage: Footage, lattice: Lattice, origins: np.ndarray, phases: int, axis: int, knots: int
     ) -> None:
-        self.axis, self.phases, self.softness = axis, phases, footage.softness
+        self.phases, self.softness = phases, footage.softness
         self.held = footage.still > STILL
         size = (lattice.patch[0], lattice.overlap[1]) if axis else (lattice.overlap[0], lattice.patch[1])
         beyond = lattice.cell[axis] * np.eye(2, dtype=int)[axis]
@@ -152,7 +160,7 @@ class _Cutter:
         change = float(_squared(np.diff(near, axis=0)).mean()) / self.unrelated if len(near) > 1 else 1.0
         self.pace = 0.0 if self.held else float(np.clip(1 / np.sqrt(change + 1e-6), 1, len(near)))
         self.error = self._errors(far, near)
-        self.level = self._errors(far.mean(2, keepdims=True), near.mean(2, keepdims=True))[:, :, 0]
+        self.level = self._errors(far.mean(2, keepdims=True), near.mean(2, keepdims=True))[:, :, 0].clip(0)
         self.far_slope = self._kept(far_slope)
         self.near_slope = np.concatenate([self._kept(values) for values in self._phased(near_slope)], axis=3)
         self.near_busy = self.near_slope.mean(2)
@@ -168,7 +176,10 @@ class _Cutter:
         return values.mean(0, keepdims=True) if self.held else values
 
     def _errors(self, far: np.ndarray, near: np.ndarray) -> np.ndarray:
-        """Squared distances between all pairs, as one matrix product for each place and phase."""
+        """Squared distances between all pairs, as one matrix product for each place and phase.
+
+        Rounding leaves some just below 0.
+        """
         ones = np.ones((*far.shape[:4], 1), np.float32)
         far = np.concatenate([-2 * far, _squared(far)[..., None], ones], axis=4)
         near = np.ascontiguousarray(
@@ -181,14 +192,17 @@ class _Cutter:
             far = np.concatenate(far, axis=3) / np.float32(times)
             for phase, moved in enumerate(self._phased(near)):
                 errors[0, ..., phase * patches : (phase + 1) * patches] = far @ np.concatenate(moved, axis=2)
-        for time in range(0 if self.held else times):
+
+        def at(time: int) -> None:
             later = [near[(time + phase * times // self.phases) % times] for phase in range(self.phases)]
             np.matmul(far[time], np.concatenate(later, axis=3), out=errors[time])
-        return np.maximum(errors, 0, out=errors)
+
+        list(parallel_map(at, range(0 if self.held else times)))
+        return errors
 
     def cut(self, patch: int) -> tuple[np.ndarray, np.ndarray]:
         """From one patch to every variant: uint8 ramps [time, variant, knot, 2], and the misfit left."""
-        error = np.ascontiguousarray(self.error[:, :, :, patch])
+        error = np.maximum(self.error[:, :, :, patch], 0, order="C")
         slope = self.near_slope + self.far_slope[:, :, :, patch, None]
         slope /= 2
         positions, feather, usual_slope = error.shape[2], FEATHER * self.softness, slope.mean() + 1e-9

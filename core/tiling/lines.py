@@ -67,7 +67,7 @@ def evened_lines(pages: Clip, axes: Axes) -> Clip:
     def evened(page: np.ndarray) -> np.ndarray:
         colour = correction.apply(as_rows(page)[..., :3].astype(np.float32))
         result = page.copy()
-        result[..., :3] = as_rows(from_float(np.maximum(colour, 0) / white(page.dtype), page.dtype))
+        result[..., :3] = as_rows(from_float(colour / np.float32(white(page.dtype)), page.dtype))
         return result
 
     return Clip.from_list(list(parallel_map(evened, frames)), pages.fps, pages.name)

@@ -6,7 +6,6 @@ import cv2
 import numpy as np
 
 from ..base.axes import Axes
-from ..base.parallel import parallel_map
 from ..image.blend import FIERY, softness
 from ..image.colour import from_float, grey, white
 from .survey import DETAIL_SIGMA, Survey, still_share
@@ -26,8 +25,8 @@ LEAST_FLICKER = 0.015
 MOST_LIGHTING = 2.5
 MOST_GAIN = 1.8
 MOST_SHARPENING = 2.0
-# Bands of this many rows fit in the cache, and are several times faster than whole frames.
-BAND = 16
+# Bands of this many pixels fit in the cache. In smaller ones, threads would wait on Python.
+BAND_PIXELS = 64_000
 # A box blur of this many sigmas each way is near the Gaussian, and faster.
 BOX_RADIUS = 1.5
 # One frame in this many is enough to find burnt-out areas.
@@ -68,7 +67,7 @@ class Tone:
     offset: np.ndarray
     """[row, column, RGB], with white at 1."""
     steadying: np.ndarray | None = None
-    """[time, row, column, RGB]: a further gain for each frame. It stays at the reduced size."""
+    """[time, row, column, RGB]: a further gain for each frame. It is tiny, and stays so."""
 
     def resized(self, width: int, height: int) -> "Tone":
         """The same correction, ready for frames of this size."""
@@ -80,8 +79,9 @@ class Tone:
         colour, result = np.ascontiguousarray(frame[..., :3]), frame.copy()
         blurred = cv2.blur(colour, (2 * round(BOX_RADIUS * DETAIL_SIGMA) + 1,) * 2)
         steadying = None if self.steadying is None else cv2.resize(self.steadying[index], colour.shape[1::-1])
-        for top in range(0, len(frame), BAND):
-            rows = slice(top, top + BAND)
+        step = max(1, BAND_PIXELS // frame.shape[1])
+        for top in range(0, len(frame), step):
+            rows = slice(top, top + step)
             band, fine = colour[rows].astype(np.float32), blurred[rows].astype(np.float32)
             np.subtract(band, fine, out=fine)
             fine *= self.detail[rows]
@@ -99,7 +99,10 @@ class Tone:
 
     def apply_to_survey(self, frames: np.ndarray) -> np.ndarray:
         """The survey's frames corrected."""
-        return frames[..., :3] * self.gain * (1 if self.steadying is None else self.steadying) + self.offset
+        lit = frames[..., :3] * self.gain
+        if self.steadying is not None:
+            lit *= np.stack([cv2.resize(gain, lit.shape[2:0:-1]) for gain in self.steadying])
+        return lit + self.offset
 
 
 def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: float = 1.0) -> Tone:
@@ -183,13 +186,16 @@ def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
 
 def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
     """The gain that takes out each frame's wide changes, beyond those that a pattern has by chance."""
+    # Nothing narrower than the first blur counts, so all is done at the size that suits it.
+    step = max(1.0, side * FLICKER_BLUR / 2 / REDUCED_SIGMA)
+    frames, side = np.stack([_reduced(frame, step) for frame in frames]), side / step
     mean = frames.mean(0)
 
     def blurred(frame: np.ndarray) -> tuple[float, np.ndarray]:
         narrow = _smooth(frame - mean, side * FLICKER_BLUR / 2)
         return float(np.mean(narrow**2)), _smooth(narrow, side * FLICKER_BLUR * DOUBLING_BLUR)
 
-    energy, wide = map(np.array, zip(*parallel_map(blurred, frames), strict=True))
+    energy, wide = map(np.array, zip(*map(blurred, frames), strict=True))
     real = np.float32(
         np.clip((np.mean(wide**2) / (energy.mean() + 1e-12) - CHANCE_VARIANCE) / FLICKER_MARGIN, 0, 1)
     )
@@ -202,10 +208,11 @@ def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
 
 def _smooth(field: np.ndarray, sigma: float) -> np.ndarray:
     """A Gaussian blur, done at a reduced size where it is wide."""
-    height, width = field.shape[:2]
     step = max(1.0, sigma / REDUCED_SIGMA)
-    small = cv2.resize(
-        field, (round(width / step) or 1, round(height / step) or 1), interpolation=cv2.INTER_AREA
-    )
-    small = cv2.GaussianBlur(small, (0, 0), sigma / step, borderType=cv2.BORDER_REFLECT)
-    return cv2.resize(small, (width, height), interpolation=cv2.INTER_CUBIC)
+    small = cv2.GaussianBlur(_reduced(field, step), (0, 0), sigma / step, borderType=cv2.BORDER_REFLECT)
+    return cv2.resize(small, field.shape[1::-1], interpolation=cv2.INTER_CUBIC)
+
+
+def _reduced(field: np.ndarray, step: float) -> np.ndarray:
+    width, height = (round(side / step) or 1 for side in field.shape[1::-1])
+    return cv2.resize(field, (width, height), interpolation=cv2.INTER_AREA)

@@ -191,7 +191,8 @@ def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) 
 
     def stored(frame: np.ndarray) -> np.ndarray:
         frame = spread_colour(frame) if clip.alpha else frame
-        return storage.reduced(deblock(frame, blocks) if blocks else frame, size)
+        # A crop may be a view, which would keep the whole frame in memory.
+        return np.ascontiguousarray(storage.reduced(deblock(frame, blocks) if blocks else frame, size))
 
     frames = list(track(parallel_map(stored, part.every(storage.stride)), "Reading the loop", count))
     clip.let_go()

@@ -25,6 +25,7 @@ from ...tiling.loop import change_over_frames, plain_distances
 from ...tiling.playback import Playback
 from ...tiling.playlist import Playlist, closing_starts, find_jumps, walk
 from ...tiling.survey import SURVEY_PIXELS, is_rooted
+from ...tiling.tiling import Pages
 from ...tiling.variation import varying_noise
 from .texture import ToroidTexture
 
@@ -58,7 +59,7 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     layout, stride = texture.atlas.layout, texture.atlas.sampling.stride
     if layout.frames < FEWEST_PAGES or layout.sequence:
         return texture
-    small = small_pages([texture.atlas.page(page) for page in range(layout.frames)])
+    small = small_pages(texture.atlas)
     distance = plain_distances(small[:, ::2, ::2])
     if not distance.any():
         return texture
@@ -91,10 +92,15 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     return replace(texture, playback=playback, noise=varying_noise(seed))
 
 
-def small_pages(pages: list[np.ndarray]) -> np.ndarray:
-    """Pages at the size of a survey, as float32 [time, row, column, channel]."""
-    size = fit_size(pages[0].shape[1], len(pages[0]), SURVEY_PIXELS)
-    return to_float(np.stack(list(parallel_map(lambda page: reduce(page, size), pages))))
+def small_pages(atlas: Atlas) -> np.ndarray:
+    """The loop at the size of a survey, as float32 [time, row, column, channel]."""
+    return _small(atlas.page, atlas.layout.frames)
+
+
+def _small(pages: Pages, count: int) -> np.ndarray:
+    height, width = pages(0).shape[:2]
+    size = fit_size(width, height, SURVEY_PIXELS)
+    return to_float(np.stack(list(parallel_map(lambda page: reduce(pages(page), size), range(count)))))
 
 
 def _listed(
@@ -119,7 +125,7 @@ def _listed(
     bridges = [page for pages in parallel_map(bridge, jumps) for page in pages]
     for number, page in enumerate(bridges):
         atlas.put(page, number, 1)
-    pages = np.concatenate([small, small_pages(bridges)])
+    pages = np.concatenate([small, _small(bridges.__getitem__, len(bridges))])
     order = walk(jumps, length, overlap, seed)
     return replace(
         texture,

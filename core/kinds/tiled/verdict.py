@@ -79,7 +79,7 @@ def sample_runs(source: Clip) -> list[list[np.ndarray]]:
 def give_verdict(texture: ToroidTexture, own: list[list[np.ndarray]]) -> np.ndarray:
     """Record a texture's figures beside its `sample_runs`, and report each fault. Gives an enlargement."""
     with meanwhile(lambda: _figures(texture, own)) as measured:
-        pages = small_pages(list(texture.atlas.clip(texture.fps)))[..., :3]
+        pages = small_pages(texture.atlas)[..., :3]
         rooted = is_rooted(pages)
         _warn_of_pages(texture, pages)
         rate = texture.fps / texture.atlas.sampling.stride
