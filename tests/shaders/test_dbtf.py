@@ -161,6 +161,18 @@ def test_a_turned_mapping_turns_the_frame(coded):
     assert centre(scene) == pytest.approx(expected((45, 270)), abs=0.02)
 
 
+@pytest.mark.parametrize("linked", [True, False])
+@pytest.mark.parametrize(("scale", "mirror", "azimuth"), [(1, 1, 40), (-2, 1, 220), (1, -1, 140)])
+def test_the_frame_follows_scale_and_uvs_with_or_without_a_vector(coded, linked, scale, mirror, azimuth):
+    scene, _, material = lit_scene(coded, towards=(45, 40))
+    stage.add_object(scene, shapes.plane(5, 5, (0, 0, mirror, 1)), material)
+    node = group_node(material)
+    node.inputs["Scale"].default_value = scale
+    if not linked:
+        material.node_tree.links.remove(node.inputs["Vector"].links[0])
+    assert centre(scene) == pytest.approx(expected((45, azimuth)), abs=0.02)
+
+
 def test_strength_colour_shadow_and_horizon(coded):
     scene, sun, material = lit_scene(coded, towards=(60, 0))
     stage.add_object(scene, shapes.plane(5, 5, SQUARE), material)

@@ -22,7 +22,7 @@ from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.settings import RenderSettings
 from dynatile.shaders.graph import Graph
 from dynatile.shaders.images import images_in, trees_in
-from dynatile.shaders.material import group_node
+from dynatile.shaders.material import group_node, set_preset
 from known_footage import GRASS, ROCK, flames, ground, ripples, river, swaying, veiled
 from textures import psnr, shore, tiled, write_states
 
@@ -123,21 +123,39 @@ def test_the_loop_counts_the_scene_s_seconds_at_any_speed_and_rate(water):
 
 
 @pytest.mark.parametrize("engine", ["cycles", "eevee"])
-@pytest.mark.parametrize(("turn", "scale"), [(2, (1, 1, 1)), (0, (-1, 0.6, 1))], ids=["turned", "mirrored"])
-def test_the_slope_is_that_of_the_picture_however_it_is_mapped(water, engine, turn, scale):
+@pytest.mark.parametrize(
+    ("turn", "scale", "frame"),
+    [(2, (1, 1, 1), 3), (0, (-1, 0.6, 1), 3), (0, (1, 1, 1), 14)],
+    ids=["turned", "mirrored", "changing over"],
+)
+def test_the_slope_is_that_of_the_picture_however_it_is_mapped(water, engine, turn, scale, frame):
+    assert (0.3 < water.showing(frame - 1).progress < 0.9) == (frame > 3)
     scene, node, _ = flat(water, engine)
     graph = Graph(node.id_data)
     turned = {0: graph.node("ShaderNodeTexCoord")["UV"], "Rotation": (0, 0, turn), "Scale": scale}
     graph.feed(node.inputs["Vector"], graph.one("ShaderNodeMapping", turned))
-    luma = grey(render_frame(scene, 3))
+    luma = grey(render_frame(scene, frame))
     emission = next(inner for inner in graph.tree.nodes if inner.type == "EMISSION")
     graph.feed(emission.inputs["Color"], graph.outputs(node)["Slope"].mad(1 / water.unit, 0.5))
     scene.cycles.samples = scene.eevee.taa_render_samples = 8
-    slope = to_linear(render_frame(scene, 3, floats=True)) - 0.5
+    slope = to_linear(render_frame(scene, frame, floats=True)) - 0.5
     down, right = np.gradient(luma)
     for found, wanted in ((slope[..., 0], right), (slope[..., 1], -down)):
         assert np.corrcoef(found.ravel(), wanted.ravel())[0, 1] > 0.6  # slopes are of whole texels
         assert 0.7 < found.std() / wanted.std() < 1.4
+
+
+@pytest.mark.parametrize("engine", ["cycles", "eevee"])
+def test_opaque_foliage_is_solid_until_something_feeds_its_alpha(water, engine):
+    scene, node, _ = flat(water, engine)
+    scene.render.film_transparent, scene.render.image_settings.color_mode = True, "RGBA"
+    set_preset(scene.objects["Plane"].active_material, "FOLIAGE", 2.0)
+    assert render_frame(scene, 3)[..., 3].min() == 255
+    graph = Graph(node.id_data)
+    foliage = next(inner for inner in graph.tree.nodes if inner.label == "Foliage")
+    graph.feed(foliage.inputs["Alpha"], graph.node("ShaderNodeTexCoord")["UV"][0].op("GREATER_THAN", 1))
+    alpha = render_frame(scene, 3)[..., 3]
+    assert (alpha[:, :50].min(), alpha[:, :50].max(), alpha[:, 62:].min()) == (0, 0, 255)
 
 
 def test_eevee_draws_it_with_no_lines(water):

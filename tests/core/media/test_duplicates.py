@@ -74,3 +74,12 @@ def test_a_mask_made_for_every_frame_stays_in_step(tmp_path):
 )
 def test_stock_clips(data, name, fps):
     assert read_clip(data / "clips" / name).fps == pytest.approx(fps)
+
+
+def test_a_thinned_video_that_is_held_is_decoded_once(tmp_path):
+    path = encode(tmp_path / "a.mp4", shot(np.arange(60) * 4 // 5), "libx264", "yuv420p")
+    wanted, clip = read_clip(path).array(), read_clip(path).held(1e9)
+    assert len(wanted) == 48
+    assert np.array_equal(clip.array(), wanted)
+    path.unlink()
+    assert np.array_equal(clip.trim(5, 30).array(), wanted[5:30])

@@ -360,3 +360,15 @@ def test_a_held_video_is_decoded_once_and_within_its_budget(tmp_path, form):
     assert numbers(part.trim(0, 2)) == [0, 1]
     with pytest.raises(DynatileError):
         list(part)
+
+
+@pytest.mark.parametrize("form", ["yuv420p", "yuv444p"])
+def test_a_video_that_is_let_go_of_is_decoded_again(tmp_path, form):
+    path = encode(tmp_path / "a.mp4", numbered(20, (64, 64)), "libx264", form)
+    clip = read_clip(path).held(1e9)
+    assert numbers(clip) == list(range(20))
+    clip.trim(2, 9).let_go()
+    assert numbers(clip) == list(range(20))
+    path.unlink()
+    with pytest.raises(DynatileError):
+        list(clip)
