@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [full_hd] [first_picture] [all_clips] [drawing] [enabling]
 
-`full_hd` needs ffmpeg, `all_clips` needs git and the project's history, and `enabling` needs bpy.
+`full_hd` needs ffmpeg, `enabling` needs bpy, and the last three need git and the project's history.
 """
 
 import json
@@ -10,14 +10,27 @@ import os
 import subprocess
 import sys
 import time
-from collections import deque
+from pathlib import Path
 
 from common import CLIPS, WORK, analysed, dynatile, first_release, run_parts, target, timed_process
 from dynatile.core.media import read_clip
-from dynatile.core.texture.texture import SynthesisSettings
 
 WHEAT = CLIPS / "wheat_hd.mp4"
 DRAWN = ("heron_water_grass.mp4", "sea_waves.avi", "wheat_hd.mp4", "snowfall.mp4", "sea_open_dark.mp4")
+DRAW = """
+import collections, resource, sys, time, dynatile
+clip = dynatile.synthesize(sys.argv[1], size=(1920, 1080), frames=int(sys.argv[2]))
+start = time.perf_counter()
+collections.deque(clip, 0)
+print(len(clip) / (time.perf_counter() - start), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+ENABLE = """
+import bpy, time
+start = time.perf_counter()
+import dynatile
+dynatile.register()
+print(time.perf_counter() - start, flush=True)
+"""
 
 
 def full_hd() -> None:
@@ -75,25 +88,47 @@ def all_clips() -> None:
     target(f"all clips: {now / before:.2f} times the first release's {before:.0f} s (under 1)", now < before)
 
 
+def under(home: Path, script: str, *words: object) -> list[float]:
+    """The numbers that a script prints, with the release whose package lies in `home`, or else this one."""
+    said = subprocess.check_output([sys.executable, "-c", script, *map(str, words)], cwd=home)
+    return [float(word) for word in said.splitlines()[0].split()]
+
+
 def drawing() -> None:
-    """Twelve seconds, which takes in a change-over."""
+    """Twelve seconds, which takes in a change-over. Each release draws its own texture of the clip."""
+    old = first_release()
     for file in DRAWN:
-        texture = analysed(file)
-        clip = texture.synthesize(SynthesisSettings(size=(1920, 1080), frames=round(12 * texture.fps)))
-        start = time.perf_counter()
-        deque(clip, 0)
-        rate = len(clip) / (time.perf_counter() - start)
-        target(f"{file} at 1080p: {rate:.0f} frames a second (60 or more)", rate >= 60)
+        texture, theirs = analysed(file), old / Path(file).stem
+        if not theirs.exists():
+            os.chdir(old)
+            dynatile("analyze", CLIPS / file, "-o", theirs)
+            os.chdir(WORK)
+        frames = round(12 * texture.fps)
+        (before, _), (rate, memory) = (
+            under(old, DRAW, theirs, frames),
+            under(WORK, DRAW, texture.folder, frames),
+        )
+        target(
+            f"{file} at 1080p: {rate:.0f} frames a second (60 or more), {rate / before:.1f} times the first "
+            f"release's {before:.0f}",
+            rate >= 60,
+        )
+    longer, more = under(WORK, DRAW, texture.folder, 10 * frames)
+    print(
+        f"     the last, ten times as long: {10 * rate / longer:.1f} times the time, "
+        f"{more / memory:.2f} times the memory"
+    )
 
 
 def enabling() -> None:
-    script = (
-        "import bpy, time; start = time.perf_counter(); import dynatile; dynatile.register(); "
-        "print(time.perf_counter() - start)"
+    """The least of four starts, by turns."""
+    rounds = [[under(home, ENABLE)[0] for home in (first_release(), WORK)] for _ in range(4)]
+    before, seconds = map(min, zip(*rounds, strict=True))
+    target(
+        f"enabling the add-on takes {1000 * seconds:.0f} ms (under 100), {seconds / before:.2f} times "
+        f"the first release's {1000 * before:.0f}",
+        seconds < 0.1,
     )
-    runs = (subprocess.check_output([sys.executable, "-c", script]) for _ in range(4))
-    seconds = min(float(said.split()[0]) for said in runs)
-    target(f"enabling the add-on takes {1000 * seconds:.0f} ms (under 100)", seconds < 0.1)
 
 
 if __name__ == "__main__":
