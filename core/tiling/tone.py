@@ -67,7 +67,7 @@ class Tone:
     offset: np.ndarray
     """[row, column, RGB], with white at 1."""
     steadying: np.ndarray | None = None
-    """[time, row, column, RGB]: a further gain for each frame. It is tiny, and stays so."""
+    """[time, row, column, RGB]: a further gain for each frame. It stays at the reduced size."""
 
     def resized(self, width: int, height: int) -> "Tone":
         """The same correction, ready for frames of this size."""
@@ -99,10 +99,7 @@ class Tone:
 
     def apply_to_survey(self, frames: np.ndarray) -> np.ndarray:
         """The survey's frames corrected."""
-        lit = frames[..., :3] * self.gain
-        if self.steadying is not None:
-            lit *= np.stack([cv2.resize(gain, lit.shape[2:0:-1]) for gain in self.steadying])
-        return lit + self.offset
+        return frames[..., :3] * self.gain * (1 if self.steadying is None else self.steadying) + self.offset
 
 
 def find_tone(seen: Survey, axes: Axes, like: Survey | None = None, breadth: float = 1.0) -> Tone:
@@ -186,19 +183,13 @@ def _ratio(wanted: np.ndarray, field: np.ndarray, most: float) -> np.ndarray:
 
 def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
     """The gain that takes out each frame's wide changes, beyond those that a pattern has by chance."""
-    # Nothing narrower than the first blur counts, so all is done at the size that suits it.
-    step = max(1.0, side * FLICKER_BLUR / 2 / REDUCED_SIGMA)
-    frames, side = np.stack([_reduced(frame, step) for frame in frames]), side / step
     mean = frames.mean(0)
-
-    def blurred(frame: np.ndarray) -> tuple[float, np.ndarray]:
+    wide, energy, kept = np.empty(frames.shape, np.float32), 1e-12 * frames.size, 0.0
+    for frame, field in zip(frames, wide, strict=True):
         narrow = _smooth(frame - mean, side * FLICKER_BLUR / 2)
-        return float(np.mean(narrow**2)), _smooth(narrow, side * FLICKER_BLUR * DOUBLING_BLUR)
-
-    energy, wide = map(np.array, zip(*map(blurred, frames), strict=True))
-    real = np.float32(
-        np.clip((np.mean(wide**2) / (energy.mean() + 1e-12) - CHANCE_VARIANCE) / FLICKER_MARGIN, 0, 1)
-    )
+        field[:] = _smooth(narrow, side * FLICKER_BLUR * DOUBLING_BLUR)
+        energy, kept = energy + cv2.norm(narrow, cv2.NORM_L2SQR), kept + cv2.norm(field, cv2.NORM_L2SQR)
+    real = np.float32(np.clip((kept / energy - CHANCE_VARIANCE) / FLICKER_MARGIN, 0, 1))
     if not real:
         return None
     light = _smooth(mean, side * FLICKER_BLUR)
@@ -208,11 +199,10 @@ def _steadying(frames: np.ndarray, side: float) -> np.ndarray | None:
 
 def _smooth(field: np.ndarray, sigma: float) -> np.ndarray:
     """A Gaussian blur, done at a reduced size where it is wide."""
+    height, width = field.shape[:2]
     step = max(1.0, sigma / REDUCED_SIGMA)
-    small = cv2.GaussianBlur(_reduced(field, step), (0, 0), sigma / step, borderType=cv2.BORDER_REFLECT)
-    return cv2.resize(small, field.shape[1::-1], interpolation=cv2.INTER_CUBIC)
-
-
-def _reduced(field: np.ndarray, step: float) -> np.ndarray:
-    width, height = (round(side / step) or 1 for side in field.shape[1::-1])
-    return cv2.resize(field, (width, height), interpolation=cv2.INTER_AREA)
+    small = cv2.resize(
+        field, (round(width / step) or 1, round(height / step) or 1), interpolation=cv2.INTER_AREA
+    )
+    small = cv2.GaussianBlur(small, (0, 0), sigma / step, borderType=cv2.BORDER_REFLECT)
+    return cv2.resize(small, (width, height), interpolation=cv2.INTER_CUBIC)
