@@ -109,17 +109,16 @@ def _blend_bytes(
     # Results overwrite what is done with, as a new array costs more than the arithmetic does.
     mixed, spare, shares = (np.empty(first.shape, np.uint8) for _ in range(3))
 
+    def move(start: np.ndarray, plus: np.ndarray, minus: np.ndarray, share: np.ndarray) -> None:
+        cv2.merge([share] * start.shape[2], shares)
+        cv2.add(start, cv2.multiply(cv2.subtract(plus, minus, spare), shares, spare, 1 / 255), mixed)
+        cv2.subtract(mixed, cv2.multiply(cv2.subtract(minus, plus, spare), shares, spare, 1 / 255), mixed)
+
     share = cv2.convertScaleAbs(weight, alpha=255)
-    # From the darker of the two, a value rises by the weight of the lighter.
-    cv2.merge([share] * first.shape[2], shares)
-    cv2.bitwise_xor(shares, cv2.compare(first, second, cv2.CMP_GT, spare), shares)
-    cv2.multiply(cv2.absdiff(first, second, spare), shares, spare, 1 / 255)
-    cv2.add(cv2.min(first, second, mixed), spare, mixed)
+    move(first, second, first, share)
     if gain and mean is not None:
-        cv2.merge([cv2.multiply(share, cv2.bitwise_not(share), share, gain / 255)] * first.shape[2], shares)
-        cv2.add(mixed, cv2.multiply(cv2.subtract(mixed, mean, spare), shares, spare, 1 / 255), mixed)
-        # What was added leaves a value above the mean, so this passes it by.
-        cv2.subtract(mixed, cv2.multiply(cv2.subtract(mean, mixed, spare), shares, spare, 1 / 255), mixed)
+        # What is added leaves a pixel above the mean, so the subtraction that follows passes it by.
+        move(mixed, mixed, mean, cv2.multiply(share, cv2.bitwise_not(share), share, gain / 255))
     return mixed
 
 
