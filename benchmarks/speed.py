@@ -12,6 +12,7 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 from common import CLIPS, WORK, analysed, dynatile, first_release, run_parts, target, timed_process
 from dynatile.core.media import read_clip
 
@@ -34,16 +35,17 @@ print(time.perf_counter() - start, flush=True)
 
 
 def full_hd() -> None:
+    """The mean of five runs of each, by turns, as one alone may fall in a slow spell of the machine."""
     fade = (
         "[0]split[a][b];[a]trim=start_frame=25,setpts=PTS-STARTPTS,fps=25[body];"
         "[b]trim=end_frame=25,setpts=PTS-STARTPTS,fps=25[head];"
         f"[body][head]xfade=fade:duration=1:offset={(len(read_clip(WHEAT)) - 50) / 25},format=yuv420p"
     )
     ffmpeg = ("ffmpeg", "-nostdin", "-y")
-    theirs, _ = timed_process(
-        *ffmpeg, "-i", WHEAT, "-filter_complex", fade, "-c:v", "libx264", "-crf", 16, WORK / "x.mp4"
-    )
-    seconds, memory = dynatile("analyze", WHEAT, "-o", WORK / "hd")
+    loop = (*ffmpeg, "-i", WHEAT, "-filter_complex", fade, "-c:v", "libx264", "-crf", 16, WORK / "x.mp4")
+    rounds = [(timed_process(*loop), dynatile("analyze", WHEAT, "-o", WORK / f"hd{n}")) for n in range(5)]
+    (theirs, _), (seconds, memory) = np.mean(rounds, 0)
+    print("     each round:", *(f"{ours[0] / other[0]:.2f}" for other, ours in rounds))
     target(
         f"wheat at 1080p: {seconds / theirs:.2f} times ffmpeg's {theirs:.1f} s (0.6 or less)",
         seconds <= 0.6 * theirs,
