@@ -55,7 +55,7 @@ def to_srgb(linear: np.ndarray) -> np.ndarray:
 def channel_moments(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The mean and the standard deviation of each channel of [..., column, up to 4 channels].
 
-    NumPy takes twenty times as long to reduce all but so short a last axis.
+    NumPy takes many times as long to reduce all but so short a last axis.
     """
     mean, deviation = cv2.meanStdDev(pixels.reshape(-1, *pixels.shape[-2:]))
     return mean.ravel(), deviation.ravel()
