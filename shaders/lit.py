@@ -82,7 +82,7 @@ class Lit:
     def soft(self, graph: Graph, layers: list[Layer]) -> Value:
         """The twin of `painting.soft_surface`, on the sRGB curve."""
         appearance = self.maps.appearance
-        taps, view = Taps.joined(self._joined(graph, self._fewer(graph, layers))), appearance.primary_view
+        taps, view = Taps.joined(self._taps(graph, self._fewer(graph, layers))), appearance.primary_view
         start = (1 - taps.total) * appearance.soft_mean
         return read_bank(graph, self.atlas, taps, self._step(appearance.soft.banks[view]), start)[0]
 
@@ -90,7 +90,7 @@ class Lit:
         """From 0 to 1, with the mean surface at a half."""
         if self.maps.appearance.depth is None:
             return graph.combine(0.5)[0]
-        taps = Taps.joined(self._joined(graph, layers))
+        taps = Taps.joined(self._taps(graph, layers))
         start = (1 - taps.total) * (0.5, 0.5, 0.5)
         return read_bank(graph, self.atlas, taps, self._step(-1), start)[0].dot((1 / 3,) * 3)
 
@@ -110,8 +110,11 @@ class Lit:
         appearance = self.maps.appearance
         return self._several_views and appearance.methods[1] == "select" and not appearance.by_cell
 
+    def _taps(self, graph: Graph, layers: list[Layer]) -> list[Taps]:
+        return [layer.taps(graph, self.atlas) for layer in layers]
+
     def _joined(self, graph: Graph, layers: list[Layer]) -> list[Taps]:
-        taps = [layer.taps(graph, self.atlas) for layer in layers]
+        taps = self._taps(graph, layers)
         return taps if self.maps.appearance.by_cell else [Taps.joined(taps)]
 
     def _fewer(self, graph: Graph, layers: list[Layer]) -> list[Layer]:

@@ -330,28 +330,27 @@ class TilingNodes:
         Its slope takes three lookups, where the slope of the blend would take sixteen more.
         """
 
-        def build(inner: Graph, chance: Value, **given: Value) -> Outputs:
-            own = Cover.of(given)
+        def pick_page(inner: Graph, chance: Value, first: Value, second: Value, share: Value) -> Outputs:
             # Pages that are a frame apart need no blend, and Cycles settles this once for each frame.
             between: Operand = chance[2] if self.atlas.sampling.stride > 1 else 0.5
-            pages: dict[Moment, Value] = {}
-            for parity, moment in moments.items():
-                if moment not in pages:
-                    first, second, share = (given[f"{_name(parity)}_{key}"] for key in vars(moment))
-                    pages[moment] = inner.mix(first, second, share.op("GREATER_THAN", between), clamp=False)
-            across = {row: share.op("GREATER_THAN", chance[0]) for row, share in own.weights.across.items()}
-            picks = Weights(across, own.weights.down and own.weights.down.op("GREATER_THAN", chance[1]))
-            if len(pages) == 1:
-                return {"spot": self.join(inner, own.at, picks, None) + next(iter(pages.values()))}
-            places = {parity: at + pages[moments[parity]] for parity, at in own.at.items()}
-            return {"spot": self.join(inner, places, picks, None)}
+            return {"page": inner.mix(first, second, share.op("GREATER_THAN", between), clamp=False)}
 
-        inputs = replace(cover, late=None).sockets()
-        firsts = {moment: parity for parity, moment in reversed(list(moments.items()))}
-        for moment, parity in reversed(firsts.items()):
-            inputs |= {f"{_name(parity)}_{key}": value for key, value in vars(moment).items()}
-        label = "Pick Layer" if len(firsts) == 1 else "Pick Drifting Layer"
-        return graph.call(f"{label}{self.label}", build, chance=chance, **inputs)["spot"]
+        def pick_layer(inner: Graph, chance: Value, **given: Value) -> Outputs:
+            own = Cover.of(given)
+            across = {row: share.op("GREATER_THAN", chance[0]) for row, share in own.weights.across.items()}
+            down = own.weights.down and own.weights.down.op("GREATER_THAN", chance[1])
+            return {"spot": self.join(inner, own.at, Weights(across, down), None)}
+
+        def page(moment: Moment) -> Value:
+            return graph.call(f"Pick Page{self.label}", pick_page, chance=chance, **vars(moment))["page"]
+
+        def one_of(places: dict[Parity, Value]) -> Value:
+            inputs = replace(cover, at=places, late=None).sockets()
+            return graph.call(f"Pick Layer{self.label}", pick_layer, chance=chance, **inputs)["spot"]
+
+        if len(set(moments.values())) == 1:
+            return one_of(cover.at) + page(moments[0, 0])
+        return one_of({parity: at + page(moments[parity]) for parity, at in cover.at.items()})
 
     def cover(
         self,

@@ -123,9 +123,8 @@ def _strips(
     moving = np.reshape(flows, (*shape[:2], *grid[::-1], 2)).transpose(
         (0, 3, 2, 1, 4) if axis else (0, 2, 3, 1, 4)
     )
-    return np.concatenate([blocks.reshape(*blocks.shape[:4], -1), moving], axis=4), np.ascontiguousarray(
-        8 * _squared(step)
-    )
+    slope = np.ascontiguousarray(8 * _squared(step))  # or products with it would not use BLAS
+    return np.concatenate([blocks.reshape(*blocks.shape[:4], -1), moving], axis=4), slope
 
 
 def _reduced(strip: np.ndarray, size: tuple[int, int]) -> np.ndarray:
@@ -192,12 +191,13 @@ class _Cutter:
             far = np.concatenate(far, axis=3) / np.float32(times)
             for phase, moved in enumerate(self._phased(near)):
                 errors[0, ..., phase * patches : (phase + 1) * patches] = far @ np.concatenate(moved, axis=2)
+            return errors
 
         def at(time: int) -> None:
             later = [near[(time + phase * times // self.phases) % times] for phase in range(self.phases)]
             np.matmul(far[time], np.concatenate(later, axis=3), out=errors[time])
 
-        list(parallel_map(at, range(0 if self.held else times)))
+        list(parallel_map(at, range(times)))
         return errors
 
     def cut(self, patch: int) -> tuple[np.ndarray, np.ndarray]:
