@@ -19,6 +19,7 @@ _MODEL = [Stage("Finding components", 5, 5), Stage("Projecting", 10, 25)]
 _FINDING = [Stage("Finding objects", 15, 10)]
 _FILLING = [Stage("Surveying", 3, 12), Stage("Filling", 30), Stage("Joining", 35, 8)]
 _PLANS = {
+    "_swatches": [*_LOOKING, Stage("Trying a region", 12, 4)],
     "_bake": [Stage("*", 97, 3)],
     "animate": [Stage("Cutting out the layers", 45, 10), Stage("Looping", 35, 3), *_STORING],
     # These two print a result, so their bar ends with their last stage.

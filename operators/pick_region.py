@@ -1,17 +1,15 @@
-"""Show the region on a frame, let the artist drag it, and analyse that."""
+"""Show a clip's materials on a frame, let the artist choose, and analyse that."""
 
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.material import group_node
-from ..shaders.record import facts
-from .base import MaterialOperator, active_owner
+from .base import MaterialOperator
 from .base.analysis import AnalysisOperator
 from .base.worker.sources import source_name
 
 
 class DYNATILE_OT_pick_region(AnalysisOperator, MaterialOperator):
-    """See which part of the footage is used, and drag its corners to crop or to correct perspective"""
+    """See which part of the footage is used, and click another material, paint one, or crop"""
 
     bl_idname = "dynatile.pick_region"
     bl_label = "Choose Region"
@@ -28,7 +26,4 @@ class DYNATILE_OT_pick_region(AnalysisOperator, MaterialOperator):
             )
         if not source_name(self):
             raise DynatileError("This material's footage is not where it was. Find it with Reanalyse.")
-        node = group_node(active_owner(context))
-        assert node
-        known = facts(node.node_tree)
-        return self.show_region(context, known.get("corners"), known.get("trim", [0])[0])
+        return self.show_region(context)

@@ -24,7 +24,7 @@ class DYNATILE_OT_take_region(Operator):
 
     @classmethod
     def description(cls, context: bpy.types.Context, given: Any) -> str:
-        drawn = "Stop, drag the corners of the part to use, and start again with that"
+        drawn = "Stop, click, paint or crop the part to use, and start again with that"
         return drawn if given.candidate == job.DRAWN else cls.__doc__ or ""
 
     def run(self, context: bpy.types.Context) -> None:

@@ -2,10 +2,12 @@ import atexit
 import os
 import shutil
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from dynatile.core.seeing import weights
 from dynatile.tools.data import MissingData, find
 from hypothesis import settings
 
@@ -14,7 +16,7 @@ settings.load_profile("seeded")
 
 # The slow tests of the methods and of the web page. Those of files, formats and Blender are never divided, as
 # they are what differs between the environments.
-DIVIDED = ("core/inpaint/", "core/kinds/", "core/prepare/", "web/")
+DIVIDED = ("core/inpaint/", "core/kinds/", "core/prepare/", "core/seeing/", "web/")
 
 
 def pytest_addoption(parser):
@@ -28,6 +30,12 @@ def pytest_collection_modifyitems(config, items):
     others = set(divided) - set(divided[own - 1 :: count])
     config.hook.pytest_deselected(items=[item for item in items if names[item] in others])
     items[:] = [item for item in items if names[item] not in others]
+
+
+def pytest_sessionstart():
+    """Fetch the vision model before any test, so that none says that it did, and the add-on's worker finds it."""
+    with suppress(weights.Unavailable):
+        os.environ["DYNATILE_WEIGHTS"] = str(weights.weights_file().parent)
 
 
 _statuses = []
@@ -68,6 +76,19 @@ class Data:
 def data():
     """Real footage: `data / "clips" / name` is the path of a file or a set that tools/data.tsv lists."""
     return Data()
+
+
+@pytest.fixture(scope="session")
+def model():
+    """The vision model's weights."""
+    if not (found := weights.find_weights()):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("the vision model could not be fetched")
+    return found
+
+
+@pytest.fixture
+def no_model(monkeypatch, tmp_path):
+    monkeypatch.setenv("DYNATILE_WEIGHTS", str(tmp_path / "nowhere"))
 
 
 @pytest.fixture

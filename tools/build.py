@@ -7,9 +7,11 @@ import sys
 import tempfile
 import tomllib
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
+
+from dynatile.core.seeing import weights
 
 from .environment import LIBRARIES, ROOT, ToolError, run
 
@@ -59,6 +61,21 @@ def fetch_wheels(python: str, platform: str) -> list[Path]:
     return sorted(wheel for wheel in folder.glob("*.whl") if not wheel.name.startswith("numpy-"))
 
 
+def fetch_model() -> dict[str, bytes]:
+    """The vision model's files, by their names in a zip. Its weights are downloaded into wheels/, once."""
+    if not (packed := ROOT / "wheels" / weights.PACKED).is_file():
+        try:
+            weights.fetch(packed)
+        except weights.Unavailable as cause:
+            raise ToolError(f"The vision model {weights.MODEL} {cause}.") from None
+    notice = (
+        f"{weights.PACKED} holds the weights of {weights.MODEL}, copyright Meta Platforms, Inc. and affiliates,\n"
+        "under the licence below. Dynatile has rounded its matrices to 8 bits.\n"
+    )
+    licence = notice.encode() + (ROOT / "tools" / "licences" / "Apache-2.0.txt").read_bytes()
+    return {f"assets/weights/{weights.PACKED}": packed.read_bytes(), "assets/weights/LICENSE.txt": licence}
+
+
 def manifest(python: str, platform: str, wheels: Sequence[str], root: Path = ROOT) -> str:
     """The text of one zip's manifest."""
     added: dict[str, object] = {"platforms": [platform], "wheels": [f"./{wheel}" for wheel in wheels]}
@@ -81,7 +98,14 @@ def validate(archive: Path) -> None:
     run([sys.executable, found[0], "validate", archive])
 
 
-def build(python: str, platform: str, wheels: Sequence[Path], output: Path, root: Path = ROOT) -> Path:
+def build(
+    python: str,
+    platform: str,
+    wheels: Sequence[Path],
+    output: Path,
+    root: Path = ROOT,
+    model: Mapping[str, bytes] | None = None,
+) -> Path:
     """Write one zip into the folder `output`. The same files give the same bytes.
 
     The wheels go in unmodified and under their own names, as the extension platform asks.
@@ -94,7 +118,7 @@ def build(python: str, platform: str, wheels: Sequence[Path], output: Path, root
     with tempfile.TemporaryDirectory(dir=output) as folder:
         staged = Path(folder, target.name)
         with zipfile.ZipFile(staged, "w") as archive:
-            contents = {name: path.read_bytes() for name, path in (files | names).items()}
+            contents = {name: path.read_bytes() for name, path in (files | names).items()} | dict(model or {})
             for name, data in {"blender_manifest.toml": text.encode(), **contents}.items():
                 entry = zipfile.ZipInfo(name)
                 entry.external_attr = 0o100644 << 16
@@ -121,7 +145,9 @@ def main() -> None:
                 if args.platform and args.for_python:
                     raise ToolError(f"There is no {platform} zip for Python {python}: {reason}.")
                 continue
-            archive = build(python, platform, fetch_wheels(python, platform), args.output)
+            archive = build(
+                python, platform, fetch_wheels(python, platform), args.output, model=fetch_model()
+            )
             print(f"{archive}: {archive.stat().st_size / 1e6:.0f} MB, valid", flush=True)
 
 

@@ -28,7 +28,7 @@ def local_zip(folder: Path) -> Path:
     system += "-arm64" if platform.machine().lower() in ("arm64", "aarch64") else "-x64"
     if system not in build.PLATFORMS:
         raise ToolError(f"No zip is built for {system}. Check the wheel or the git route instead.")
-    return build.build(PYTHON, system, build.fetch_wheels(PYTHON, system), folder)
+    return build.build(PYTHON, system, build.fetch_wheels(PYTHON, system), folder, model=build.fetch_model())
 
 
 def check_zip(python: Path, folder: Path, archive: Path | None, install_only: bool) -> None:

@@ -27,6 +27,7 @@ COMMANDS = {
     "check-install": ("Install a zip, wheel or git URL afresh, and use it", "tools.check_install"),
     "check-window": ("Use the add-on in a real Blender's window", "tools.check_window"),
     "samples": ("Make the built-in sample clips again", "tools.samples"),
+    "subjects": ("Fit the table that names a clip's subject again", "tools.subjects"),
 }
 
 

@@ -8,7 +8,6 @@ from .base import AXES
 from .pictures import icon
 from .remarks import draw_failure
 
-_BUTTONS = {"xyt": "Both Ways", "xt": "Sideways", "yt": "Upwards", "t": "Loop Only"}
 # The height of the first picture, in rows.
 _PICTURE = 9
 
@@ -56,7 +55,7 @@ def _draw_regions(layout: bpy.types.UILayout, index: int) -> None:
     for number, candidate in enumerate(running.candidates):
         cell = grid.column(align=True)
         cell.template_icon(icon(candidate.picture), scale=4.5)
-        text = "Straightened" if candidate.quad else _BUTTONS[candidate.axes]
+        text = candidate.subject.title() if candidate.subject else "Loop Only"
         button = cell.operator("dynatile.take_region", text=text, depress=number == running.taken)
         button.index, button.candidate = index, number
     button = layout.operator("dynatile.take_region", text="Choose Region…", icon="MOD_LATTICE")

@@ -10,7 +10,7 @@ from ...operators.base.labels import in_panel_words, label, named
 from ...operators.base.properties import property_name
 from .base import paragraph
 
-_REGIONS = {"crop", "quad"}
+_REGIONS = {"crop", "quad", "material", "at", "within"}
 
 
 def _said(known: dict[str, Any], kind: str) -> list[Message]:
@@ -66,11 +66,17 @@ def _draw_fixes(layout: bpy.types.UILayout, message: Message, operator: str, val
     for mention in usable:
         name = property_name(mention["option"])
         if mention.get("fix") and (value := _value(has[name], mention)) is not None:
-            button(named(mention | {"bare": False}), "FILE_REFRESH", ask=False, **{name: value})
+            changes = {name: value, f"use_{name}": True}
+            button(named(mention | {"bare": False}), "FILE_REFRESH", ask=False, **changes)
     if "choose_region" in has and _REGIONS & open_ended.keys():
         if values:
             button(
-                "Choose Region…", "MOD_LATTICE", ask=False, choose_region=True, use_crop=False, use_quad=False
+                "Choose Region…",
+                "MOD_LATTICE",
+                ask=False,
+                choose_region=True,
+                within="",
+                **{f"use_{name}": False for name in _REGIONS},
             )
         else:
             column.operator("dynatile.pick_region", text="Choose Region…", icon="MOD_LATTICE")
@@ -82,10 +88,12 @@ def _draw_fixes(layout: bpy.types.UILayout, message: Message, operator: str, val
         button(f"Change {what}…", "SETTINGS", point_to=" ".join(open_ended), **browse)
 
 
-def _value(prop: bpy.types.Property, mention: Mention) -> str | bool | None:
+def _value(prop: bpy.types.Property, mention: Mention) -> str | int | None:
     """What to give a property for a fix; None if it cannot take it."""
     value = mention.get("value")
     if prop.type == "BOOLEAN":
         return value if isinstance(value, bool) else None
+    if prop.type == "INT":
+        return int(value) if str(value).isdigit() else None
     value = ("ON" if value else "OFF") if isinstance(value, bool) else str(value)
     return value if prop.type == "ENUM" and value in prop.enum_items else None

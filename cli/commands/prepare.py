@@ -10,6 +10,7 @@ from ...core.files.output import check_output
 from ...core.media import read_clip, write_clip
 from ...core.media.settings import ReadingSettings
 from ...core.prepare import PrepareSettings, prepare
+from ...core.seeing.chosen import main_box
 from ..flags import add_flags, add_output, read_flags
 
 
@@ -23,4 +24,4 @@ def run(args: argparse.Namespace) -> None:
     settings = read_flags(args, PrepareSettings)
     check_output(args.output, [args.clip])
     clip = read_clip(args.clip, settings=read_flags(args, ReadingSettings))
-    write_clip(prepare(clip, settings), args.output, inputs=[args.clip])
+    write_clip(prepare(clip, settings, main_box), args.output, inputs=[args.clip])

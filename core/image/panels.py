@@ -22,11 +22,18 @@ def panel(picture: np.ndarray, box: tuple[int, int]) -> tuple[np.ndarray, float]
     return from_float(colour, np.uint8), scale
 
 
-def region_panel(frame: np.ndarray, corners: np.ndarray, box: tuple[int, int]) -> np.ndarray:
-    """A source frame with the region that was used outlined."""
+def region_panel(
+    frame: np.ndarray, corners: np.ndarray, box: tuple[int, int], usable: np.ndarray | None = None
+) -> np.ndarray:
+    """A source frame with the region that was used outlined. `usable` is its mask between those corners."""
     picture, scale = panel(frame, box)
-    outline = np.minimum(corners * scale, np.subtract(picture.shape[1::-1], 1)).astype(np.int32)
-    return cv2.polylines(picture, [outline], True, MARK, 2, cv2.LINE_AA)
+    outlines = [np.minimum(corners * scale, np.subtract(picture.shape[1::-1], 1)).astype(np.int32)]
+    if usable is not None:
+        own = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * usable.shape[::-1]
+        matrix = cv2.getPerspectiveTransform(np.float32(own - 0.5), np.float32(corners * scale - 0.5))
+        inside = cv2.warpPerspective(usable * np.uint8(255), matrix, picture.shape[1::-1]) > 127
+        outlines = list(cv2.findContours(inside.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0])
+    return cv2.polylines(picture, outlines, True, MARK, 2, cv2.LINE_AA)
 
 
 def titled(picture: np.ndarray, title: str, box: tuple[int, int]) -> np.ndarray:

@@ -1,6 +1,8 @@
 """From a file to a stored texture: read, prepare, analyse, preview, save."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from ..base.axes import Axes
@@ -10,23 +12,27 @@ from ..base.message import control
 from ..base.options import Settings
 from ..base.report import note
 from ..files.output import PathLike
+from ..inpaint.masks import read_mask
 from ..inpaint.settings import ObjectSettings
 from ..kinds.models import analysis as models
 from ..kinds.models.settings import ModelSettings
 from ..kinds.tiled.analysis import Known, analyze_toroid
 from ..kinds.tiled.preview import preview
 from ..kinds.tiled.settings import ToroidSettings
-from ..kinds.tiled.trial import Trial
 from ..kinds.tiled.verdict import give_verdict, sample_runs
 from ..media import read_clip
 from ..media.clip import Clip
 from ..media.settings import ReadingSettings
-from ..prepare import Prepared, PrepareSettings, frames_analysed, prepare_for_analysis, with_stretch
+from ..prepare import PrepareSettings, frames_analysed, with_stretch
+from ..seeing.chosen import Chosen, choose
+from ..seeing.search import Request
+from ..seeing.settings import MaterialSettings
+from ..seeing.swatches import Swatches
 from ..texture.texture import Texture
 from .inpaint import read_checked, without_objects
 from .saving import texture_job
 from .settings import SETTINGS
-from .trying import Trials, glance
+from .watching import glance, show_decision
 
 # A model that is to be tiled is run for this long, to give the search for a loop some choice.
 TILED_SECONDS = 8
@@ -36,73 +42,87 @@ HELD_BYTES = 1e9
 
 def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Texture:
     """Analyse the clip at `source` into a texture folder at `output`. Settings not given are the defaults."""
-    chosen: dict[type, Any] = {kind: kind() for kind in SETTINGS} | {type(given): given for given in settings}
-    objects = chosen[ObjectSettings]
+    chosen = _by_kind(settings)
+    objects, model, tiling = chosen[ObjectSettings], chosen[ModelSettings], chosen[ToroidSettings]
     with texture_job(output) as job:
         clip = read_clip(source, settings=chosen[ReadingSettings])
-        clip = clip.held(min(HELD_BYTES, (free_memory() or HELD_BYTES) / 4))
-        job.reads(source, objects.mask, objects.source_mask, objects.avoid)
-        avoid = read_checked(objects.avoid, clip)
-        frames_analysed(clip, asked := chosen[PrepareSettings])  # refuses bad values before any frame is read
-        if chosen[ModelSettings].model == "toroid" and avoid is None:
-            glance(clip, asked, Axes.given(chosen[ToroidSettings].axes), chosen[ToroidSettings].patches)
-        stretch = with_stretch(clip, asked, chosen[ToroidSettings].length)
-        clip = without_objects(clip, objects, frames_analysed(clip, stretch))
-        chosen[ModelSettings].note_unused()
-        analyse = _tiled if chosen[ModelSettings].model == "toroid" else _modelled
-        texture, prepared = analyse(clip, chosen | {PrepareSettings: stretch}, avoid)
+        job.reads(source, objects.mask, objects.source_mask, objects.avoid, chosen[MaterialSettings].within)
+        clip, stretch, request = _readied(clip, chosen)
+        model.note_unused()
+        if model.model == "toroid":
+            part = choose(clip, stretch, request, tiling.length, show_decision)
+            texture = _toroid(clip, part, tiling, Known(part.small, part.decision.trial, part.plan.reduced))
+            trim = part.trim
+        else:
+            texture, part, trim = _modelled(clip, stretch, request, model, tiling)
+        window = part.plan.window
         where = {
-            "crop": list(prepared.crop),
-            "corners": prepared.corners.tolist(),
-            "quad": prepared.quad,
-            "trim": list(prepared.trim),
+            "crop": list(window.box),
+            "corners": window.corners.tolist(),
+            "quad": None if window.plain else window.corners.ravel().tolist(),
+            "trim": list(trim),
         }
-        return job.save(texture, source, *chosen.values(), **where)
+        return job.save(texture, source, *chosen.values(), **where, **part.decision.record())
 
 
-def _tiled(clip: Clip, chosen: dict[type, Any], avoid: Clip | None) -> tuple[Texture, Prepared]:
-    settings = chosen[ToroidSettings]
-    trying = Trials(settings.patches)
-    prepared = prepare_for_analysis(
-        clip, chosen[PrepareSettings], Axes.given(settings.axes), avoid, trying, settings.length
+def swatches_file(source: PathLike, output: Path, *settings: Settings) -> None:
+    """Write the `Swatches` of the materials that an analysis with these settings would choose from."""
+    chosen = _by_kind(settings)
+    clip, stretch, request = _readied(read_clip(source, settings=chosen[ReadingSettings]), chosen)
+    Swatches.of(choose(clip, stretch, replace(request, axes=None), chosen[ToroidSettings].length)).write(
+        output
     )
-    return _toroid(clip, prepared, settings, trying.chosen(prepared)), prepared
 
 
-def _toroid(
-    source: Clip, prepared: Prepared, settings: ToroidSettings, trial: Trial | None = None
-) -> Texture:
+def _by_kind(settings: Sequence[Settings]) -> dict[type, Any]:
+    return {kind: kind() for kind in SETTINGS} | {type(given): given for given in settings}
+
+
+def _readied(clip: Clip, chosen: dict[type, Any]) -> tuple[Clip, PrepareSettings, Request]:
+    """The clip without the objects to remove, the settings with their stretch of it, and what else is asked."""
+    clip = clip.held(min(HELD_BYTES, (free_memory() or HELD_BYTES) / 4))
+    objects, pointing, tiling = chosen[ObjectSettings], chosen[MaterialSettings], chosen[ToroidSettings]
+    within = read_mask(pointing.within, clip) if pointing.within else None
+    request = Request(
+        Axes.given(tiling.axes), pointing, within, read_checked(objects.avoid, clip), tiling.patches
+    )
+    frames_analysed(clip, asked := chosen[PrepareSettings])  # refuses bad values before any frame is read
+    if chosen[ModelSettings].model == "toroid":
+        glance(clip, asked, request)
+    stretch = with_stretch(clip, asked, tiling.length)
+    return without_objects(clip, objects, frames_analysed(clip, stretch)), stretch, request
+
+
+def _toroid(source: Clip, part: Chosen, settings: ToroidSettings, known: Known | None = None) -> Texture:
     # These are read first, as the analysis lets go of the frames that are held.
-    own, first = sample_runs(prepared.clip), source.frame(prepared.trim[0])
-    texture = analyze_toroid(
-        prepared.clip, prepared.axes, settings, prepared.avoid, Known(prepared.small, trial, prepared.reduced)
-    )
-    large = give_verdict(texture, own)
-    texture.preview = preview(texture, large, first, prepared.corners)
+    own, first = sample_runs(part.clip, part.usable), source.frame(part.trim[0])
+    texture = analyze_toroid(part.clip, part.axes, settings, part.usable, known)
+    large = give_verdict(texture, own, part)
+    texture.preview = preview(texture, large, first, part.decision.region)
     return texture
 
 
-def _modelled(clip: Clip, chosen: dict[type, Any], avoid: Clip | None) -> tuple[Texture, Prepared]:
+def _modelled(
+    clip: Clip, asked: PrepareSettings, request: Request, settings: ModelSettings, tiling: ToroidSettings
+) -> tuple[Texture, Chosen, tuple[int, int]]:
     """A model keeps the frame as it was filmed. With axes that tile, its output is tiled like footage."""
-    asked, tiling = chosen[PrepareSettings], chosen[ToroidSettings]
-    axes = Axes(tiling.axes or "t")
-    if axes == Axes.T and avoid is not None:
+    axes = request.axes or Axes.T
+    if axes == Axes.T and request.avoid is not None:
         raise DynatileError(
             f"{clip.name}: a model keeps the whole frame, so it cannot avoid an object. Remove it with "
             f"{control('mask')}, or leave it out with {control('crop')}."
         )
     if axes == Axes.T:
         asked = replace(asked, stabilize=bool(asked.stabilize), even_exposure=bool(asked.even_exposure))
-    prepared = prepare_for_analysis(
-        clip, asked, Axes.XYT if axes == Axes.T and asked.find_region else axes, avoid
-    )
-    model = models.fit_model(prepared.clip, chosen[ModelSettings])
-    prepared = replace(prepared, trim=(prepared.trim[0], prepared.trim[0] + len(model.clip)))
+    sought = Axes.XYT if axes == Axes.T and asked.find_region else axes
+    part = choose(clip, asked, replace(request, axes=sought, boxes=True))
+    model = models.fit_model(part.clip, settings)
+    trim = part.trim[0], part.trim[0] + len(model.clip)
     if axes != Axes.T:
         note(f"Tiling the output of the {model.settings.model} model, which keeps {model.energy:.0%}.")
         output = model.loop(max(len(model.clip), round(TILED_SECONDS * clip.fps)), tiling.seed)
-        return _toroid(clip, replace(prepared, clip=output, small=None, reduced=None), tiling), prepared
+        return _toroid(clip, replace(part, clip=output), tiling), part, trim
     texture = models.model_texture(model, tiling.seed)
     del model  # the preview needs as much memory again
-    texture.preview = models.preview(texture, clip.frame(prepared.trim[0]), prepared.corners)
-    return texture, prepared
+    texture.preview = models.preview(texture, clip.frame(trim[0]), part.plan.window.corners)
+    return texture, part, trim

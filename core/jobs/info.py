@@ -35,6 +35,8 @@ def _texture(path: PathLike) -> dict[str, Any]:
         **{name: getattr(texture, name) for name in ("frames", "fps", "axes", "alpha")},
         "patches": 1,
         **texture.describe(),
-        **{name: texture.about.get(name) for name in ("source", "crop", "quad", "trim", "figures")},
-        **{name: texture.about.get(name, []) for name in ("notes", "warnings")},
+        **{
+            name: texture.about.get(name) for name in ("source", "crop", "quad", "trim", "figures", "subject")
+        },
+        **{name: texture.about.get(name, []) for name in ("materials", "notes", "warnings")},
     }

@@ -9,10 +9,12 @@ from ..kinds.models.settings import ModelSettings
 from ..kinds.tiled.settings import ToroidSettings
 from ..media.settings import ReadingSettings
 from ..prepare.settings import PrepareSettings
+from ..seeing.settings import MaterialSettings
 
 SETTINGS: tuple[type[Settings], ...] = (
     ModelSettings,
     PrepareSettings,
+    MaterialSettings,
     ReadingSettings,
     ObjectSettings,
     ToroidSettings,

@@ -1,23 +1,21 @@
-"""From a clip as read to the clip that is analysed: make each choice in turn, and say what was chosen."""
+"""Correct a clip, as the user asks or as analysis needs, and say what was done."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..base.axes import Axes
 from ..base.errors import DynatileError
 from ..base.message import control, fix
 from ..base.report import note
-from ..image.areas import Box
+from ..image.areas import Box, spell_box
 from ..media.clip import Clip
 from .borders import picture_box
 from .camera import always_seen, find_camera
 from .exposure import Exposure, find_exposure, usable_span
 from .fades import unfaded_span
 from .geometry import Window, crop_window, quad_window
-from .picking import Trying, check, colours, masked, pick, small_copy, spell_box
-from .plan import Plan
+from .plan import Plan, colours
 from .proxy import Proxy, read_proxy
 from .settings import PrepareSettings
 from .shots import find_shots, longest_shot
@@ -32,30 +30,11 @@ MOST_LOSS = 0.6
 CUTS_NAMED = 9
 
 
-@dataclass(frozen=True)
-class Prepared:
-    """A clip ready for analysis, and where in the source it came from."""
+def prepare(clip: Clip, settings: PrepareSettings, find: Callable[[Plan, Proxy], Box] | None = None) -> Clip:
+    """Apply only what the settings ask; with none, the frames are exactly as read.
 
-    clip: Clip
-    crop: Box
-    """x, y, width and height in source pixels; for a quad, its bounding box."""
-    corners: np.ndarray
-    """[4, (x, y)] in source pixels, clockwise from the top left."""
-    trim: tuple[int, int]
-    """The source frames used: start, and stop (excluded)."""
-    axes: Axes
-    avoid: np.ndarray | None = None
-    """The pixels of `clip` that the mask to avoid ever touches, as bool [row, column]."""
-    quad: list[float] | None = None
-    """The corners as `--quad` takes them, unless it is a plain crop."""
-    small: np.ndarray | None = None
-    """A small copy of `clip`, as float32 [time, row, column, RGB], if the proxy can give one."""
-    reduced: Callable[[tuple[int, int]], Clip | None] | None = None
-    """Gives `clip` at a smaller size, where it has a quicker way to than by reducing each frame."""
-
-
-def prepare(clip: Clip, settings: PrepareSettings) -> Clip:
-    """Apply only what the settings ask; with none, the frames are exactly as read."""
+    If they ask for a region to be found, `find` must be given.
+    """
     plan = _asked_plan(clip, settings)
     corrections = settings.stabilize, settings.even_exposure, settings.cut_fades, settings.remove_watermark
     if not (any(corrections) or settings.find_region or settings.longest_shot):
@@ -75,26 +54,20 @@ def prepare(clip: Clip, settings: PrepareSettings) -> Clip:
     if settings.stabilize:
         _steady(plan, seen, shots, picture, asked=True)
     if settings.find_region:
-        pick(plan, seen, Axes.XYT, None)
+        assert find
+        plan.window = Window.of_box(find(plan, seen))
     if settings.even_exposure:
         _even_out(plan, seen, shots, asked=True)
     return plan.clip()
 
 
-def prepare_for_analysis(
-    clip: Clip,
-    settings: PrepareSettings,
-    axes: Axes | None,
-    avoid: Clip | None = None,
-    trying: Trying | None = None,
-    length: float | None = None,
-) -> Prepared:
-    """Apply the settings and choose what they leave open, the axes too where `axes` is None.
+def settled(
+    clip: Clip, settings: PrepareSettings, as_filmed: bool = False, length: float | None = None
+) -> tuple[Plan, Proxy]:
+    """For analysis: one steady shot, ready for its region to be chosen, and its proxy.
 
-    A region that is chosen here stays clear of the white of the mask `avoid`, which may be of any size, and
-    one frame or as long as `clip`. Where several regions may do, `trying` says how each would tile. `length`
-    is
-    that of the loop, in seconds, if it was asked for.
+    What the settings leave open is corrected where it needs to be, unless the picture is to stay `as_filmed`.
+    `length` is that of the loop, in seconds, if it was asked for.
     """
     plan = _asked_plan(clip, with_stretch(clip, settings, length))
     stride = int(np.ceil(clip.fps / FASTEST))
@@ -107,12 +80,6 @@ def prepare_for_analysis(
             stop=plan.stop // stride,
             stride=stride,
         )
-        avoid = avoid and avoid.every(stride)
-    # A clip that only loops is kept as it was filmed, unless a correction is asked for.
-    steady, even = (
-        axes != Axes.T if wish is None else wish for wish in (settings.stabilize, settings.even_exposure)
-    )
-    given = bool(settings.crop or settings.quad or settings.find_region is False)
     seen = read_proxy(plan.source.trim(plan.start, plan.stop))
     if settings.cut_fades is not False:
         seen = _cut_fades(plan, seen)
@@ -120,29 +87,26 @@ def prepare_for_analysis(
         plan.source = without_watermarks(plan.source, seen.grey, plan.start)
     if settings.longest_shot is not False:
         seen = _keep_longest(plan, seen, find_shots(seen))
-    if even and settings.even_exposure is None:
+    if settings.even_exposure is None and not as_filmed:
         seen = _keep_lit(plan, seen)
-    picture, shots = _picture(seen), [(0, len(seen))]
-    if not given and axes != Axes.T:
+    picture = _picture(seen)
+    if not (settings.gives_region or as_filmed):
         plan.window = Window.of_box(picture)
-    if steady:
-        _steady(plan, seen, shots, picture, asked=bool(settings.stabilize), keep_size=axes == Axes.T)
-    if axes != Axes.T:
-        axes = check(plan, seen, axes, trying) if given else pick(plan, seen, axes, avoid, trying)
-    if even:
-        _even_out(plan, seen, shots, asked=bool(settings.even_exposure))
-    window = plan.window
-    return Prepared(
-        plan.clip(),
-        window.box,
-        window.corners,
-        (plan.start * plan.stride, plan.stop * plan.stride),
-        axes,
-        None if avoid is None else masked(plan, avoid, plan.size()[::-1]),
-        None if window.plain else window.corners.ravel().tolist(),
-        small_copy(plan, seen) if clip.dtype == np.uint8 and not clip.alpha else None,
-        plan.reduced,
-    )
+    if _wanted(settings.stabilize, as_filmed):
+        _steady(plan, seen, [(0, len(seen))], picture, bool(settings.stabilize), keep_size=as_filmed)
+    return plan, seen
+
+
+def evened(plan: Plan, seen: Proxy, settings: PrepareSettings, as_filmed: bool = False) -> Plan:
+    """The `settled` plan, once it has its window, with the exposure evened out."""
+    plan = replace(plan)
+    if _wanted(settings.even_exposure, as_filmed):
+        _even_out(plan, seen, [(0, len(seen))], asked=bool(settings.even_exposure))
+    return plan
+
+
+def _wanted(wish: bool | None, as_filmed: bool) -> bool:
+    return not as_filmed if wish is None else wish
 
 
 def frames_analysed(clip: Clip, settings: PrepareSettings) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from ..base.parallel import parallel_map
 from ..media.clip import Clip
 from .exposure import Exposure
 from .geometry import LONGEST_SIDE, Window, cut
-from .proxy import rescaling
+from .proxy import Proxy, rescaling
 
 # 16384 x 16384, the largest image that graphics cards commonly take.
 MOST_PIXELS = 2**28
@@ -107,3 +107,18 @@ class Plan:
         matrix = shrink @ camera @ self.window.homography((width, height))
         flags = cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR
         return cv2.warpPerspective(proxy, matrix, (width, height), flags=flags, borderMode=cv2.BORDER_REFLECT)
+
+
+def picture(plan: Plan, seen: Proxy, time: int) -> np.ndarray:
+    """A frame of the plan's window as uint8 RGB, with all the detail that the proxy has."""
+    luma = plan.view(time, seen.grey[time])
+    colour = cv2.cvtColor(
+        cv2.resize(plan.view(time, seen.colour[time]), luma.shape[::-1]), cv2.COLOR_RGB2YCrCb
+    )
+    colour[..., 0] = luma
+    return cv2.cvtColor(colour, cv2.COLOR_YCrCb2RGB)
+
+
+def colours(plan: Plan, seen: Proxy) -> np.ndarray:
+    """The plan's window in the proxy, as uint8 [time, row, column, RGB]."""
+    return np.array([plan.view(index, frame) for index, frame in enumerate(seen.colour)])

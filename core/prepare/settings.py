@@ -55,7 +55,7 @@ class PrepareSettings(Settings):
         None, "Remove drift of exposure and colour (analysis does so where needed)", kind=bool
     )
     find_region: bool | None = option(
-        None, "Keep the largest region of one moving material (analysis does so with no crop)", kind=bool
+        None, "Keep only the material that was filmed (analysis does so with no crop)", kind=bool
     )
     longest_shot: bool | None = option(
         None, "Split at scene cuts and keep the longest shot (analysis does so)", kind=bool
@@ -67,6 +67,11 @@ class PrepareSettings(Settings):
     upright: bool = option(
         False, "Things in the quad stand up, as flowers do: even out their scale, and keep their proportions"
     )
+
+    @property
+    def gives_region(self) -> bool:
+        """Whether the user has said which part of the frame is the texture."""
+        return bool(self.crop or self.quad or self.find_region is False)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -28,7 +28,7 @@ FLAT = 1.5
 # A quad stretches the far side twice as much in height as in width. For things that stand up, this share of
 # it evens out their area.
 UPRIGHT_SHARE = 2 / 3
-# Things that stand up may be made to lean by this slope at most.
+# The sides of a quad lean by this slope at most, as what lies along them is sheared by as much.
 MOST_LEAN = 0.4
 # Streaks have less than this share of their detail along them. Their slope must change across the region by
 # the second number, and as steadily as the third.
@@ -48,23 +48,25 @@ class Slant:
     cause: str
 
 
-def find_slant(pairs: list[tuple[np.ndarray, np.ndarray]]) -> Slant | None:
-    """From pairs of uint8 grey frames of the region, each a moment apart."""
-    height, width = pairs[0][0].shape
+def find_slant(pairs: list[tuple[np.ndarray, np.ndarray]], inside: np.ndarray) -> Slant | None:
+    """From pairs of uint8 grey frames of the region, each a moment apart. Only what is `inside` counts."""
+    height, width = inside.shape
     if min(height, width) < LEAST_BAND * BANDS:
         return None
     soft = np.stack([cv2.GaussianBlur(first.astype(np.float32), (0, 0), 1) for first, _ in pairs])
-    down, across = np.gradient(soft, axis=(1, 2))
+    down, across = (part * inside for part in np.gradient(soft, axis=(1, 2)))
     flatness = float(np.abs(down).mean() / (np.abs(across).mean() + 1e-6))
     if flatness < STREAKED and (fan := _fan(across, down)):
         return fan
-    growth = _flow_growth(pairs)
+    growth = _flow_growth(pairs, inside)
     upright = flatness < FLAT
     # Heaped clouds overhead would gain little, and lose the shapes at their sides.
     if abs(growth) < np.log(LEAST_RATIO) or (upright and growth < 0):
         return None
     inset = (1 - np.exp(-min(abs(growth) * (UPRIGHT_SHARE if upright else 1), np.log(MOST_RATIO)))) / 2
-    inset = min(inset, MOST_LEAN * height / width) if upright else inset
+    inset = min(inset, MOST_LEAN * height / width)
+    if not upright and 1 - 2 * inset > 1 / LEAST_RATIO:
+        return None
     top, foot = (inset, 0) if growth > 0 else (0, inset)
     return Slant(np.array([[top, 0], [1 - top, 0], [1 - foot, 1], [foot, 1]]), upright, "is seen at a slant")
 
@@ -78,14 +80,12 @@ def _line(values: np.ndarray) -> tuple[float, float]:
     return float(np.polyfit(places, values, 1)[0]), abs(float(np.corrcoef(places, values)[0, 1]))
 
 
-def _flow_growth(pairs: list[tuple[np.ndarray, np.ndarray]]) -> float:
+def _flow_growth(pairs: list[tuple[np.ndarray, np.ndarray]], inside: np.ndarray) -> float:
     """The log of the scale at the foot over that at the top, by the speed of the flow; 0 if that tells
     nothing."""
-    flows = parallel_map(
-        lambda pair: np.abs(flow(cv2.merge([pair[0]] * 3), cv2.merge([pair[1]] * 3), fine=True)).mean(1),
-        pairs,
-    )
-    speeds = np.array([band.mean(0) for band in np.array_split(np.mean(list(flows), 0), BANDS)])
+    flows = parallel_map(lambda pair: np.abs(flow(*(cv2.merge([a] * 3) for a in pair), fine=True)), pairs)
+    bands = zip(np.array_split(np.mean(list(flows), 0), BANDS), np.array_split(inside, BANDS), strict=True)
+    speeds = np.array([band[kept].sum(0) / max(1, kept.sum()) for band, kept in bands])
     if speeds.mean() < LEAST_FLOW:
         return 0.0
     (across, sure_across), (down, sure_down) = (_line(np.log(speed + 1e-3)) for speed in speeds.T)

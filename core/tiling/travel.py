@@ -5,6 +5,7 @@ then moves the whole lattice, seams and all, at the source's speed.
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from itertools import pairwise
 
 import cv2
@@ -132,23 +133,31 @@ class Journey:
 
     def follow(self, frames: list[np.ndarray], even: bool) -> list[np.ndarray]:
         """The loop, from `length + overlap` frames."""
+        runs, pages = self._runs(frames), []
+        for run, following in zip(runs, [*runs[1:], runs[0]], strict=True):
+            pages += run[self.overlap : -self.overlap]
+            pages += change_over(run[-self.overlap :], following[: self.overlap], even)
+        return pages
+
+    def always_on(self, usable: np.ndarray) -> np.ndarray:
+        """The pixels of the loop's pages that never leave the `usable` ones of the frame."""
+        runs = self._runs([usable] * (self.length + self.overlap))
+        return reduce(np.logical_and, (page for run in runs for page in run))
+
+    def _runs(self, frames: list[np.ndarray]) -> list[list[np.ndarray]]:
+        """What each window sees."""
         path = np.array([offset(self.travel, self.span, t - self.overlap) for t in range(len(frames))])
         bounds = [self.length * window // self.windows for window in range(self.windows + 1)]
         stretches = [range(start, stop + self.overlap) for start, stop in pairwise(bounds)]
         crossed = np.max([np.ptp(path[times], axis=0) for times in stretches], 0)
         width, height = np.subtract(frames[0].shape[1::-1], crossed).tolist()
-        runs = [
+        return [
             [
                 frames[t][y : y + height, x : x + width]
                 for t, (x, y) in zip(times, path[times] - path[times].min(0), strict=True)
             ]
             for times in stretches
         ]
-        pages: list[np.ndarray] = []
-        for run, following in zip(runs, [*runs[1:], runs[0]], strict=True):
-            pages += run[self.overlap : -self.overlap]
-            pages += change_over(run[-self.overlap :], following[: self.overlap], even)
-        return pages
 
 
 def can_follow(speed: float, count: int, fps: float) -> bool:

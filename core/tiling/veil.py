@@ -4,23 +4,17 @@ What shows through never moves, so a tiling would show it again in every few cel
 all along itself, so water from further along it can cover such a thing.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import cv2
 import numpy as np
 
 from ..base.parallel import parallel_map
 from ..image.colour import LUMA, from_float, grey, to_float
-from ..image.flow import flow
 from ..media.clip import Clip
 
 # What lasts for this many frames stands still. A clip is looked at in this many such runs.
 LASTING_FRAMES, RUNS = 9, 6
-# What lasts in a veil has less than this share of its detail along the streaks. Standing crops have more.
-STREAKED = 0.55
-# What does not last falls by this many pixels a frame or more, and drifts sideways by less than this share
-# of that.
-LEAST_FALL, MOST_DRIFT = 0.4, 0.5
 # A thing shows through where it has this many times the usual detail along the streaks, and reaches as far as
 # it has the second number.
 SHOWING, SHOWING_EDGE = 4.0, 1.8
@@ -33,48 +27,16 @@ COMBING = 0.05
 OWN_HUE = 0.35
 
 
-def _runs(clip: Clip, velocity: Sequence[float] = (0, 0)) -> Iterator[np.ndarray]:
-    """Short runs of luma [time, row, column] from all through a clip, each following this velocity."""
-    for start in np.unique(np.linspace(0, len(clip) - LASTING_FRAMES, RUNS).astype(int)).tolist():
-        middle = (clip.width - 1) / 2, (clip.height - 1) / 2
-        yield np.stack(
-            [
-                cv2.getRectSubPix(grey(frame), (clip.width, clip.height), middle + step * np.array(velocity))
-                for step, frame in enumerate(clip.trim(start, start + LASTING_FRAMES))
-            ]
-        )
-
-
-def is_veil(clip: Clip, small: np.ndarray, velocity: Sequence[float]) -> bool:
-    """Whether what lasts lies in upright streaks, while all else moves steadily down them.
-
-    `small` is a small float32 copy. What lasts moves by `velocity` pixels a frame, as the camera does.
-    """
-    if len(clip) < LASTING_FRAMES or clip.alpha:
-        return False
-    down, across = np.gradient([run.mean(0) for run in _runs(Clip.from_list(list(small)))], axis=(1, 2))
-    if np.abs(down).mean() >= STREAKED * np.abs(across).mean():
-        return False
-    sideways, fall = quick_flow(clip, velocity)
-    return bool(fall > LEAST_FALL and abs(sideways) < MOST_DRIFT * fall)
-
-
-def quick_flow(clip: Clip, velocity: Sequence[float] = (0, 0)) -> np.ndarray:
-    """The usual flow, in pixels a frame as (x, y), of what does not last."""
-    return np.median([_run_flow(run) for run in _runs(clip, velocity)], 0)
-
-
-def _run_flow(run: np.ndarray) -> np.ndarray:
-    middle = len(run) // 2
-    quick = run[middle - 1] - run[:-1].mean(0), run[middle] - run[1:].mean(0)
-    first, second = (cv2.merge([0.5 + 0.2 * luma / (quick[0].std() + 1e-6)] * 3) for luma in quick)
-    return np.median(flow(first, second), (0, 1))
+def _lasting(clip: Clip) -> Iterator[np.ndarray]:
+    """The mean luma of short runs from all through a clip."""
+    for start in np.unique(np.linspace(0, max(0, len(clip) - LASTING_FRAMES), RUNS).astype(int)).tolist():
+        yield np.mean([grey(frame) for frame in clip.trim(start, start + LASTING_FRAMES)], 0)
 
 
 def unveiled(clip: Clip) -> Clip:
     """A veil with the things that show through it covered, and all else that lasts drawn out into streaks."""
     blur = max(1.0, THING_BLUR * clip.width)
-    lasting = [cv2.GaussianBlur(run.mean(0), (0, 0), 1) for run in _runs(clip)]
+    lasting = [cv2.GaussianBlur(mean, (0, 0), 1) for mean in _lasting(clip)]
     along = cv2.GaussianBlur(np.abs(np.gradient(lasting, axis=1)).mean(0), (0, 0), blur)
     along /= np.median(along) + 1e-6
     labels = cv2.connectedComponents((along > SHOWING_EDGE).view(np.uint8))[1]

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import bpy
 import numpy as np
 
+from ...core.base.axes import Axes
 from ...core.base.options import Settings
 from ...core.jobs.settings import SETTINGS
-from ...core.prepare.settings import PrepareSettings
 from ...shaders.material import group_node
 from ...shaders.record import facts, update_facts
 from .dialog import DialogOperator
@@ -25,9 +26,10 @@ from .properties import (
 )
 from .questions import QUALITY, draw_first, draw_rest, idle_options
 from .scene.targets import active_owner
-from .viewport.overlay import Overlay
+from .viewport.picker import Picker
 from .viewport.region import Region
 from .viewport.sidebar import show_sidebar
+from .viewport.tool import Tool
 from .worker import job
 from .worker.command import TextureOperator, redraw
 from .worker.job import DRAWN
@@ -36,16 +38,14 @@ from .worker.sources import SOURCE, source_frame, source_name, source_path
 if TYPE_CHECKING:
     from ...core.texture.texture import Texture
 
-# How near to a corner a click takes hold of it, in pixels.
-REACH = 24
-_REGIONS = ("crop", "quad", "find_region")
+_REGIONS, _POINTERS = ("crop", "quad", "find_region"), ("material", "at", "within")
 
 
 # A flipbook packs, and obeys Speed, which matters more to an artist than the last pixels of a large clip.
 @properties(
     choose_region=bpy.props.BoolProperty(
         name="Choose Region First",
-        description="See a frame, and drag the corners of the part to use. Otherwise it is found for you",
+        description="See the clip's materials, and click, paint or crop the part to use. Otherwise it is found for you",
         options={"SKIP_SAVE"},
     ),
     point_to=bpy.props.StringProperty(
@@ -83,77 +83,69 @@ class AnalysisOperator(DialogOperator, TextureOperator):
         redraw()
         assert running.region and running.wanted is not None
         if running.wanted == DRAWN:
-            trim = self._preparation().trim
-            return self.show_region(context, _corners(running.region), trim[0] if trim else 0, running=True)
+            return self.show_region(context, running=True)
         wanted = running.candidates[running.wanted]
-        crop = None if wanted.quad else wanted.crop
-        region = {"crop": crop, "quad": wanted.quad, "upright": wanted.upright, "find_region": None}
-        write_settings(self, PrepareSettings, region)
-        self.axes = wanted.axes
+        self._write({**dict.fromkeys((*_REGIONS, *_POINTERS)), "material": wanted.material})
+        self.axes = "AUTO" if wanted.material else wanted.axes
         return self.start(context)
 
-    def _preparation(self) -> PrepareSettings:
-        return next(settings for settings in self.chosen() if isinstance(settings, PrepareSettings))
+    def _write(self, values: dict[str, Any]) -> None:
+        for settings in SETTINGS:
+            write_settings(self, settings, values)
 
     def run(self, context: bpy.types.Context) -> Outcome | None:
-        if not (self.choose_region and self.by_hand):
-            return super().run(context)
-        asked = self._preparation()
-        return self.show_region(context, _corners(asked), asked.trim[0] if asked.trim else 0)
+        return self.show_region(context) if self.choose_region and self.by_hand else super().run(context)
 
-    def show_region(
-        self, context: bpy.types.Context, corners: Any, frame: int, running: bool = False
-    ) -> Outcome:
-        """Let the artist drag the region in the window's largest editor. The analysis follows."""
-        picture = source_frame(self, frame)
+    def show_region(self, context: bpy.types.Context, running: bool = False) -> Outcome:
+        """Let the artist choose in the window's largest editor. The analysis follows."""
+        chosen = self.chosen()
+        asked = {name: value for group in chosen for name, value in vars(group).items()}
+        picture = source_frame(self, asked["trim"][0] if asked["trim"] else 0)
+        region = Region.start((picture.shape[1], picture.shape[0]), _corners(asked["crop"], asked["quad"]))
+        picker = Picker(region, picture, asked["material"])
+        picker.painted = _painted(asked["within"], picker.mask.shape)
+        open_ended = (
+            replace(one, **dict.fromkeys({*_REGIONS, *_POINTERS} & vars(one).keys())) for one in chosen
+        )
+        words = [source_path(self), *(word for settings in open_ended for word in settings.flags())]
         area = max(context.window.screen.areas, key=lambda area: area.width * area.height)
-        region = Region.start((picture.shape[1], picture.shape[0]), corners)
-        self._overlay: Overlay | None = Overlay(area, picture, region)
-        self._held: int | None = None
-        self._last: np.ndarray | None = None
+        self._tool: Tool | None = Tool(area, picker, words, Axes.given(asked["axes"]), asked["at"])
+        self._start_timer(context)
         if not running:
             context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
-        overlay = getattr(self, "_overlay", None)
-        if not overlay:
+        tool = getattr(self, "_tool", None)
+        if not tool:
             if event.type == "TIMER" and self._job.wanted is not None and self._job in job.running:
                 return self.guarded(self._steer, context)
             return super().modal(context, event)
         if event.type.startswith("TIMER"):
+            tool.tick()
             return {"PASS_THROUGH"}
-        overlay.area.tag_redraw()
         if event.value != "PRESS" or event.type not in ("RET", "NUMPAD_ENTER", "ESC", "RIGHTMOUSE"):
-            self._drag(overlay, event)
+            tool.handle(event)
             return {"RUNNING_MODAL"}
-        overlay.close()
-        self._overlay = None
+        self._close_tool(context)
         if event.type in ("ESC", "RIGHTMOUSE"):
             return {"CANCELLED"}
-        write_settings(self, PrepareSettings, overlay.region.settings())
-        return self.guarded(self.start, context)
+        return self.guarded(self._start_with, context, tool)
 
-    def _drag(self, overlay: Overlay, event: bpy.types.Event) -> None:
-        mouse = np.array([event.mouse_x, event.mouse_y])
-        point = overlay.to_frame(mouse)
-        if event.type == "LEFTMOUSE":
-            away = np.hypot(*(overlay.to_window(overlay.region.corners) - mouse).T)
-            near = away.min() < REACH * bpy.context.preferences.system.ui_scale
-            self._held = int(away.argmin()) if near else None
-            self._last = None if event.value == "RELEASE" else point
-        elif event.type == "MOUSEMOVE" and self._last is not None:
-            if self._held is None:
-                overlay.region.slide(point - self._last)
-            else:
-                overlay.region.drag(self._held, point, freely=event.ctrl or event.oskey)
-            self._last = point
-        elif event.type == "R":
-            overlay.region = Region.start(overlay.region.size)
+    def _start_with(self, context: bpy.types.Context, tool: Tool) -> Outcome:
+        self._write(tool.settings())
+        return self.start(context)
+
+    def _close_tool(self, context: bpy.types.Context) -> None:
+        if tool := getattr(self, "_tool", None):
+            tool.close()
+            self._tool = None
+            self._stop_timer(context)
+            redraw()
+            tool.overlay.area.tag_redraw()
 
     def cancel(self, context: bpy.types.Context) -> None:
-        if overlay := getattr(self, "_overlay", None):
-            overlay.close()
+        self._close_tool(context)
         super().cancel(context)
 
     def command(self, context: bpy.types.Context) -> list[object]:
@@ -193,11 +185,12 @@ class AnalysisOperator(DialogOperator, TextureOperator):
             return hasattr(self.properties, name) and self.properties.is_property_set(name)
 
         stored = known.get("settings", {})
-        if any(map(given, _REGIONS)):
-            stored = {name: value for name, value in stored.items() if name not in _REGIONS}
+        # A material is one of those in the crop, so another material keeps the crop, but not the reverse.
+        for names, outdated in ((_REGIONS, (*_REGIONS, *_POINTERS)), (_POINTERS, _POINTERS)):
+            if any(map(given, names)):
+                stored = {name: value for name, value in stored.items() if name not in outdated}
         kept = {n: v for n, v in stored.items() if not (given(property_name(n)) or given(f"use_{n}"))}
-        for settings in SETTINGS:
-            write_settings(self, settings, kept)
+        self._write(kept)
         if not source_name(self):
             footage = known.get("footage", {})
             paths = [
@@ -216,7 +209,17 @@ class AnalysisOperator(DialogOperator, TextureOperator):
         """Draw a subclass's controls, above the closed sections."""
 
 
-def _corners(region: PrepareSettings | job.Candidate) -> Any:
-    if region.quad or not region.crop:
-        return region.quad
-    return Region.start((region.crop[2], region.crop[3])).corners + region.crop[:2]
+def _corners(crop: Any, quad: Any) -> Any:
+    return Region.start((crop[2], crop[3])).corners + crop[:2] if crop else quad
+
+
+def _painted(path: Path | None, shape: tuple[int, ...]) -> np.ndarray | None:
+    """A mask that was painted before. One of another kind is left to the worker."""
+    from ...core.image.masks import marked
+    from ...core.media import read_image
+
+    return (
+        marked(read_image(path), (shape[1], shape[0]))
+        if path and path.suffix == ".png" and path.is_file()
+        else None
+    )

@@ -7,6 +7,7 @@ from ...shaders.graph import title
 
 # A material has a Scale of its own, so that of the footage needs another name.
 _LABELS = {
+    "at": "Material at Pixel",
     "axes": "Tiling",
     "exr": "EXR",
     "fps": "Frame Rate",
@@ -15,6 +16,7 @@ _LABELS = {
     "quad": "Perspective Quad",
     "scale": "Resolution",
     "trim": "Frame Range",
+    "within": "Within Mask",
     "xyz": "XYZ",
 }
 _CHOICES = {"xyt": "Tile Both Ways", "xt": "Tile Sideways", "yt": "Tile Upwards", "t": "Loop Only"}

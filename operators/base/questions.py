@@ -21,7 +21,10 @@ _QUALITIES = {
     "HIGH": (640.0, "Keeps more of a large clip's detail and frames, and is slower to render"),
 }
 _SECTIONS = {
-    "Part of the Footage": ("crop", "quad", "upright", "find_region", "trim", "scale"),
+    "Part of the Footage": (
+        *("subject", "material", "at", "within"),
+        *("crop", "quad", "upright", "find_region", "trim", "scale"),
+    ),
     "Remove an Object": ("remove_objects", "mask", "source_mask", "avoid"),
     "Corrections": (
         *("stabilize", "even_exposure", "remove_watermark", "cut_fades", "longest_shot"),
@@ -89,6 +92,8 @@ def idle_options(operator: Any) -> set[str]:
         "upright": quad,
         "find_region": not (crop or quad) and (tiles or not flipbook),
         "source_mask": removes,
+        "material": not operator.within,
+        "at": not (operator.within or in_use(operator, "material")),
     }
     return {name for name in OPTIONS if not applies.get(name, True) or (still and name in _NEED_MOTION)}
 

@@ -7,7 +7,7 @@ _OPTIONS = {
     "cut_fades": "Leave out a fade at either end",
     "even_exposure": "Remove drift of exposure and colour",
     "fill": "How a hole in a single picture is filled",
-    "find_region": "Use only the largest part of the frame that shows one moving material",
+    "find_region": "Use only the material that was filmed, and not the whole frame",
     "layout": "How the frames are stored",
     "longest_shot": "Split the footage at its cuts, and keep the longest shot",
     "merge": "Merge frames that are within this share of the mean distance. At 1 it is jerky. "
@@ -81,6 +81,15 @@ _CHOICES = {
     "source_alpha": {
         "straight": "The colour is stored apart from the alpha",
         "premultiplied": "The colour has been multiplied by the alpha",
+    },
+    "subject": {
+        "water": "A sea, a lake or a river",
+        "waterfall": "Water that falls",
+        "fire": "Flames or sparks",
+        "smoke": "Smoke, steam or ink",
+        "clouds": "A sky",
+        "foliage": "Grass, leaves or flowers",
+        "other": "Anything else",
     },
     "tile": {
         "compromise": "Find joins that suit several lights and views together",

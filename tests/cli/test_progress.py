@@ -32,9 +32,7 @@ def test_an_analysis_runs_once_to_the_end_and_offers_other_regions(command, tmp_
 
 def test_nobody_pays_for_a_picture_that_nobody_sees(command, tmp_path, monkeypatch):
     monkeypatch.setenv("DYNATILE_UNWATCHED", "1")
-    monkeypatch.setattr(
-        "dynatile.core.prepare.picking._offers", lambda *_: pytest.fail("sought other regions")
-    )
+    monkeypatch.setattr("dynatile.core.jobs.watching._encoded", lambda *_: pytest.fail("drew a picture"))
     status, out, _ = command("analyze", sample_path("water"), *SMALL, "-o", tmp_path / "t", "--json-progress")
     assert status == 0 and '"preview"' not in out
 

@@ -50,7 +50,9 @@ def test_every_top_level_package_ships():
 def test_zip_is_valid_and_lists_its_wheels(checkout, tmp_path, python, last):
     wheel = tmp_path / "library-1.0-cp37-abi3-win_amd64.whl"
     zipfile.ZipFile(wheel, "w").close()
-    path = build.build(python, "windows-x64", [wheel], tmp_path / "dist", checkout)
+    path = build.build(
+        python, "windows-x64", [wheel], tmp_path / "dist", checkout, {"assets/weights/w": b"1"}
+    )
     with zipfile.ZipFile(path) as archive:
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
         assert archive.read(bundled := f"wheels/{wheel.name}") == wheel.read_bytes()
@@ -58,7 +60,7 @@ def test_zip_is_valid_and_lists_its_wheels(checkout, tmp_path, python, last):
     assert manifest["platforms"] == ["windows-x64"]
     assert manifest.get("blender_version_max") == last
     assert manifest["version"] == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
-    assert names_in(path) >= {*SHIPPED, bundled, "LICENSE", "__init__.py"}
+    assert names_in(path) >= {*SHIPPED, bundled, "assets/weights/w", "LICENSE", "__init__.py"}
     assert not names_in(path) & set(LEFT_OUT)
 
 

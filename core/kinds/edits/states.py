@@ -10,7 +10,9 @@ from ...base.message import control
 from ...image.blend import spread_colour
 from ...media import read_clip
 from ...media.clip import Clip
-from ...prepare import PrepareSettings, prepare, prepare_for_analysis
+from ...prepare import PrepareSettings, prepare
+from ...seeing.chosen import choose
+from ...seeing.search import Request
 from ...texture.atlas import Atlas, gutter_for
 from ...texture.texture import Size
 from ...tiling.lattice import Lattice
@@ -58,7 +60,7 @@ def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidS
             parts[state] = _one_way(state, preparation, next(iter(parts.values())).lattice)
         else:
             clip = read_clip(state.source)
-            prepared = prepare_for_analysis(clip, preparation, axes)
+            prepared = choose(clip, preparation, Request(axes, boxes=True))
             axes = prepared.axes
             if not (preparation.crop or preparation.quad or prepared.crop[2:] == (clip.width, clip.height)):
                 preparation = replace(preparation, crop=prepared.crop, find_region=None)

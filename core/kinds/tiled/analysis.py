@@ -13,8 +13,8 @@ from ...base.parallel import parallel_map
 from ...base.report import note, track, unheard
 from ...image.blend import FIERY, bend_of, softness, spread_colour
 from ...image.colour import to_float
-from ...image.flow import shrink
 from ...media.clip import Clip
+from ...seeing.trial import Trial, trials
 from ...texture.atlas import GUTTER, LARGEST_SIDE, Atlas, Layout, Sampling, gutter_for
 from ...texture.closing import Loop, close_loop
 from ...tiling.blocks import deblock
@@ -22,20 +22,18 @@ from ...tiling.caps import find_caps
 from ...tiling.lattice import SMALLEST_SIDE
 from ...tiling.lines import evened_lines
 from ...tiling.loop import change_over_frames, find_loop, plain_distances
+from ...tiling.recipe import FOLLOWED_STILL, Recipe, variety
 from ...tiling.survey import block_strengths, see_through, small_copy, still_share, survey
 from ...tiling.tiling import Tiling, find_tiling
 from ...tiling.tone import Tone, find_tone
 from ...tiling.travel import Journey, is_backdrop, plan_journey
-from ...tiling.usable import covered, fitted_lattice
+from ...tiling.usable import covering, fitted_lattice, resized
 from ...tiling.variation import Variation, varying_noise
-from ...tiling.veil import is_veil, unveiled
+from ...tiling.veil import unveiled
 from .pacing import BRIDGE_SHARE, paced
-from .recipe import VEIL, Recipe, variety
 from .settings import ToroidSettings
 from .storage import Storage, choose_storage, say_storage
 from .texture import ToroidTexture
-from .trial import FOLLOWED_STILL, Trial, trials
-from .verdict import warn_if_recoloured
 
 # The search looks at no more frames than this. Preparation has chosen them from a longer clip.
 SEARCHED_FRAMES = 4000
@@ -47,11 +45,13 @@ LATTICE_FRAMES = 6
 FRAMES_PER_PHASE = 3
 # Above this many phases, one more adds little cost and lets more loop lengths divide evenly.
 MANY_PHASES = 4
+# A pattern is followed within a mask only if this share of the mask is left by that.
+LEAST_FOLLOWED = 0.5
 
 
 @dataclass(frozen=True)
 class Known:
-    """What preparation has already made of a clip, and so need not be made again."""
+    """What the search has already made of a clip, and so need not be made again."""
 
     small: np.ndarray | None = None
     """A small copy, as float32."""
@@ -64,33 +64,38 @@ def analyze_toroid(
     clip: Clip,
     axes: Axes,
     settings: ToroidSettings,
-    avoid: np.ndarray | None = None,
+    usable: np.ndarray | None = None,
     known: Known | None = None,
 ) -> ToroidTexture:
     """The tiled texture of a clip that is already cropped to its texture, repeating along `axes`.
 
-    No patch touches the pixels where `avoid` [row, column] is true.
+    Patches lie wholly where `usable` [row, column], which may be of any size, is true.
     """
-    clip = _checked(clip.trim(0, SEARCHED_FRAMES), axes)
-    usable = _usable(clip, axes, avoid)
-    clip, known = (clip, known or Known()) if usable is None else (covered(clip, usable), Known())
+    clip, known = _checked(clip.trim(0, SEARCHED_FRAMES), axes), known or Known()
+    if usable is not None and (axes == Axes.T or not usable.any()):
+        raise _no_room(clip)
     small = small_copy(clip) if known.small is None else known.small[: len(clip)]
     with unheard():
-        trial = known.trial or [*trials(small, axes, clip.fps, settings.patches)][-1]
-    velocity = trial.velocity * (usable is None)
-    still = FOLLOWED_STILL if velocity.any() else still_share(small, axes)
+        trial = known.trial or [*trials(small, axes, clip.fps, settings.patches, usable=usable)][-1]
+    if usable is not None:
+        small = np.stack(list(map(covering(usable, small.shape[2:0:-1]), small)))
+    recipe, still = trial.recipe, FOLLOWED_STILL if trial.velocity.any() else still_share(small, axes)
     patches, phases = _variety(clip, axes, still, settings)
-    recipe = trial.recipe
-    if _can_be_veil(small, axes, usable, patches) and is_veil(
-        clip, small, velocity * (clip.width, clip.height)
-    ):
+    if recipe.veil:
         note(f"{clip.name} shows falling water, so what shows through it was covered.")
-        recipe = VEIL
     storage = _storage(clip, small, axes, recipe, settings)
     loop = _loop(small[:: storage.stride], clip.fps / storage.stride, storage, phases)
     size = storage.size(clip)
-    journey = _journey(size, velocity * size * storage.stride, loop, phases)
-    pages, tone, travel = _pages(_stored(clip, axes, storage, loop, known), loop, journey, axes, recipe)
+    stored = _stored(clip, axes, storage, loop, known, usable)
+    journey = _journey(size, trial.velocity * size * storage.stride, loop, phases)
+    if usable is not None:
+        usable = resized(usable, size)
+        if journey and (kept := journey.always_on(usable)).mean() > LEAST_FOLLOWED * usable.mean():
+            usable = kept
+        else:
+            journey = None
+    pages, tone, travel = _pages(stored, loop, journey, axes, recipe)
+    del stored
     count, width = len(pages), pages.width
     atlas = _packed(pages, journey.phases if journey else _divisor(count, phases), axes, recipe, settings)
     del pages  # as large as the atlas
@@ -105,7 +110,6 @@ def analyze_toroid(
         atlas=atlas.sampled(Sampling((size[0] / clip.width, size[1] / clip.height), storage.stride)),
         tiling=_tiling(atlas, width, axes, recipe, still, patches, settings.seed, usable, clip),
         travel=travel,
-        about={"subject": "waterfall"} if recipe.veil else {},
     )
     say_storage(storage, clip, texture.frames / texture.fps)
     return _varied(paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest)), tone, settings)
@@ -122,25 +126,11 @@ def _checked(clip: Clip, axes: Axes) -> Clip:
     return clip
 
 
-def _usable(clip: Clip, axes: Axes, avoid: np.ndarray | None) -> np.ndarray | None:
-    """The pixels that patches may use, or None for all."""
-    if avoid is None or not avoid.any():
-        return None
-    usable = shrink(avoid.astype(np.float32), (clip.width, clip.height)) == 0
-    if axes == Axes.T or not usable.any():
-        raise _no_room(clip)
-    return usable
-
-
 def _no_room(clip: Clip) -> DynatileError:
     return DynatileError(
         f"{clip.name}: no patch fits beside the mask. Use a smaller mask or another {control('crop')}, or "
         "remove the object instead of avoiding it."
     )
-
-
-def _can_be_veil(small: np.ndarray, axes: Axes, usable: np.ndarray | None, patches: int) -> bool:
-    return axes == Axes.XYT and usable is None and patches > 1 and min(small.shape[1:3]) >= 4 * SMALLEST_SIDE
 
 
 def _variety(clip: Clip, axes: Axes, still: float, settings: ToroidSettings) -> tuple[int, int]:
@@ -177,7 +167,9 @@ def _divisor(length: int, wanted: int) -> int:
     return max(count for count in range(1, wanted + 1 + (wanted > MANY_PHASES)) if length % count == 0)
 
 
-def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) -> Clip:
+def _stored(
+    clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known, usable: np.ndarray | None
+) -> Clip:
     """The loop's frames at the stored size and rate, in memory. Only this step reads them at full size."""
     size, count = storage.size(clip), loop.length + loop.overlap
     need_memory(
@@ -188,11 +180,12 @@ def _stored(clip: Clip, axes: Axes, storage: Storage, loop: Loop, known: Known) 
     quick = known.reduced(size) if known.reduced and storage.scale < 1 else None
     part = (quick or clip).trim(loop.start * storage.stride, (loop.stop - 1) * storage.stride + 1)
     blocks = block_strengths(part) if axes != Axes.T and not quick else None
+    cover = covering(usable, size)
 
     def stored(frame: np.ndarray) -> np.ndarray:
         frame = spread_colour(frame) if clip.alpha else frame
         # A crop may be a view, which would keep the whole frame in memory.
-        return np.ascontiguousarray(storage.reduced(deblock(frame, blocks) if blocks else frame, size))
+        return np.ascontiguousarray(cover(storage.reduced(deblock(frame, blocks) if blocks else frame, size)))
 
     frames = list(track(parallel_map(stored, part.every(storage.stride)), "Reading the loop", count))
     clip.let_go()
@@ -220,7 +213,6 @@ def _flattened(clip: Clip, axes: Axes, recipe: Recipe) -> tuple[Clip, Tone | Non
     if axes == Axes.T or (seen := survey(clip)).see_through:
         return clip, None
     tone = find_tone(seen, axes, breadth=recipe.breadth)
-    warn_if_recoloured(tone)
     return clip.map(tone.resized(clip.width, clip.height).apply), tone
 
 
@@ -283,12 +275,9 @@ def _tiling(
     some = np.stack(
         [atlas.page(t)[:, :width] for t in range(0, layout.frames, -(-layout.frames // LATTICE_FRAMES))]
     )
-    lattice, free = recipe.lattice(some, axes, still), np.ones((height, width), bool)
-    if usable is not None:
-        free = shrink((~usable).astype(np.float32), (width, height)) == 0
-        if not (smaller := fitted_lattice(lattice, free)):
-            raise _no_room(clip)
-        lattice = smaller
+    free = np.ones((height, width), bool) if usable is None else usable
+    if not (lattice := fitted_lattice(recipe.lattice(some, axes, still), free)):
+        raise _no_room(clip)
     tiling = find_tiling(
         atlas.page, layout.frames, lattice, patches, layout.phases, seed, recipe.usable(free)
     )

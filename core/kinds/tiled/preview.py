@@ -8,6 +8,7 @@ import numpy as np
 
 from ...image.colour import to_depth
 from ...image.panels import FONT, TITLE_HEIGHT, panel, region_panel, titled
+from ...seeing.region import Region
 from ...texture.atlas import Atlas
 from ...tiling.compose import compose
 from ...tiling.tiling import Tiling
@@ -37,11 +38,10 @@ def patch_colours(count: int) -> np.ndarray:
     return cv2.cvtColor(np.array([[(hue, SATURATION, 255) for hue in hues]], np.uint8), cv2.COLOR_HSV2RGB)[0]
 
 
-def preview(texture: ToroidTexture, large: np.ndarray, source: np.ndarray, corners: np.ndarray) -> np.ndarray:
-    """The picture, given the verdict's enlargement, a frame of the source and the corners of the region that
-    was used."""
+def preview(texture: ToroidTexture, large: np.ndarray, source: np.ndarray, region: Region) -> np.ndarray:
+    """The picture, given the verdict's enlargement, a frame of the source and the region that was used."""
     left = [
-        titled(region_panel(source, corners, SMALL), "Region", SMALL),
+        titled(region_panel(source, region.window.corners, SMALL, region.usable), "Region", SMALL),
         titled(patches_panel([(texture.tiling, texture.atlas)], SMALL), "Patches", SMALL),
         titled(_seams(texture, large), "Seams", SMALL),
     ]

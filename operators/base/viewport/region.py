@@ -26,17 +26,33 @@ class Region:
         (left, top), (right, bottom) = self.corners[0], self.corners[2]
         return np.allclose(self.corners[[1, 3]], [(right, top), (left, bottom)], atol=0.01)
 
+    @property
+    def is_whole(self) -> bool:
+        return np.allclose(self.corners, Region.start(self.size).corners)
+
     def drag(self, corner: int, to: np.ndarray, freely: bool) -> None:
-        """Move a corner, alone or keeping a rectangle. A move that would fold the region is ignored."""
+        """Move a corner alone, or else crop, which keeps the perspective. A move that would fold it is ignored."""
         moved = self.corners.copy()
         moved[corner] = np.clip(to, 0, self.size)
-        if self.is_rectangle and not freely:
-            moved[corner ^ 1, 1], moved[3 - corner, 0] = moved[corner, 1], moved[corner, 0]
+        if not freely:
+            moved = self._cropped(corner, moved[corner])
+        if (moved < -0.01).any() or (moved > np.add(self.size, 0.01)).any():
+            return
         edges = np.roll(moved, -1, 0) - moved
         following = np.roll(edges, -1, 0)
         turns = edges[:, 0] * following[:, 1] - edges[:, 1] * following[:, 0]
         if turns.min() > 0 and np.hypot(*edges.T).min() >= SMALLEST and (moved[2] > moved[0]).any():
-            self.corners = moved
+            self.corners = np.clip(moved, 0, self.size)
+
+    def _cropped(self, corner: int, to: np.ndarray) -> np.ndarray:
+        """The corners of the rectangle on the surface that has this one at `to`, and keeps the one opposite."""
+        import cv2
+
+        square = Region.start((1, 1)).corners
+        matrix = cv2.getPerspectiveTransform(np.float32(square), np.float32(self.corners))
+        square[corner] = cv2.perspectiveTransform(to[None, None], np.linalg.inv(matrix))[0, 0]
+        square[corner ^ 1, 1], square[3 - corner, 0] = square[corner, 1], square[corner, 0]
+        return cv2.perspectiveTransform(square[None], matrix)[0]
 
     def slide(self, by: np.ndarray) -> None:
         """Move the whole region, as far as the frame allows."""

@@ -113,10 +113,13 @@ class CommandOperator(Operator):
         self._job = job.Job(self.bl_label, words, self.output(context), self.reserves_output, self.by_hand)
         if not self.by_hand:
             return self._collect(context)
+        self._start_timer(context)
+        return {"RUNNING_MODAL"}
+
+    def _start_timer(self, context: bpy.types.Context) -> None:
         self._timer = context.window_manager.event_timer_add(POLL_SECONDS, window=context.window)
         _timers.append(self._timer)
         redraw()
-        return {"RUNNING_MODAL"}
 
     def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
         if event.type != "TIMER":
@@ -136,7 +139,7 @@ class CommandOperator(Operator):
 
     def cancel(self, context: bpy.types.Context) -> None:
         """Blender calls this when the window closes or a file loads, and when a dialog is dismissed."""
-        if hasattr(self, "_timer"):
+        if hasattr(self, "_timer") and hasattr(self, "_job"):
             self._stop_timer(context)
             self._job.cancel()
 

@@ -39,7 +39,8 @@ class Candidate:
     crop: list[int]
     quad: list[float] | None
     axes: str
-    upright: bool = field(compare=False)
+    material: int | None
+    subject: str | None = field(compare=False)
     png: bytes = field(compare=False)
     picture: Path = field(compare=False)
     """Where `png`, a frame with the region outlined, is while the job runs."""
@@ -80,6 +81,7 @@ class Job:
             "DYNATILE_BLENDER": os.path.dirname(bpy.app.binary_path),
             "DYNATILE_THUMBNAIL": str(self._logs / "thumbnail.npy"),
             "DYNATILE_RESERVED": str(output) if reserved else "",
+            "HF_HUB_OFFLINE": "1",  # Blender downloads nothing.
             "DYNATILE_UNWATCHED": "" if watched else "1",
         }
         command, *rest = map(str, words)
@@ -121,13 +123,14 @@ class Job:
         self.first_picture, self.first_axes = self._kept(base64.b64decode(preview["png"])), preview["axes"]
         self.region = self._candidate(preview)
         if preview["candidates"]:
-            found = list(map(self._candidate, preview["candidates"]))[:MOST_CANDIDATES]
+            found = list(map(self._candidate, preview["candidates"]))
+            found = found[:-1][: MOST_CANDIDATES - 1] + found[-1:]
             self.candidates, self.taken = found, found.index(self.region) if self.region in found else None
 
     def _candidate(self, told: dict) -> Candidate:
         png = base64.b64decode(told["region_png"])
         return Candidate(
-            told["crop"], told["quad"], told["axes"], told.get("upright", False), png, self._kept(png)
+            told["crop"], told["quad"], told["axes"], told["material"], told["subject"], png, self._kept(png)
         )
 
     def _kept(self, png: bytes) -> Path:

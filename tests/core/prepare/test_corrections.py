@@ -1,15 +1,20 @@
 import numpy as np
 import pytest
+from dynatile.core.base.axes import Axes
 from dynatile.core.base.report import Remarks, listening
 from dynatile.core.image.colour import to_depth, to_float
 from dynatile.core.media.clip import Clip
-from dynatile.core.prepare import PrepareSettings, prepare, prepare_for_analysis
+from dynatile.core.prepare import PrepareSettings, prepare
+from dynatile.core.seeing.chosen import choose
+from dynatile.core.seeing.search import Request
 from known_footage import GRASS, ground, moved, ripples, river, shake, steps
 
 
 def analyse(frames, axes=None, **settings):
     with listening(Remarks()) as said:
-        prepared = prepare_for_analysis(Clip.from_array(frames), PrepareSettings(**settings), axes)
+        prepared = choose(
+            Clip.from_array(frames), PrepareSettings(**settings), Request(Axes.given(axes), patches=1)
+        )
     return prepared, " ".join(said.notes + said.warnings)
 
 
@@ -100,12 +105,12 @@ def test_an_hour_long_clip_is_glimpsed_all_through_and_read_where_it_is_good():
         return frames[t % 50] if t > 60_000 else frames[0] // 20
 
     with listening(Remarks()) as said:
-        prepared = prepare_for_analysis(Clip.from_function(draw, 90_000), PrepareSettings(), None)
+        prepared = choose(Clip.from_function(draw, 90_000), PrepareSettings(), Request(patches=1))
     assert prepared.trim[0] > 60_000 and len(prepared.clip) > 10 * 25
     assert len(seen) < 600
     assert "--trim" in said.notes[0]
 
 
 def test_a_clip_of_240_frames_a_second_is_used_for_all_its_seconds():
-    prepared = prepare_for_analysis(Clip.from_array(ripples(2400, 16, 16), 240), PrepareSettings(), None)
+    prepared = choose(Clip.from_array(ripples(2400, 16, 16), 240), PrepareSettings(), Request(patches=1))
     assert (prepared.trim, prepared.clip.fps, len(prepared.clip)) == ((0, 2400), 60, 600)

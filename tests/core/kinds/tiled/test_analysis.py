@@ -110,11 +110,11 @@ def test_no_patch_touches_what_is_to_be_avoided(source):
     frames, avoid = source.copy(), np.zeros((72, 96), bool)
     avoid[25:45, 40:55] = True
     frames[:, avoid] = (255, 0, 0)
-    texture = analysis.analyze_toroid(Clip.from_array(frames), Axes.XYT, ToroidSettings(patches=4), avoid)
+    texture = analysis.analyze_toroid(Clip.from_array(frames), Axes.XYT, ToroidSettings(patches=4), ~avoid)
     width, height = texture.tiling.lattice.patch
     assert not any(avoid[y : y + height, x : x + width].any() for x, y in texture.tiling.origins)
     with pytest.raises(DynatileError, match="no patch fits"):
-        analysis.analyze_toroid(Clip.from_array(frames), Axes.XYT, ToroidSettings(), np.ones_like(avoid))
+        analysis.analyze_toroid(Clip.from_array(frames), Axes.XYT, ToroidSettings(), np.zeros_like(avoid))
 
 
 @pytest.mark.parametrize(

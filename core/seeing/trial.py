@@ -5,19 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...base.axes import Axes
-from ...image.colour import from_float, grey
-from ...quality.figures import forms, grid, repeat
-from ...tiling.compose import cell_pictures, compose
-from ...tiling.lattice import SMALLEST_SIDE
-from ...tiling.survey import Survey, energies, is_rooted, see_through, still_share
-from ...tiling.tiling import find_tiling
-from ...tiling.tone import find_tone
-from ...tiling.travel import can_follow, mean_velocity, sideways_flow
-from .recipe import Recipe, variety
+from ..base.axes import Axes
+from ..base.subject import Subject
+from ..image.areas import largest_box, slices
+from ..image.colour import from_float, grey
+from ..media.clip import Clip
+from ..quality.figures import forms, grid, repeat
+from ..tiling.compose import cell_pictures, compose
+from ..tiling.lattice import SMALLEST_SIDE
+from ..tiling.recipe import FOLLOWED_STILL, VEIL, Recipe, variety
+from ..tiling.survey import Survey, energies, is_rooted, see_through, still_share
+from ..tiling.tiling import find_tiling
+from ..tiling.tone import find_tone
+from ..tiling.travel import can_follow, mean_velocity, sideways_flow
+from ..tiling.usable import covering, fitted_lattice, resized
+from ..tiling.veil import unveiled
 
 # A trial sees this many frames, of which it tiles `MOMENTS`, in an arrangement of this many cells a side.
 FRAMES, MOMENTS, SIDE = 24, 3, 24
+# Footage narrower than this many pixels is not tried, and a quick picture has this many patches.
+SMALLEST_TRIED, QUICK_PATCHES = 3 * SMALLEST_SIDE, 10
 # It is enlarged this many times, as the verdict will be.
 TIMES = 3
 # The ranges within which a trial is good enough to stop at. They are narrower than a result's limits, as the
@@ -40,10 +47,10 @@ LARGE_SHAPES = 0.55
 LASTING = 0.2
 # A recipe costs this much for each step from the plain one, so that a gain by chance does not count.
 STEP_COST = 0.03
+# The figures do not see a twig that comes back, so a veil, which covers it, may have this many more faults.
+VEIL_WORTH = 1.0
 # A picture is mirrored only if less than this share of its flow runs one way sideways, or it is slow.
 MOST_SIDEWAYS = 0.35
-# A pattern that a window follows counts as this still.
-FOLLOWED_STILL = 0.6
 
 
 @dataclass(frozen=True)
@@ -66,34 +73,67 @@ class Trial:
 
 
 def trials(
-    small: np.ndarray, axes: Axes, fps: float, patches: int | None = None, drifting: bool = False
+    small: np.ndarray,
+    axes: Axes,
+    fps: float,
+    patches: int | None = None,
+    subject: Subject = Subject.OTHER,
+    usable: np.ndarray | None = None,
 ) -> Iterator[Trial]:
-    """Ever better trials of float32 [time, row, column, channel], until one is good or none is left to
-    try."""
+    """Ever better trials of float32 [time, row, column, channel], until one is good or none is left to try.
+
+    Patches keep to the `usable` part, which may be of any size.
+    """
     height, width = small.shape[1:3]
-    velocity = mean_velocity(small, axes) / (width, height)
+    free = np.ones((height, width), bool) if usable is None else resized(usable, (width, height))
+    # Motion is measured where no edge of the mask gets in its way.
+    inner = small[:, *slices(largest_box(free))] if free.any() else small
+    velocity = mean_velocity(inner, axes) / (width, height)
     velocity *= can_follow(float(np.abs(velocity).max()), len(small), fps)
-    if axes == Axes.T or min(height, width) < 4 * SMALLEST_SIDE or not small.std() or patches == 1:
-        picture = from_float(small[0], np.uint8)
-        yield Trial(Recipe(), {"grid": 0.0, "repeat": 0.0, "forms": 1.0}, picture, velocity)
+    cover = covering(usable, (width, height))
+    if axes == Axes.T or min(height, width) < SMALLEST_TRIED or not small.std() or patches == 1:
+        yield Trial(Recipe(), {}, from_float(cover(small[0]), np.uint8), velocity)
         return
-    lasting = bool(velocity.any() or still_share(small, axes) > LASTING)
-    best = _trial(small, axes, Recipe() if axes == Axes.XYT else BAND_RECIPES[lasting], velocity, patches)
+    times = np.unique(np.linspace(0, max(0, len(small) - 2), FRAMES).astype(int))
+    pairs = np.stack([[cover(small[min(t + step, len(small) - 1)]) for t in times] for step in (0, 1)])
+    lasting = bool(velocity.any() or still_share(inner, axes) > LASTING)
+
+    def tried(recipe: Recipe) -> Trial:
+        return _trial(pairs, free, axes, recipe, velocity, patches)
+
+    best = tried(Recipe() if axes == Axes.XYT else BAND_RECIPES[lasting])
     yield best
+    if subject == Subject.WATERFALL and axes == Axes.XYT and not see_through(small):
+        veil = tried(VEIL)
+        if veil.faults < best.faults + VEIL_WORTH:
+            yield veil
+            return
     if not best.faults:
         return
-    rooted = not drifting and is_rooted(small)
-    mirrors = bool(axes == Axes.XYT and lasting and (velocity.any() or sideways_flow(small) < MOST_SIDEWAYS))
-    tried = {best.recipe}
-    while best.faults and len(tried) < MOST_TRIALS:
-        recipe = next((r for r in _remedies(best, mirrors, rooted, lasting) if r not in tried), None)
+    # The large shapes of clouds move, however slowly, and so are not light and shade.
+    rooted = subject != Subject.CLOUDS and is_rooted(inner)
+    mirrors = bool(axes == Axes.XYT and lasting and (velocity.any() or sideways_flow(inner) < MOST_SIDEWAYS))
+    done = {best.recipe}
+    while best.faults and len(done) < MOST_TRIALS:
+        recipe = next((r for r in _remedies(best, mirrors, rooted, lasting) if r not in done), None)
         if recipe is None:
             return
-        tried.add(recipe)
-        trial = _trial(small, axes, recipe, velocity, patches)
+        done.add(recipe)
+        trial = tried(recipe)
         if trial.faults + STEP_COST * bool(trial.faults) < best.faults:
             best = trial
             yield best
+
+
+def quick_picture(small: np.ndarray, axes: Axes, usable: np.ndarray) -> np.ndarray:
+    """A first enlargement, as uint8, from a few frames that need not follow one another."""
+    size = small.shape[2:0:-1]
+    frames = np.stack(list(map(covering(usable, size), small)))
+    if axes == Axes.T or min(size) < SMALLEST_TRIED or not frames.std():
+        return from_float(frames[0], np.uint8)
+    return _trial(
+        np.stack([frames] * 2), resized(usable, size), axes, Recipe(), np.zeros(2), QUICK_PATCHES
+    ).picture
 
 
 def _remedies(trial: Trial, mirrors: bool, rooted: bool, lasting: bool) -> Iterator[Recipe]:
@@ -114,10 +154,15 @@ def _remedies(trial: Trial, mirrors: bool, rooted: bool, lasting: bool) -> Itera
         yield replace(recipe, cell=recipe.cell * RESIZED)
 
 
-def _trial(small: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, patches: int | None) -> Trial:
-    times = np.unique(np.linspace(0, max(0, len(small) - 2), FRAMES).astype(int))
-    frames, later = small[times], small[np.minimum(times + 1, len(small) - 1)]
+def _trial(
+    pairs: np.ndarray, free: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, patches: int | None
+) -> Trial:
+    """`pairs` holds some frames, and then the frame after each."""
+    frames, later = pairs
     size, source = frames.shape[2:0:-1], list(grey(frames[:: max(1, len(frames) // 6)]))
+    if recipe.veil:
+        both = Clip.from_array(pairs.reshape(-1, *frames.shape[1:]))
+        frames, later = np.stack(list(unveiled(both))).reshape(pairs.shape)
     if not see_through(frames):
         close = {n: energies(frames[n], later[n], size) for n in range(0, len(frames), 4)}
         tone = find_tone(Survey(frames, close), axes, breadth=recipe.breadth)
@@ -126,7 +171,10 @@ def _trial(small: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, 
     # Each moment stands for a phase, and has the frame after it for its flow.
     moments = np.unique(np.linspace(0, len(frames) - 1, 2 * MOMENTS + 1)[1::2].astype(int))
     pages = [recipe.page(run[moment]) for moment in moments for run in (frames, later)]
-    lattice, usable = recipe.lattice(frames[moments], axes, still), recipe.usable(np.ones(size[::-1], bool))
+    lattice = recipe.lattice(frames[moments], axes, still)
+    # At this size a mask may have no room, and then what covers the rest stands in.
+    fitted = fitted_lattice(lattice, free)
+    lattice, usable = fitted or lattice, recipe.usable(free | (fitted is None))
     count = variety(axes, still, patches)[0]
 
     def page(time: int) -> np.ndarray:

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import cv2
 import numpy as np
 
-from ...base.axes import Axes
-from ...image.resize import sharpened
-from ...tiling.lattice import Lattice, find_lattice
-from ...tiling.tiling import Tiling
+from ..base.axes import Axes
+from ..image.resize import sharpened
+from .lattice import Lattice, find_lattice
+from .tiling import Tiling
 
 # (least still share, patches, phases). Phases give a moving pattern variety for nothing; a still one
 # needs more patches.
@@ -26,6 +26,8 @@ VEIL_CELL, VEIL_OVERLAP = (0.25, 0.28), (0.75, 0.85)
 # Its mirror image is this many times as wide. With streaks of one spacing, each cell would hold one of them.
 # Sharpening gives back the detail that this spreads thin.
 VEIL_STRETCH, VEIL_SHARPENING = 1.4, 0.8
+# A pattern that a window follows counts as this still.
+FOLLOWED_STILL = 0.6
 
 
 @dataclass(frozen=True)

@@ -8,18 +8,16 @@ import cv2
 import dynatile
 import numpy as np
 import pytest
-from dynatile.core.base.axes import Axes
 from dynatile.core.base.report import Remarks, listening
-from dynatile.core.jobs import trying
+from dynatile.core.jobs import watching
 from dynatile.core.kinds.store import load_texture
-from dynatile.core.kinds.tiled.analysis import Known, analyze_toroid
-from dynatile.core.kinds.tiled.recipe import Recipe
-from dynatile.core.kinds.tiled.settings import ToroidSettings
-from dynatile.core.kinds.tiled.trial import Trial
 from dynatile.core.kinds.tiled.verdict import give_verdict, sample_runs
 from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
-from known_footage import GRASS, WATER, flames, ground, moved, noise, paint, ripples, swaying
+from dynatile.core.prepare import PrepareSettings
+from dynatile.core.seeing.chosen import choose
+from dynatile.core.seeing.search import Request
+from known_footage import GRASS, WATER, flames, ground, moved, noise, paint, ripples, river
 from textures import drawn, tiled
 
 
@@ -112,14 +110,40 @@ def test_the_verdict_is_measured_on_the_result():
     assert good.about["figures"]["repeat"] < 0.3 < 0.9 < wallpaper.about["figures"]["repeat"]
 
 
-@pytest.mark.parametrize(("cell", "warned"), [(None, True), (1.0, False)], ids=["largest", "usual"])
-def test_cells_that_all_hold_the_same_lasting_shapes_get_a_warning(cell, warned):
-    source = Clip.from_array(swaying())
-    trial = Trial(Recipe(cell=cell), {}, source.frame(0), np.zeros(2))
-    texture = analyze_toroid(source, Axes.XYT, ToroidSettings(patches=5), known=Known(trial=trial))
-    with listening(Remarks()) as said:
-        give_verdict(texture, sample_runs(source))
-    assert any("few shapes" in warning for warning in said.warnings) == warned
+def test_a_result_that_lacks_what_was_filmed_is_warned_of_with_the_next_best_material():
+    frames = ripples()
+    frames[:, :70] = ground(colour=GRASS)[:70]
+    part = choose(Clip.from_array(frames), PrepareSettings(), Request())
+    for rows, warned in ((np.s_[74:], False), (np.s_[:66], True)):
+        source = frames[:, rows]
+        with listening(Remarks()) as said:
+            give_verdict(texture := tiled(source, patches=None), sample_runs(Clip.from_array(source)), part)
+        about_the_choice = [text for text in said.warnings if "little of what moves" in text]
+        assert (texture.about["figures"]["likeness"] < 0.3) == bool(about_the_choice) == warned
+    assert {"option": "material", "value": "2", "fix": True}.items() <= about_the_choice[0].mentions[
+        0
+    ].items()
+
+
+def test_patches_keep_to_a_winding_stream_while_it_travels(analysed):
+    y, x = np.indices((144, 192))
+    water = np.abs(y - 72 - 20 * np.sin(x / 30)) < 42
+    info, texture = analysed(np.where(water[..., None], river(speed=(0.7, 0)), ground(colour=(160, 60, 40))))
+    picture = drawn(texture, (400, 300), frames=50)[::7].astype(int)
+    assert (
+        info["axes"] == "xyt"
+        and info["travel"][0] > 0.5
+        and (picture[..., 0] > picture[..., 2]).mean() < 1e-3
+    )
+
+
+def test_falling_water_is_tried_as_a_veil(analysed):
+    standing = noise((144, 128), (30, 2), 0)
+    spray = moved([noise((144, 128), 1.5, 1)] * 36, np.arange(36)[:, None] * (0, 2.0))
+    frames = paint(standing + 0.5 * spray, (170, 180, 185), 0.12)
+    for subject, veil in (("waterfall", True), ("water", False)):
+        info, texture = analysed(frames, subject=subject, axes="xyt", stabilize=False)
+        assert (info["subject"], texture.about["decision"]["recipe"]["veil"]) == (subject, veil)
 
 
 def test_a_wide_surface_varies_slowly_and_the_first_few_widths_hardly_do():
@@ -148,7 +172,7 @@ def test_a_glance_at_a_large_clip_comes_before_it_is_looked_through_and_changes_
     command, tmp_path, monkeypatch
 ):
     write_clip(Clip.from_array(ripples(60, 48, 64)), tmp_path / "clip")
-    monkeypatch.setattr(trying, "SLOW_PIXELS", 1000)
+    monkeypatch.setattr(watching, "SLOW_PIXELS", 1000)
     _, out, _ = command("analyze", tmp_path / "clip", "--patches", 3, "-o", tmp_path / "t", "--json-progress")
     assert "preview" in json.loads(out.splitlines()[0])
     dynatile.analyze(tmp_path / "clip", tmp_path / "unseen", patches=3)

@@ -1,0 +1,15 @@
+"""What footage shows."""
+
+from enum import StrEnum
+
+
+class Subject(StrEnum):
+    """Each is also the string that flags, texture.json and `info` use."""
+
+    WATER = "water"
+    WATERFALL = "waterfall"
+    FIRE = "fire"
+    SMOKE = "smoke"
+    CLOUDS = "clouds"
+    FOLIAGE = "foliage"
+    OTHER = "other"

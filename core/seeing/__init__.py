@@ -1,0 +1,1 @@
+"""See the materials in a clip, and decide which to tile and how."""

@@ -1,0 +1,173 @@
+"""The proposers: each gives the mask [row, column] for one kind of axes, without what is foreign to it."""
+
+import cv2
+import numpy as np
+from scipy import ndimage
+
+from ..base.axes import Axes
+from ..image.areas import bounds, filled, largest_box
+from .network import unit
+from .sight import PLAIN, Sight
+
+# In scatters: a square this far off is foreign, and so are those that touch it and are `DOUBTFUL`.
+FOREIGN, DOUBTFUL = 4.5, 2.8
+# A square shows another material if its meaning is this much nearer to that than to its own.
+ANOTHER = 0.1
+# The light and the focus may change smoothly over a material by this many times `PLAIN`, either way.
+MOST_TREND = 4.0
+# Every part of a mask has room for a patch with this share of the sides of its largest rectangle.
+LEAST_PATCH = 0.4
+# A mask gives way to its largest rectangle if that holds this share of it, as a rectangle wastes no memory.
+NEARLY_ALL = 0.88
+# A band reaches as far as it is this lively, and a single subject as far as it ever changes by this share of its
+# most.
+BAND_REACH, SUBJECT_REACH = 0.35, 0.15
+
+
+def surface(sight: Sight, group: np.ndarray) -> np.ndarray:
+    """A group without the squares that are foreign to it, for good or for a while. It may be empty."""
+    kept = group
+    for _ in range(2):
+        if kept.any():
+            kept = group & ~_foreign(_strangeness(sight, kept))
+    return roomy(kept & ~_visited(sight, kept) & ~_taken_over(sight, kept)) if kept.any() else kept
+
+
+def band(sight: Sight, axes: Axes, banned: np.ndarray) -> np.ndarray:
+    """The stretch along which something happens, at its whole breadth, less the lines that cross a thing."""
+    side = 1 - axes.over[0]
+    lively = ndimage.uniform_filter1d(sight.interest.mean(side), 3)
+    reached = lively >= BAND_REACH * lively.max()
+    if on_empty(sight) and reached.mean() < NEARLY_ALL:
+        # A fire that ends within the frame is thin at its ends, which would be gaps in a wall.
+        light = np.exp(sight.look[..., 0]).mean(side)
+        reached = light >= (light.max() + light.min()) / 2
+    stretch = filled(bounds(np.expand_dims(reached, side) | np.zeros(sight.shape, bool)), sight.shape)
+    off = np.abs(off_band(sight, stretch, axes))
+    things = _foreign(off.max(2) * (sight.standing > 0.5) / 1.5)
+    if sight.meaning is not None:
+        lines = unit(sight.meaning.mean(1 - side, keepdims=True))
+        near = (np.roll(lines, shift, side) for shift in range(-2, 3))
+        like = np.max([np.einsum("yxv,yxv->yx", sight.meaning, line) for line in near], 0)
+        things |= ndimage.binary_dilation(like < np.median(like) - 3 * ANOTHER)
+    if not on_empty(
+        sight
+    ):  # A sun has no edge, and nor has a gap between flames, which is a part of the wall.
+        things |= ndimage.binary_opening(off[..., 0] > DOUBTFUL, np.ones((7, 5) if side == 0 else (5, 7)))
+    return roomy(stretch & ~(things | banned).any(side, keepdims=True))
+
+
+def across(mask: np.ndarray, axes: Axes) -> np.ndarray:
+    """The part of a mask that can be tiled along some axes: a band must have the same breadth all along."""
+    return mask if axes == Axes.XYT else filled(largest_box(mask), mask.shape)
+
+
+def off_band(sight: Sight, stretch: np.ndarray, axes: Axes) -> np.ndarray:
+    """How far the colour of each square is from that of the band, in `plain_units`.
+
+    A shore may slope or wander, so the lines near its own will do as well.
+    """
+    along, look = axes.over[0], sight.look[..., :3]
+    usual = np.median(look.compress(stretch.any(1 - along), along), along, keepdims=True)
+    low, high = (reach(usual, 5, 1 - along) for reach in (ndimage.minimum_filter1d, ndimage.maximum_filter1d))
+    off = look - np.clip(look, low, high)
+    return off_surface(off, stretch) / plain_units(sight.sway.mean(along, keepdims=True))
+
+
+def plain_units(sway: np.ndarray) -> np.ndarray:
+    """`PLAIN` for colours. Large waves and flames leave their mark on a mean of a few seconds."""
+    return np.maximum(PLAIN[:3], 0.3 * sway)
+
+
+def single(sight: Sight) -> np.ndarray:
+    """The rectangle that a single subject ever covers, with what it stands on where that is all there is."""
+    light = np.exp(sight.tones[..., 0])
+    swing = np.minimum(
+        np.ptp(light, axis=0) / (np.percentile(np.ptp(light, axis=0), 99) + 1), 8 * sight.interest
+    )
+    covered = swing > SUBJECT_REACH
+    if on_empty(sight):
+        covered = ndimage.binary_propagation(
+            covered, mask=covered | (sight.detail > SUBJECT_REACH * np.percentile(sight.detail, 99))
+        )
+    parts, count = ndimage.label(ndimage.binary_dilation(covered, iterations=3))
+    if not count:
+        return np.ones(sight.shape, bool)
+    worth = np.bincount(parts.ravel(), sight.interest.ravel())[1:]
+    box = filled(bounds(np.isin(parts, 1 + np.flatnonzero(worth > SUBJECT_REACH * worth.max()))), sight.shape)
+    return box | (box.mean() > 0.7)
+
+
+def on_empty(sight: Sight) -> bool:
+    """Whether it was filmed before a black or clear backdrop, as fire and smoke are."""
+    return bool(sight.empty.mean() > 0.15 and np.ptp(np.percentile(sight.empty, (2, 90))) > 0.6)
+
+
+def roomy(mask: np.ndarray) -> np.ndarray:
+    """The mask without the arms and islands that are too narrow for a patch."""
+    box = largest_box(mask)
+    patch = np.ones([max(1, round(LEAST_PATCH * side)) for side in box[:1:-1]], np.uint8)
+    wide = ndimage.grey_opening(mask, patch.shape, mode="constant") & mask
+    return filled(box, mask.shape) if box[2] * box[3] >= NEARLY_ALL * wide.sum() else wide
+
+
+def off_surface(values: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """How far looks [row, column, look] lie from the members', beyond a gentle change that flattening removes."""
+    off = values - np.median(values[members], 0)
+    y, x = np.indices(members.shape) / max(members.shape)
+    x, y = x - x[members].mean(), y - y[members].mean()
+    terms = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], -1)
+    known, limit = terms[members], MOST_TREND * PLAIN[: values.shape[2]]
+    stiffness = np.diag([0, 1, 1, 1, 1, 1]) * 5e-4 * len(known)  # holds it level where few squares support it
+    fit = np.linalg.solve(known.T @ known + stiffness, known.T @ off[members].clip(-limit, limit))
+    return off - np.clip(terms @ fit, -limit, limit)
+
+
+def _strangeness(sight: Sight, members: np.ndarray) -> np.ndarray:
+    """How unlike the members each square is, in units of their own scatter."""
+    off = off_surface(sight.look, members)
+    # Nearby pairs give the scatter, since a boundary hardly affects them.
+    views = (off, members), (off.swapaxes(0, 1), members.T)
+    steps = np.concatenate([0 * off[0, :1], *(np.abs(a[3:] - a[:-3])[m[3:] & m[:-3]] for a, m in views)])
+    # A gust is no other material, but what stands still in a stream is.
+    off[..., -1] = np.minimum(off[..., -1], 0)
+    strange = (np.abs(off) / np.maximum(PLAIN, 0.8 * np.percentile(steps, 80, 0))).max(2)
+    if sight.meaning is None:
+        return strange
+    unlike = np.maximum(1 - sight.meaning @ unit(sight.meaning[members].mean(0)), 0)
+    return strange * np.clip((unlike / (np.median(unlike[members]) + 0.03)) ** 0.5, 0.75, 2)
+
+
+def _foreign(strange: np.ndarray) -> np.ndarray:
+    """The squares that are far off, or fairly far over an area, with their faint rims."""
+    doubtful = strange > DOUBTFUL
+    sure = ndimage.binary_erosion(doubtful, np.ones((3, 3))) | (strange > FOREIGN)
+    return ndimage.binary_dilation(ndimage.binary_propagation(sure, mask=doubtful))
+
+
+def _taken_over(sight: Sight, members: np.ndarray) -> np.ndarray:
+    """The squares that, at one of the model's looks, show what lies outside the members: a tree that drifts in."""
+    taken = np.zeros(sight.shape, bool)
+    for meaning in sight.meanings if not members.all() else ():
+        inside, outside = unit(meaning[members].mean(0)), unit(meaning[~members].mean(0))
+        taken |= (meaning @ (outside - inside) > ANOTHER) & (
+            meaning @ inside < np.median(meaning[members] @ inside) - 2 * ANOTHER
+        )
+    return taken
+
+
+def _visited(sight: Sight, members: np.ndarray) -> np.ndarray:
+    """The squares that another colour covers for a while: a bird, or the bank as the camera drifts."""
+    far = np.ones(sight.tones.shape[:3], bool)
+    # It must be unlike both the square's usual colour and the material's: a swaying stalk is only the first.
+    for usual in (sight.look[..., :3], np.median(sight.look[members, :3], 0)):
+        change = np.abs(sight.tones - usual)
+        often = np.maximum(np.percentile(change[::6, members], 93, (0, 1)), 0.7 * PLAIN[:3])
+        beyond = change > np.float32(DOUBTFUL) * often.astype(np.float32)
+        far &= beyond[..., 0] | beyond[..., 1] | beyond[..., 2]
+    # A glint or a flake is too small, and too brief.
+    far = far[:, 1:] & far[:, :-1]
+    far = np.pad(far[:, :, 1:] & far[:, :, :-1], ((0, 0), (0, 1), (0, 1)))
+    wide = np.stack([cv2.dilate(each.view(np.uint8), np.ones((5, 5))) for each in far]) > 0
+    lasts = (wide[2:] & wide[1:-1] & wide[:-2]).any(0)
+    return ndimage.binary_propagation(lasts, mask=wide.any(0)) if lasts.any() else lasts
