@@ -28,8 +28,8 @@ _RELIEF = {"SURFACE": (0.004, 0.65, 0.3), "WATER": (0.006, 0.12, 0.1), "FOLIAGE"
 def guess_preset(subject: str | None, pixels: np.ndarray | None) -> str:
     """The preset for what analysis took the footage to show.
 
-    A texture of the first format has no subject, and nor has one that was made from others. It gets Fire if its
-    sRGB floats run from near black through deep orange to full red.
+    A texture of the first format has no subject, and nor has one that was made from others. It gets Fire if
+    its sRGB floats run from near black through deep orange to full red.
     """
     if subject or pixels is None:
         return _FOR_SUBJECT.get(subject or "", "SURFACE")

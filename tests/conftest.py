@@ -33,7 +33,8 @@ def pytest_collection_modifyitems(config, items):
 
 
 def pytest_sessionstart():
-    """Fetch the vision model before any test, so that none says that it did, and the add-on's worker finds it."""
+    """Fetch the vision model before any test, so that none says that it did, and the add-on's worker finds
+    it."""
     with suppress(weights.Unavailable):
         os.environ["DYNATILE_WEIGHTS"] = str(weights.weights_file().parent)
 

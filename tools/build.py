@@ -69,8 +69,8 @@ def fetch_model() -> dict[str, bytes]:
         except weights.Unavailable as cause:
             raise ToolError(f"The vision model {weights.MODEL} {cause}.") from None
     notice = (
-        f"{weights.PACKED} holds the weights of {weights.MODEL}, copyright Meta Platforms, Inc. and affiliates,\n"
-        "under the licence below. Dynatile has rounded its matrices to 8 bits.\n"
+        f"{weights.PACKED} holds the weights of {weights.MODEL}, copyright Meta Platforms, Inc.\n"
+        "and affiliates, under the licence below. Dynatile has rounded its matrices to 8 bits.\n"
     )
     licence = notice.encode() + (ROOT / "tools" / "licences" / "Apache-2.0.txt").read_bytes()
     return {f"assets/weights/{weights.PACKED}": packed.read_bytes(), "assets/weights/LICENSE.txt": licence}

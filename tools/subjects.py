@@ -23,16 +23,24 @@ from dynatile.core.seeing.weights import find_weights
 from .data import find
 
 LABELS = Path(__file__).with_name("subjects.tsv")
-CUES = 15
-# For each table: how much the cues and the meaning count, and the ridge. With both, the cues only settle close calls.
-TABLES = {"plain": (1.0, 0.0, 1.5), "model": (0.2, 1.0, 0.4)}
+CUES = 17
+# There are few clips of smoke. A fire whose name ends so stands in for one, with no colour and at half its
+# speed.
+GREY = " in grey"
+# For each table: how much the cues and the meaning count, and the ridge. With both, the cues only settle
+# close calls.
+TABLES = {"plain": (1.0, 0.0, 1.5), "model": (0.3, 1.0, 0.5)}
 # A labelled part is used whole, as four halves, and close up. These are the weights of the six.
 VIEWS = np.array([1, 0.25, 0.25, 0.25, 0.25, 1])
 
 
 def views(file: str, boxes: list[np.ndarray]) -> Iterator[list[np.ndarray]]:
     """The evidence of each box, which is in shares of the frame, in each of the `VIEWS`."""
-    plan, seen = settled(read_clip(find(file)), PrepareSettings())
+    plan, seen = settled(read_clip(find(file.removesuffix(GREY))), PrepareSettings())
+    if file.endswith(GREY):
+        seen = replace(
+            seen, colour=seen.colour.mean(3, keepdims=True).astype(np.uint8).repeat(3, 3), fps=seen.fps / 2
+        )
     weights = find_weights()
     if not weights:
         raise SystemExit("The vision model is missing. Run `dynatile analyze` once to learn why.")
@@ -79,16 +87,15 @@ def main() -> None:
         name: [np.array(row[2].split(","), float) / 100 for row in rows if row[0] == name] for name in names
     }
     evidence = np.array([found for name in names for found in views(name, boxes[name])])
-    tables = {}
+    mains, tables = mains[~np.char.endswith(names, GREY)], {}
     for table in TABLES:
         wrong = []
         for main in mains:
-            model = fit(evidence[files != files[main]], labels[files != files[main]], table)
+            others = ~np.char.startswith(files, files[main])
+            model = fit(evidence[others], labels[others], table)
             if (named := int((model @ evidence[main, 0, : model.shape[1]]).argmax())) != labels[main]:
                 wrong.append(f"{Path(files[main]).stem} ({list(Subject)[named]})")
-        print(
-            f"{table}: {len(mains) - len(wrong)} of {len(mains)} clips right when left out. Wrong: {', '.join(wrong)}"
-        )
+        print(f"{table}: {len(wrong)} of {len(mains)} clips wrong when left out:", ", ".join(wrong))
         model = np.rint(1000 * fit(evidence, labels, table)).astype(int)
         tables[table] = dict(zip(Subject, model.tolist(), strict=True))
     subject.TABLE.write_text(json.dumps(tables, separators=(",", ":")).replace("],", "],\n") + "\n", "utf-8")

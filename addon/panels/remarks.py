@@ -94,6 +94,6 @@ def _value(prop: bpy.types.Property, mention: Mention) -> str | int | None:
     if prop.type == "BOOLEAN":
         return value if isinstance(value, bool) else None
     if prop.type == "INT":
-        return int(value) if str(value).isdigit() else None
+        return int(str(value)) if str(value).isdigit() else None
     value = ("ON" if value else "OFF") if isinstance(value, bool) else str(value)
     return value if prop.type == "ENUM" and value in prop.enum_items else None

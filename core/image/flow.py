@@ -4,7 +4,7 @@ import cv2
 import numpy as np
 
 from ..base.parallel import parallel_map
-from .colour import channel_moments, from_float, grey, to_float
+from .colour import channel_moments, grey, to_depth, to_float
 
 # OpenCV's DIS flow needs room for its patches at its coarsest scale.
 SMALLEST_SIDE = 32
@@ -20,9 +20,14 @@ def flow(first: np.ndarray, second: np.ndarray, fine: bool = False, rough: bool 
     Frames are [row, column, RGB(A)] at any depth. `fine` resolves smaller things, several times slower.
     `rough` is for a result that will be blurred or reduced, and is several times faster in a small picture.
     """
-    height, width = first.shape[:2]
+    return grey_flow(grey(first), grey(second), fine, rough)
+
+
+def grey_flow(first: np.ndarray, second: np.ndarray, fine: bool = False, rough: bool = False) -> np.ndarray:
+    """As `flow`, for luma [row, column] at any depth."""
+    height, width = first.shape
     margin = ((0, max(0, SMALLEST_SIDE - height)), (0, max(0, SMALLEST_SIDE - width)))
-    a, b = (np.pad(from_float(grey(frame), np.uint8), margin, "edge") for frame in (first, second))
+    a, b = (np.pad(to_depth(frame, np.uint8), margin, "edge") for frame in (first, second))
     solver = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
     solver.setFinestScale(0 if fine or min(a.shape) < (2 if rough else 4) * SMALLEST_SIDE else 1)
     if fine:

@@ -27,10 +27,14 @@ def region_panel(
 ) -> np.ndarray:
     """A source frame with the region that was used outlined. `usable` is its mask between those corners."""
     picture, scale = panel(frame, box)
-    outlines = [np.minimum(corners * scale, np.subtract(picture.shape[1::-1], 1)).astype(np.int32)]
+    outlines: list[np.ndarray] = [
+        np.minimum(corners * scale, np.subtract(picture.shape[1::-1], 1)).astype(np.int32)
+    ]
     if usable is not None:
         own = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * usable.shape[::-1]
-        matrix = cv2.getPerspectiveTransform(np.float32(own - 0.5), np.float32(corners * scale - 0.5))
+        matrix = cv2.getPerspectiveTransform(
+            *((each - 0.5).astype(np.float32) for each in (own, corners * scale))
+        )
         inside = cv2.warpPerspective(usable * np.uint8(255), matrix, picture.shape[1::-1]) > 127
         outlines = list(cv2.findContours(inside.view(np.uint8), cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0])
     return cv2.polylines(picture, outlines, True, MARK, 2, cv2.LINE_AA)

@@ -79,7 +79,8 @@ def _by_kind(settings: Sequence[Settings]) -> dict[type, Any]:
 
 
 def _readied(clip: Clip, chosen: dict[type, Any]) -> tuple[Clip, PrepareSettings, Request]:
-    """The clip without the objects to remove, the settings with their stretch of it, and what else is asked."""
+    """The clip without the objects to remove, the settings with their stretch of it, and what else is
+    asked."""
     clip = clip.held(min(HELD_BYTES, (free_memory() or HELD_BYTES) / 4))
     objects, pointing, tiling = chosen[ObjectSettings], chosen[MaterialSettings], chosen[ToroidSettings]
     within = read_mask(pointing.within, clip) if pointing.within else None

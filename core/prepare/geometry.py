@@ -49,9 +49,9 @@ class Window:
         """Whether it is a crop, which needs no resampling."""
         return self.size == self.box[2:] and np.allclose(self.corners, Window.of_box(self.box).corners)
 
-    def homography(self, size: tuple[int, int]) -> np.ndarray:
+    def homography(self, size: tuple[int, ...]) -> np.ndarray:
         """From the pixel centres of an output of `size` to those of the source."""
-        output = Window.of_box((0, 0, *size)).corners
+        output = Window.of_box((0, 0, size[0], size[1])).corners
         return cv2.getPerspectiveTransform(
             (output - 0.5).astype(np.float32), (self.corners - 0.5).astype(np.float32)
         )

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..base.parallel import parallel_map
-from ..image.flow import flow
+from ..image.flow import grey_flow
 
 # A region is compared in this many rows or columns, each of this many pixels or more.
 BANDS, LEAST_BAND = 6, 11
@@ -60,7 +60,7 @@ def find_slant(pairs: list[tuple[np.ndarray, np.ndarray]], inside: np.ndarray) -
         return fan
     growth = _flow_growth(pairs, inside)
     upright = flatness < FLAT
-    # Heaped clouds overhead would gain little, and lose the shapes at their sides.
+    # Things that stand up are never nearer at the top.
     if abs(growth) < np.log(LEAST_RATIO) or (upright and growth < 0):
         return None
     inset = (1 - np.exp(-min(abs(growth) * (UPRIGHT_SHARE if upright else 1), np.log(MOST_RATIO)))) / 2
@@ -83,7 +83,7 @@ def _line(values: np.ndarray) -> tuple[float, float]:
 def _flow_growth(pairs: list[tuple[np.ndarray, np.ndarray]], inside: np.ndarray) -> float:
     """The log of the scale at the foot over that at the top, by the speed of the flow; 0 if that tells
     nothing."""
-    flows = parallel_map(lambda pair: np.abs(flow(*(cv2.merge([a] * 3) for a in pair), fine=True)), pairs)
+    flows = parallel_map(lambda pair: np.abs(grey_flow(pair[0], pair[1], fine=True)), pairs)
     bands = zip(np.array_split(np.mean(list(flows), 0), BANDS), np.array_split(inside, BANDS), strict=True)
     speeds = np.array([band[kept].sum(0) / max(1, kept.sum()) for band, kept in bands])
     if speeds.mean() < LEAST_FLOW:

@@ -17,7 +17,7 @@ from ..prepare.settings import PrepareSettings
 from ..tiling.usable import resized
 from .decision import Decision
 from .likeness import likeness
-from .region import coverage, exposed, small_views
+from .region import coverage, exposed
 from .remarks import remark
 from .search import Request, search
 from .sight import Sight
@@ -69,13 +69,14 @@ def choose(
 ) -> Chosen:
     """Apply the settings, and choose what they and the request leave open.
 
-    `length` is that of the loop, in seconds, if it was asked for. `watch` is told of the first decision that could
-    be made, and of the last if that is another.
+    `length` is that of the loop, in seconds, if it was asked for. `watch` is told of the first decision that
+    could be made, and of the last if that is another.
     """
     # A clip that only loops is kept as it was filmed, unless a correction is asked for.
     as_filmed = request.axes == Axes.T and not request.pointing.pointers
     plan, seen = settled(clip, settings, as_filmed, length)
-    request, shown = replace(request, given=settings.gives_region), []
+    request = replace(request, given=settings.gives_region)
+    shown: list[Decision] = []
 
     def show(decision: Decision) -> None:
         if watch and not (shown and shown[0].trial is decision.trial):
@@ -96,9 +97,7 @@ def choose(
     usable = decision.region.usable
     if request.avoid is not None and not (clear := coverage(plan, request.avoid, plan.size()) <= 1e-5).all():
         usable = clear if usable is None else clear & resized(usable, plan.size())
-    small = (
-        exposed(small_views(plan, seen), plan.exposure) if clip.dtype == np.uint8 and not clip.alpha else None
-    )
+    small = exposed(decision.views, plan.exposure) if clip.dtype == np.uint8 and not clip.alpha else None
     zoom = plan.scale * clip.width / seen.grey.shape[2]
     return Chosen(plan.clip(), plan, decision, ranking.sight, searched, zoom, usable, small)
 

@@ -74,6 +74,8 @@ class Decision:
     chosen: Candidate
     region: Region
     trial: Trial
+    views: np.ndarray
+    """The region's `small_views`."""
     materials: list[Material]
     """The best first."""
     number: int | None

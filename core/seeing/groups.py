@@ -15,8 +15,8 @@ LEAST_AREA, LEAST_STEP = 0.03, 0.15
 def groups(sight: Sight) -> list[np.ndarray]:
     """Masks [row, column], from the whole picture down to small parts.
 
-    They are the branches of one tree, as no one level of it suits every clip. The last is the lively part, which
-    may cut across them: the strip of a pond that is in focus.
+    They are the branches of one tree, as no one level of it suits every clip. The last is the lively part,
+    which may cut across them: the strip of a pond that is in focus.
     """
     vectors = ndimage.gaussian_filter(sight.look, (1, 1, 0)) / PLAIN
     if sight.meaning is not None:

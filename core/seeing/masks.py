@@ -19,22 +19,31 @@ MOST_TREND = 4.0
 LEAST_PATCH = 0.4
 # A mask gives way to its largest rectangle if that holds this share of it, as a rectangle wastes no memory.
 NEARLY_ALL = 0.88
-# A band reaches as far as it is this lively, and a single subject as far as it ever changes by this share of its
-# most.
+# A band reaches as far as it is this lively, and a single subject as far as it ever changes by this share of
+# its most.
 BAND_REACH, SUBJECT_REACH = 0.35, 0.15
+# A subject that covers this share of the picture keeps all of it.
+WHOLE_FRAME = 0.7
 
 
-def surface(sight: Sight, group: np.ndarray) -> np.ndarray:
-    """A group without the squares that are foreign to it, for good or for a while. It may be empty."""
+def surface(sight: Sight, group: np.ndarray, lenience: float) -> np.ndarray:
+    """A group without the squares that are foreign to it, for good or for a while. It may be empty.
+
+    What has the group's meaning may look `lenience` times as strange as usual.
+    """
     kept = group
     for _ in range(2):
         if kept.any():
-            kept = group & ~_foreign(_strangeness(sight, kept))
+            kept = group & ~_foreign(_strangeness(sight, kept, lenience))
     return roomy(kept & ~_visited(sight, kept) & ~_taken_over(sight, kept)) if kept.any() else kept
 
 
-def band(sight: Sight, axes: Axes, banned: np.ndarray) -> np.ndarray:
-    """The stretch along which something happens, at its whole breadth, less the lines that cross a thing."""
+def band(sight: Sight, axes: Axes, banned: np.ndarray, billows: bool) -> np.ndarray:
+    """The stretch along which something happens, at its whole breadth, less the lines that cross a thing.
+
+    In what `billows`, a thing must have an edge that stands still: a gap between flames is a part of the
+    wall.
+    """
     side = 1 - axes.over[0]
     lively = ndimage.uniform_filter1d(sight.interest.mean(side), 3)
     reached = lively >= BAND_REACH * lively.max()
@@ -44,17 +53,21 @@ def band(sight: Sight, axes: Axes, banned: np.ndarray) -> np.ndarray:
         reached = light >= (light.max() + light.min()) / 2
     stretch = filled(bounds(np.expand_dims(reached, side) | np.zeros(sight.shape, bool)), sight.shape)
     off = np.abs(off_band(sight, stretch, axes))
-    things = _foreign(off.max(2) * (sight.standing > 0.5) / 1.5)
-    if sight.meaning is not None:
+    still = (sight.standing > 0.5) & (sight.pace < np.percentile(sight.pace, 98) / 6)
+    things = _foreign(off.max(2) * still / 1.5)
+    if sight.meaning is not None and not billows:
         lines = unit(sight.meaning.mean(1 - side, keepdims=True))
         near = (np.roll(lines, shift, side) for shift in range(-2, 3))
         like = np.max([np.einsum("yxv,yxv->yx", sight.meaning, line) for line in near], 0)
         things |= ndimage.binary_dilation(like < np.median(like) - 3 * ANOTHER)
-    if not on_empty(
-        sight
-    ):  # A sun has no edge, and nor has a gap between flames, which is a part of the wall.
+    if not billows:  # a sun, or its path
         things |= ndimage.binary_opening(off[..., 0] > DOUBTFUL, np.ones((7, 5) if side == 0 else (5, 7)))
-    return roomy(stretch & ~(things | banned).any(side, keepdims=True))
+    things = (things | banned) & stretch
+    # Where the things lie to one side, as the land does under a sky, the band ends before them.
+    clear = filled(largest_box(stretch & ~things.any(1 - side, keepdims=True)), sight.shape)
+    short = roomy(stretch & ~things.any(side, keepdims=True))
+    held = [sight.interest[mask].sum() for mask in (clear, short, stretch)]
+    return clear if held[0] > max(1.1 * held[1], NEARLY_ALL * held[2]) else short
 
 
 def across(mask: np.ndarray, axes: Axes) -> np.ndarray:
@@ -81,21 +94,19 @@ def plain_units(sway: np.ndarray) -> np.ndarray:
 
 def single(sight: Sight) -> np.ndarray:
     """The rectangle that a single subject ever covers, with what it stands on where that is all there is."""
-    light = np.exp(sight.tones[..., 0])
-    swing = np.minimum(
-        np.ptp(light, axis=0) / (np.percentile(np.ptp(light, axis=0), 99) + 1), 8 * sight.interest
-    )
-    covered = swing > SUBJECT_REACH
+    swing = np.ptp(np.exp(sight.tones[..., 0]), axis=0)
+    covered = swing > SUBJECT_REACH * np.percentile(swing, 99)
     if on_empty(sight):
-        covered = ndimage.binary_propagation(
-            covered, mask=covered | (sight.detail > SUBJECT_REACH * np.percentile(sight.detail, 99))
-        )
+        shown = sight.detail > SUBJECT_REACH * np.percentile(sight.detail, 99)
+        covered = ndimage.binary_propagation(covered, mask=covered | shown)
+    else:  # Light plays on what is around it.
+        covered &= sight.interest > SUBJECT_REACH**2
     parts, count = ndimage.label(ndimage.binary_dilation(covered, iterations=3))
     if not count:
         return np.ones(sight.shape, bool)
     worth = np.bincount(parts.ravel(), sight.interest.ravel())[1:]
     box = filled(bounds(np.isin(parts, 1 + np.flatnonzero(worth > SUBJECT_REACH * worth.max()))), sight.shape)
-    return box | (box.mean() > 0.7)
+    return box | (box.mean() > WHOLE_FRAME)
 
 
 def on_empty(sight: Sight) -> bool:
@@ -112,7 +123,8 @@ def roomy(mask: np.ndarray) -> np.ndarray:
 
 
 def off_surface(values: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """How far looks [row, column, look] lie from the members', beyond a gentle change that flattening removes."""
+    """How far looks [row, column, look] lie from the members', beyond a gentle change that flattening
+    removes."""
     off = values - np.median(values[members], 0)
     y, x = np.indices(members.shape) / max(members.shape)
     x, y = x - x[members].mean(), y - y[members].mean()
@@ -123,7 +135,7 @@ def off_surface(values: np.ndarray, members: np.ndarray) -> np.ndarray:
     return off - np.clip(terms @ fit, -limit, limit)
 
 
-def _strangeness(sight: Sight, members: np.ndarray) -> np.ndarray:
+def _strangeness(sight: Sight, members: np.ndarray, lenience: float) -> np.ndarray:
     """How unlike the members each square is, in units of their own scatter."""
     off = off_surface(sight.look, members)
     # Nearby pairs give the scatter, since a boundary hardly affects them.
@@ -133,9 +145,10 @@ def _strangeness(sight: Sight, members: np.ndarray) -> np.ndarray:
     off[..., -1] = np.minimum(off[..., -1], 0)
     strange = (np.abs(off) / np.maximum(PLAIN, 0.8 * np.percentile(steps, 80, 0))).max(2)
     if sight.meaning is None:
-        return strange
+        return strange / lenience
     unlike = np.maximum(1 - sight.meaning @ unit(sight.meaning[members].mean(0)), 0)
-    return strange * np.clip((unlike / (np.median(unlike[members]) + 0.03)) ** 0.5, 0.75, 2)
+    unlike /= np.median(unlike[members]) + 0.03
+    return strange * np.interp(unlike, (0.6, 1.2, 4), (0.75 / lenience, 1.1 / lenience, 2))
 
 
 def _foreign(strange: np.ndarray) -> np.ndarray:
@@ -146,7 +159,8 @@ def _foreign(strange: np.ndarray) -> np.ndarray:
 
 
 def _taken_over(sight: Sight, members: np.ndarray) -> np.ndarray:
-    """The squares that, at one of the model's looks, show what lies outside the members: a tree that drifts in."""
+    """The squares that, at one of the model's looks, show what lies outside the members: a tree that drifts
+    in."""
     taken = np.zeros(sight.shape, bool)
     for meaning in sight.meanings if not members.all() else ():
         inside, outside = unit(meaning[members].mean(0)), unit(meaning[~members].mean(0))

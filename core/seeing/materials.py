@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
 from ..base.axes import Axes
 from ..base.subject import Subject
@@ -12,14 +13,15 @@ from ..image.areas import filled, largest_box
 from . import masks
 from .decision import Candidate, Reason
 from .groups import groups
-from .score import least_cost, scored
+from .score import billows, least_cost, lenience, scored
 from .sight import Sight
 
-# The list has at most this many materials. Each has this share of the picture or more, and less than this share of
-# its squares in an earlier one. The search for it takes any group to cost at least this much beside its size.
+# The list has at most this many materials. Each has this share of the picture or more, and less than this
+# share of its squares in an earlier one. The search for it takes any group to cost at least this much beside
+# its size.
 MOST_MATERIALS, LEAST_SHARE, MOST_SHARED, LEAST_FAULTS = 5, 0.025, 0.25, 1.0
 # A grid with fewer squares a side than this is too coarse to divide.
-FEWEST_SQUARES = 17
+FEWEST_SQUARES = 20
 
 
 @dataclass(eq=False)
@@ -43,31 +45,43 @@ class Ranking:
         """All of the picture that is not banned."""
         return self.candidate(~self.banned, axes)
 
+    @property
+    def divisible(self) -> bool:
+        return min(self.sight.shape) >= FEWEST_SQUARES / 2 and max(self.sight.shape) >= FEWEST_SQUARES
+
     @cached_property
     def _groups(self) -> list[np.ndarray]:
-        if min(self.sight.shape) < FEWEST_SQUARES and max(self.sight.shape) < 2 * FEWEST_SQUARES:
-            return []
-        found = [part for group in groups(self.sight) if (part := group & ~self.banned).any()]
+        clear = ~ndimage.binary_dilation(self.banned, np.ones((3, 3)))
+        found = [
+            part for group in (groups(self.sight) if self.divisible else ()) if (part := group & clear).any()
+        ]
         return sorted(found, key=lambda group: least_cost(self.sight, group))
 
     def _surface(self, number: int) -> Candidate | None:
         if number not in self._surfaces:
-            mask = masks.surface(self.sight, self._groups[number])
+            group = self._groups[number]
+            mask = masks.surface(self.sight, group, lenience(self.sight, group, self.subject))
             self._surfaces[number] = self.candidate(mask, Axes.XYT) if mask.any() else None
         return self._surfaces[number]
 
     def _wider(self, wanted: list[Axes]) -> Iterator[Candidate]:
         """The bands, and the subject played whole."""
         for axes in wanted if self._groups else ():
-            if axes in (Axes.XT, Axes.YT) and (mask := masks.band(self.sight, axes, self.banned)).any():
-                yield self.candidate(mask, axes)
-            elif axes == Axes.T and not ((mask := masks.single(self.sight)) & self.banned).any():
+            if (
+                axes in (Axes.XT, Axes.YT)
+                and (
+                    mask := masks.band(self.sight, axes, self.banned, billows(self.sight, self.subject))
+                ).any()
+            ) or (axes == Axes.T and not ((mask := masks.single(self.sight)) & self.banned).any()):
                 yield self.candidate(mask, axes)
 
     def best(self, axes: Axes | None = None) -> list[Candidate]:
-        """The best candidate along these axes, or any, and then its rivals for the same part of the picture."""
+        """The best candidate along these axes, or any, and then its rivals for the same part of the
+        picture."""
         wanted = [axes] if axes else list(Axes) if self.sight.moves else [Axes.XYT]
         found = list(self._wider(wanted))
+        if axes in (Axes.XT, Axes.YT):  # A band that is asked for may also be cut from one material.
+            found.append(self.candidate(masks.across(self.best(Axes.XYT)[0].mask, axes), axes))
         for number, group in enumerate(self._groups if Axes.XYT in wanted else ()):
             surfaces = [each.cost for each in found if each.axes == Axes.XYT]
             if least_cost(self.sight, group) > min(surfaces, default=np.inf):

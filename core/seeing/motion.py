@@ -5,7 +5,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from ..image.flow import flow, warp
+from ..image.flow import grey_flow, warp
 
 # The camera's motion is fitted to the flow at every so many pixels, and must explain it within this many.
 STRIDE, RIGID = 6, 0.5
@@ -36,7 +36,7 @@ def _difference(now: np.ndarray, later: np.ndarray, size: tuple[int, int]) -> np
 
 def _followed(now: np.ndarray, later: np.ndarray) -> np.ndarray:
     """`later`, with the camera's motion undone."""
-    dense = flow(cv2.merge([now] * 3), cv2.merge([later] * 3), rough=True)
+    dense = grey_flow(now, later, rough=True)
     moves = dense[::STRIDE, ::STRIDE]
     places = np.float32(STRIDE) * np.indices(moves.shape[:2], np.float32)[::-1].transpose(1, 2, 0)
     detail = cv2.blur(cv2.absdiff(now, cv2.blur(now, (5, 5))), (STRIDE, STRIDE))[::STRIDE, ::STRIDE]
@@ -60,4 +60,4 @@ def quick_flow(run: list[np.ndarray]) -> np.ndarray:
     """
     first, second = (cv2.subtract(b, a, dtype=cv2.CV_32F) for a, b in pairwise(run))
     scale = np.float32(0.2 / (first.std() + 1e-6))
-    return flow(*(cv2.merge([0.5 + scale * change] * 3) for change in (first, second)))
+    return grey_flow(0.5 + scale * first, 0.5 + scale * second)

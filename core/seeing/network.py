@@ -1,7 +1,7 @@
 """The forward pass of DINOv2 (Oquab et al. 2023), a vision transformer, in NumPy.
 
-It gives each square of a picture a vector. Squares that show the same kind of thing get like vectors, whatever
-their light and their scale.
+It gives each square of a picture a vector. Squares that show the same kind of thing get like vectors,
+whatever their light and their scale.
 """
 
 import cv2
@@ -11,7 +11,7 @@ from .weights import Weights
 
 SQUARE, HEADS, LAYERS = 14, 6, 12
 # The mean and the deviation of the colours that it was trained on.
-MEAN, DEVIATION = np.float32([0.485, 0.456, 0.406]), np.float32([0.229, 0.224, 0.225])
+MEAN, DEVIATION = np.array([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]], np.float32)
 
 
 def meanings(weights: Weights, picture: np.ndarray) -> np.ndarray:

@@ -53,14 +53,10 @@ def _window(plan: Plan, mask: np.ndarray) -> Window:
         size = np.rint(np.multiply(plan.window.size, box[2:]) / mask.shape[::-1]).astype(int).clip(1)
         return Window(corners[0] + 0.5, (int(size[0]), int(size[1])))
     (left, top, wide, high), (rows, columns) = plan.window.box, mask.shape
-    first, last = (
-        np.array([-(-x * wide // columns), -(-y * high // rows)]),
-        [
-            (x + width) * wide // columns,
-            (y + height) * high // rows,
-        ],
-    )
-    return Window.of_box((left + int(first[0]), top + int(first[1]), *(last - first).tolist()))
+    # Rounded inwards, so that no pixel of the next square is taken.
+    first, above = -(-x * wide // columns), -(-y * high // rows)
+    last, below = (x + width) * wide // columns, (y + height) * high // rows
+    return Window.of_box((left + first, top + above, last - first, below - above))
 
 
 def region_of(plan: Plan, mask: np.ndarray) -> Region:
@@ -102,7 +98,7 @@ def straightened(plan: Plan, seen: Proxy, sight: Sight, mask: np.ndarray, axes: 
 
 def _slant(plan: Plan, seen: Proxy, inside: np.ndarray) -> Slant | None:
     lag = min(len(seen) - 1, round(SLANT_SECONDS * seen.fps))
-    size = fit_size(*plan.view(0, seen.grey[0]).shape[::-1], SLANT_PIXELS)
+    size = _view_size(plan, seen, SLANT_PIXELS)
     pairs = [
         (reduce(plan.view(t, seen.grey[t]), size), reduce(plan.view(t + lag, seen.grey[t + lag]), size))
         for t in spread(len(seen) - lag, SLANT_PAIRS).tolist()
@@ -110,9 +106,14 @@ def _slant(plan: Plan, seen: Proxy, inside: np.ndarray) -> Slant | None:
     return find_slant(pairs, resized(inside, size))
 
 
+def _view_size(plan: Plan, seen: Proxy, pixels: int) -> tuple[int, int]:
+    height, width = plan.view(0, seen.grey[0]).shape
+    return fit_size(width, height, pixels)
+
+
 def small_views(plan: Plan, seen: Proxy) -> np.ndarray:
     """The plan's window at the size of a survey, as uint8 [time, row, column, RGB]."""
-    size = fit_size(*plan.view(0, seen.grey[0]).shape[::-1], SURVEY_PIXELS)
+    size = _view_size(plan, seen, SURVEY_PIXELS)
     if plan.view(0, seen.colour[0]).shape[1] < size[0]:
         return np.stack([reduce(picture(plan, seen, time), size) for time in range(len(seen))])
     return np.stack([reduce(plan.view(time, frame), size) for time, frame in enumerate(seen.colour)])

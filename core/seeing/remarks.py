@@ -12,7 +12,7 @@ from .decision import Decision, Reason
 from .sight import PLAIN, Sight
 
 # A result whose flaws cost more than this will disappoint.
-POOR = 1.6
+POOR = 1.45
 # With no motion to go by, a material below this share of a picture is seldom what was meant.
 SCENE = 0.2
 
@@ -57,8 +57,8 @@ def remark(plan: Plan, sight: Sight, decision: Decision, frames: int, drawn: boo
         _say_region(plan, decision)
     if decision.reason and chosen.axes == Axes.T:
         note(
-            f"{name} shows one subject, so it is played whole; using {control('axes', 't')}. To tile a part of it, "
-            f"point at that with {control('at', form='X,Y')} and give {fix('axes', 'xyt')}."
+            f"{name} shows one subject, so it is played whole; using {control('axes', 't')}. To tile a "
+            f"part of it, point at that with {control('at', form='X,Y')} and give {fix('axes', 'xyt')}."
         )
     elif decision.reason:
         note(
@@ -90,6 +90,6 @@ def _say_region(plan: Plan, decision: Decision) -> None:
         quad = ",".join(f"{number:g}" for number in region.window.corners.ravel())
         flags = f"{control('quad')} {quad}" + f" {control('upright', True)}" * region.slant.upright
         note(
-            f"{plan.source.name} {region.slant.cause}; using {flags}. Give {control('crop')} to keep it as it was "
-            "filmed."
+            f"{plan.source.name} {region.slant.cause}; using {flags}. Give {control('crop')} to keep it "
+            "as it was filmed."
         )

@@ -24,8 +24,8 @@ from .sight import measure
 from .trial import Trial, trials
 from .weights import Weights
 
-# At most this many candidates are tiled in small. Each fault of a trial costs this much, and so does a perspective
-# that is left in.
+# At most this many candidates are tiled in small. Each fault of a trial costs this much, and so does a
+# perspective that is left in.
 MOST_TRIED, TRIAL_COST, SKEW_COST = 3, 0.4, 0.25
 STAGE = "Trying a region"
 
@@ -70,7 +70,7 @@ def search(
     )
     progress(STAGE, 2, 3)
 
-    def decision(chosen: Candidate, region: Region, trial: Trial) -> Decision:
+    def decision(chosen: Candidate, region: Region, trial: Trial, views: np.ndarray) -> Decision:
         found = [
             chosen if n == (number or drawn) and not request.axes else each
             for n, each in enumerate(listed, 1)
@@ -84,7 +84,7 @@ def search(
                 if surface
                 else Reason.ALONE
             )
-        return Decision(chosen, region, trial, materials, number, reason)
+        return Decision(chosen, region, trial, views, materials, number, reason)
 
     decided: Decision | None = None
     tried = 0
@@ -95,7 +95,8 @@ def search(
             continue
         plain = Region(plan.window) if drawn else region_of(plan, candidate.mask)
         level = None
-        if not (request.given or request.boxes):
+        # Heaped clouds would gain little, and lose the shapes at their sides.
+        if ranking.divisible and not (request.given or request.boxes or candidate.subject == Subject.CLOUDS):
             level = straightened(plan, seen, sight, candidate.mask, candidate.axes)
         for region in filter(None, (level, plain)):
             costs = candidate.costs | {Reason.SKEWED: SKEW_COST * (level is not None and region is plain)}
@@ -111,12 +112,12 @@ def search(
             with unheard():  # a trial cuts seams too, but that stage is still to come
                 trial = next(found)
             if watch and not decided:
-                watch(decision(candidate, region, trial))
+                watch(decision(candidate, region, trial, views))
             with unheard():
                 trial = [trial, *found][-1]
             costs[Reason.TRIAL] = TRIAL_COST * candidate.strictness * trial.faults
             if not decided or sum(costs.values()) < decided.chosen.cost:
-                decided = decision(replace(candidate, costs=costs), region, trial)
+                decided = decision(replace(candidate, costs=costs), region, trial, views)
     progress(STAGE, 3, 3)
     assert decided
     return decided, ranking
@@ -159,8 +160,8 @@ def _pointed(
         ) & ~ranking.banned
         if not mask.any():
             raise DynatileError(
-                f"{name}: {control('within')} {request.within.name} leaves no room for a patch. Paint a larger part "
-                "of the picture in white, on black."
+                f"{name}: {control('within')} {request.within.name} leaves no room for a patch. "
+                "Paint a larger part of the picture in white, on black."
             )
         found, number = ranking.candidate(mask, Axes.XYT), None
     elif pointing.at is not None:
@@ -194,8 +195,8 @@ def _square(plan: Plan, at: tuple[int, int], shape: tuple[int, int]) -> tuple[in
     width, height = plan.source.width, plan.source.height
     if at[0] >= width or at[1] >= height:
         raise DynatileError(
-            f"{plan.source.name}: {control('at')} {at[0]},{at[1]} is outside the {width}x{height} frame. Give X,Y "
-            "of a pixel within it."
+            f"{plan.source.name}: {control('at')} {at[0]},{at[1]} is outside the {width}x{height} frame. "
+            "Give X,Y of a pixel within it."
         )
     column, row = np.clip(np.rint(place[:2] / place[2]), 0, np.subtract(shape[::-1], 1)).astype(int).tolist()
     return row, column

@@ -22,7 +22,8 @@ from .weights import Weights
 SQUARES, SMALLEST_SQUARE = 64 * 36, 4
 # Detail and motion are measured at this many moments, and colour at this many.
 MOMENTS, COLOUR_MOMENTS = 6, 96
-# Motion is the change over each of these times, in seconds, with these weights. Clouds show only in the longer.
+# Motion is the change over each of these times, in seconds, with these weights. Clouds show only in the
+# longer.
 LAGS = {0.15: 1.0, 1.2: 0.3}
 # Flow is measured between frames at about this rate.
 FLOW_RATE = 25
@@ -62,6 +63,8 @@ class Sight:
     """The model's unit vectors, at each moment that it looked at. There are none without its weights."""
     square: float
     """The side of a square, in pixels of the proxy."""
+    pixels: int
+    """How many the whole window has in the source."""
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -70,7 +73,7 @@ class Sight:
     @cached_property
     def pace(self) -> np.ndarray:
         """Change over detail: how quickly the pattern gives way to another."""
-        return self.change @ np.float32(list(LAGS.values())) / (self.detail + 2 * FAINT)
+        return self.change @ np.array(list(LAGS.values()), np.float32) / (self.detail + 2 * FAINT)
 
     @property
     def moves(self) -> bool:
@@ -102,7 +105,8 @@ class Sight:
 
     @cached_property
     def interest(self) -> np.ndarray:
-        """From 0 to 1, how likely a square is to be what was filmed: it moves, is sharp and is not at the edge."""
+        """From 0 to 1, how likely a square is to be what was filmed: it moves, is sharp and is not at the
+        edge."""
         # Where nothing moves much, one trembling leaf should not outweigh the tree.
         pace = ndimage.uniform_filter(self.pace, 3) + 0.05
         down, across = (np.linspace(-1, 1, side) ** 2 for side in self.shape)
@@ -181,6 +185,7 @@ def measure(plan: Plan, seen: Proxy, weights: Weights | None) -> Sight:
         (np.maximum(np.maximum(rgb[..., 0], rgb[..., 1]), rgb[..., 2]) < EMPTY).mean(0),
         list(_meanings(plan, seen, weights, size)) if weights else [],
         width / size[0],
+        plan.window.size[0] * plan.window.size[1],
     )
 
 

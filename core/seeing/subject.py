@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.subject import Subject
 from .network import unit
-from .sight import Sight
+from .sight import DARK, Sight
 
 TABLE = Path(__file__).with_name("subjects.json")
 # The model's scores lie between 0 and 1. A lead of this much makes one subject e times as likely as another.
@@ -31,15 +31,22 @@ def cues(sight: Sight, mask: np.ndarray) -> np.ndarray:
     sway = np.linalg.norm(sight.sway[mask], axis=1)
     quick, slow = weights @ sight.change[mask]
     detail, (across, down) = weights @ sight.detail[mask], weights @ sight.flow[mask]
+    # The hue at its brightest moments tells a spark from a snowflake.
+    tones = sight.tones[:, mask]
+    warm, gold = weights @ tones[tones[..., 0].argmax(0), np.arange(len(weights)), 1:]
+    lit = 1 - DARK / np.exp(weights @ tones[..., 0].max(0) + 0.05)
+    fiery, dark = np.tanh(6 * max(min(warm, gold), 0) / lit), np.tanh(4 * sight.empty.mean())
     return np.array(
         [
+            fiery * np.tanh(6 * weights @ sway + dark),
+            dark * (1 - fiery),
             light - 5.7,
             np.tanh(8 * max(red, 0)),
             np.tanh(16 * max(-red, 0) * (yellow > 0)),
             np.tanh(8 * max(yellow, 0)),
             np.tanh(8 * max(-yellow, 0)),
             np.tanh(4 * weights @ sway),
-            np.tanh(4 * sight.empty.mean()),
+            dark,
             np.tanh(np.log(detail + 0.3) / 2),
             np.tanh(quick / (detail + 1)),
             np.tanh(slow / (detail + 1) / 2),
@@ -54,7 +61,7 @@ def cues(sight: Sight, mask: np.ndarray) -> np.ndarray:
 
 def evidence(sight: Sight, mask: np.ndarray) -> np.ndarray:
     """A constant, the `cues`, and the mean meaning if there is one."""
-    meaning = [] if sight.meaning is None else unit(_weights(sight, mask) @ sight.meaning[mask])
+    meaning = np.zeros(0) if sight.meaning is None else unit(_weights(sight, mask) @ sight.meaning[mask])
     return np.concatenate([[1], cues(sight, mask), meaning])
 
 

@@ -17,7 +17,8 @@ from ..prepare.proxy import spread
 from .chosen import Chosen
 from .trial import quick_picture
 
-# This many moments are kept, each of at most this many pixels. Masks and enlargements are made at the other sizes.
+# This many moments are kept, each of at most this many pixels. Masks and enlargements are made at the other
+# sizes.
 MOMENTS, FRAME_PIXELS, MASK_PIXELS, TILED_PIXELS = 16, 1280 * 720, 320 * 180, 160 * 100
 
 
@@ -64,12 +65,13 @@ class Swatches:
             return cls(**stored)
 
     def enlarged(self, mask: np.ndarray, axes: Axes, corners: np.ndarray | None = None) -> np.ndarray:
-        """What a mask would give, roughly. `corners` [4, (x, y)], in shares of the frame, straighten it first."""
+        """What a mask would give, roughly. `corners` [4, (x, y)], in shares of the frame, straighten it
+        first."""
         frames = list(self.frames[:: max(1, len(self.frames) // 6)])
         if corners is not None:
             frames, mask = (
                 [_straight(frame, corners) for frame in frames],
-                _straight(np.uint8(mask), corners) > 0,
+                _straight(mask.astype(np.uint8), corners) > 0,
             )
         mask = mask | ~mask.any()
         box = np.multiply(bounds(mask), np.tile(np.divide(frames[0].shape[1::-1], mask.shape[::-1]), 2))
@@ -86,7 +88,9 @@ def _over_frame(plan: Plan, window: Window, mask: np.ndarray) -> np.ndarray:
     size = fit_size(*plan.window.size, MASK_PIXELS)
     matrix = np.linalg.inv(window.homography(mask.shape[::-1])) @ plan.window.homography(size)
     return (
-        cv2.warpPerspective(np.float32(mask), matrix, size, flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR)
+        cv2.warpPerspective(
+            mask.astype(np.float32), matrix, size, flags=cv2.WARP_INVERSE_MAP | cv2.INTER_LINEAR
+        )
         > 0.3
     )
 

@@ -9,14 +9,15 @@ from scipy.ndimage import distance_transform_edt
 from ..image.areas import largest_box
 from .lattice import Lattice
 
-# Patches are made smaller until they have this share of the choice of places that they would have with no mask, and
-# until they reach this share of the usable pixels.
-LEAST_FREEDOM, LEAST_REACH = 0.4, 0.6
+# Patches are made smaller until they have this share of the choice of places that they would have with no
+# mask, and until they reach this share of the usable pixels.
+LEAST_FREEDOM, LEAST_REACH = 0.7, 0.6
 SMALLEST_CELL = 6
 # A cell is at most this many times as long as it is wide.
 LONGEST_CELL = 3
 # Patches shrink by small steps, so that they stay nearly as large as the mask allows.
 SHRINK = 0.85
+MIRROR_PIXELS = 480 * 270
 
 
 def free_origins(usable: np.ndarray, lattice: Lattice) -> np.ndarray:
@@ -60,18 +61,25 @@ def _room(lattice: Lattice, usable: np.ndarray, wanted: float) -> float:
     return float(min(free.sum() / wanted, reached.sum() / usable.sum() / LEAST_REACH))
 
 
-def resized(usable: np.ndarray, size: tuple[int, int]) -> np.ndarray:
+def resized(usable: np.ndarray, size: tuple[int, ...]) -> np.ndarray:
     """A mask at another (width, height). Where it is reduced, a pixel must be wholly usable."""
     if size[0] > usable.shape[1]:
-        return cv2.resize(usable.astype(np.float32), size) > 0.5
+        return cv2.resize(usable.astype(np.float32), size) > 0.7
     return cv2.resize((~usable).astype(np.float32), size, interpolation=cv2.INTER_AREA) < 1e-3
 
 
-def covering(usable: np.ndarray | None, size: tuple[int, int]) -> Callable[[np.ndarray], np.ndarray]:
+def covering(usable: np.ndarray | None, size: tuple[int, ...]) -> Callable[[np.ndarray], np.ndarray]:
     """For frames of `size`: hides the other pixels by a mirror image, so that they sway no measurement."""
-    if usable is None or (usable := resized(usable, size)).all() or not usable.any():
+    if usable is None or (usable := resized(usable, size)).all():
         return lambda frame: frame
-    nearest = distance_transform_edt(~usable, return_distances=False, return_indices=True)
-    mirrored = np.clip(2 * nearest - np.indices(usable.shape), 0, np.subtract(usable.shape, 1)[:, None, None])
-    places = np.dstack(np.where(usable[mirrored[0], mirrored[1]], mirrored, nearest)[::-1]).astype(np.int16)
-    return lambda frame: cv2.remap(frame, places, None, cv2.INTER_NEAREST)  # type: ignore[call-overload]
+    # The mirror is found on a coarse grid, and whole blocks are moved by it.
+    step = 1 + int((usable.size / MIRROR_PIXELS) ** 0.5)
+    if not (coarse := usable[::step, ::step]).any():
+        return lambda frame: frame
+    own = np.indices(coarse.shape)
+    nearest = distance_transform_edt(~coarse, return_distances=False, return_indices=True)
+    mirrored = np.clip(2 * nearest - own, 0, np.subtract(coarse.shape, 1)[:, None, None])
+    moves = (step * (np.where(coarse[mirrored[0], mirrored[1]], mirrored, nearest) - own)).astype(np.int16)
+    moves = moves.repeat(step, 1).repeat(step, 2)[:, : size[1], : size[0]] * ~usable
+    places = cv2.merge(list(moves + np.indices(usable.shape, np.int16))[::-1])
+    return lambda frame: cv2.remap(frame, places, None, cv2.INTER_NEAREST, borderMode=cv2.BORDER_REFLECT)  # type: ignore[call-overload]

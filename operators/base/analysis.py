@@ -45,7 +45,7 @@ _REGIONS, _POINTERS = ("crop", "quad", "find_region"), ("material", "at", "withi
 @properties(
     choose_region=bpy.props.BoolProperty(
         name="Choose Region First",
-        description="See the clip's materials, and click, paint or crop the part to use. Otherwise it is found for you",
+        description="Click, paint or crop the part of the footage to use. Otherwise it is found for you",
         options={"SKIP_SAVE"},
     ),
     point_to=bpy.props.StringProperty(

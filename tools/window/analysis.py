@@ -8,13 +8,14 @@ import numpy as np
 
 from .eyes import click, has, see, showing
 from .hands import Steps, confirm, drag, idle, in_editor, invoke, jobs, ours, press, until, window
-from .scene import FOLDER, active, add_plane, facts, material, sample, select, small, stored
+from .scene import FOLDER, active, add_plane, facts, material, sample, select, small, stored, two_materials
 
 SIDEBAR = "DYNATILE_PT_sidebar"
 
 
 def _overlay() -> Any:
-    return next(filter(None, (getattr(one, "_overlay", None) for one in window().modal_operators)), None)
+    tools = filter(None, (getattr(one, "_tool", None) for one in window().modal_operators))
+    return next((tool.overlay for tool in tools), None)
 
 
 def _drag_corner(corner: int, to: tuple[int, int], **held: bool) -> Steps:
@@ -59,6 +60,31 @@ def region_tool() -> Steps:
     yield from confirm()
     assert facts()["size"] == [144, 108] and material().name == "small_water"
     print("ok: the region tool crops, slides, straightens and resets")
+
+
+def materials() -> Steps:
+    add_plane("Bank", x=14)
+    yield from invoke("analyze", filepath=two_materials(), choose_region=True, ask=False)
+    yield from until(lambda: _overlay() and _overlay().result is not None, "the materials")
+    picker, first = _overlay().picker, _overlay().result
+    other = picker.labels()[1][0]
+    yield from press("LEFTMOUSE", _overlay().to_window(other))
+    yield from until(lambda: _overlay().result is not first, "another enlargement")
+    yield from press("RIGHT_ARROW")
+    assert (picker.material, picker.moment) == (2, 1)
+    yield from confirm()
+    x, y, width, height = facts()["crop"]
+    assert facts()["settings"]["material"] == 2 and x <= other[0] < x + width and y <= other[1] < y + height
+
+    yield from click(SIDEBAR, "Region…")
+    yield from until(lambda: _overlay() and _overlay().result is not None, "the materials")
+    assert _overlay().picker.material == 2
+    for key in ("R", "B", "RIGHT_BRACKET", "RIGHT_BRACKET", "RIGHT_BRACKET", "RIGHT_BRACKET", "WHEELUPMOUSE"):
+        yield from press(key)
+    yield from drag(*_overlay().to_window(np.array([(60, 50), (140, 50)])).tolist())
+    yield from confirm()
+    assert facts()["settings"]["material"] is None and np.allclose(facts()["crop"], (32, 22, 136, 56), atol=9)
+    print("ok: the region tool takes another material, and a painted one")
 
 
 def fixes() -> Steps:

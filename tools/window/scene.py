@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+import numpy as np
 
 from .hands import in_editor, ours
 
@@ -22,6 +23,19 @@ def small(name: str) -> str:
         words = ["prepare", sample(name), "--scale=0.25", "--trim=0:40"]
         ours("operators.base.worker.job").Job("Scaling", words, path).result()
     return str(path)
+
+
+def two_materials() -> str:
+    """The first frame of a sequence of water above grass. It is 288 by 216 pixels."""
+    for name in ("water", "grass"):
+        words = ["prepare", sample(name), "--scale=0.5", "--trim=0:30", "--crop=0,0,576,216"]
+        ours("operators.base.worker.job").Job("Scaling", words, FOLDER / name).result()
+    (FOLDER / "bank").mkdir()
+    media = ours("core.media")
+    for path in sorted((FOLDER / "water").glob("*.png")):
+        halves = [media.read_image(FOLDER / name / path.name) for name in ("water", "grass")]
+        media.write_raw(FOLDER / "bank" / path.name, np.vstack(halves))
+    return str(min((FOLDER / "bank").iterdir()))
 
 
 def select(*names: str) -> None:

@@ -18,7 +18,8 @@ def _tour() -> Steps:
     for name in ("water", "grass", "fire"):
         small(name)
     for part in (
-        *(dialogs.analysis_dialog, analysis.candidates, analysis.region_tool, analysis.fixes),
+        *(dialogs.analysis_dialog, analysis.candidates, analysis.region_tool, analysis.materials),
+        analysis.fixes,
         *(analysis.card_and_library, dialogs.other_dialogs, editing.mix_and_paint, editing.bake),
         *(editing.lamps, editors.panels, editors.shader_editor, editors.clip_editor, editors.image_editor),
         editors.preferences,

@@ -1,4 +1,5 @@
-"""Draw the region picker over an editor: a frame, its materials, the region, a time line and an enlargement."""
+"""Draw the region picker over an editor: a frame, its materials, the region, a time line and an
+enlargement."""
 
 from importlib import import_module
 from typing import Any
@@ -13,8 +14,8 @@ MARK = (1.0, 0.78, 0.16, 1.0)
 BACKGROUND, SHADE, TRACK = (0.09, 0.09, 0.09, 1.0), (0.0, 0.0, 0.0, 0.6), (0.3, 0.3, 0.3, 1.0)
 MOST_PIXELS = 2_000_000
 MOST_ZOOM = 8.0
-# In units of the interface: the margin that clears the toolbar and the headers, which lie over the view; the foot,
-# which holds the hints; and the height of the time line in it.
+# In units of the interface: the margin that clears the toolbar and the headers, which lie over the view; the
+# foot, which holds the hints; and the height of the time line in it.
 MARGIN, FOOT, TIME_LINE = 64, 110, 92
 # The enlargement takes this share of the width.
 RESULT_SHARE = 0.3
@@ -98,7 +99,8 @@ class Overlay:
         return (x - left) / (right - left), abs(y / bpy.context.preferences.system.ui_scale - TIME_LINE) < 12
 
     def _picture(self, name: str, key: object, pixels: Any, low: np.ndarray, high: np.ndarray) -> None:
-        """Draw `pixels()`, which is sRGB or sRGB and alpha, and is asked for again only when `key` changes."""
+        """Draw `pixels()`, which is sRGB or sRGB and alpha, and is asked for again only when `key`
+        changes."""
         import cv2
 
         from ....core.image.colour import to_float, to_linear
@@ -108,7 +110,9 @@ class Overlay:
         if self._textures.get(name, (None,))[0] != key:
             given = pixels()
             small = to_float(
-                cv2.resize(given, fit_size(*given.shape[1::-1], MOST_PIXELS), interpolation=cv2.INTER_AREA)
+                cv2.resize(
+                    given, fit_size(given.shape[1], len(given), MOST_PIXELS), interpolation=cv2.INTER_AREA
+                )
             )
             alpha = small[..., 3] if name == "tints" else np.ones(small.shape[:2], np.float32)
             linear = np.dstack([to_linear(small[..., :3]), alpha])[::-1]

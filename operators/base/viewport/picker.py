@@ -103,7 +103,8 @@ class Picker:
         self.moment = int(np.clip(round(moment), 0, len(self.swatches.frames) - 1)) if self.swatches else 0
 
     def tints(self) -> np.ndarray:
-        """What is laid over the frame, as float32 [row, column, RGBA]: the chosen part is clear, in its outline."""
+        """What is laid over the frame, as float32 [row, column, RGBA]: the chosen part is clear, in its
+        outline."""
         import cv2
 
         chosen = self.mask
@@ -117,7 +118,10 @@ class Picker:
                 )
         if self.painted is not None or self.material:
             inner = cv2.erode(
-                np.uint8(chosen), np.ones((3, 3), np.uint8), borderType=cv2.BORDER_CONSTANT, borderValue=(0,)
+                chosen.astype(np.uint8),
+                np.ones((3, 3), np.uint8),
+                borderType=cv2.BORDER_CONSTANT,
+                borderValue=(0,),
             )
             layer[chosen & (inner == 0)] = *TINTS[0], 1
         return layer

@@ -31,7 +31,8 @@ class Region:
         return np.allclose(self.corners, Region.start(self.size).corners)
 
     def drag(self, corner: int, to: np.ndarray, freely: bool) -> None:
-        """Move a corner alone, or else crop, which keeps the perspective. A move that would fold it is ignored."""
+        """Move a corner alone, or else crop, which keeps the perspective. A move that would fold it is
+        ignored."""
         moved = self.corners.copy()
         moved[corner] = np.clip(to, 0, self.size)
         if not freely:
@@ -45,11 +46,12 @@ class Region:
             self.corners = np.clip(moved, 0, self.size)
 
     def _cropped(self, corner: int, to: np.ndarray) -> np.ndarray:
-        """The corners of the rectangle on the surface that has this one at `to`, and keeps the one opposite."""
+        """The corners of the rectangle on the surface that has this one at `to`, and keeps the one
+        opposite."""
         import cv2
 
         square = Region.start((1, 1)).corners
-        matrix = cv2.getPerspectiveTransform(np.float32(square), np.float32(self.corners))
+        matrix = cv2.getPerspectiveTransform(square.astype(np.float32), self.corners.astype(np.float32))
         square[corner] = cv2.perspectiveTransform(to[None, None], np.linalg.inv(matrix))[0, 0]
         square[corner ^ 1, 1], square[3 - corner, 0] = square[corner, 1], square[corner, 0]
         return cv2.perspectiveTransform(square[None], matrix)[0]

@@ -1,4 +1,5 @@
-"""The region picker at work: it turns events into choices, and has the worker find the materials meanwhile."""
+"""The region picker at work: it turns events into choices, and has the worker find the materials
+meanwhile."""
 
 import tempfile
 from collections.abc import Sequence
@@ -17,7 +18,8 @@ from .picker import Picker
 
 # How near to a corner a click takes hold of it, and how far a click may slip before it is a drag, in pixels.
 REACH, SLIP = 24, 4
-# A step of the wheel zooms by this, and a key changes the brush by it, within these shares of the frame's width.
+# A step of the wheel zooms by this, and a key changes the brush by it, within these shares of the frame's
+# width.
 STEP, BRUSHES = 1.25, (0.005, 0.2)
 _NUMBERS = ("ONE", "TWO", "THREE", "FOUR", "FIVE")
 

@@ -16,7 +16,8 @@ from dynatile.core.media.clip import Clip
 from dynatile.core.seeing import network, weights
 from known_footage import ripples
 
-# What Hugging Face's transformers gives for `chart` with the float32 weights: the first values of two squares.
+# What Hugging Face's transformers gives for `chart` with the float32 weights: the first values of two
+# squares.
 KNOWN = [
     [-0.033, -0.0157, 0.0463, -0.0921, 0.0021, -0.0375, 0.0316, 0.0014],
     [-0.0611, 0.016, 0.0293, -0.1002, 0.0137, 0.0002, 0.0055, 0.0755],

@@ -94,7 +94,9 @@ def test_flowers_all_over_are_the_material_and_a_striking_one_is_left_out(analys
 def test_large_drifting_shapes_are_kept(analysed):
     cover = np.clip(2 * noise((144, 400), 13, 2) + 0.5 * noise((144, 400), 2, 3), 0, 1)[..., None]
     sky = np.uint8((30, 70, 150) + cover * (190, 150, 80))
-    info, _ = analysed(moved([sky] * 50, np.arange(50)[:, None] * (0.3, 0))[:, :, 100:356], stabilize=False)
+    info, _ = analysed(
+        moved([sky] * 50, np.arange(50)[:, None] * (0.3, 0))[:, :, 100:356], stabilize=False, subject="clouds"
+    )
     assert info["axes"] == "xyt" and 0.7 < info["figures"]["forms"] < 1.4
 
 
