@@ -25,7 +25,7 @@ from ..media.clip import Clip
 from ..media.settings import ReadingSettings
 from ..prepare import PrepareSettings, frames_analysed, with_stretch
 from ..seeing.chosen import Chosen, choose
-from ..seeing.search import Request
+from ..seeing.request import Request
 from ..seeing.settings import MaterialSettings
 from ..seeing.swatches import Swatches
 from ..texture.texture import Texture

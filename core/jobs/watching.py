@@ -19,7 +19,8 @@ from ..prepare.plan import Plan
 from ..prepare.proxy import Proxy
 from ..seeing.decision import Decision
 from ..seeing.region import Region, region_of
-from ..seeing.search import Request, search
+from ..seeing.request import Request
+from ..seeing.search import search
 
 PICTURE, REGION_PICTURE = (384, 256), (192, 192)
 # A glance takes a second of footage, and no more frames than this.

@@ -9,7 +9,6 @@ from ..base.axes import Axes
 from ..image.areas import Box
 from ..image.panels import panel
 from ..media.clip import Clip
-from ..prepare.geometry import Window
 from ..prepare.pipeline import evened, settled
 from ..prepare.plan import Plan
 from ..prepare.proxy import Proxy
@@ -19,8 +18,8 @@ from .decision import Decision
 from .likeness import likeness
 from .region import coverage, exposed
 from .remarks import remark
-from .search import Request, search
-from .sight import Sight
+from .request import Request
+from .search import search
 from .weights import find_weights
 
 
@@ -31,11 +30,8 @@ class Chosen:
     clip: Clip
     plan: Plan
     decision: Decision
-    sight: Sight
-    searched: Window
-    """What `sight`, and so each mask, covers."""
     zoom: float
-    """Pixels of `clip` for each pixel of the proxy that `sight` was measured on."""
+    """Pixels of `clip` for each pixel of the proxy that the decision was measured on."""
     usable: np.ndarray | None
     """Bool [row, column] over `clip`, at any size: where patches may lie. None for all of it."""
     small: np.ndarray | None
@@ -57,7 +53,7 @@ class Chosen:
     def likeness(self, result: np.ndarray, density: float) -> float:
         """How much of the clip is in a picture that has `density` pixels for each of `clip`."""
         size = np.multiply(result.shape[1::-1], 1 / (density * self.zoom)).round().astype(int).clip(1, 4096)
-        return likeness(self.sight, panel(result, (int(size[0]), int(size[1])))[0])
+        return likeness(self.decision.sight, panel(result, (int(size[0]), int(size[1])))[0])
 
 
 def choose(
@@ -83,27 +79,20 @@ def choose(
             shown.append(decision)
             watch(plan, seen, decision)
 
-    decision, ranking = search(plan, seen, request, find_weights(), show)
+    decision = search(plan, seen, request, find_weights(), show)
     show(decision)
-    remark(
-        plan,
-        ranking.sight,
-        decision,
-        len(seen),
-        (request.given or as_filmed) and not request.pointing.pointers,
-    )
-    searched = plan.window
+    remark(plan, decision, len(seen), request.drawn)
     plan = evened(replace(plan, window=decision.region.window), seen, settings, as_filmed)
     usable = decision.region.usable
     if request.avoid is not None and not (clear := coverage(plan, request.avoid, plan.size()) <= 1e-5).all():
         usable = clear if usable is None else clear & resized(usable, plan.size())
     small = exposed(decision.views, plan.exposure) if clip.dtype == np.uint8 and not clip.alpha else None
     zoom = plan.scale * clip.width / seen.grey.shape[2]
-    return Chosen(plan.clip(), plan, decision, ranking.sight, searched, zoom, usable, small)
+    return Chosen(plan.clip(), plan, decision, zoom, usable, small)
 
 
 def main_box(plan: Plan, seen: Proxy) -> Box:
     """The largest rectangle of the best material, for `prepare`."""
-    decision, ranking = search(plan, seen, Request(Axes.XYT, boxes=True), find_weights())
-    remark(plan, ranking.sight, decision, len(seen), drawn=False)
+    decision = search(plan, seen, Request(Axes.XYT, boxes=True), find_weights())
+    remark(plan, decision, len(seen), drawn=False)
     return decision.region.window.box

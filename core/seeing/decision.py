@@ -1,6 +1,6 @@
 """The record of what was decided for a clip, and why."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from enum import StrEnum
 from typing import Any
 
@@ -9,7 +9,9 @@ import numpy as np
 from ..base.axes import Axes
 from ..base.subject import Subject
 from ..image.areas import Box
+from ..prepare.geometry import Window
 from .region import Region
+from .sight import Sight
 from .trial import Trial
 
 
@@ -50,6 +52,9 @@ class Candidate:
     def cost(self) -> float:
         return sum(self.costs.values())
 
+    def costing(self, reason: Reason, cost: float) -> "Candidate":
+        return replace(self, costs=self.costs | {reason: cost})
+
     def worst(self, *reasons: Reason) -> Reason:
         """The one of these reasons that counts most against it."""
         return max(reasons, key=lambda reason: self.costs.get(reason, 0))
@@ -76,6 +81,9 @@ class Decision:
     trial: Trial
     views: np.ndarray
     """The region's `small_views`."""
+    sight: Sight
+    searched: Window
+    """What `sight`, and so each mask, covers."""
     materials: list[Material]
     """The best first."""
     number: int | None
@@ -91,7 +99,9 @@ class Decision:
             "decision": {
                 "material": self.number,
                 "reason": self.reason,
-                "costs": {reason: round(cost, 2) for reason, cost in self.chosen.costs.items() if cost},
+                "costs": {
+                    reason: round(cost, 2) for reason, cost in self.chosen.costs.items() if cost > 0.005
+                },
                 "recipe": asdict(self.trial.recipe),
             },
         }

@@ -9,7 +9,7 @@ from ..base.subject import Subject
 from ..image.areas import spell_box
 from ..prepare.plan import Plan
 from .decision import Decision, Reason
-from .sight import PLAIN, Sight
+from .sight import PLAIN
 
 # A result whose flaws cost more than this will disappoint.
 POOR = 1.45
@@ -45,9 +45,9 @@ def _named(subject: Subject) -> str:
     return {Subject.OTHER: "something else", Subject.WATERFALL: "falling water"}.get(subject, subject)
 
 
-def remark(plan: Plan, sight: Sight, decision: Decision, frames: int, drawn: bool) -> None:
+def remark(plan: Plan, decision: Decision, frames: int, drawn: bool) -> None:
     """For a decision on the plan's window, in which the user may have `drawn` the region."""
-    name, chosen = plan.source.name, decision.chosen
+    name, chosen, sight = plan.source.name, decision.chosen, decision.sight
     check = f"Check {control('crop')} and {control('trim')}."
     if not sight.moves and sight.detail.max() < 0.2 and np.ptp(sight.look[..., 0]) < PLAIN[0] / 3:
         warn(f"{name} is one flat colour, so the material will be too. {check}")

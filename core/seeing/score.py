@@ -11,7 +11,8 @@ from ..base.axes import Axes
 from ..base.subject import Subject
 from ..image.areas import largest_box
 from .decision import Candidate, Reason
-from .masks import off_band, off_surface, on_empty, plain_units
+from .foreign import off_band, off_surface, plain_units
+from .masks import on_empty
 from .sight import PLAIN, Sight
 from .subject import odds
 

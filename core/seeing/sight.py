@@ -35,6 +35,16 @@ DARK, FAINT = 60.0, 0.6
 EMPTY = 30
 # For each entry of `Sight.look`, the difference that is just plain to see.
 PLAIN = np.array([0.07, 0.012, 0.016, 0.16, 0.3], np.float32)
+# A pace below this is noise. Where nothing moves much, one trembling leaf should not outweigh the tree.
+IDLE = 0.05
+# A square has half the interest at this share of the clip's best pace, of its best detail, and of its best
+# focus.
+HALF_PACE, HALF_DETAIL, HALF_FOCUS = 0.35, 0.2, 0.55
+# It has this much less at an edge of the picture, and twice as much less in a corner.
+EDGE = 0.15
+# Detail that stays put is hidden by this share of the variance over time, and is not seen below this many
+# levels.
+HIDING, UNSEEN = 0.3, 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,25 +103,23 @@ class Sight:
     @cached_property
     def look(self) -> np.ndarray:
         """[row, column, 5]: the mean of `tones`, log detail and log pace."""
-        pace = np.log(self.pace + 0.15 * np.percentile(self.pace, 90) + 0.05)
+        pace = np.log(self.pace + 0.15 * np.percentile(self.pace, 90) + IDLE)
         return np.dstack([self.tones.mean(0), np.log(self.detail + FAINT), pace]).astype(np.float32)
 
     @cached_property
     def sharp(self) -> np.ndarray:
         """From 0 where it is blank or out of focus to 1, beside the best that the clip has."""
         detail, focus = (ndimage.uniform_filter(values, 3) for values in (self.detail, self.focus))
-        detailed = _saturated(detail, min(0.2 * np.percentile(detail, 98), 1.0))
-        return detailed * _saturated(focus**2, 0.3 * np.percentile(focus, 95) ** 2)
+        detailed = _saturated(detail, min(HALF_DETAIL * np.percentile(detail, 98), 1.0))
+        return detailed * _saturated(focus**2, (HALF_FOCUS * np.percentile(focus, 95)) ** 2)
 
     @cached_property
     def interest(self) -> np.ndarray:
-        """From 0 to 1, how likely a square is to be what was filmed: it moves, is sharp and is not at the
-        edge."""
-        # Where nothing moves much, one trembling leaf should not outweigh the tree.
-        pace = ndimage.uniform_filter(self.pace, 3) + 0.05
+        """From 0 to 1, how likely a square is to be what was filmed: it moves, is sharp and is central."""
+        pace = ndimage.uniform_filter(self.pace, 3) + IDLE
         down, across = (np.linspace(-1, 1, side) ** 2 for side in self.shape)
-        central = 1 - 0.15 * (down[:, None] + across)
-        return _saturated(pace, 0.35 * np.percentile(pace, 98) + 0.03) * self.sharp * central + 1e-4
+        central = 1 - EDGE * (down[:, None] + across)
+        return _saturated(pace, HALF_PACE * np.percentile(pace, 98) + IDLE / 2) * self.sharp * central + 1e-4
 
     @cached_property
     def standing(self) -> np.ndarray:
@@ -121,7 +129,7 @@ class Sight:
             cv2.blur(cv2.resize(part, self.shape[::-1], interpolation=cv2.INTER_AREA), (2, 2))
             for part in (fine, self.passing)
         )
-        return stays / (stays + 0.3 * goes + 25)
+        return stays / (stays + HIDING * goes + UNSEEN**2)
 
 
 def _saturated(values: np.ndarray, half: float) -> np.ndarray:

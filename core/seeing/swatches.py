@@ -50,7 +50,7 @@ class Swatches:
         return cls(
             np.stack(frames),
             (plan.start + times) * plan.stride,
-            np.stack([_over_frame(plan, part.searched, each.mask) for each in found]),
+            np.stack([_over_frame(plan, part.decision.searched, each.mask) for each in found]),
             np.array([each.subject.value for each in found]),
             np.array([each.axes.value for each in found]),
         )

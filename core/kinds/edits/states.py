@@ -12,7 +12,7 @@ from ...media import read_clip
 from ...media.clip import Clip
 from ...prepare import PrepareSettings, prepare
 from ...seeing.chosen import choose
-from ...seeing.search import Request
+from ...seeing.request import Request
 from ...texture.atlas import Atlas, gutter_for
 from ...texture.texture import Size
 from ...tiling.lattice import Lattice

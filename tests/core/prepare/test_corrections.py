@@ -6,7 +6,7 @@ from dynatile.core.image.colour import to_depth, to_float
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.seeing.chosen import choose
-from dynatile.core.seeing.search import Request
+from dynatile.core.seeing.request import Request
 from known_footage import GRASS, ground, moved, ripples, river, shake, steps
 
 

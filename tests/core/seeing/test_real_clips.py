@@ -9,7 +9,7 @@ import pytest
 from dynatile.core.media import read_clip
 from dynatile.core.prepare import PrepareSettings
 from dynatile.core.seeing.chosen import choose
-from dynatile.core.seeing.search import Request
+from dynatile.core.seeing.request import Request
 from dynatile.core.tiling.usable import resized
 
 pytestmark = pytest.mark.usefixtures("model")

@@ -9,7 +9,7 @@ from dynatile.core.image.areas import largest_box
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
 from dynatile.core.seeing import chosen
-from dynatile.core.seeing.search import Request
+from dynatile.core.seeing.request import Request
 from dynatile.core.seeing.settings import MaterialSettings
 from dynatile.core.tiling.usable import resized
 from hypothesis import given

@@ -16,7 +16,7 @@ from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
 from dynatile.core.seeing.chosen import choose
-from dynatile.core.seeing.search import Request
+from dynatile.core.seeing.request import Request
 from known_footage import GRASS, WATER, flames, ground, moved, noise, paint, ripples, river
 from textures import drawn, tiled
 
