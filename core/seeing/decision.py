@@ -31,7 +31,7 @@ class Reason(StrEnum):
     ALONE = "alone"
     """It is one thing with an outline, and does not go on."""
     TRIAL = "trial"
-    """A small copy was tiled, and came out as a grid or without its large shapes."""
+    """A small copy was tiled, and came out as a grid."""
     SKEWED = "skewed"
     """It keeps a perspective that could be removed."""
 

@@ -21,7 +21,7 @@ SWAY_SHARE = 0.3
 UNLIKE, SUSPICION = (0.6, 1.2, 4.0), (0.75, 1.1, 2.0)
 # In a band, a thing has less than this share of the best pace, and a sun covers this many squares across and
 # along.
-STILL_PACE, SUN = 1 / 6, (7, 5)
+STILL_PACE, SUN = 0.1, (7, 5)
 
 
 def in_surface(sight: Sight, group: np.ndarray, lenience: float) -> np.ndarray:

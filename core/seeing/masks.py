@@ -15,6 +15,8 @@ NEARLY_ALL = 0.88
 # A band reaches as far as it is this lively, and a single subject as far as it ever changes by this share of
 # its most.
 BAND_REACH, SUBJECT_REACH = 0.35, 0.15
+# A band may lose a side only if it keeps this share of its interest.
+TRIMMED = 0.95
 # A subject that covers this share of the picture keeps all of it.
 WHOLE_FRAME = 0.7
 # A backdrop leaves this share of the picture empty, and some places empty for this much more of the time than
@@ -42,7 +44,7 @@ def band(sight: Sight, axes: Axes, banned: np.ndarray, billows: bool) -> np.ndar
     clear = filled(largest_box(stretch & ~things.any(1 - side, keepdims=True)), sight.shape)
     short = roomy(stretch & ~things.any(side, keepdims=True))
     held = [sight.interest[mask].sum() for mask in (clear, short, stretch)]
-    return clear if held[0] > max(1.1 * held[1], NEARLY_ALL * held[2]) else short
+    return clear if held[0] > max(1.1 * held[1], TRIMMED * held[2]) else short
 
 
 def across(mask: np.ndarray, axes: Axes) -> np.ndarray:

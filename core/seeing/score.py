@@ -14,27 +14,28 @@ from .decision import Candidate, Reason
 from .foreign import off_band, off_surface, plain_units
 from .masks import on_empty
 from .sight import PLAIN, Sight
-from .subject import odds
+from .subject import discord, odds
 
 # For each subject: how much its faults show; the share of the picture below which a mask holds only a scrap
 # of it; and what it costs as each of xyt, xt, yt and t. Clouds and water have no shape of their own to be
 # spoilt, while what is none of these is likely to be a thing that has. Beside water or fire, a sky or a wood
 # is seldom what was filmed.
 HABITS = {
-    Subject.WATER: (0.9, 0.06, 0.0, 1.5, 2.0, 2.35),
+    Subject.WATER: (0.9, 0.06, 0.0, 1.5, 2.0, 2.6),
     Subject.WATERFALL: (0.6, 0.12, 0.0, 1.3, 2.0, 2.4),
     Subject.FIRE: (1.0, 0.12, 0.0, 0.3, 1.2, 1.9),
     Subject.SMOKE: (1.0, 0.12, 0.0, 0.4, 0.4, 1.9),
-    Subject.CLOUDS: (0.25, 0.35, 0.4, 1.4, 2.8, 3.6),
+    Subject.CLOUDS: (0.15, 0.35, 0.4, 1.4, 2.8, 3.6),
     Subject.FOLIAGE: (0.8, 0.12, 0.5, 2.1, 2.9, 3.1),
     Subject.OTHER: (2.4, 0.08, 0.4, 1.9, 2.3, 2.5),
 }
 # For each measure of a fault: how much of it is harmless, and the cost of each unit beyond that.
-STANDING, MIXED, UNEVEN, BLURRED = (0.12, 7.0), (0.08, 5.0), (1.5, 0.22), (0.1, 3.0)
+STANDING, BLURRED = (0.12, 7.0), (0.1, 3.0)
+MIXED, UNEVEN, DISCORD = (0.08, 5.0), (1.5, 0.22), (0.25, 5.0)
 # Over a whole picture of one material, the model's vectors spread by this much more than over a small part.
 PLACE = 0.1
 # Likewise, how much less unusual a band is where things change all along it at once.
-FRONTS = (0.28, 4.0)
+FRONTS = (0.28, 5.0)
 # Fire or smoke that does not fill the picture costs this much as a surface, which has no room for its
 # outline.
 OUTLINE = 1.0
@@ -92,6 +93,7 @@ def scored(sight: Sight, mask: np.ndarray, axes: Axes, told: Subject | None = No
             Reason.MIXED: strictness * mixed,
         }
     if axes == Axes.XYT:
+        costs[Reason.MIXED] += _beyond(discord(sight, mask), DISCORD)
         sharp = ndimage.maximum_filter(sight.sharp, 3)[mask]
         costs[Reason.BLURRED] = _beyond(np.mean(sharp < np.percentile(sharp, 85) / 3), BLURRED)
         costs[Reason.ALONE] = (

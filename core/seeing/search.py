@@ -85,7 +85,9 @@ def _decision(
     trial: Trial,
     views: np.ndarray,
 ) -> Decision:
-    chosen = candidate.costing(Reason.TRIAL, TRIAL_COST * candidate.strictness * trial.faults)
+    # Lost shapes are a reason to try another recipe, but they spoil a result far less than copies do.
+    copies = trial.fault("grid") + trial.fault("repeat")
+    chosen = candidate.costing(Reason.TRIAL, TRIAL_COST * candidate.strictness * copies)
     area = np.prod(plan.window.box[2:]) / (plan.source.width * plan.source.height)
     materials = [
         Material(each, source_box(plan, each.mask), area * each.mask.mean()) for each in short.materials

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+from scipy import ndimage
 
 from ..base.subject import Subject
 from .network import unit
@@ -79,3 +80,13 @@ def odds(sight: Sight, mask: np.ndarray) -> dict[Subject, float]:
     scores = _models()[len(found)] @ found
     likely = np.exp((scores - scores.max()) / LEAD)
     return dict(zip(Subject, (likely / likely.sum()).tolist(), strict=True))
+
+
+def discord(sight: Sight, mask: np.ndarray) -> float:
+    """How much the scores of the subjects differ within a mask, as where it holds both a weir and its
+    foam."""
+    if sight.meaning is None:
+        return 0.0
+    model = max(_models().values(), key=np.size)[:, -sight.meaning.shape[2] :].astype(np.float32)
+    scores = ndimage.uniform_filter(sight.meaning @ model.T, (3, 3, 1))
+    return float(np.sqrt(scores[mask].var(0).sum()))

@@ -65,10 +65,14 @@ class Trial:
     @property
     def faults(self) -> float:
         """0 if it is good."""
-        return sum(
-            max(low - self.figures[n], self.figures[n] - high, 0) / unit
-            for n, (low, high, unit) in GOALS.items()
-            if n in self.figures
+        return sum(map(self.fault, GOALS))
+
+    def fault(self, figure: str) -> float:
+        low, high, unit = GOALS[figure]
+        return (
+            max(low - self.figures[figure], self.figures[figure] - high, 0) / unit
+            if figure in self.figures
+            else 0
         )
 
 

@@ -44,6 +44,8 @@ AIM_WEIGHT = 2.5
 SMOOTH_MARGIN = 0.45
 # Matches this near a peak count too, since a period is seldom a whole number of pixels.
 PEAK_TOLERANCE = 0.01
+# The matches of a regular pattern cover this share of the places, each way.
+SPREAD = 0.3
 
 
 @dataclass(frozen=True)
@@ -150,4 +152,6 @@ def in_step(frame: np.ndarray, lattice: Lattice, free: np.ndarray) -> np.ndarray
     lobe = np.count_nonzero(lobes == lobes[y, x])
     least = REGULAR + SMOOTH_MARGIN * min(1.0, np.sqrt(lobe / (SMOOTH * width * height)))
     peaks = free & (match >= cv2.dilate(match, np.ones((3, 3))) - PEAK_TOLERANCE) & (match > least)
-    return peaks & (cv2.connectedComponents(peaks.view(np.uint8))[0] > 2)
+    # A weave matches all over. A long line matches only along itself, and would be seen in every cell.
+    spread = peaks.any() and (np.ptp(np.argwhere(peaks), axis=0) >= SPREAD * np.ptp(places, axis=0)).all()
+    return peaks & bool(spread and cv2.connectedComponents(peaks.view(np.uint8))[0] > 2)

@@ -245,7 +245,7 @@ def find_tiling(
     if origins is None and lattice.axes == Axes.T:
         origins = np.zeros((1, 2), int)
     elif origins is None:
-        free = free_origins(np.ones((height, width), bool) if usable is None else usable, lattice)
+        free = free_origins(np.ones((height, width), bool) if usable is None else usable, lattice.patch)
         regular = in_step(banks[0][0], lattice, free)
         candidates = scatter(
             regular if regular.sum() >= min(patches, FEWEST_IN_STEP) else free, np.random.default_rng(seed)

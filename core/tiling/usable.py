@@ -1,64 +1,65 @@
 """Keep patches off parts of a page: what is not the material, or the border between two sheets."""
 
 from collections.abc import Callable
+from itertools import chain, compress
 
 import cv2
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
-from ..image.areas import largest_box
 from .lattice import Lattice
 
 # Patches are made smaller until they have this share of the choice of places that they would have with no
 # mask, and until they reach this share of the usable pixels.
-LEAST_FREEDOM, LEAST_REACH = 0.7, 0.6
+LEAST_FREEDOM, LEAST_REACH = 0.55, 0.6
 SMALLEST_CELL = 6
 # A cell is at most this many times as long as it is wide.
 LONGEST_CELL = 3
 # Patches shrink by small steps, so that they stay nearly as large as the mask allows.
-SHRINK = 0.85
+SHRINK, STEPS = 0.87, 24
+# Room for patches, and the mirror that covers the rest, are found at about these sizes.
+FITTED_PIXELS = 200 * 120
 MIRROR_PIXELS = 480 * 270
 
 
-def free_origins(usable: np.ndarray, lattice: Lattice) -> np.ndarray:
+def free_origins(usable: np.ndarray, patch: tuple[int, int]) -> np.ndarray:
     """Bool [y, x]: where a patch's top left can be, for the patch to lie wholly on `usable` pixels."""
-    width, height = lattice.patch
+    width, height = patch
     sums = cv2.integral((~usable).view(np.uint8))
     return sums[height:, width:] + sums[:-height, :-width] == sums[height:, :-width] + sums[:-height, width:]
 
 
 def fitted_lattice(lattice: Lattice, usable: np.ndarray) -> Lattice | None:
-    """`lattice`, shrunk each way until its patches have room; None if no useful size has."""
+    """The largest shrunken `lattice` whose patches have room; None if no useful size has any."""
+    steps = [range(STEPS if overlap else 1) for overlap in lattice.overlap]
+    shrunk = (
+        lattice.scaled((SHRINK**x, SHRINK**y)) if x or y else lattice for x in steps[0] for y in steps[1]
+    )
+    sizes = [
+        each for each in shrunk if each is lattice or min(compress(each.cell, each.overlap)) >= SMALLEST_CELL
+    ]
     # Long, thin cells, as a strip would get, lie in rows like bricks.
-    while min(lattice.overlap) and max(lattice.cell) > LONGEST_CELL * max(min(lattice.cell), SMALLEST_CELL):
-        lattice = _shrunk(lattice, int(np.argmax(lattice.cell))) or lattice
+    if min(lattice.overlap):
+        sizes = [each for each in sizes if max(each.cell) <= LONGEST_CELL * min(each.cell)] or sizes
+    sizes.sort(key=lambda each: -each.cell[0] * each.cell[1] * min(each.cell))
     if usable.all():
-        return lattice
-    wanted = LEAST_FREEDOM * np.prod(1 - (np.array(lattice.patch) - 1) / usable.shape[::-1]) * usable.sum()
-    box = np.array(largest_box(usable[::4, ::4])[2:])
-    while (room := _room(lattice, usable, wanted)) < 1:
-        smaller = [each for axis in (0, 1) if (each := _shrunk(lattice, axis))]
-        if not smaller:
-            return lattice if room else None
-        # Where none fits yet, the side that is further from the mask's largest rectangle gives way.
-        lattice = max(smaller, key=lambda each: (_room(each, usable, wanted), min(box / each.patch)))
-    return lattice
+        return sizes[0]
+    step = 1 + int((usable.size / FITTED_PIXELS) ** 0.5)
+    coarse = resized(usable, np.maximum(1, np.array(usable.shape[::-1]) // step).tolist())
+    wanted = LEAST_FREEDOM * np.prod(1 - (np.array(lattice.patch) - 1) / usable.shape[::-1]) * coarse.sum()
+    roomy = (each for each in sizes if _has_room(np.array(each.patch) // step, coarse, wanted))
+    return next(
+        (each for each in chain(roomy, sizes[::-1][:1]) if free_origins(usable, each.patch).any()), None
+    )
 
 
-def _shrunk(lattice: Lattice, axis: int) -> Lattice | None:
-    if not lattice.overlap[axis] or SHRINK * lattice.cell[axis] < SMALLEST_CELL:
-        return None
-    return lattice.scaled((1.0, SHRINK) if axis else (SHRINK, 1.0))
-
-
-def _room(lattice: Lattice, usable: np.ndarray, wanted: float) -> float:
-    """1 or more if patches have the `wanted` number of places and reach far enough, and 0 if none fits."""
-    free = free_origins(usable, lattice)
-    if not free.any():
-        return 0.0
-    width, height = lattice.patch
-    reached = ~free_origins(~np.pad(free, ((height - 1,) * 2, (width - 1,) * 2)), lattice)
-    return float(min(free.sum() / wanted, reached.sum() / usable.sum() / LEAST_REACH))
+def _has_room(patch: np.ndarray, usable: np.ndarray, wanted: float) -> bool:
+    """Whether a patch of this size has the `wanted` number of places, and reaches far enough from them."""
+    width, height = np.clip(patch, 1, usable.shape[::-1]).tolist()
+    if (free := free_origins(usable, (width, height))).sum() < max(1, wanted):
+        return False
+    missed = free_origins(~np.pad(free, ((height - 1,) * 2, (width - 1,) * 2)), (width, height))
+    return bool((~missed).sum() >= LEAST_REACH * usable.sum())
 
 
 def resized(usable: np.ndarray, size: tuple[int, ...]) -> np.ndarray:

@@ -10,6 +10,7 @@ from ...base.axes import Axes
 from ...base.message import control
 from ...base.parallel import meanwhile, parallel_map
 from ...base.report import warn
+from ...base.subject import Subject
 from ...image.colour import grey, white
 from ...image.flow import fit_size
 from ...image.resize import reduce
@@ -21,7 +22,6 @@ from ...seeing.remarks import foreseen, next_best
 from ...texture.atlas import Sampling
 from ...tiling.drawing import draw_tiling
 from ...tiling.playback import Deck
-from ...tiling.survey import is_rooted
 from ...tiling.usable import covering
 from .pacing import FEWEST_PAGES, small_pages
 from .texture import ToroidTexture
@@ -67,7 +67,6 @@ def give_verdict(
     """
     with meanwhile(lambda: _figures(texture, own)) as measured:
         pages = small_pages(texture.atlas)[..., :3]
-        rooted = is_rooted(pages)
         _warn_of_pages(texture, pages)
         found, large = measured()
     if part and texture.axes != Axes.T:
@@ -78,7 +77,7 @@ def give_verdict(
         or texture.tiling.patches + (texture.axes == Axes.T) == 1
     ):
         return large
-    if fault := next(_faults(found, texture.axes, rooted, part.decision if part else None), None):
+    if fault := next(_faults(found, texture.axes, part.decision if part else None), None):
         warn(f"{fault}. {next_best(part.decision if part else None)}")
     if found["detail"] < MUSH:
         warn(
@@ -145,7 +144,7 @@ def _close_figures(texture: ToroidTexture, own: list[list[np.ndarray]], times: l
     return {"detail": detail, "motion": motion, "colour": float(255 * np.abs(ours - theirs)[2:].max())}
 
 
-def _faults(found: dict[str, float], axes: Axes, rooted: bool, decision: Decision | None) -> Iterator[str]:
+def _faults(found: dict[str, float], axes: Axes, decision: Decision | None) -> Iterator[str]:
     """What is wrong with the choice of what to tile, the gravest first."""
     # Whoever points at a still wood beside a stream does not want to hear that the stream is missing.
     if decision and decision.number == 1 and found.get("likeness", 1) < UNLIKE:
@@ -156,8 +155,9 @@ def _faults(found: dict[str, float], axes: Axes, rooted: bool, decision: Decisio
         yield f"The same things come back along the band (repeat {found['repeat']:.2f})"
     if decision and (flaw := foreseen(decision)):
         yield f"This part may tile badly, as {flaw}"
-    # Where things stay put, large shapes are mostly light and shade, which nobody misses.
-    if found.get("forms", 1) < LOST_SHAPES and not rooted:
+    # In all else, large shapes are mostly light and shade, which nobody misses.
+    billows = decision and decision.chosen.subject in (Subject.CLOUDS, Subject.SMOKE)
+    if billows and found.get("forms", 1) < LOST_SHAPES:
         yield f"The footage's large shapes are lost (forms {found['forms']:.2f})"
 
 
