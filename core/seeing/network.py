@@ -6,6 +6,7 @@ whatever their light and their scale.
 
 import cv2
 import numpy as np
+from scipy.linalg.blas import sgemm
 
 from .weights import Weights
 
@@ -22,7 +23,7 @@ def meanings(weights: Weights, picture: np.ndarray) -> np.ndarray:
 
     def linear(name: str, values: np.ndarray) -> np.ndarray:
         matrix = weights[f"{name}.weight"]
-        result = values @ matrix.reshape(len(matrix), -1).astype(np.float32).T
+        result = _dots(values, matrix.reshape(len(matrix), -1).astype(np.float32))
         result *= weights.get(f"{name}.weight.scale", 1)
         result += weights[f"{name}.bias"]
         return result
@@ -63,6 +64,11 @@ def regridded(values: np.ndarray, rows: int, columns: int, method: int = cv2.INT
     return across @ (down @ values.reshape(len(values), -1)).reshape(rows, *values.shape[1:])
 
 
+def _dots(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """`first @ second.T`. SciPy brings a quick BLAS of its own, which the NumPy of a Blender may lack."""
+    return sgemm(1.0, second.T, first.T, trans_a=True).T
+
+
 def _places(learnt: np.ndarray, rows: int, columns: int) -> np.ndarray:
     side = round((len(learnt) - 1) ** 0.5)
     grid = regridded(learnt[1:].reshape(side, side, -1), rows, columns, cv2.INTER_CUBIC)
@@ -73,10 +79,10 @@ def _attend(query: np.ndarray, key: np.ndarray, value: np.ndarray) -> np.ndarray
     width = query.shape[1] // HEADS
     query *= np.float32(width**-0.5)
     for head in (slice(start, start + width) for start in range(0, HEADS * width, width)):
-        shares = query[:, head] @ key[:, head].T
+        shares = _dots(query[:, head], key[:, head])
         shares -= shares.max(1, keepdims=True)
         np.exp(shares, out=shares)
-        value[:, head] = shares @ value[:, head] / shares.sum(1, keepdims=True)
+        value[:, head] = _dots(shares, value[:, head].T) / shares.sum(1, keepdims=True)
     return value
 
 

@@ -81,7 +81,8 @@ class Swatches:
             cv2.resize(frame[y : y + height, x : x + width], size, interpolation=cv2.INTER_AREA)
             for frame in frames
         ]
-        return quick_picture(to_float(np.stack(small)), axes, mask[slices(bounds(mask))])
+        picture = quick_picture(to_float(np.stack(small)), axes, mask[slices(bounds(mask))])
+        return picture[:, : 3 * len(picture) // 2] if axes == Axes.XYT else picture
 
 
 def _over_frame(plan: Plan, window: Window, mask: np.ndarray) -> np.ndarray:

@@ -68,7 +68,7 @@ def materials() -> Steps:
     yield from until(lambda: _overlay() and _overlay().result is not None, "the materials")
     picker, first = _overlay().picker, _overlay().result
     other = picker.labels()[1][0]
-    yield from press("LEFTMOUSE", _overlay().to_window(other))
+    yield from press("LEFTMOUSE", _overlay().to_window(other).tolist())
     yield from until(lambda: _overlay().result is not first, "another enlargement")
     yield from press("RIGHT_ARROW")
     assert (picker.material, picker.moment) == (2, 1)

@@ -18,7 +18,7 @@ MOST_ZOOM = 8.0
 # foot, which holds the hints; and the height of the time line in it.
 MARGIN, FOOT, TIME_LINE = 64, 110, 92
 # The enlargement takes this share of the width.
-RESULT_SHARE = 0.3
+RESULT_SHARE = 0.33
 HINTS = {
     False: "Click a material.   Drag a corner to crop.   Ctrl-drag a corner for perspective.   B: brush",
     True: "Drag to add.   Ctrl-drag to erase.   [ and ]: size of the brush.   B: put the brush down",

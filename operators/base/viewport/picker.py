@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from ....core.seeing.swatches import Swatches
 
 # Each material's tint, as sRGB. How strongly it is laid on, and how much what is not chosen is dimmed.
-TINTS = np.array([(255, 200, 40), (60, 190, 255), (255, 90, 160), (110, 230, 110), (190, 130, 255)]) / 255
-TINTED, DIMMED = 0.3, 0.55
+TINTS = np.array([(255, 200, 40), (255, 90, 160), (60, 190, 255), (110, 230, 110), (190, 130, 255)]) / 255
+TINTED, DIMMED = 0.12, 0.7
 MASK_PIXELS = 320 * 180
 # The brush's radius starts at this share of the frame's width.
 BRUSH = 0.04

@@ -13,6 +13,7 @@ from ....core.base.axes import Axes
 from ....core.base.errors import DynatileError
 from ..scene import places
 from ..worker import job
+from ..worker.command import redraw
 from .overlay import Overlay
 from .picker import Picker
 
@@ -61,8 +62,11 @@ class Tool:
     def tick(self) -> None:
         """Hear from the worker, and bring the enlargement up to date once the mouse is let go."""
         if self._job:
+            before = self.overlay.status
             self._hear(self._job)
-            self.overlay.area.tag_redraw()
+            if self.overlay.status != before:
+                self.overlay.area.tag_redraw()
+                redraw()
         if self._stale and self._held is None:
             self.overlay.result, self._stale = self.picker.enlarged(self._axes), False
             self.overlay.area.tag_redraw()
