@@ -81,7 +81,8 @@ class Ranking:
         wanted = [axes] if axes else list(Axes) if self.sight.moves else [Axes.XYT]
         found = list(self._wider(wanted))
         if axes in (Axes.XT, Axes.YT):  # A band that is asked for may also be cut from one material.
-            found.append(self.candidate(masks.across(self.best(Axes.XYT)[0].mask, axes), axes))
+            cut = self.candidate(masks.across(self.best(Axes.XYT)[0].mask, axes), axes)
+            found.append(cut.costing(Reason.ALONE, 0))
         for number, group in enumerate(self._groups if Axes.XYT in wanted else ()):
             surfaces = [each.cost for each in found if each.axes == Axes.XYT]
             if least_cost(self.sight, group) > min(surfaces, default=np.inf):

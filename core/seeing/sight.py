@@ -153,11 +153,12 @@ def measure(plan: Plan, seen: Proxy, weights: Weights | None) -> Sight:
     times = spread(len(seen), COLOUR_MOMENTS)
     frames = colours(plan, seen)
     light = find_exposure(frames, seen.fps) or Exposure.neutral(len(seen))
-    frames = np.stack([light.apply(time, frames[time]) for time in times])
+    frames = np.stack([_inner(plan, light.apply(time, frames[time])) for time in times])
     gain, offset = light.gain @ LUMA, 255 * light.offset @ LUMA
 
     def grey(time: int) -> np.ndarray:
-        return cv2.convertScaleAbs(plan.view(time, seen.grey[time]), alpha=gain[time], beta=offset[time])
+        view = _inner(plan, plan.view(time, seen.grey[time]))
+        return cv2.convertScaleAbs(view, alpha=gain[time], beta=offset[time])
 
     height, width = grey(0).shape
     size = fit_size(width, height, min(SQUARES, width * height // SMALLEST_SQUARE**2))
@@ -195,6 +196,13 @@ def measure(plan: Plan, seen: Proxy, weights: Weights | None) -> Sight:
         width / size[0],
         plan.window.size[0] * plan.window.size[1],
     )
+
+
+def _inner(plan: Plan, view: np.ndarray) -> np.ndarray:
+    """A reduced view without what its outermost pixels took in from beside the window, such as a black bar."""
+    if plan.window.size == (plan.source.width, plan.source.height) or min(view.shape[:2]) < 4:
+        return view
+    return cv2.copyMakeBorder(view[1:-1, 1:-1], 1, 1, 1, 1, cv2.BORDER_REFLECT)
 
 
 def _meanings(plan: Plan, seen: Proxy, weights: Weights, size: tuple[int, int]) -> Iterator[np.ndarray]:

@@ -9,7 +9,7 @@ from dynatile.core.prepare import PrepareSettings
 from dynatile.core.prepare.pipeline import settled
 from dynatile.core.seeing.sight import measure
 from dynatile.core.seeing.subject import odds
-from dynatile.shaders.presets import guess_preset
+from dynatile.shaders.looks.presets import guess_preset
 
 
 @pytest.mark.parametrize(("sample", "subject"), [("water", "water"), ("grass", "foliage"), ("fire", "fire")])
