@@ -6,8 +6,8 @@ import bpy
 
 from ..assets import SAMPLES
 from ..operators.base.worker.sources import PICTURE_SUFFIXES, VIDEO_SUFFIXES
-from ..shaders.images import images_in
-from ..shaders.record import texture_groups
+from ..shaders.backends.images import images_in
+from ..shaders.upkeep.record import texture_groups
 from .panels.jobs import draw_bars
 
 

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..shaders.canvas import canvas_node, follow_canvas
+from ..shaders.materials.canvas import canvas_node, follow_canvas
 
 POLL_SECONDS = 0.15
 

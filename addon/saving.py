@@ -6,7 +6,7 @@ import bpy
 
 from ..operators.base.library.shelf import copied
 from ..operators.base.scene.places import BESIDE, user_folder
-from ..shaders.record import all_images, texture_folder, texture_groups
+from ..shaders.upkeep.record import all_images, texture_folder, texture_groups
 
 # The images that this save has moved, by name, and their paths before.
 _moved: dict[str, str] = {}

@@ -3,16 +3,16 @@
 import bpy
 
 from ..shaders import compat
-from ..shaders.colour import follow_working_space
-from ..shaders.controls import fix_controls
-from ..shaders.homes import name_packed, send_home
-from ..shaders.images import as_data, images_in
-from ..shaders.lamp import adopt_lamp, follows_lamp
-from ..shaders.limits import largest_side, limit_in_force, protect_tables
-from ..shaders.literals import fix_numbers
-from ..shaders.mipmaps import read_at_full_size
-from ..shaders.record import texture_groups
-from ..shaders.world_light import world_state
+from ..shaders.backends.images import as_data, images_in
+from ..shaders.backends.literals import fix_numbers
+from ..shaders.materials.roles import fix_controls
+from ..shaders.upkeep.homes import name_packed, send_home
+from ..shaders.upkeep.lamp import adopt_lamp, follows_lamp
+from ..shaders.upkeep.limits import largest_side, limit_in_force, protect_tables
+from ..shaders.upkeep.mipmaps import read_at_full_size
+from ..shaders.upkeep.record import texture_groups
+from ..shaders.upkeep.working_space import follow_working_space
+from ..shaders.upkeep.world_light import world_state
 
 POLL_SECONDS = 1.0
 

@@ -60,8 +60,8 @@ def mixing() -> None:
 def painting() -> None:
     from dynatile.addon.painting import POLL_SECONDS
     from dynatile.scenes.render import empty_scene
-    from dynatile.shaders.canvas import add_canvas, follow_canvas
-    from dynatile.shaders.material import surface_material
+    from dynatile.shaders.materials.canvas import add_canvas, follow_canvas
+    from dynatile.shaders.materials.material import surface_material
 
     if not (WORK / "pond").exists():
         pond("--border", HERON)

@@ -17,9 +17,9 @@ import numpy as np
 from common import CLIPS, WORK, analysed, first_release, run_parts, target
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.shaders import compat
-from dynatile.shaders.graph import Graph, Value
-from dynatile.shaders.images import images_in
-from dynatile.shaders.material import group_node, preset_material, shown_group
+from dynatile.shaders.backends.images import images_in
+from dynatile.shaders.backends.nodes import Nodes
+from dynatile.shaders.materials.material import group_node, preset_material, shown_group
 
 SIZE, SAMPLES, ROUNDS = (960, 540), 8, 3
 FLAGS = ("--scale", "0.6667")
@@ -63,11 +63,11 @@ def seconds(material: bpy.types.Material, whole: bool = False) -> float:
 
 def frames(material: bpy.types.Material) -> tuple[float, ...]:
     """The seconds of a small frame that compiles, a small one that loads, an idle one and a whole one."""
-    graph, node = Graph(material.node_tree), group_node(material)
+    graph, node = Nodes(material.node_tree), group_node(material)
     assert node
     # One more node changes no pixel, and makes a shader that was never compiled.
     readers = [link.to_socket for link in node.outputs["Color"].links]
-    colour = abs(Value(graph, node.outputs["Color"]))
+    colour = abs(graph.value(node.outputs["Color"]))
     for socket in readers:
         graph.feed(socket, colour)
     compiling, idle = seconds(material), seconds(material)

@@ -22,8 +22,8 @@ from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.settings import RenderSettings
 from dynatile.shaders import compat
-from dynatile.shaders.graph import Graph
-from dynatile.shaders.material import announce, preset_material, shown_group
+from dynatile.shaders.backends.nodes import Nodes
+from dynatile.shaders.materials.material import announce, preset_material, shown_group
 from dynatile.tools.data import place
 
 SIZE, SAMPLES, RATE = (960, 540), 16, 24
@@ -41,7 +41,7 @@ def reference(texture: Texture, roughness: float) -> Make:
 
     def make() -> bpy.types.Material:
         material = bpy.data.materials.new("Plain")
-        graph = Graph(compat.empty_tree(material))
+        graph = Nodes(compat.empty_tree(material))
         colour = graph.node("ShaderNodeTexImage", image=bpy.data.images.load(str(WORK / "plain.png")))[
             "Color"
         ]

@@ -3,8 +3,8 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.group import is_dynatile
-from ..shaders.material import add_group_node
+from ..shaders.materials.material import add_group_node
+from ..shaders.upkeep.group import is_dynatile
 from .base import Operator, properties
 from .base.scene.wearing import edited_owner
 

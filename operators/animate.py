@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ..shaders.material import group_node
+from ..shaders.materials.material import group_node
 from .base import TextureOperator, properties
 from .base.properties import path_property
 from .base.scene import places

@@ -3,7 +3,7 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.material import MAPPING, group_node, set_mapping
+from ..shaders.materials.material import MAPPING, group_node, set_mapping
 from .base import Operator, active_owner, properties
 from .base.scene.geometry import has_uvs
 from .base.scene.targets import selected_objects

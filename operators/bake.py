@@ -16,9 +16,9 @@ import numpy as np
 
 from ..core.base.errors import DynatileError
 from ..core.base.limits import MOST_FRAMES
-from ..shaders.baked import baked_material, live_parts
-from ..shaders.canvas import canvas_node, follow_canvas
-from ..shaders.images import images_in
+from ..shaders.backends.images import images_in
+from ..shaders.materials.baked import baked_material, live_parts
+from ..shaders.materials.canvas import canvas_node, follow_canvas
 from .base import CommandOperator, properties
 from .base.operator import Outcome
 from .base.scene.baking import add_uvs, check_uvs, put_on, targets

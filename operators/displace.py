@@ -5,10 +5,10 @@ import math
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.controls import with_role
-from ..shaders.displacement import displace, displacing, flatten
-from ..shaders.material import group_node
-from ..shaders.record import facts
+from ..shaders.materials.displacement import displace, displacing, flatten
+from ..shaders.materials.material import group_node
+from ..shaders.materials.roles import with_role
+from ..shaders.upkeep.record import facts
 from .base import MaterialOperator, active_owner
 from .base.scene.geometry import uv_lengths
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ..core.kinds.edits.settings import EditSettings
-from ..shaders.adjustments import PLACEMENT, adjustment, placed
-from ..shaders.material import group_node
+from ..shaders.materials.adjustments import PLACEMENT, adjustment, placed
+from ..shaders.materials.material import group_node
 from .base import (
     MaterialOperator,
     TextureOperator,
@@ -98,7 +98,7 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
     def _under_cursor(self, context: bpy.types.Context) -> tuple[int, int, int]:
         from ..core.kinds.edits.picking import patch_at
         from ..core.kinds.store import load_texture
-        from ..shaders.kinds.mix import part_at
+        from ..shaders.upkeep.part_map import part_at
 
         owner = active_owner(context)
         node, texture = group_node(owner), load_texture(stored_folder(owner))

@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.lamp import Source, best_lamps, follows_lamp, lamp_slots, lamps_of, own_lamps, set_lamps
-from ..shaders.world_light import follow_world, world_sun
+from ..shaders.upkeep.lamp import Source, best_lamps, follows_lamp, lamp_slots, lamps_of, own_lamps, set_lamps
+from ..shaders.upkeep.world_light import follow_world, world_sun
 from .base import MaterialOperator, active_owner, properties
 
 

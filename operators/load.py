@@ -4,7 +4,7 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from ..core.texture.record import RECORD
-from ..shaders.material import swap_texture
+from ..shaders.materials.material import swap_texture
 from .base import FileOperator, properties
 from .base.properties import path_property
 from .base.scene.places import absolute

@@ -2,8 +2,8 @@
 
 import bpy
 
-from ..shaders.material import group_node
-from ..shaders.record import facts, set_thumbnail, thumbnail
+from ..shaders.materials.material import group_node
+from ..shaders.upkeep.record import facts, set_thumbnail, thumbnail
 from .base import MaterialOperator, active_owner
 
 

@@ -9,10 +9,10 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from ..core.kinds.edits.settings import MixSettings
-from ..shaders.canvas import add_canvas, blank_map
-from ..shaders.material import MAPPING, group_node
-from ..shaders.mixed_look import keep_layout, keep_looks
-from ..shaders.record import facts, texture_folder, update_facts
+from ..shaders.materials.canvas import add_canvas, blank_map
+from ..shaders.materials.material import MAPPING, group_node
+from ..shaders.materials.mixed_look import keep_layout, keep_looks
+from ..shaders.upkeep.record import facts, texture_folder, update_facts
 from .base import TextureOperator, active_owner, draw_settings, properties, read_settings, settings_properties
 from .base.scene.places import absolute
 from .base.scene.targets import by_uid, selected_objects

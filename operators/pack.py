@@ -3,9 +3,9 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.homes import name_packed
-from ..shaders.images import images_in, pack_images
-from ..shaders.material import group_node
+from ..shaders.backends.images import images_in, pack_images
+from ..shaders.materials.material import group_node
+from ..shaders.upkeep.homes import name_packed
 from .base import MaterialOperator, active_owner
 
 

@@ -6,8 +6,8 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from ..shaders import compat
-from ..shaders.canvas import BRUSH, add_canvas, canvas_node
-from ..shaders.material import MAPPING, group_node, set_mapping
+from ..shaders.materials.canvas import BRUSH, add_canvas, canvas_node
+from ..shaders.materials.material import MAPPING, group_node, set_mapping
 from .base import MaterialOperator, active_owner, properties
 
 
@@ -51,7 +51,7 @@ def can_be_painted(item: bpy.types.Object | None) -> bool:
 
 def start_painting(context: Any, material: bpy.types.Material, part: int) -> None:
     """Enter Texture Paint on a mix's map, with a brush that paints one of its textures."""
-    from ..shaders.kinds.mix import part_count
+    from ..shaders.upkeep.part_map import part_count
 
     paint, canvas, group = context.tool_settings.image_paint, canvas_node(material), group_node(material)
     assert canvas and group

@@ -3,8 +3,8 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.material import group_node, set_mapping, set_preset
-from ..shaders.record import facts
+from ..shaders.materials.material import group_node, set_mapping, set_preset
+from ..shaders.upkeep.record import facts
 from .base import MaterialOperator, active_owner, properties
 from .base.scene.card import fitted_aspect, hide_edges, is_card
 from .base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ..assets import SAMPLES, sample_path
-from ..shaders.material import group_node
-from ..shaders.record import update_facts
+from ..shaders.materials.material import group_node
+from ..shaders.upkeep.record import update_facts
 from .base import TextureOperator, properties
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.material import group_node
+from ..shaders.materials.material import group_node
 from .base import MaterialOperator, active_owner
 
 

@@ -11,10 +11,11 @@ from mathutils import Vector
 
 from ..core.texture.texture import Size, Texture
 from ..shaders import compat
-from ..shaders.clock import frames_expression, scene_frames
-from ..shaders.controls import lightness, ramp, with_role
-from ..shaders.graph import Graph, Value
-from ..shaders.material import group_node, preset_material, shown_group
+from ..shaders.backends.nodes import Nodes
+from ..shaders.graph.builder import Value, ramp
+from ..shaders.looks.controls import lightness
+from ..shaders.materials.material import group_node, preset_material, shown_group
+from ..shaders.materials.roles import with_role
 from . import shapes, stage
 
 # For each sample: where the camera stands, what it looks at, and its lens.
@@ -118,18 +119,18 @@ def _fire_line(sheet: int) -> bpy.types.Mesh:
     return shapes.grid("Fire", surface, (400, 1), (start, 0, start + np.ptp(FIRE_SPAN) / WIDTHS["fire"], 1))
 
 
-def _surface(material: bpy.types.Material) -> tuple[Graph, Value, Value]:
+def _surface(material: bpy.types.Material) -> tuple[Nodes, Value, Value]:
     """A material's graph, its shader, and how far inland the point is."""
-    graph = Graph(material.node_tree)
+    graph = Nodes(material.node_tree)
     shader = graph.tree.get_output_node("ALL").inputs["Surface"].links[0].from_socket
     return (
         graph,
-        Value(graph, shader),
+        graph.value(shader),
         graph.node("ShaderNodeAttribute", attribute_name="inland")["Vector"][0],
     )
 
 
-def _show(graph: Graph, shader: Value) -> None:
+def _show(graph: Nodes, shader: Value) -> None:
     """Make this the material's shader, fading into the sky with distance."""
     haze = 1 - 260 / (graph.node("ShaderNodeCameraData")["View Distance"] + 260)
     sky = graph.one("ShaderNodeEmission", {"Color": (0.2, 0.15, 0.18)})
@@ -138,18 +139,18 @@ def _show(graph: Graph, shader: Value) -> None:
     graph.finish()
 
 
-def _noise(graph: Graph, scale: float, detail: float) -> Value:
+def _noise(graph: Nodes, scale: float, detail: float) -> Value:
     place = graph.node("ShaderNodeNewGeometry")["Position"]
     inputs = {"Vector": place, "Scale": scale, "Detail": detail, "Roughness": 0.7}
     return graph.one("ShaderNodeTexNoise", inputs, noise_dimensions="2D")
 
 
-def _from_fire(graph: Graph, inland: Value) -> Value:
+def _from_fire(graph: Nodes, inland: Value) -> Value:
     before = (FIRE_SPAN[0] + 1 - graph.node("ShaderNodeNewGeometry")["Position"][1]).max(0)
     return graph.combine(inland - FIRE_AT, before).op("LENGTH")
 
 
-def _sand(graph: Graph, inland: Value) -> Value:
+def _sand(graph: Nodes, inland: Value) -> Value:
     """Wet near the water, and aglow and scorched near the fire."""
     near = _from_fire(graph, inland)
     grain = _noise(graph, 5, 3)
@@ -175,7 +176,7 @@ def _with_surf(material: bpy.types.Material) -> bpy.types.Material:
     """The water's own bright lines become foam, where it runs up the sand and back."""
     graph, water, inland = _surface(material)
     light = lightness(graph.outputs(group_node(material))["Color"])
-    beat = scene_frames(graph, frames_expression(1.6)) + _noise(graph, 0.25, 1) * 9
+    beat = graph.frames(1.6) + _noise(graph, 0.25, 1) * 9
     edge = beat.op("SINE").mad(0.3, inland + 0.45)
     foam = ramp(edge.mad(0.14, light), 0.42, 0.58)
     shader = graph.one(
@@ -189,7 +190,7 @@ def _with_surf(material: bpy.types.Material) -> bpy.types.Material:
 
 def _add_dusk(scene: bpy.types.Scene) -> None:
     scene.world = bpy.data.worlds.new("Dusk")
-    graph = Graph(compat.empty_tree(scene.world))
+    graph = Nodes(compat.empty_tree(scene.world))
     ray = graph.node("ShaderNodeTexCoord")["Generated"]
     up, away = ray[2].max(0).op("SQRT"), ray.op("DISTANCE", tuple(stage.direction(*SUN_DIRECTION)))
     colour = graph.mix(graph.mix(HORIZON, LOW_SKY, ramp(up, 0.0, 0.42)), ZENITH, ramp(up, 0.5, 0.85))

@@ -8,8 +8,8 @@ from mathutils import Vector
 
 from ..core.kinds.edits.mix import MixTexture, appearance_of
 from ..core.texture.texture import SynthesisSettings, Texture
-from ..shaders.kinds.dbtf import applied
-from ..shaders.material import flat_material, group_node, surface_material
+from ..shaders.materials.material import flat_material, group_node, surface_material
+from ..shaders.upkeep.lamp import follow_scene
 from . import shapes, stage, travelling_light
 from .settings import RenderSettings
 
@@ -102,6 +102,6 @@ def _lit(
         )
     stage.add_sky(scene, BACKDROP if measured else SKY, lights=not measured)
     if measured:
-        applied(material, scene)
+        follow_scene(material.node_tree, scene)
     scene.render.image_settings.color_mode = "RGB"
     return material

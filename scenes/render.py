@@ -15,7 +15,7 @@ from ..core.base.report import warn
 from ..core.media import read_image
 from ..core.media.clip import Clip
 from ..shaders import compat
-from ..shaders.images import pack_images
+from ..shaders.backends.images import pack_images
 
 
 def empty_scene() -> bpy.types.Scene:

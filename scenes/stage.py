@@ -8,7 +8,7 @@ from mathutils import Vector
 
 from ..core.texture.texture import Size
 from ..shaders import compat
-from ..shaders.graph import Graph
+from ..shaders.backends.nodes import Nodes
 
 
 def set_up(scene: bpy.types.Scene, size: Size, frames: int, fps: float, engine: str, samples: int) -> None:
@@ -73,7 +73,7 @@ def add_sun(scene: bpy.types.Scene, towards: Vector, strength: float) -> bpy.typ
 def add_sky(scene: bpy.types.Scene, colour: tuple[float, float, float], lights: bool = True) -> None:
     """An even world of this linear colour. Without `lights`, only the camera sees it."""
     scene.world = bpy.data.worlds.new("Sky")
-    graph = Graph(compat.empty_tree(scene.world))
+    graph = Nodes(compat.empty_tree(scene.world))
     strength = 1.0 if lights else graph.node("ShaderNodeLightPath")["Is Camera Ray"]
     sky = graph.one("ShaderNodeBackground", {"Color": colour, "Strength": strength})
     graph.add("ShaderNodeOutputWorld", {"Surface": sky})

@@ -1,1 +1,1 @@
-"""Node groups and materials, written as expressions and laid out automatically."""
+"""Shaders, and the materials that hold them. docs/contributors/architecture.md describes the rooms."""

@@ -1,1 +1,1 @@
-"""The endless material outside Blender: GLSL from the expressions that build its nodes, and a page."""
+"""The endless material outside Blender: GLSL from the graph that gives its nodes too, and a page."""

@@ -16,7 +16,8 @@ from ..core.kinds.tiled.texture import ToroidTexture
 from ..core.media import write_raw
 from ..core.media.encode import VIDEO_SUFFIXES
 from ..core.texture.texture import Texture
-from .glsl import number
+from ..shaders.backends.glsl import number
+from ..shaders.graph.terms import Socket
 from .shader import PHONE_SIDE, Shader, input_name, web_shader
 
 FILES = Path(__file__).with_name("files")
@@ -44,7 +45,7 @@ def export_web(texture: Texture, path: PathLike, settings: ExportSettings) -> No
         "stored_scale": round(min(shader.scale), 3),
         "shader": "dynatile.glsl",
         "images": {"dynatile_atlas": "atlas.png", "dynatile_tables": "tables.png"},
-        "inputs": {input_name(socket.name): socket.default for socket in shader.sockets},
+        "inputs": {input_name(socket.name): _default(socket) for socket in shader.sockets},
     }
     with staged_folder(path, inputs) as folder:
         write_raw(folder / "atlas.png", shader.atlas)
@@ -102,7 +103,7 @@ def _filled(name: str, /, **parts: str) -> str:
 def _glsl(shader: Shader) -> str:
     inputs = "".join(
         f"// {socket.description}.\n#ifndef {input_name(socket.name)}\n"
-        f"#define {input_name(socket.name)} {number(socket.default)}\n#endif\n"
+        f"#define {input_name(socket.name)} {number(_default(socket))}\n#endif\n"
         for socket in shader.sockets
     )
     return _filled("dynatile.glsl", inputs=inputs, source=shader.source)
@@ -110,7 +111,7 @@ def _glsl(shader: Shader) -> str:
 
 def _godot(shader: Shader, alpha: bool) -> str:
     inputs = "".join(
-        f"// {socket.description}.\nuniform float {input_name(socket.name)} = {number(socket.default)};\n"
+        f"// {socket.description}.\nuniform float {input_name(socket.name)} = {number(_default(socket))};\n"
         for socket in shader.sockets
     )
     return _filled(
@@ -126,3 +127,8 @@ def _page(folder: Path, record: dict[str, Any], glsl: str) -> str:
     }
     data = json.dumps({"about": record, "glsl": glsl, "images": images}).replace("<", "\\u003c")
     return _filled("index.html", name=html.escape(record["name"]), data=data, player=_file("player.js"))
+
+
+def _default(socket: Socket) -> float:
+    assert not isinstance(socket.default, tuple)
+    return float(socket.default)

@@ -1,4 +1,4 @@
-"""A texture as GLSL and two images. A tiled one runs the builder of its nodes; any other plays a tile."""
+"""A texture as GLSL and two images. A tiled one is written from its own graph; any other plays a tile."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -14,15 +14,15 @@ from ..core.jobs.settings import ExportSettings
 from ..core.kinds.tiled.texture import ToroidTexture
 from ..core.texture.atlas import Layout
 from ..core.texture.texture import Texture
-from ..shaders.atlas import AtlasNodes
-from ..shaders.colour import to_linear
-from ..shaders.graph import Graph, Operand
-from ..shaders.images import outside_blender
-from ..shaders.inputs import Inputs, add_inputs
+from ..shaders.graph.builder import Graph, Operand
+from ..shaders.graph.passes import flattened
+from ..shaders.graph.terms import Socket
 from ..shaders.kinds import tiled
-from .glsl import Writer
+from ..shaders.sampling.atlas import AtlasNodes
+from ..shaders.sampling.colour import to_linear
+from ..shaders.sampling.inputs import Inputs, add_inputs
 from .sheet import Sheet, plan_sheet
-from .terms import COLOUR, FLOAT, VECTOR, Socket, TermGraph
+from .source import Source
 
 # The longest side that nearly every phone takes. Such an image needs 90 MB with its mip maps.
 PHONE_SIDE = 4096
@@ -109,10 +109,10 @@ def _written(
     density: tuple[float, ...],
     reach: float,
 ) -> Shader:
-    graph, writer = TermGraph(), Writer(input_name, sheet)
-    with outside_blender():
-        inputs = add_inputs(graph, texture)
-        found = build(graph, inputs)
-    colour, alpha = graph.term(found["Color"], COLOUR), graph.term(found["Alpha"], FLOAT)
-    source = writer.source(colour, alpha, graph.term(inputs.texel, VECTOR), density, reach)
-    return Shader(source, list(graph.sockets.values()), atlas, writer.tables.image(), sheet.scale, False)
+    graph, source = Graph(), Source(input_name, sheet)
+    inputs = add_inputs(graph, texture)
+    found = build(graph, inputs)
+    outputs = {"Color": found["Color"], "Alpha": found["Alpha"], "Texel": inputs.texel}
+    function = flattened(graph.function(texture.name, outputs), {"Vector": 0.0})
+    text = source.text(function, density, reach)
+    return Shader(text, list(function.inputs), atlas, source.tables.image(), sheet.scale, False)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..shaders.images import PlainImage
+from ..shaders.graph.terms import Image
 
 TILE = 64
 # A tile has one pixel of its neighbours on each side, for filtering.
@@ -23,14 +23,14 @@ class TableSheet:
 
     def __init__(self) -> None:
         self._tiles: list[np.ndarray] = []
-        self._firsts: dict[tuple[PlainImage, tuple[int, ...], str], int] = {}
+        self._firsts: dict[tuple[Image, tuple[int, ...], str], int] = {}
 
-    def bytes_plane(self, image: PlainImage, channels: tuple[int, ...], extension: str) -> int:
+    def bytes_plane(self, image: Image, channels: tuple[int, ...], extension: str) -> int:
         """The first tile of three channels of an 8-bit table."""
         assert image.values is not None
         return self._plane((image, channels, extension), image.values[..., channels])
 
-    def float_plane(self, image: PlainImage, channel: int, extension: str) -> tuple[int, float]:
+    def float_plane(self, image: Image, channel: int, extension: str) -> tuple[int, float]:
         """The first tile of one channel of a float table, and the step in which it counts from `MIDDLE`.
 
         The step is a power of two, so whole numbers stay exact.
@@ -42,7 +42,7 @@ class TableSheet:
         digits = (counts[..., None] >> (16, 8, 0)) & 255
         return self._plane((image, (channel,), extension), digits.astype(np.uint8)), step
 
-    def _plane(self, key: tuple[PlainImage, tuple[int, ...], str], plane: np.ndarray) -> int:
+    def _plane(self, key: tuple[Image, tuple[int, ...], str], plane: np.ndarray) -> int:
         if key not in self._firsts:
             self._firsts[key] = len(self._tiles)
             rows, columns = (-(-side // INSIDE) for side in plane.shape[:2])

@@ -2,7 +2,7 @@
 
 import bpy
 
-from ...shaders.baked import ABOUT, live_material
+from ...shaders.materials.baked import ABOUT, live_material
 from .base import SubPanel, active_node, paragraph
 from .sidebar import in_sidebar
 

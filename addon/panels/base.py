@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 
 from ...operators.base import active_owner
-from ...shaders.material import group_node
-from ...shaders.record import facts
+from ...shaders.materials.material import group_node
+from ...shaders.upkeep.record import facts
 
 # The mean width of a letter in Blender's font, and the room that margins and an icon take, in pixels.
 LETTER, MARGINS = 5.8, 68

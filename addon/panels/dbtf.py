@@ -7,9 +7,9 @@ import numpy as np
 from ...assets import MEADOW
 from ...core.base.errors import DynatileError
 from ...operators.base import active_owner
-from ...shaders.displacement import displacing
-from ...shaders.lamp import best_lamps, follows_lamp, is_chosen, lamp_slots, lamps_of
-from ...shaders.record import facts, texture_folder
+from ...shaders.materials.displacement import displacing
+from ...shaders.upkeep.lamp import best_lamps, follows_lamp, is_chosen, lamp_slots, lamps_of
+from ...shaders.upkeep.record import facts, texture_folder
 from .base import SubPanel, active_node, paragraph
 from .sidebar import in_sidebar
 from .sockets import draw_sockets

@@ -3,8 +3,8 @@
 import bpy
 
 from ...operators.base import active_owner
-from ...shaders.canvas import BRUSH, canvas_node
-from ...shaders.record import facts
+from ...shaders.materials.canvas import BRUSH, canvas_node
+from ...shaders.upkeep.record import facts
 from .base import SubPanel, active_node, paragraph
 from .sidebar import in_sidebar
 

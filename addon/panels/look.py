@@ -4,12 +4,12 @@ import bpy
 
 from ...operators.base import active_owner
 from ...operators.base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS
-from ...shaders.adjustments import COLOUR, PLACEMENT, adjustment
-from ...shaders.canvas import canvas_node
-from ...shaders.controls import with_role
-from ...shaders.material import MAPPING, PRESET
-from ...shaders.mixed_look import PART
-from ...shaders.record import facts
+from ...shaders.materials.adjustments import COLOUR, PLACEMENT, adjustment
+from ...shaders.materials.canvas import canvas_node
+from ...shaders.materials.material import MAPPING, PRESET
+from ...shaders.materials.mixed_look import PART
+from ...shaders.materials.roles import with_role
+from ...shaders.upkeep.record import facts
 from .base import SubPanel, active_node, paragraph
 from .remarks import draw_notes
 from .sidebar import in_sidebar

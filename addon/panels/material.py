@@ -7,10 +7,10 @@ import bpy
 from ...operators.base import active_owner
 from ...operators.base.scene.targets import selected_objects, why_locked
 from ...operators.mix import selected_materials
-from ...shaders.adjustments import COLOUR, PLACEMENT, adjustment
-from ...shaders.controls import with_role
-from ...shaders.images import images_in
-from ...shaders.record import facts
+from ...shaders.backends.images import images_in
+from ...shaders.materials.adjustments import COLOUR, PLACEMENT, adjustment
+from ...shaders.materials.roles import with_role
+from ...shaders.upkeep.record import facts
 from ..upkeep import troubles
 from .base import AXES, active_node, paragraph
 from .edit import draw_mix

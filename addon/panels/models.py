@@ -6,7 +6,7 @@ import bpy
 
 from ...operators.base.labels import choice_label
 from ...operators.base.tooltips import choice_tip
-from ...shaders.record import facts
+from ...shaders.upkeep.record import facts
 from .base import SubPanel, active_node, paragraph
 
 _LABELS = {model: choice_label(model) for model in ("toroid", "mixing", "lds", "marma")}

@@ -13,8 +13,8 @@ import numpy as np
 from ...core.base.axes import Axes
 from ...core.base.options import Settings
 from ...core.jobs.settings import SETTINGS
-from ...shaders.material import group_node
-from ...shaders.record import facts, update_facts
+from ...shaders.materials.material import group_node
+from ...shaders.upkeep.record import facts, update_facts
 from .dialog import DialogOperator
 from .operator import Outcome
 from .properties import (

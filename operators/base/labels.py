@@ -3,7 +3,7 @@
 import bpy
 
 from ...core.base.message import Mention, Message
-from ...shaders.graph import title
+from ...shaders.graph.builder import title
 
 # A material has a Scale of its own, so that of the footage needs another name.
 _LABELS = {

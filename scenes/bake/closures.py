@@ -9,7 +9,8 @@ from typing import Any
 
 import bpy
 
-from ...shaders.graph import Graph, Operand, Value
+from ...shaders.backends.nodes import Nodes
+from ...shaders.graph.builder import Operand, Value
 
 # Added to what is emitted, so that it is never negative.
 LIFT = 1.0
@@ -123,9 +124,9 @@ class Emitter:
         surface = surface_socket(self.material)
         assert surface
         self._replace([surface])
-        graph = Graph(self.material.node_tree)
+        graph = Nodes(self.material.node_tree)
         lift = graph.one("ShaderNodeEmission", {"Color": LIFT})
-        own = {1: Value(graph, surface.links[0].from_socket)}
+        own = {1: graph.value(surface.links[0].from_socket)}
         emit(self.material, graph.one("ShaderNodeAddShader", {0: lift, **own}))
 
     def follow_animation(self) -> None:
@@ -139,24 +140,24 @@ class Emitter:
                 node.node_tree = node.node_tree.copy()
                 self._replace(_inside(node.node_tree))
             elif node.type not in _PASSING:
-                graph = Graph(node.id_data)
+                graph = Nodes(node.id_data)
                 values = self._values(graph, node)
                 shown = graph.combine(*(values[name]() if name in values else 0.0 for name in self._names))
                 emission = graph.one("ShaderNodeEmission", {"Color": shown})
                 for reader in [link.to_socket for link in node.outputs[0].links]:
                     graph.feed(reader, emission)
 
-    def _input(self, graph: Graph, node: bpy.types.Node, name: str) -> Value:
+    def _input(self, graph: Nodes, node: bpy.types.Node, name: str) -> Value:
         socket = node.inputs[name]
         if socket.is_linked:
-            found = Value(graph, socket.links[0].from_socket)
+            found = graph.value(socket.links[0].from_socket)
             # These take any link as the socket itself would.
             return graph.mix(found, (0.0,) * 3, 0.0) if socket.type != "VALUE" else _as_number(graph, found)
         constant = graph.one("ShaderNodeRGB" if socket.type == "RGBA" else "ShaderNodeValue")
-        self._constants.append((socket, constant.socket))
+        self._constants.append((socket, graph.socket(constant)))
         return constant
 
-    def _values(self, graph: Graph, node: bpy.types.Node) -> dict[str, Callable[[], Operand]]:
+    def _values(self, graph: Nodes, node: bpy.types.Node) -> dict[str, Callable[[], Operand]]:
         """For each value that a shader has, what builds it."""
 
         def given(name: str) -> Value:
@@ -176,7 +177,7 @@ class Emitter:
         alpha = given("Alpha").clamp() if principled else 1.0
         values = parts(COLOUR, lambda: given(colour) * alpha)
         if "Normal" in node.inputs and node.inputs["Normal"].is_linked:
-            normal = Value(graph, node.inputs["Normal"].links[0].from_socket)
+            normal = graph.value(node.inputs["Normal"].links[0].from_socket)
             values |= parts(SHAPE[:2], lambda: self._along_tangents(graph, normal) * alpha)
         if "Roughness" in node.inputs and node.type != "BSDF_DIFFUSE":
             values["smooth"] = lambda: (1 - given("Roughness").clamp()) * alpha
@@ -185,7 +186,7 @@ class Emitter:
             values["clear"] = lambda: 1 - alpha
         return values
 
-    def _along_tangents(self, graph: Graph, normal: Value) -> Value:
+    def _along_tangents(self, graph: Nodes, normal: Value) -> Value:
         """Undo the Normal Map node. Its axes are square to one another only in the object's own space."""
 
         def local(vector: Value) -> Value:
@@ -199,7 +200,7 @@ class Emitter:
         return graph.combine(*(local(axis).dot(local(normal)) for axis in axes))
 
 
-def _as_number(graph: Graph, value: Value) -> Value:
+def _as_number(graph: Nodes, value: Value) -> Value:
     return graph.one("ShaderNodeMath", {0: value, 1: 0.0}, operation="ADD")
 
 
@@ -208,5 +209,6 @@ def emit(material: bpy.types.Material, shader: Value) -> None:
     tree = material.node_tree
     for node in [node for node in tree.nodes if node.type == "OUTPUT_MATERIAL"]:
         tree.nodes.remove(node)
+    assert isinstance(shader.graph, Nodes)
     shader.graph.add("ShaderNodeOutputMaterial", {"Surface": shader})
     material.cycles.emission_sampling = "NONE"

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.base.errors import DynatileError
 from ...shaders import compat
-from ...shaders.graph import Graph
-from ...shaders.images import as_data
+from ...shaders.backends.images import as_data
+from ...shaders.backends.nodes import Nodes
 
 # How many pixels a map goes on beyond the edges of its islands.
 MARGIN = 16
@@ -19,7 +19,7 @@ def _aim(material: bpy.types.Material, size: tuple[int, int]) -> bpy.types.Image
     image = as_data(bpy.data.images.new("Target", *size, alpha=True, float_buffer=True))
     image.generated_color = (0, 0, 0, 0)
     nodes = material.node_tree.nodes
-    node = nodes.get("Dynatile Target") or Graph(material.node_tree).add(
+    node = nodes.get("Dynatile Target") or Nodes(material.node_tree).add(
         "ShaderNodeTexImage", name="Dynatile Target"
     )
     node.image, node.select, nodes.active = image, True, node

@@ -15,10 +15,10 @@ from ...core.base.errors import DynatileError
 from ...core.base.limits import need_memory
 from ...core.base.report import Listener, listening, warn
 from ...shaders import compat
-from ...shaders.baked import BAKE_UVS, live_parts
-from ...shaders.colour import follow_working_space
-from ...shaders.images import file_of, images_in
-from ...shaders.record import texture_groups
+from ...shaders.backends.images import file_of, images_in
+from ...shaders.materials.baked import BAKE_UVS, live_parts
+from ...shaders.upkeep.record import texture_groups
+from ...shaders.upkeep.working_space import follow_working_space
 from . import closures
 from .oven import bake, wear
 from .uvs import Part, Survey, faces_of, lay_out, suited_size

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...core.base.errors import DynatileError
 from ...core.base.report import warn
-from ...shaders.adjustments import PLACEMENT
-from ...shaders.baked import BAKE_UVS
-from ...shaders.controls import ROLE
-from ...shaders.graph import Graph, Value
-from ...shaders.lamp import follows_lamp
-from ...shaders.material import group_node
-from ...shaders.record import facts
+from ...shaders.backends.nodes import Nodes
+from ...shaders.materials.adjustments import PLACEMENT
+from ...shaders.materials.baked import BAKE_UVS
+from ...shaders.materials.material import group_node
+from ...shaders.materials.roles import ROLE
+from ...shaders.upkeep.lamp import follows_lamp
+from ...shaders.upkeep.record import facts
 from .closures import emit
 from .oven import bake, wear
 
@@ -78,10 +78,10 @@ def _follows_uvs(material: bpy.types.Material) -> bool:
 def _texel_emitter(material: bpy.types.Material) -> bpy.types.Material:
     """A copy that emits where in the footage each point is."""
     copy = material.copy()
-    graph, node = Graph(copy.node_tree), group_node(copy)
+    graph, node = Nodes(copy.node_tree), group_node(copy)
     assert node
     vector, scale = (
-        Value(graph, node.inputs[name].links[0].from_socket) if node.inputs[name].is_linked else unlinked
+        graph.value(node.inputs[name].links[0].from_socket) if node.inputs[name].is_linked else unlinked
         for name, unlinked in (
             ("Vector", graph.node("ShaderNodeTexCoord")["UV"]),
             ("Scale", node.inputs["Scale"].default_value),

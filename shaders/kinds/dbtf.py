@@ -1,23 +1,18 @@
 """The nodes of a `DbtfTexture`."""
 
-from typing import Any
-
-import bpy
-
 from ...core.base.axes import Axes
 from ...core.kinds.dbtf.texture import DbtfTexture
 from ...core.kinds.edits.timed import TimedTexture
 from ...core.texture.texture import SynthesisSettings, Texture
-from ..atlas import AtlasNodes
-from ..directions import Maps
-from ..graph import Graph, Operand, Value
-from ..images import table_image
-from ..inputs import Inputs, add_loop, add_time_shift
-from ..lamp import follow_scene
-from ..light import find_light
-from ..lit import Lit
-from ..taps import deck_layers, fading, find_layers, played_layers
-from ..tiling import TilingNodes
+from ..graph.builder import Graph, Operand, Value
+from ..graph.terms import Image
+from ..lighting.directions import Maps
+from ..lighting.light import find_light
+from ..lighting.lit import Lit
+from ..sampling.atlas import AtlasNodes
+from ..sampling.inputs import Inputs, add_loop, add_time_shift
+from ..sampling.taps import deck_layers, fading, find_layers, played_layers
+from ..sampling.tiling import TilingNodes
 from .tiled import Controls, incoming_share
 from .timed import find_decks
 
@@ -36,15 +31,13 @@ def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Opera
         atlas = AtlasNodes(surface.atlas, texture.name, texture.fps)
         # A still needs no clock.
         time = (
-            atlas.time(graph, inputs.speed, inputs.time_offset) if texture.frames > 1 else graph.combine()[0]
+            atlas.time(graph, inputs.speed, inputs.time_offset) if texture.frames > 1 else graph.constant(0)
         )
         by_cell = appearance.by_cell
         shift = None if by_cell else add_time_shift(graph, texture, False, surface.shift)
         loop, selects = add_loop(graph, texture), "select" in appearance.methods and texture.axes != Axes.T
         noise = (
-            table_image(surface.noise_image, f"{texture.name} noise")
-            if loop or (selects and not by_cell)
-            else None
+            Image(f"{texture.name} noise", surface.noise_image) if loop or (selects and not by_cell) else None
         )
         controls = Controls(inputs.seed, inputs.speed, shift, loop, None, noise)
         tiling = TilingNodes(surface.tiling, atlas, texture.name)
@@ -60,8 +53,3 @@ def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Opera
 def raised(height: Value, depth: float, texture: Texture, inputs: Inputs) -> dict[str, Operand]:
     """The outputs for a height whose white stands `depth` texels above its black."""
     return {"Height": height, "Displacement": (height - 0.5) * (depth / texture.unit / abs(inputs.scale))}
-
-
-def applied(material: Any, scene: bpy.types.Scene) -> None:
-    """Make a material follow the scene's world, and its main lamps unless it follows others already."""
-    follow_scene(material.node_tree, scene)

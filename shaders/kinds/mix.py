@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 
-import bpy
 import numpy as np
 
 from ...core.image.colour import LUMA
@@ -21,27 +20,29 @@ from ...core.kinds.edits.mix import (
 )
 from ...core.texture.texture import SynthesisSettings
 from ...core.tiling import noise as noises
-from ..adjustments import MAP_VECTOR
-from ..atlas import AtlasNodes
-from ..clock import rounded
-from ..colour import to_linear
-from ..directions import Maps
-from ..graph import Graph, Operand, Outputs, Value, after
-from ..images import set_table, table_image, trees_in
-from ..inputs import Inputs, add_input, add_loop, add_time_shift, add_variation
-from ..light import find_light
-from ..lit import Lit
-from ..tables import Tables
-from ..taps import Layer, played_layers
-from ..tiling import TilingNodes
+from ..graph.builder import Graph, Operand, Outputs, Value, after, mix_shaders
+from ..graph.terms import VECTOR, Image
+from ..lighting.directions import Maps
+from ..lighting.light import find_light
+from ..lighting.lit import Lit
+from ..sampling.atlas import AtlasNodes
+from ..sampling.clock import rounded
+from ..sampling.colour import to_linear
+from ..sampling.inputs import Inputs, add_loop, add_time_shift, add_variation
+from ..sampling.tables import Tables
+from ..sampling.taps import Layer, played_layers
+from ..sampling.tiling import TilingNodes
 from .dbtf import raised
 from .tiled import Controls, Drawn, draw, outputs, read_noise
 
 # The labels of the image nodes that a change of map rewrites.
 DEPTHS, BORDER = "Depths", "Border Field"
-_MIX = "dynatile_mix"
+MIX = "dynatile_mix"
+"""Marks the graph with the number of its parts, and where its border lies."""
+MAP_VECTOR = "Map Vector"
+"""The input that says where on the map a point is."""
 # Beside a multi-light part, one with a fixed light is a matt surface.
-PLAIN_SURFACE = {"Roughness": 0.65, "Specular IOR Level": 0.3}
+PLAIN_SURFACE = {"roughness": 0.65, "specular": 0.3}
 
 
 @dataclass(frozen=True)
@@ -95,17 +96,15 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
     time = first.time(graph, inputs.speed, inputs.time_offset)
     shift = add_time_shift(graph, texture, first.layout.sequence, texture.shift)
     border = [int(getattr(texture.border, name, 0)) for name in ("before", "after", "upright")]
-    graph.tree[_MIX] = {"kinds": len(texture.parts), "border": border}
+    graph.marks[MIX] = {"kinds": len(texture.parts), "border": border}
     span = texture.map.span or 1.0
-    corner = add_input(
-        graph, "Map Corner", "Vector", "Where the map's bottom left is, in the units of Vector"
-    )
-    size = add_input(graph, "Map Size", "Vector", "How far the map reaches", default_value=(span, span, 1))
-    noise, loop = table_image(texture.noise, f"{texture.name} noise"), add_loop(graph, texture)
+    corner = graph.input("Map Corner", VECTOR, "Where the map's bottom left is, in the units of Vector")
+    size = graph.input("Map Size", VECTOR, "How far the map reaches", default=(span, span, 1))
+    noise, loop = Image(f"{texture.name} noise", texture.noise), add_loop(graph, texture)
     variation = add_variation(graph) if any(part.variation for part in texture.parts) else None
     controls = Controls(inputs.seed, inputs.speed, shift, loop, variation, noise)
     text = "Where on the map; the same as Vector if nothing is linked"
-    own = add_input(graph, MAP_VECTOR, "Vector", text, hide_value=True)
+    own = graph.input(MAP_VECTOR, VECTOR, text, hidden=True)
     vector = inputs.vector.mad(own.dot(own).op("LESS_THAN", 1e-30), own)
     # The seam and the border footage stay with the map when the textures are turned.
     on_map = vector.mad(inputs.scale * (texture.unit, -texture.unit), (0, texture.size[1]))
@@ -145,7 +144,7 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
 def _read_map(
     graph: Graph,
     texture: MixTexture,
-    image: bpy.types.Image,
+    image: Image,
     texel: Value,
     vector: Value,
     scale: Value,
@@ -156,10 +155,8 @@ def _read_map(
     at, extent = (vector - corner) / size * (1, 1, 0), abs(size * (scale * texture.unit))
 
     def field(values: np.ndarray, label: str) -> tuple[Value, Value]:
-        image = table_image(values, f"{texture.name} {label.lower()}")
-        found = graph.lookup(image, at, extension=_extension(texture.map))
-        found[0].socket.node.label = label
-        return found
+        image = Image(f"{texture.name} {label.lower()}", values, repainted=True)
+        return graph.lookup(image, at, extension=map_extension(texture.map), label=label)
 
     depths, fourth = field(texture.map.depths, DEPTHS)
     noise, last = read_noise(graph, image, texel, noises.WIDTHS * texture.unit)
@@ -259,12 +256,12 @@ def _lit(parts: _Parts, inputs: Inputs, scores: list[Value]) -> dict[str, Operan
             )
         else:
             colours.append(to_linear(graph, guide))
-            inputs_of = {"Base Color": colours[-1] * shade, "Alpha": alphas[part]}
-            shaders.append(graph.one("ShaderNodeBsdfPrincipled", inputs_of | PLAIN_SURFACE))
+            inputs_of = {"base_color": colours[-1] * shade, "alpha": alphas[part]}
+            shaders.append(graph.builtin("principled", "", **inputs_of, **PLAIN_SURFACE))
             heights.append(0.5)
     shader = shaders[0]
     for share, other in zip(shares, shaders[1:], strict=True):
-        shader = graph.one("ShaderNodeMixShader", {0: share, 1: shader, 2: other})
+        shader = mix_shaders(shader, other, share)
     return {
         "Color": _mixed(graph, colours, shares) * shade,
         "Alpha": _mixed(graph, alphas, shares) if texture.alpha else 1.0,
@@ -272,44 +269,5 @@ def _lit(parts: _Parts, inputs: Inputs, scores: list[Value]) -> dict[str, Operan
     } | raised(_mixed(graph, heights, shares), texture.depth or 0.0, texture, inputs)
 
 
-def _extension(part_map: PartMap) -> str:
+def map_extension(part_map: PartMap) -> str:
     return "REPEAT" if part_map.span else "EXTEND"
-
-
-def part_count(tree: bpy.types.NodeTree) -> int:
-    """How many parts the node group of a mix has."""
-    return tree[_MIX]["kinds"]
-
-
-def _field_nodes(tree: bpy.types.NodeTree) -> dict[str, bpy.types.Node]:
-    return {
-        node.label: node for inner in trees_in(tree) for node in inner.nodes if node.label in (DEPTHS, BORDER)
-    }
-
-
-def shown_parts(tree: bpy.types.NodeTree) -> tuple[np.ndarray, bool]:
-    """The part at each point of a mix's map, bottom row first, and whether the map wraps."""
-    node = _field_nodes(tree)[DEPTHS]
-    depths = np.empty((node.image.size[1], node.image.size[0], 4), np.float32)
-    node.image.pixels.foreach_get(depths.ravel())
-    return depths[..., : part_count(tree)].argmax(2), node.extension == "REPEAT"
-
-
-def part_at(tree: bpy.types.NodeTree, u: float, v: float) -> int:
-    """The part at a point of the map, which runs from 0 to 1."""
-    parts, wraps = shown_parts(tree)
-    column, row = np.floor(np.multiply((u, v), len(parts))).astype(int)
-    return int(
-        parts.take(row, 0, mode="wrap" if wraps else "clip").take(column, mode="wrap" if wraps else "clip")
-    )
-
-
-def show_map(tree: bpy.types.NodeTree, picture: np.ndarray) -> None:
-    """Make the node group of a mix follow a painted map. Only one or two small images change."""
-    part_map = PartMap.painted(picture, part_count(tree))
-    for label, node in _field_nodes(tree).items():
-        set_table(
-            node.image, part_map.depths if label == DEPTHS else part_map.border_field(*tree[_MIX]["border"])
-        )
-        if node.extension != _extension(part_map):  # setting it makes EEVEE compile the shader again
-            node.extension = _extension(part_map)

@@ -7,8 +7,8 @@ import numpy as np
 from ...core.kinds.models.packing import threes
 from ...core.kinds.models.texture import ModelTexture
 from ...core.texture.basis import ZERO, bank_steps
-from ..atlas import AtlasNodes
-from ..graph import Graph, Operand, Outputs, Value, after
+from ..graph.builder import Graph, Operand, Outputs, Value, after
+from ..sampling.atlas import AtlasNodes
 
 _LOOKUPS = {"laplacian": "Linear", "rbf": "Cubic"}
 

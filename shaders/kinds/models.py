@@ -7,12 +7,13 @@ from ...core.kinds.models.settings import MOST_INTENSITY
 from ...core.kinds.models.texture import LENGTH, ModelTexture
 from ...core.texture.basis import ZERO, bank_steps
 from ...core.texture.palette import CELLS, Palette
-from ..atlas import AtlasNodes
-from ..clock import seeded_start
-from ..colour import to_linear
-from ..graph import Graph, Operand, Outputs, Value, after
-from ..inputs import Inputs, add_input
-from ..limits import tiled_lookup, timed_table
+from ..graph.builder import Graph, Operand, Outputs, Value, after
+from ..graph.terms import FLOAT
+from ..graph.udim import tiled_lookup, timed_table
+from ..sampling.atlas import AtlasNodes
+from ..sampling.clock import seeded_start
+from ..sampling.colour import to_linear
+from ..sampling.inputs import Inputs
 from .model_chroma import add_compressed
 
 
@@ -25,17 +26,15 @@ def build(graph: Graph, texture: ModelTexture, inputs: Inputs) -> dict[str, Oper
     if texture.table is None:
         colour, alpha = atlas.read(graph, at, atlas.moment(graph, time))
     else:
-        sockets = graph.tree.interface.items_tree
-        sockets["Speed"].default_value = texture.speed
-        sockets["Seed"].description = "Another stretch of the motion"
-        intensity = add_input(
-            graph,
+        graph.amend("Speed", default=texture.speed)
+        graph.amend("Seed", description="Another stretch of the motion")
+        intensity = graph.input(
             "Intensity",
-            "Float",
+            FLOAT,
             "How far the picture strays from its mean; 0 holds it still",
-            default_value=texture.intensity,
-            min_value=0,
-            max_value=MOST_INTENSITY,
+            default=texture.intensity,
+            low=0,
+            high=MOST_INTENSITY,
         )
         colour, alpha = graph.call(
             "Mix Basis",

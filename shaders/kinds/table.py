@@ -3,8 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..graph import Graph, Operand
-from ..inputs import Inputs
+from ...core.kinds.table import KINDS
+from ...core.texture.texture import Texture
+from ..graph.builder import Graph, Operand, Value, as_colour
+from ..graph.terms import Function
+from ..sampling.inputs import Inputs, add_inputs
 from . import dbtf, mix, models, tiled, timed
 
 Builder = Callable[[Graph, Any, Inputs], Mapping[str, Operand]]
@@ -17,3 +20,11 @@ SHADERS: dict[str, Builder] = {
     "timed": timed.build,
     "models": models.build,
 }
+
+
+def texture_function(texture: Texture) -> Function:
+    """The shader of a stored texture, for any back end."""
+    graph = Graph()
+    found = dict(SHADERS[KINDS[texture.kind].shader](graph, texture, add_inputs(graph, texture)))
+    assert isinstance(found["Color"], Value)
+    return graph.function(texture.name, found | {"Color": as_colour(found["Color"])})

@@ -3,26 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ...core.kinds.tiled.texture import ToroidTexture
 from ...core.texture.texture import Texture
 from ...core.tiling import noise as noises
 from ...core.tiling import variation as variations
 from ...core.tiling.playback import SEED_LEAP
-from ..atlas import AtlasNodes
-from ..clock import frames_around, rounded
-from ..colour import to_linear
-from ..graph import Graph, Operand, Outputs, Value, after
-from ..images import table_image
-from ..inputs import Inputs, add_loop, add_time_shift, add_variation
-from ..playback import DECKS, listed_moment, playlist_image, showing
-from ..slope import world_slope
-from ..tables import Tables
-from ..tiling import Cover, Shown, TilingNodes, chance_at, restoring_mix
-
-if TYPE_CHECKING:
-    import bpy
+from ..graph.builder import Graph, Operand, Outputs, Value, after
+from ..graph.terms import Image
+from ..sampling.atlas import AtlasNodes
+from ..sampling.clock import frames_around, rounded
+from ..sampling.colour import to_linear
+from ..sampling.inputs import Inputs, add_loop, add_time_shift, add_variation
+from ..sampling.playback import DECKS, listed_moment, playlist_image, showing
+from ..sampling.slope import world_slope
+from ..sampling.tables import Tables
+from ..sampling.tiling import Cover, Shown, TilingNodes, chance_at, restoring_mix
 
 
 @dataclass(frozen=True)
@@ -34,7 +30,7 @@ class Controls:
     shift: Value | None
     loop: Value | None
     variation: Value | None
-    noise: bpy.types.Image | None
+    noise: Image | None
 
 
 @dataclass(frozen=True)
@@ -42,7 +38,7 @@ class Fade:
     """How one deck gives way to another: `core.tiling.playback.Playback` and `core.image.blend` explain
     it."""
 
-    noise: bpy.types.Image | None
+    noise: Image | None
     unit: int
     feather: float
     gain: float
@@ -69,7 +65,7 @@ def build(graph: Graph, texture: ToroidTexture, inputs: Inputs) -> dict[str, Ope
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
     shift = add_time_shift(graph, texture, atlas.layout.sequence, texture.shift)
     loop, variation = add_loop(graph, texture), texture.variation and add_variation(graph)
-    noise = table_image(texture.noise_image, f"{texture.name} noise") if loop or variation else None
+    noise = Image(f"{texture.name} noise", texture.noise_image) if loop or variation else None
     controls = Controls(inputs.seed, inputs.speed, shift, loop, variation or None, noise)
     return outputs(graph, texture, inputs, draw(graph, texture, atlas, inputs.texel, time, controls))
 
@@ -80,9 +76,7 @@ def outputs(graph: Graph, texture: Texture, inputs: Inputs, drawn: Drawn) -> dic
     return {"Color": to_linear(graph, drawn.colour), "Alpha": drawn.alpha, "Slope": slope}
 
 
-def read_noise(
-    graph: Graph, image: bpy.types.Image | None, texel: Value, texels: float
-) -> tuple[Value, Value]:
+def read_noise(graph: Graph, image: Image | None, texel: Value, texels: float) -> tuple[Value, Value]:
     """The twin of `core.tiling.noise.noise_at`, for noise that wraps after `texels`: three patterns as a
     colour, and the fourth."""
     assert image

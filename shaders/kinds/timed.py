@@ -6,14 +6,14 @@ import numpy as np
 
 from ...core.kinds.edits.timed import FEATHER, TimedTexture
 from ...core.kinds.edits.timeline import CLOCK, FULL, LENGTH, PLACES, SIDE, keyed
-from ..atlas import AtlasNodes
-from ..clock import seeded_start
-from ..graph import Graph, Operand, Outputs, Value, after
-from ..images import table_image
-from ..inputs import Inputs, add_input, add_time_shift
-from ..playback import DECKS
-from ..tables import Tables
-from ..tiling import Shown, TilingNodes, chance_at
+from ..graph.builder import Graph, Operand, Outputs, Value, after
+from ..graph.terms import FLOAT, Image
+from ..sampling.atlas import AtlasNodes
+from ..sampling.clock import seeded_start
+from ..sampling.inputs import Inputs, add_time_shift
+from ..sampling.playback import DECKS
+from ..sampling.tables import Tables
+from ..sampling.tiling import Shown, TilingNodes, chance_at
 from .tiled import Drawn, Fade, change_over, outputs
 
 
@@ -38,9 +38,7 @@ def find_decks(graph: Graph, texture: TimedTexture, inputs: Inputs) -> Decks:
         shift = add_time_shift(graph, texture, atlas.layout.sequence, texture.shift)
     else:
         names = ", ".join(f"{number} {name}" for number, name in enumerate(texture.names))
-        state = add_input(
-            graph, "State", "Float", f"-1 runs by itself; {names}", default_value=-1.0, min_value=-1.0
-        )
+        state = graph.input("State", FLOAT, f"-1 runs by itself; {names}", default=-1.0, low=-1.0)
     now = graph.call(
         "Timeline",
         lambda inner, **given: _timeline(inner, texture, **given),
@@ -55,7 +53,7 @@ def find_decks(graph: Graph, texture: TimedTexture, inputs: Inputs) -> Decks:
         [now[f"{deck}_time"] for deck in DECKS],
         now["progress"],
         shift,
-        Fade(table_image(texture.noise, f"{texture.name} noise"), texture.unit, FEATHER, texture.gain),
+        Fade(Image(f"{texture.name} noise", texture.noise), texture.unit, FEATHER, texture.gain),
     )
 
 
@@ -92,7 +90,7 @@ def _timeline(graph: Graph, texture: TimedTexture, time: Value, seed: Value, sta
     at = graph.combine(row.mad(-SIDE, index), row).mad(
         (1 / SIDE, -1 / len(table)), (0.5 / SIDE, -0.5 / len(table))
     )
-    entry, speed = graph.lookup(table_image(table, f"{texture.name} timeline"), at, "Closest")
+    entry, speed = graph.lookup(Image(f"{texture.name} timeline", table), at, "Closest")
     within = (time - frame) * (1 - held)
     results = {"progress": speed.mad(within, entry[2])}
     for channel, deck in enumerate(("outgoing", "incoming")):

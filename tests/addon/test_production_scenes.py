@@ -14,9 +14,9 @@ from addon_support import rendered, top_view
 from dynatile.addon.upkeep import troubles
 from dynatile.core.files.output import check_output
 from dynatile.core.kinds.store import load_texture
-from dynatile.shaders.images import file_of, images_in, trees_in
-from dynatile.shaders.lamp import lamp_of
-from dynatile.shaders.material import MAPPING, flat_material, group_node
+from dynatile.shaders.backends.images import file_of, images_in, trees_in
+from dynatile.shaders.materials.material import MAPPING, flat_material, group_node
+from dynatile.shaders.upkeep.lamp import lamp_of
 from known_sets import RINGS, code, pairs, vector, write_set
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "format-1"

@@ -7,14 +7,16 @@ import pytest
 from dynatile.core.kinds.store import load_texture
 from dynatile.operators.base.scene import places
 from dynatile.operators.base.worker import job
-from dynatile.shaders.material import group_node
-from dynatile.shaders.record import facts, texture_folder
+from dynatile.shaders.materials.material import group_node
+from dynatile.shaders.upkeep.record import facts, texture_folder
 
 
 def test_analysing_again_keeps_the_artists_edits_and_spares_a_duplicate(addon, small_clip, tmp_path):
     addon.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
     addon.data.movieclips.load(str(small_clip))
-    assert addon.ops.dynatile.analyze(clip="pond.mov", crop=(4, 2, 64, 48), patches=2) == {"FINISHED"}
+    assert addon.ops.dynatile.analyze(clip="pond.mov", crop=(4, 2, 64, 48), patches=2, preset="WATER") == {
+        "FINISHED"
+    }
     material = addon.context.object.active_material
     node, tree = group_node(material), material.node_tree
     assert (

@@ -5,9 +5,9 @@ from dynatile.core.image.colour import to_linear
 from dynatile.core.jobs.dbtf import import_set
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
 from dynatile.scenes import stage
-from dynatile.shaders.graph import Graph
-from dynatile.shaders.lamp import lamp_of, lamps_of
-from dynatile.shaders.material import surface_material
+from dynatile.shaders.backends.nodes import Nodes
+from dynatile.shaders.materials.material import surface_material
+from dynatile.shaders.upkeep.lamp import lamp_of, lamps_of
 from known_sets import RINGS, code, pairs, ripples, shaded, vector, write_set
 
 
@@ -82,7 +82,7 @@ def test_mix_edit_and_displace_keep_following_the_lamp(addon, tmp_path):
     assert bpy.ops.dynatile.displace() == {"FINISHED"}
     divide = plane.modifiers.new("Divide", "SUBSURF")
     divide.subdivision_type, divide.render_levels = "SIMPLE", 6
-    graph = Graph(material.node_tree)
+    graph = Nodes(material.node_tree)
     level = graph.node("ShaderNodeNewGeometry")["Position"][2].mad(2, 0.5)
     graph.feed(
         graph.tree.get_output_node("ALL").inputs["Surface"], graph.one("ShaderNodeEmission", {0: level})

@@ -3,10 +3,10 @@ import pytest
 from addon_support import rendered, top_view
 from dynatile.addon.painting import follow_maps
 from dynatile.core.kinds.store import load_texture
-from dynatile.shaders.canvas import canvas_node
-from dynatile.shaders.material import group_node
-from dynatile.shaders.mixed_look import PART
-from dynatile.shaders.record import facts, texture_folder
+from dynatile.shaders.materials.canvas import canvas_node
+from dynatile.shaders.materials.material import group_node
+from dynatile.shaders.materials.mixed_look import PART
+from dynatile.shaders.upkeep.record import facts, texture_folder
 from known_footage import ripples
 from textures import tiled, write_states
 

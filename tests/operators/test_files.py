@@ -7,8 +7,8 @@ import numpy as np
 from addon_support import rendered, top_view
 from dynatile.addon.upkeep import tend
 from dynatile.operators.base.scene import places
-from dynatile.shaders.material import group_node
-from dynatile.shaders.record import texture_folder
+from dynatile.shaders.materials.material import group_node
+from dynatile.shaders.upkeep.record import texture_folder
 
 
 def test_textures_follow_the_first_save_and_pack(addon, small_texture, tmp_path):

@@ -11,8 +11,8 @@ from dynatile.core.media import read_clip, read_image, write_clip
 from dynatile.operators.base.library import shelf, space
 from dynatile.operators.base.scene import places
 from dynatile.operators.base.worker import job
-from dynatile.shaders.material import group_node
-from dynatile.shaders.record import texture_folder
+from dynatile.shaders.materials.material import group_node
+from dynatile.shaders.upkeep.record import texture_folder
 
 
 def worn(bpy):

@@ -8,8 +8,8 @@ from dynatile.core.kinds.tiled.settings import ToroidSettings
 from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
-from dynatile.shaders.controls import with_role
-from dynatile.shaders.material import PRESET, group_node
+from dynatile.shaders.materials.material import PRESET, group_node
+from dynatile.shaders.materials.roles import with_role
 
 
 def load(bpy, folder, **look):

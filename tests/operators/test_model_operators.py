@@ -5,8 +5,8 @@ from addon_support import top_view
 from dynatile.core.kinds.models.analysis import MOST_LIVE
 from dynatile.core.media import read_clip
 from dynatile.scenes.render import render_frame
-from dynatile.shaders.material import group_node
-from dynatile.shaders.record import facts
+from dynatile.shaders.materials.material import group_node
+from dynatile.shaders.upkeep.record import facts
 from known_footage import ripples
 from known_models import modelled
 

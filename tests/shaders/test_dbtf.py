@@ -24,11 +24,10 @@ from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_clip, render_frame, save_blend
 from dynatile.scenes.settings import RenderSettings
 from dynatile.shaders import compat
-from dynatile.shaders.graph import Graph
-from dynatile.shaders.images import images_in
-from dynatile.shaders.kinds.dbtf import applied
-from dynatile.shaders.lamp import lamp_of, lamps_of
-from dynatile.shaders.material import group_node, surface_material
+from dynatile.shaders.backends.images import images_in
+from dynatile.shaders.backends.nodes import Nodes
+from dynatile.shaders.materials.material import group_node, surface_material
+from dynatile.shaders.upkeep.lamp import follow_scene, lamp_of, lamps_of
 from known_sets import RINGS, VIEWS, code, pairs, psnr, ripples, shaded, swaying_set, vector, write_set
 from mathutils import Euler, Vector
 
@@ -77,7 +76,7 @@ def lit_scene(texture, engine="cycles", lamp="SUN", towards=(25, 40)):
     sun = stage.add_sun(scene, stage.direction(*towards), math.pi)
     sun.data.angle, sun.data.type = 0, lamp
     material = surface_material(texture)
-    applied(material, scene)
+    follow_scene(material.node_tree, scene)
     return scene, sun, material
 
 
@@ -155,7 +154,7 @@ def test_the_direction_to_a_near_lamp_varies_over_the_surface(bpy, coded, lamp):
 def test_a_turned_mapping_turns_the_frame(coded):
     scene, _, material = lit_scene(coded, towards=(45, 0))
     stage.add_object(scene, shapes.plane(5, 5, SQUARE), material).data.uv_layers[0].data[0].uv = 0, 0
-    graph = Graph(material.node_tree)
+    graph = Nodes(material.node_tree)
     point = graph.node("ShaderNodeTexCoord")["Object"]
     graph.feed(group_node(material).inputs["Vector"], graph.combine(point[1], -point[0]))
     assert centre(scene) == pytest.approx(expected((45, 270)), abs=0.02)
@@ -199,7 +198,7 @@ def test_deleting_the_lamp_leaves_a_working_material(bpy, coded):
     assert centre(scene).min() > 0.3
     other = stage.add_sun(scene, stage.direction(30, 90), math.pi)
     scene.world = None
-    applied(material, scene)
+    follow_scene(material.node_tree, scene)
     assert lamp_of(material.node_tree, scene) == other
     assert centre(scene) == pytest.approx(expected((30, 90)), abs=0.02)
 
@@ -233,9 +232,9 @@ def test_light_adds_for_lamps_of_any_kind_and_colour(bpy, request, kind):
     spot.data.spot_blend, spot.data.shadow_soft_size, area.data.size = 0.6, 0, 0.01
     # One sample picks one lamp, so the renderer's own noise is divided out by a white surface's render.
     white = bpy.data.materials.new("White")
-    graph = Graph(compat.empty_tree(white))
+    graph = Nodes(compat.empty_tree(white))
     graph.add("ShaderNodeOutputMaterial", {0: graph.one("ShaderNodeBsdfDiffuse", {0: (1.0, 1.0, 1.0)})})
-    applied(material, scene)
+    follow_scene(material.node_tree, scene)
     assert lamps_of(material.node_tree, scene) == [sun, spot, area]
     plane, total, irradiance = scene.objects["Plane"], 0, 0
 
@@ -259,7 +258,7 @@ def test_the_world_is_soft_light_and_its_sun_stands_in_for_a_lamp(bpy, rough, tm
     stage.add_object(scene, shapes.plane(7, 7, SQUARE), material)
     scene.cycles.samples, sunny = 8, light_of(scene)
     stage.add_sky(scene, (0.3, 0.4, 0.6))
-    applied(material, scene)
+    follow_scene(material.node_tree, scene)
     both, sun.data.energy = light_of(scene), 0
     soft = light_of(scene)
     assert likeness(both, sunny + soft) > 28  # the rest is the sampler's noise
@@ -270,12 +269,12 @@ def test_the_world_is_soft_light_and_its_sun_stands_in_for_a_lamp(bpy, rough, tm
     panorama = np.zeros((90, 180, 3), np.float32)
     panorama[29:31, 89:91] = np.pi / (np.radians(4) ** 2 * np.sin(np.radians(60)))  # towards +X
     write_image(tmp_path / "sun.exr", to_srgb(panorama))
-    graph = Graph(compat.empty_tree(scene.world))
+    graph = Nodes(compat.empty_tree(scene.world))
     mapping = graph.add("ShaderNodeMapping", {0: graph.node("ShaderNodeTexCoord")["Generated"]})
     picture = bpy.data.images.load(str(tmp_path / "sun.exr"))
     colour = graph.one("ShaderNodeTexEnvironment", {0: graph.outputs(mapping)["Vector"]}, image=picture)
     graph.add("ShaderNodeOutputWorld", {0: graph.one("ShaderNodeBackground", {0: colour})})
-    applied(material, scene)
+    follow_scene(material.node_tree, scene)
     assert lamps_of(material.node_tree, scene) == [scene.world]
     mapping.inputs["Rotation"].default_value[2] = -np.pi / 2
     assert likeness(light_of(scene), sunny) > 30
@@ -378,10 +377,10 @@ def test_mixes_and_states_match_synthesize_and_fit_the_stack(bpy, swaying, tmp_p
     sun.data.energy /= 3
     for _ in range(2):
         stage.add_sun(scene, stage.direction(25, 40), sun.data.energy).data.angle = 0
-    applied(material, scene)
+    follow_scene(material.node_tree, scene)
     twin = texture.painter((SIDE, SIDE), SynthesisSettings(light=(25, 40), view=(0, 0)))(time)
     assert psnr(render_frame(scene, time + 1)[..., :3], twin) > 28  # the lamps shade a plain part
-    graph = Graph(material.node_tree)
+    graph = Nodes(material.node_tree)
     emission = graph.one("ShaderNodeEmission", {0: graph.outputs(group_node(material))["Color"]})
     graph.feed(graph.tree.get_output_node("ALL").inputs["Surface"], emission)
     assert psnr(render_frame(scene, time + 1)[..., :3], twin) > 36

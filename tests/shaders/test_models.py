@@ -10,8 +10,8 @@ from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.settings import RenderSettings
-from dynatile.shaders.images import images_in
-from dynatile.shaders.material import group_node
+from dynatile.shaders.backends.images import images_in
+from dynatile.shaders.materials.material import group_node
 from known_footage import ripples
 from known_models import modelled, puffs
 from textures import psnr

@@ -20,9 +20,9 @@ from dynatile.core.tiling.drawing import draw_tiling
 from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.settings import RenderSettings
-from dynatile.shaders.graph import Graph
-from dynatile.shaders.images import images_in, trees_in
-from dynatile.shaders.material import group_node, set_preset
+from dynatile.shaders.backends.images import images_in, trees_in
+from dynatile.shaders.backends.nodes import Nodes
+from dynatile.shaders.materials.material import group_node, set_preset
 from known_footage import GRASS, ROCK, flames, ground, ripples, river, swaying, veiled
 from textures import psnr, shore, tiled, write_states
 
@@ -131,7 +131,7 @@ def test_the_loop_counts_the_scene_s_seconds_at_any_speed_and_rate(water):
 def test_the_slope_is_that_of_the_picture_however_it_is_mapped(water, engine, turn, scale, frame):
     assert (0.3 < water.showing(frame - 1).progress < 0.9) == (frame > 3)
     scene, node, _ = flat(water, engine)
-    graph = Graph(node.id_data)
+    graph = Nodes(node.id_data)
     turned = {0: graph.node("ShaderNodeTexCoord")["UV"], "Rotation": (0, 0, turn), "Scale": scale}
     graph.feed(node.inputs["Vector"], graph.one("ShaderNodeMapping", turned))
     luma = grey(render_frame(scene, frame))
@@ -151,7 +151,7 @@ def test_opaque_foliage_is_solid_until_something_feeds_its_alpha(water, engine):
     scene.render.film_transparent, scene.render.image_settings.color_mode = True, "RGBA"
     set_preset(scene.objects["Plane"].active_material, "FOLIAGE", 2.0)
     assert render_frame(scene, 3)[..., 3].min() == 255
-    graph = Graph(node.id_data)
+    graph = Nodes(node.id_data)
     foliage = next(inner for inner in graph.tree.nodes if inner.label == "Foliage")
     graph.feed(foliage.inputs["Alpha"], graph.node("ShaderNodeTexCoord")["UV"][0].op("GREATER_THAN", 1))
     alpha = render_frame(scene, 3)[..., 3]

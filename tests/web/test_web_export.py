@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 from dynatile.core.media import read_raw
 from dynatile.core.texture.atlas import Layout
-from dynatile.web.glsl import Writer, number
+from dynatile.shaders.backends.glsl import number
 from dynatile.web.sheet import plan_sheet
-from dynatile.web.terms import TermGraph
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -49,16 +48,6 @@ def test_any_sheet_fits_a_phone_and_holds_every_page(width, height, span, phases
 def test_what_does_not_suit_the_web_is_refused(command, tmp_path, words):
     status, _, said = command("export", TOROID, "--as=web", "-o", tmp_path / words[0], *words[1:])
     assert status == 2 and words[-1].partition("=")[0] in said and not list(tmp_path.iterdir())
-
-
-def test_a_node_with_no_glsl_is_named_only_if_it_is_needed():
-    graph, writer = TermGraph(), Writer(str, None)
-    noise = graph.call("Jitter", lambda inner: {"noise": inner.one("ShaderNodeTexVoronoi")})["noise"]
-    assert writer.name((graph.seconds * 2).socket)
-    with pytest.raises(NotImplementedError, match="ShaderNodeTexVoronoi, in Jitter"):
-        writer.name((noise * 2).socket)
-    with pytest.raises(NotImplementedError, match="ARCTAN2"):
-        writer.name(graph.seconds.op("ARCTAN2", 1).socket)
 
 
 @given(st.floats(width=32, allow_nan=False, allow_infinity=False))

@@ -18,8 +18,8 @@ from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.core.texture.texture import Texture
 from dynatile.scenes.coast import build_coast
 from dynatile.scenes.render import empty_scene, render_clip
-from dynatile.shaders.graph import Graph, Value
-from dynatile.shaders.material import group_node
+from dynatile.shaders.backends.nodes import Nodes
+from dynatile.shaders.materials.material import group_node
 
 from .common import HEIGHT, WIDTH
 
@@ -31,12 +31,14 @@ PARTS = {"water": 5, "grass": 4, "fire": 2}
 
 def repeat_video(material: bpy.types.Material, texture: Texture) -> None:
     """Put the sample's clip where the material has its texture, at the same size, with a Bump node."""
-    graph, node = Graph(material.node_tree), group_node(material)
+    graph, node = Nodes(material.node_tree), group_node(material)
     assert node
-    place = Value(graph, node.inputs["Vector"].links[0].from_socket)
+    place = graph.value(node.inputs["Vector"].links[0].from_socket)
     video = bpy.data.images.load(f"{texture.folder}.mp4")
-    colour = graph.lookup(video, place * (1.0, WIDTH / HEIGHT) * PARTS[texture.name])[0]
-    player = colour.socket.node.image_user
+    image = graph.add(
+        "ShaderNodeTexImage", {0: place * (1.0, WIDTH / HEIGHT) * PARTS[texture.name]}, image=video
+    )
+    colour, player = graph.outputs(image)["Color"], image.image_user
     player.frame_duration, player.use_cyclic = video.frame_duration, True
     for reader in [link.to_socket for link in node.outputs["Color"].links]:
         graph.feed(reader, colour)

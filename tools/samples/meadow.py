@@ -16,9 +16,9 @@ from dynatile.core.media import write_image
 from dynatile.scenes import shapes, stage
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.shaders import compat
-from dynatile.shaders.graph import Graph
-from dynatile.shaders.kinds.dbtf import applied
-from dynatile.shaders.material import surface_material
+from dynatile.shaders.backends.nodes import Nodes
+from dynatile.shaders.materials.material import surface_material
+from dynatile.shaders.upkeep.lamp import follow_scene
 
 from .blades import CANOPY, FPS, JOINTS, LIGHTS, SIDE, SOIL, THROUGH, VIEWS, Angles, Blades, render_clips
 
@@ -30,7 +30,7 @@ BT709 = 1
 def _matte(colour: tuple[float, float, float] | None = SOIL) -> bpy.types.Material:
     """Soil, or with no colour a leaf that lets some light through."""
     material = bpy.data.materials.new("Matte")
-    graph = Graph(compat.empty_tree(material))
+    graph = Nodes(compat.empty_tree(material))
     tint = colour or graph.one("ShaderNodeVertexColor", layer_name="tint")
     shader = graph.one("ShaderNodeBsdfDiffuse", {"Color": tint})
     if not colour:
@@ -97,7 +97,7 @@ def render_cylinders(texture: Path | None, samples: int, radius: float = 0.9) ->
     if texture:
         material = surface_material(load_texture(texture))
         stage.add_object(scene, shapes.cylinder(radius, height, (0, 0, around, height)), material)
-        applied(material, scene)
+        follow_scene(material.node_tree, scene)
     else:
         _add_blades(scene, radius, height)
         stage.add_object(scene, shapes.cylinder(radius - CANOPY, height, (0, 0, 1, 1)), _matte())

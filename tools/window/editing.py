@@ -31,7 +31,7 @@ def _on_screen(x: float, y: float) -> Point:
 
 
 def _parts() -> np.ndarray:
-    return ours("shaders.kinds.mix").shown_parts(node().node_tree)[0]
+    return ours("shaders.upkeep.part_map").shown_parts(node().node_tree)[0]
 
 
 def _take_brush() -> Steps:
@@ -92,7 +92,7 @@ def lamps() -> Steps:
     panel, scene = "DYNATILE_PT_sidebar_lamp", bpy.context.scene
 
     def followed() -> list[str]:
-        return [lamp.name for lamp in ours("shaders.lamp").lamps_of(node().node_tree, scene)]
+        return [lamp.name for lamp in ours("shaders.upkeep.lamp").lamps_of(node().node_tree, scene)]
 
     add_plane("Meadow", x=40)
     yield from light_set_dialog(ours("assets").MEADOW)

@@ -137,7 +137,7 @@ def preferences() -> Steps:
     yield from confirm()
     yield from until(lambda: stored() != before, "the textures to go")
     assert set(before) - set(stored()) <= {path.name for path in (FOLDER / "Trash" / "files").iterdir()}
-    record = ours("shaders.record")
+    record = ours("shaders.upkeep.record")
     assert all(map(record.texture_folder, record.texture_groups())), "a texture in use was removed"
     yield from open_editor("VIEW_3D")
     print("ok: the preferences ask, and remove only what this file does not use")

@@ -59,7 +59,7 @@ def cancel_and_import() -> Steps:
 def undo_and_reopen() -> Steps:
     yield from press("Z", ctrl=True)
     yield from until(lambda: not material(), "the undo")
-    assert not ours("shaders.record").texture_groups()
+    assert not ours("shaders.upkeep.record").texture_groups()
     yield from press("Z", ctrl=True, shift=True)
     yield from until(material, "the redo")
     print("ok: undo and redo")

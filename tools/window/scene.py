@@ -60,11 +60,11 @@ def material() -> Any:
 
 
 def node() -> Any:
-    return ours("shaders.material").group_node(material())
+    return ours("shaders.materials.material").group_node(material())
 
 
 def facts() -> dict[str, Any]:
-    return ours("shaders.record").facts(node().node_tree)
+    return ours("shaders.upkeep.record").facts(node().node_tree)
 
 
 def stored() -> list[str]:

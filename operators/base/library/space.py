@@ -11,7 +11,7 @@ import bpy
 from ....core.base.errors import DynatileError
 from ....core.files.ownership import stranger_in
 from ....core.files.trash import move_to_trash
-from ....shaders.record import texture_folder, texture_groups
+from ....shaders.upkeep.record import texture_folder, texture_groups
 from ..worker import job
 from . import shelf
 from .shelf import Stored

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ....core.base.errors import DynatileError
-from ....shaders.baked import BAKE_UVS, discard_baked, live_material
+from ....shaders.materials.baked import BAKE_UVS, discard_baked, live_material
 from .targets import selected_objects
 
 # On an object: the slots that were the mesh's, and were made its own so that its twins stay live.

@@ -7,9 +7,9 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-from ....shaders.controls import with_role
-from ....shaders.material import PRESET, group_node
-from ....shaders.record import facts, thumbnail
+from ....shaders.materials.material import PRESET, group_node
+from ....shaders.materials.roles import with_role
+from ....shaders.upkeep.record import facts, thumbnail
 from .geometry import uv_aspect
 
 # A card's shorter side in metres, and the least and the most that its longer side is of that.

@@ -4,7 +4,7 @@ import bpy
 from mathutils.geometry import barycentric_transform, closest_point_on_tri
 
 from ....core.base.errors import DynatileError
-from ....shaders.material import MAPPING
+from ....shaders.materials.material import MAPPING
 
 
 def vector_at_cursor(context: bpy.types.Context, material: bpy.types.Material) -> tuple[float, float]:

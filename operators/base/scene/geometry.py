@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import bpy
 import numpy as np
 
-from ....shaders.graph import Graph
+from ....shaders.backends.nodes import Nodes
 
 # The proportions of a UV map are measured on about this many triangles.
 ASPECT_TRIANGLES = 2000
@@ -107,7 +107,8 @@ def _setting(material: bpy.types.Material) -> bpy.types.NodeTree:
     tree[_MARK], tree.is_modifier = True, True
     for side in ("INPUT", "OUTPUT"):
         tree.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
-    graph = Graph(tree)
+    graph = Nodes(tree)
     given = {"Geometry": graph.one("NodeGroupInput"), "Material": material}
-    graph.finish({"Geometry": graph.one("GeometryNodeSetMaterial", given)})
+    graph.add("NodeGroupOutput", {"Geometry": graph.one("GeometryNodeSetMaterial", given)})
+    graph.finish()
     return tree

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ....core.base.errors import DynatileError
-from ....shaders.material import group_node
-from ....shaders.record import texture_folder
+from ....shaders.materials.material import group_node
+from ....shaders.upkeep.record import texture_folder
 
 if TYPE_CHECKING:
     from ....core.texture.texture import Texture

@@ -9,8 +9,9 @@ import bpy
 import numpy as np
 
 from ....core.base.errors import DynatileError
-from ....shaders.mapping import MAPPINGS
-from ....shaders.material import (
+from ....shaders.looks.mapping import MAPPINGS
+from ....shaders.looks.presets import PRESETS
+from ....shaders.materials.material import (
     add_group_node,
     announce,
     chosen_preset,
@@ -18,8 +19,7 @@ from ....shaders.material import (
     shown_group,
     sky_world,
 )
-from ....shaders.presets import PRESETS
-from ....shaders.record import facts
+from ....shaders.upkeep.record import facts
 from .card import add_card, add_plane, fitted_aspect, hide_edges, is_card, main_view, stands_upright
 from .geometry import MODIFIER, has_uvs, show_on_generated
 from .places import ADDON
@@ -28,7 +28,7 @@ from .targets import why_locked
 if TYPE_CHECKING:
     from ....core.texture.texture import Texture
 
-PRESET_ITEMS = [(key, key.title(), text) for key, text in PRESETS.items()]
+PRESET_ITEMS = [(key, key.title(), preset.description) for key, preset in PRESETS.items()]
 MAPPING_ITEMS = [(key, "UV" if key == "UV" else key.title(), text) for key, text in MAPPINGS.items()]
 
 LOOK = {

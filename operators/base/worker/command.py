@@ -12,7 +12,7 @@ import numpy as np
 
 from ....core.base.message import Message
 from ....core.files.fingerprint import fingerprint
-from ....shaders.material import group_node, swap_texture
+from ....shaders.materials.material import group_node, swap_texture
 from .. import failure
 from ..labels import in_panel_words
 from ..library import shelf

@@ -1,0 +1,1 @@
+"""What turns a graph into Blender's nodes, into GLSL or into arrays."""

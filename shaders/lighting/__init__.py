@@ -1,0 +1,1 @@
+"""A multi-light surface under the lamps and the camera."""

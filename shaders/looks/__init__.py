@@ -1,0 +1,1 @@
+"""What a material puts around a texture: its mapping, its grading and its preset."""

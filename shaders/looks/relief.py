@@ -1,0 +1,41 @@
+"""Height, normal and roughness, estimated from lightness: light is taken to be high.
+
+A tiled group gives its own Slope. Any other's comes from a Bump node, which runs the group three more times.
+"""
+
+from ..graph.builder import Graph, Operand, Outputs, Value
+from ..graph.terms import VECTOR
+from .controls import amount, lightness, picture, share
+
+
+def relief(colour: Value, slope: Value | None, depth: float, roughness: float, variation: float) -> Outputs:
+    """Height, Normal and Roughness. `depth` is the height of white above black, in metres."""
+
+    def build(inner: Graph) -> Outputs:
+        height = lightness(picture(inner))
+        deep = amount(inner, "Depth", "How far white stands above black. An estimate", 0.01, "DISTANCE")
+        rough = share(inner, "Roughness", "The roughness of mid grey", 0.5)
+        varied = share(inner, "Variation", "How much rougher the dark parts are. An estimate", 0.3)
+        steepest = share(
+            inner, "Steepest", "Eases off slopes beyond this, so that a high Scale stays calm", 0.3
+        )
+        plain = inner.surface("normal")
+        if slope:
+            tilt = inner.input("Slope", VECTOR, "The texture's Slope", hidden=True) * -deep
+        else:
+            tilt = inner.builtin("bump", height=height, distance=deep) - plain
+        return {
+            "Height": height,
+            "Normal": tilt.mad(steepest / (steepest + tilt.op("LENGTH")), plain).op("NORMALIZE"),
+            "Roughness": (0.5 - height).mad(varied, rough).clamp(),
+        }
+
+    inputs: dict[str, Operand] = {
+        "Color": colour,
+        "Depth": depth,
+        "Roughness": roughness,
+        "Variation": variation,
+    }
+    if slope:
+        inputs["Slope"] = slope
+    return colour.graph.controls("Estimated Relief", build, inputs)

@@ -1,0 +1,34 @@
+"""The node group of a texture: stock nodes only, so that it renders with the add-on absent."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import bpy
+
+from ..backends.nodes import node_group
+
+if TYPE_CHECKING:
+    from ...core.texture.texture import Texture
+
+REVISION = 2
+"""Stored in each group, so that a later release can tell which nodes it holds."""
+
+
+def build_group(texture: Texture) -> bpy.types.NodeTree:
+    """The node group that draws a stored texture. What an earlier load made of it is used again."""
+    from ..kinds.table import texture_function
+
+    function = texture_function(texture)
+    marks = {**function.marks, "dynatile": {"revision": REVISION, "kind": texture.kind}}
+    tree = node_group(replace(function, marks=marks), texture.name, texture.name)
+    tree.color_tag = "TEXTURE"
+    tree.description = "An endless, seamless moving texture"
+    tree.interface.items_tree["Alpha"].default_value = 1.0
+    return tree
+
+
+def is_dynatile(tree: bpy.types.NodeTree | None) -> bool:
+    """Whether `build_group` made this tree."""
+    return tree is not None and "dynatile" in tree
