@@ -23,7 +23,7 @@ from typing import Any
 import bpy
 
 from ..operators.base import properties
-from ..operators.base.writable import writable
+from ..operators.base.scene.writable import writable
 
 _undo = ExitStack()
 _registered: list[type] = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.kinds.stills.settings import MOTIONS, LayerSettings, StillSettings
 from ..operators.base import properties, read_settings, settings_properties
-from ..operators.base.still import active_layer, shown_picture
+from ..operators.base.footage.still import active_layer, shown_picture
 from ..operators.base.viewport.overlay import MARK, fill_quads
 
 # How much of a mask that is being painted the picture covers.

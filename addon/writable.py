@@ -2,7 +2,7 @@
 
 import bpy
 
-from ..operators.base.writable import run_waiting
+from ..operators.base.scene.writable import run_waiting
 
 # A property that stores nothing does not have the window redrawn when it is set.
 PROPERTIES = {

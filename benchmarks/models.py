@@ -30,8 +30,8 @@ from dynatile.core.kinds.models.settings import MODELS, ModelSettings, TransferS
 from dynatile.core.kinds.models.texture import ModelTexture
 from dynatile.core.kinds.models.transfer import animate, objective
 from dynatile.core.kinds.store import save_texture
-from dynatile.core.kinds.tiled.analysis import analyze_toroid
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.analysis import analyze_tiled
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import read_clip, read_image
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
@@ -113,9 +113,9 @@ def steady(folder: Path) -> None:
     for name in *CLIPS, *UNSEEN:
         clip = held(folder / name, UNSEEN_WIDTH * (name in UNSEEN), 300)
         wanted = liveliness(clip.array())
-        for kind in "toroid", *MODELS:
-            if kind == "toroid":
-                texture: Texture = analyze_toroid(clip, Axes.T, ToroidSettings())
+        for kind in "tiled", *MODELS:
+            if kind == "tiled":
+                texture: Texture = analyze_tiled(clip, Axes.T, TiledSettings())
                 kept = " | "
             else:
                 texture = model_texture(fit_model(clip, ModelSettings(model=kind)), 0)

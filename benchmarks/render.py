@@ -15,7 +15,7 @@ from common import WORK, analysed, dynatile, run_parts, target
 from dynatile.assets import MEADOW, sample_path
 from dynatile.core.jobs.dbtf import import_set
 from dynatile.core.kinds.store import load_texture
-from dynatile.core.kinds.tiled.texture import ToroidTexture
+from dynatile.core.kinds.tiled.texture import TiledTexture
 from dynatile.core.media import write_image
 from dynatile.core.texture.texture import SynthesisSettings, Texture
 from dynatile.scenes.preview import build_scene
@@ -79,14 +79,14 @@ def least(cases: dict[str, tuple[Make, int]]) -> dict[str, float]:
     return {name: min(each[name] for each in rounds) for name in cases}
 
 
-def frames_of(name: str, make: Make, surface: ToroidTexture) -> dict[str, tuple[Make, int]]:
+def frames_of(name: str, make: Make, surface: TiledTexture) -> dict[str, tuple[Make, int]]:
     """The cases that `compare` needs: between change-overs, and in one if there are any."""
     turn = surface.played.turn
     during = {f"{name} changing": (make, round((turn - 4) * RATE / surface.fps))} if turn else {}
     return {name: (make, FIRST_FRAME)} | during
 
 
-def compare(name: str, surface: ToroidTexture, times: dict[str, float]) -> None:
+def compare(name: str, surface: TiledTexture, times: dict[str, float]) -> None:
     """Hold a material to 2.5 times the reference, between change-overs and over a whole shot."""
     ours, plain = times[name], times["reference"]
     target(
@@ -104,7 +104,7 @@ def presets() -> None:
         (wheat(), 0.65, ("SURFACE", "FOLIAGE")),
         (analysed("sea_open_dark.mp4"), 0.12, ("WATER",)),
     ):
-        assert isinstance(texture, ToroidTexture)
+        assert isinstance(texture, TiledTexture)
         cases = {"reference": (reference(texture, roughness), FIRST_FRAME)}
         for name in names:
             cases |= frames_of(name, preset(texture, name), texture)
@@ -124,12 +124,12 @@ def others() -> None:
     sources = (MEADOW, place("btf") / "ubo2003_corduroy.zip")
     sets = {source.stem: import_set(source, WORK / source.stem) for source in sources if source.exists()}
     for name, lit in sets.items():
-        cases |= frames_of(name, preset(lit), lit.toroid)
+        cases |= frames_of(name, preset(lit), lit.tiled)
     times = least(cases)
     for name in list(folders)[1:]:
         print(f"     {name}: {times[name] / times['reference']:.2f} times the reference")
     for name, lit in sets.items():
-        compare(name, lit.toroid, times)
+        compare(name, lit.tiled, times)
 
 
 if __name__ == "__main__":

@@ -41,7 +41,9 @@ def add_flags(parser: argparse.ArgumentParser, *classes: type[Settings]) -> None
             if declared.default is not None:
                 text += f" (default: {declared.spell(declared.default)})"
             metavar = (
-                declared.form or "|".join(declared.choices) or ("FILE" if declared.kind is Path else "N")
+                declared.form
+                or "|".join(map(declared.spell, declared.choices))
+                or ("FILE" if declared.kind is Path else "N")
             )
             parser.add_argument(flag(name), metavar=metavar, help=text)
 

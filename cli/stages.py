@@ -6,6 +6,7 @@ The weights are rough percentages of CPU time, with the built-in samples and wit
 from argparse import Namespace
 
 from ..core.base.gauge import Stage
+from ..core.base.kinds import TILED
 
 _LOOKING = [Stage("Looking at the clip", 18, 5)]
 _TILING = [
@@ -60,7 +61,7 @@ def stages(args: Namespace) -> list[Stage]:
 
     if args.command == "analyze":
         removing = _FINDING * given("remove_objects") + _FILLING * given("mask", "remove_objects")
-        if args.model in (None, "toroid"):
+        if args.model in (None, TILED, "tiled"):
             return [*removing, *_ANALYSIS]
         rest = [Stage("Packing", 3, 15)] if args.axes in (None, "t") else _TILING
         return [*removing, *_LOOKING, *_MODEL, *rest, *_STORING]

@@ -5,7 +5,7 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..core.kinds.stills.settings import LayerSettings
 from .base import Operator, properties, settings_properties
-from .base.still import PICTURE, chosen_picture
+from .base.footage.still import PICTURE, chosen_picture
 
 _NAMES = {"sway": "Plant", "ripple": "Water", "heave": "Boat", "drift": "Sky"}
 

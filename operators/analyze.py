@@ -1,6 +1,6 @@
 """From footage to a material on the selected objects."""
 
-from .base.analysis import AnalysisOperator
+from .base.footage.analysis import AnalysisOperator
 
 
 class DYNATILE_OT_analyze(AnalysisOperator):

@@ -4,7 +4,7 @@ import bpy
 
 from ..core.inpaint.settings import ObjectSettings
 from .base import properties
-from .base.analysis import AnalysisOperator
+from .base.footage.analysis import AnalysisOperator
 from .base.scene import places
 from .base.worker.masks import draw_masks, mask_properties, write_masks
 

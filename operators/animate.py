@@ -10,10 +10,10 @@ import bpy
 
 from ..shaders.materials.material import group_node
 from .base import TextureOperator, properties
-from .base.properties import path_property
+from .base.footage.still import PICTURE, chosen_picture, write_layers
+from .base.options.properties import path_property
 from .base.scene import places
 from .base.scene.targets import by_uid, why_locked
-from .base.still import PICTURE, chosen_picture, write_layers
 
 if TYPE_CHECKING:
     from ..core.texture.texture import Texture

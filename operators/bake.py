@@ -20,7 +20,7 @@ from ..shaders.backends.images import images_in
 from ..shaders.materials.baked import baked_material, live_parts
 from ..shaders.materials.canvas import canvas_node, follow_canvas
 from .base import CommandOperator, properties
-from .base.operator import Outcome
+from .base.classes.operator import Outcome
 from .base.scene.baking import add_uvs, check_uvs, put_on, targets
 from .base.scene.places import textures_folder
 from .base.scene.targets import by_uid

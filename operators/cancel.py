@@ -3,8 +3,8 @@
 import bpy
 
 from .base import Operator, properties
+from .base.classes.command import stop_everything
 from .base.worker import job
-from .base.worker.command import stop_everything
 
 
 @properties(

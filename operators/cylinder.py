@@ -31,12 +31,11 @@ class DYNATILE_OT_cylinder(MaterialOperator):
         context.window_manager.event_timer_remove(self._timer)
 
     def run(self, context: bpy.types.Context) -> None:
-        from ..core.kinds.edits.mix import appearance_of
         from ..core.texture.texture import SynthesisSettings
         from ..scenes.preview import build_scene
 
         texture = active_texture(context)
-        if not appearance_of(texture):
+        if not texture.first_appearance:
             raise DynatileError(f"{texture.name}: has one fixed light. Import a multi-light set instead.")
         engine = "cycles" if context.scene.render.engine == "CYCLES" else "eevee"
         scene = bpy.data.scenes.new(f"{texture.name} cylinder")

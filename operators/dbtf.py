@@ -5,7 +5,7 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..core.kinds.dbtf.settings import DbtfSettings
 from .base import TextureOperator, draw_settings, properties, read_settings, settings_properties
-from .base.dialog import DialogOperator
+from .base.classes.dialog import DialogOperator
 from .base.scene.places import absolute
 
 

@@ -16,7 +16,7 @@ from .base import (
     read_settings,
     settings_properties,
 )
-from .base.properties import path_property
+from .base.options.properties import path_property
 from .base.scene.places import absolute
 
 _UNUSED = {

@@ -6,7 +6,7 @@ import bpy
 
 from ..core.inpaint.settings import FillSettings, InpaintSettings
 from .base import CommandOperator, properties, read_settings, settings_properties
-from .base.dialog import DialogOperator
+from .base.classes.dialog import DialogOperator
 from .base.scene import places
 from .base.worker.masks import draw_masks, mask_properties, write_masks
 from .base.worker.sources import SOURCE, source_name, source_path

@@ -6,7 +6,7 @@ from ..core.base.errors import DynatileError
 from ..core.texture.record import RECORD
 from ..shaders.materials.material import swap_texture
 from .base import FileOperator, properties
-from .base.properties import path_property
+from .base.options.properties import path_property
 from .base.scene.places import absolute
 from .base.scene.targets import replaceable_owner, selected_objects
 from .base.scene.wearing import LOOK, draw_look, wear

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ..core.base.errors import DynatileError
+from ..core.base.kinds import TILED
 from ..core.kinds.edits.settings import MixSettings
 from ..shaders.materials.canvas import add_canvas, blank_map
 from ..shaders.materials.material import MAPPING, group_node
@@ -29,7 +30,7 @@ def _tiling(material: bpy.types.Material | None) -> str | None:
     """The directions in which a material's texture tiles, if it is of a kind that can be mixed."""
     node = material and group_node(material)
     known = facts(node.node_tree) if node else {}
-    return known.get("axes") if known.get("kind") in ("toroid", "dbtf") else None
+    return known.get("axes") if known.get("kind") in (TILED, "dbtf") else None
 
 
 def selected_materials(context: bpy.types.Context) -> list[bpy.types.Material]:

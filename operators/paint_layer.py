@@ -4,7 +4,7 @@ import bpy
 
 from ..shaders import compat
 from .base import properties
-from .base.still import LayerOperator
+from .base.footage.still import LayerOperator
 
 
 @properties(

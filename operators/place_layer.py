@@ -7,7 +7,7 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..core.kinds.stills.settings import LayerSettings
 from .base import properties
-from .base.still import LayerOperator
+from .base.footage.still import LayerOperator
 
 
 @properties(

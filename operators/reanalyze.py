@@ -4,7 +4,7 @@ import bpy
 
 from ..core.base.errors import DynatileError
 from .base import MaterialOperator
-from .base.analysis import AnalysisOperator
+from .base.footage.analysis import AnalysisOperator
 from .base.worker.sources import source_name
 
 

@@ -2,7 +2,7 @@
 
 import bpy
 
-from .base.still import LayerOperator
+from .base.footage.still import LayerOperator
 
 
 class DYNATILE_OT_remove_layer(LayerOperator):

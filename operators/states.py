@@ -3,14 +3,14 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..core.kinds.tiled.settings import ToroidSettings
+from ..core.kinds.tiled.settings import TiledSettings
 from ..core.prepare.settings import PrepareSettings
 from .base import FileOperator, TextureOperator, draw_settings, properties, read_settings, settings_properties
-from .base.properties import path_property
+from .base.options.properties import path_property
 from .base.scene.places import absolute
 from .base.scene.wearing import draw_look
 
-GROUPS = (PrepareSettings, ToroidSettings)
+GROUPS = (PrepareSettings, TiledSettings)
 
 
 @properties(

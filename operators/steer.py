@@ -4,9 +4,10 @@ from typing import Any
 
 import bpy
 
-from .base import Operator, failure, properties
+from .base import Operator, properties
+from .base.classes import failure
+from .base.scene.sidebar import redraw
 from .base.worker import job
-from .base.worker.command import redraw
 
 
 @properties(

@@ -7,7 +7,7 @@ import bpy
 from ..core.base.errors import DynatileError
 from .base import Operator, properties
 from .base.library import space
-from .base.worker.command import redraw
+from .base.scene.sidebar import redraw
 
 
 @properties(

@@ -8,8 +8,8 @@ import bpy
 from ..core.base.errors import DynatileError
 from ..core.kinds.models.settings import TransferSettings
 from .base import CommandOperator, properties, settings_properties
-from .base.dialog import DialogOperator
-from .base.properties import draw_settings, read_settings
+from .base.classes.dialog import DialogOperator
+from .base.options.properties import draw_settings, read_settings
 from .base.scene import places
 from .base.worker.sources import SOURCE, image_file, source_name, source_path
 

@@ -6,9 +6,10 @@ import bpy
 import numpy as np
 from mathutils import Vector
 
-from ..core.kinds.edits.mix import MixTexture, appearance_of
 from ..core.texture.texture import SynthesisSettings, Texture
+from ..shaders.backends.nodes import Nodes
 from ..shaders.materials.material import flat_material, group_node, surface_material
+from ..shaders.sampling.colour import to_linear
 from ..shaders.upkeep.lamp import follow_scene
 from . import shapes, stage, travelling_light
 from .settings import RenderSettings
@@ -29,7 +30,7 @@ def build_scene(
 ) -> None:
     """Fill an empty scene, ready to render. The texture's first frame is scene frame 1."""
     size = texture.picture_size(picture) if how.flat else picture.size or LIT_SIZE
-    appearance = appearance_of(texture)
+    appearance = texture.first_appearance
     sweep = appearance is not None and how.shape == "cylinder" and not (how.flat or picture.light)
     frames = picture.frames or (travelling_light.sweep_frames(texture) if sweep else texture.frames)
     stage.set_up(scene, size, frames, texture.fps, how.engine, 1 if how.flat else how.samples)
@@ -38,6 +39,8 @@ def build_scene(
     assert node is not None
     for name, value in texture.sockets(size, picture).items():
         node.inputs[name].default_value = value
+    if picture.channel:
+        _show_channel(node, texture.completed(picture).channel or "")
     if not how.flat:
         _spread_map(
             node, texture, next(item.data for item in scene.objects if item.type == "MESH"), how.shape
@@ -50,9 +53,17 @@ def build_scene(
             node.inputs["Light"].default_value, node.inputs["View"].default_value = light, view
 
 
+def _show_channel(node: bpy.types.Node, channel: str) -> None:
+    """Put a channel where the colour was, at the grey level that `synthesize` gives it."""
+    graph = Nodes(node.id_data)
+    grey = to_linear(graph, graph.value(node.outputs[channel.title()]) * (1.0, 1.0, 1.0))
+    for reader in [link.to_socket for link in node.outputs["Color"].links]:
+        graph.feed(reader, grey)
+
+
 def _spread_map(node: bpy.types.Node, texture: Texture, mesh: bpy.types.Mesh, shape: str) -> None:
     """Lay a mix's painted map over the part of the shape that the camera sees."""
-    if isinstance(texture, MixTexture) and not texture.map.span:
+    if texture.has_painted_map:
         low, high = np.percentile([uv.vector for uv in mesh.uv_layers[0].uv], (0, 100), 0)
         size = np.minimum(high - low, SEEN) if shape == "plane" else high - low
         node.inputs["Map Corner"].default_value = *(low + high - size) / 2, 0
@@ -93,7 +104,7 @@ def _lit(
         view, distance, light = (82, -90), 3.55 if sweep else 3.2, (62.0, -55.0)
     stage.add_object(scene, mesh, material)
     stage.add_camera(scene, stage.direction(*(picture.view or view)) * distance).data.lens = 42
-    measured = appearance_of(texture) is not None
+    measured = texture.first_appearance is not None
     if sweep:
         travelling_light.add_travelling_sun(scene)
     else:

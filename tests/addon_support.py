@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from dynatile.assets import sample_path
 from dynatile.core.jobs.analysis import analyze_file
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import read_clip, read_raw, write_clip
 from dynatile.core.prepare import PrepareSettings, prepare
 
@@ -41,7 +41,7 @@ def small_clip(tmp_path_factory):
 def small_texture(small_clip, tmp_path_factory):
     """The texture folder of `small_clip`."""
     folder = tmp_path_factory.mktemp("textures") / "pond"
-    return analyze_file(small_clip, folder, ToroidSettings(patches=3, axes="xyt")).folder
+    return analyze_file(small_clip, folder, TiledSettings(patches=3, axes="xyt")).folder
 
 
 def top_view(bpy, size=48, engine="CYCLES", width=2.0):

@@ -4,18 +4,19 @@ import cv2
 import numpy as np
 from dynatile.core.base.axes import Axes
 from dynatile.core.kinds.store import save_texture
-from dynatile.core.kinds.tiled.analysis import analyze_toroid
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.analysis import analyze_tiled
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
 from dynatile.core.texture.texture import SynthesisSettings
+from dynatile.shaders.backends.arrays import evaluate
 from known_footage import GRASS, ripples
 
 
 def tiled(frames, axes="xyt", fps=25, folder=None, **settings):
     """The texture of an array of frames, stored if a folder is given."""
-    settings = ToroidSettings(**{"patches": 5, **settings})
-    texture = analyze_toroid(Clip.from_array(np.ascontiguousarray(frames), fps), Axes(axes), settings)
+    settings = TiledSettings(**{"patches": 5, **settings})
+    texture = analyze_tiled(Clip.from_array(np.ascontiguousarray(frames), fps), Axes(axes), settings)
     return save_texture(texture, folder) if folder else texture
 
 
@@ -78,3 +79,13 @@ name = "storm"
 clip = "storm"
 next = { calm = 0.5 }
 """
+
+
+def evaluated(function, output, texture, size, time, settings):
+    """An output of a texture's graph, over the picture that its painter draws."""
+    x, y = np.meshgrid(*(np.arange(side) + 0.5 for side in size))
+    uv = np.dstack([x, texture.size[1] - y, 0 * x]) / texture.unit
+    inputs = texture.sockets(size, settings)
+    if appearance := texture.first_appearance:
+        inputs |= dict(zip(("Light", "View"), map(tuple, appearance.directions(settings)), strict=True))
+    return evaluate(function, output, {"uv": uv}, time / texture.fps, inputs)

@@ -12,7 +12,7 @@ from ..core.base.message import control
 from ..core.base.report import note, warn
 from ..core.files.output import PathLike, check_output, staged_folder
 from ..core.jobs.settings import ExportSettings
-from ..core.kinds.tiled.texture import ToroidTexture
+from ..core.kinds.tiled.texture import TiledTexture
 from ..core.media import write_raw
 from ..core.media.encode import VIDEO_SUFFIXES
 from ..core.texture.texture import Texture
@@ -70,7 +70,7 @@ def export_web(texture: Texture, path: PathLike, settings: ExportSettings) -> No
 def _check(texture: Texture, path: Path, settings: ExportSettings) -> None:
     if path.suffix.lower() in (*VIDEO_SUFFIXES, ".png", ".exr", ".html"):
         raise DynatileError(f"{path}: the web export is a folder. Give a name with no suffix.")
-    used = USED if type(texture) is ToroidTexture else USED + USED_BY_TILE
+    used = USED if type(texture) is TiledTexture else USED + USED_BY_TILE
     for name, declared in settings.options().items():
         if name not in used and (value := getattr(settings, name)) != declared.default:
             spelt = control(name, False if value is False else None)

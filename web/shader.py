@@ -11,7 +11,7 @@ from ..core.base.message import control
 from ..core.base.report import note
 from ..core.jobs.export.tile import looping_tile, resized, retimed
 from ..core.jobs.settings import ExportSettings
-from ..core.kinds.tiled.texture import ToroidTexture
+from ..core.kinds.tiled.texture import TiledTexture
 from ..core.texture.atlas import Layout
 from ..core.texture.texture import Texture
 from ..shaders.graph.builder import Graph, Operand
@@ -49,13 +49,13 @@ def input_name(socket: str) -> str:
 
 def web_shader(texture: Texture, settings: ExportSettings) -> Shader:
     largest = settings.largest_sheet or PHONE_SIDE
-    if type(texture) is ToroidTexture:
+    if type(texture) is TiledTexture:
         return _endless(texture, settings, largest)
     note(f"The web player has no shader for a {texture.kind} texture, so it is baked to a tile that repeats.")
     return _baked(texture, settings, largest)
 
 
-def _endless(texture: ToroidTexture, settings: ExportSettings, largest: int) -> Shader:
+def _endless(texture: TiledTexture, settings: ExportSettings, largest: int) -> Shader:
     stored, hidden = texture.atlas, texture.axes == Axes.XYT
     sheet = plan_sheet(stored.layout, not hidden, largest, texture.name)
     image = sheet.image(stored.page, Axes.T, texture.name)

@@ -2,6 +2,7 @@
 
 import bpy
 
+from ...core.base.kinds import TILED
 from ...operators.base import active_owner
 from ...shaders.materials.canvas import BRUSH, canvas_node
 from ...shaders.upkeep.record import facts
@@ -54,7 +55,7 @@ class DYNATILE_PT_state(SubPanel):
 class DYNATILE_PT_edit(SubPanel):
     bl_label = "Edit"
     bl_order = 30
-    kinds = ("toroid", "jumps", "mix", "dbtf")
+    kinds = (TILED, "jumps", "mix", "dbtf")
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:

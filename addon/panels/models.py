@@ -4,12 +4,13 @@ from typing import Any
 
 import bpy
 
-from ...operators.base.labels import choice_label
-from ...operators.base.tooltips import choice_tip
+from ...core.base.kinds import TILED
+from ...operators.base.options.labels import choice_label
+from ...operators.base.options.tooltips import choice_tip
 from ...shaders.upkeep.record import facts
 from .base import SubPanel, active_node, paragraph
 
-_LABELS = {model: choice_label(model) for model in ("toroid", "mixing", "lds", "marma")}
+_LABELS = {model: choice_label(model) for model in (TILED, "mixing", "lds", "marma")}
 
 
 class DYNATILE_PT_models(SubPanel):

@@ -5,9 +5,10 @@ from typing import Any
 import bpy
 
 from ...core.base.message import Mention, Message
-from ...operators.base import active_owner, failure
-from ...operators.base.labels import in_panel_words, label, named
-from ...operators.base.properties import property_name
+from ...operators.base import active_owner
+from ...operators.base.classes import failure
+from ...operators.base.options.labels import in_panel_words, label, named
+from ...operators.base.options.properties import property_name
 from .base import paragraph
 
 _REGIONS = {"crop", "quad", "material", "at", "within"}

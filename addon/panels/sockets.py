@@ -20,37 +20,34 @@ def draw_sockets(
         node = socket.node
         row = layout.row(align=True)
         row.active, row.use_property_split, row.use_property_decorate = socket.name not in locked, True, True
-        if socket.name == _SHIFT:
-            row.prop(node, "dynatile_stagger")
-        else:  # `prop` would give every socket the same tooltip, and not its description.
-            row.template_node_view(node.id_data, node, socket)
+        # `prop` would give every socket the same tooltip, and not its description.
+        row.template_node_view(node.id_data, node, socket)
 
 
 def shown_inputs(node: bpy.types.Node) -> list[bpy.types.NodeSocket]:
     return [s for s in node.inputs if not (s.is_linked or s.hide_value) and hasattr(s, "default_value")]
 
 
-def _stagger(node: bpy.types.Node) -> float:
+def _shift(node: bpy.types.Node) -> float:
     return node.inputs[_SHIFT].default_value if _SHIFT in node.inputs else 0.0
 
 
-def _set_stagger(node: bpy.types.Node, frames: float) -> None:
+def _set_shift(node: bpy.types.Node, frames: float) -> None:
     if _SHIFT in node.inputs:
         node.inputs[_SHIFT].default_value = frames
 
 
-# Time Shift reads too much like Time Offset, and Blender draws a socket only under its own name. This
-# stores nothing, and takes no keyframes: those go on the socket, so that they play without the add-on.
+# A released alias of the Time Shift socket. It stores nothing.
 PROPERTIES = {
     (bpy.types.ShaderNodeGroup, "dynatile_stagger"): bpy.props.FloatProperty(
-        name="Stagger",
+        name=_SHIFT,
         description="Lets each patch run up to this many frames early or late, so that they do not move "
-        "in step. On the node, this is Time Shift",
+        "in step",
         min=0,
         max=MOST_SHIFT,
         precision=3,
         options=set(),
-        get=_stagger,
-        set=_set_stagger,
+        get=_shift,
+        set=_set_shift,
     )
 }

@@ -6,7 +6,7 @@ import bpy
 
 from ...core.kinds.stills.settings import MOTIONS, LayerSettings, StillSettings
 from ...operators.base import draw_settings
-from ...operators.base.still import active_layer, shown_picture
+from ...operators.base.footage.still import active_layer, shown_picture
 from .base import SubPanel, paragraph
 from .jobs import draw_jobs
 

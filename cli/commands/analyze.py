@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ...core.base.kinds import TILED
 from ...core.base.report import note
 from ...core.jobs.analysis import analyze_file
 from ...core.jobs.settings import SETTINGS
@@ -17,7 +18,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     texture = analyze_file(args.clip, args.output, *(read_flags(args, group) for group in SETTINGS))
-    if texture.kind == "toroid":
+    if texture.kind == TILED:
         seconds = f"{texture.frames / texture.fps:.1f} s"
         length = f"a loop of {seconds}" if texture.loops else f"{seconds} of footage, played with no period"
         length = length if texture.frames > 1 else "a still"

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ...core.jobs.edits import states_file
-from ...core.kinds.tiled.settings import ToroidSettings
+from ...core.kinds.tiled.settings import TiledSettings
 from ...core.prepare import PrepareSettings
 from ..flags import add_flags, add_output, read_flags
 
@@ -14,8 +14,8 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "states", type=Path, metavar="STATES.toml", help="The clips and the chances between them"
     )
     add_output(parser, "TEXTURE")
-    add_flags(parser, PrepareSettings, ToroidSettings)
+    add_flags(parser, PrepareSettings, TiledSettings)
 
 
 def run(args: argparse.Namespace) -> None:
-    states_file(args.states, args.output, read_flags(args, PrepareSettings), read_flags(args, ToroidSettings))
+    states_file(args.states, args.output, read_flags(args, PrepareSettings), read_flags(args, TiledSettings))

@@ -79,9 +79,10 @@ def control(name: str, value: str | bool | None = None, form: str = "") -> str:
     return _marked(mention | {"text": f"{mention['text']} {form}".rstrip()})
 
 
-def fix(name: str, value: str | bool, bare: bool = False) -> str:
+def fix(name: str, value: str | bool, bare: bool = False, name_of_value: str = "") -> str:
     """A value to try, as it is typed. It is `bare` where the option has just been named."""
-    return _marked(_mention(name, value) | {"fix": True} | ({"bare": True, "text": value} if bare else {}))
+    mention = _mention(name, value) | ({"text": f"{flag(name)} {name_of_value}"} if name_of_value else {})
+    return _marked(mention | {"fix": True} | ({"bare": True, "text": value} if bare else {}))
 
 
 def tool(name: str) -> str:

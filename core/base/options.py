@@ -33,6 +33,8 @@ class Option:
     choices: tuple[str, ...] = ()
     form: str = ""
     """How a tuple is typed, such as `X,Y,W,H`, `WxH` or `A:B`. Empty for a single value."""
+    names: dict[str, str] = field(default_factory=dict)
+    """What a choice is called, where it is stored under an older name. Both are accepted."""
 
     @property
     def separator(self) -> str:
@@ -55,7 +57,7 @@ class Option:
 
     def spell(self, value: Any) -> str:
         """The text that `parse` reads back as `value`."""
-        return self.separator.join(map(str, value)) if self.form else str(value)
+        return self.separator.join(map(str, value)) if self.form else self.names.get(str(value), str(value))
 
     def check(self, name: str, value: Any) -> None:
         """Refuse a value of the wrong form or out of range."""
@@ -76,7 +78,7 @@ class Option:
         number = "whole number" if self.kind is int else "number"
         wanted = f"{self.form}, each a {number}" if self.form else f"a {number}"
         if self.choices:
-            wanted = "one of " + ", ".join(self.choices)
+            wanted = "one of " + ", ".join(map(self.spell, self.choices))
         elif self.low is not None:
             low = f"{self.low:.10g}"
             wanted += f" of {low} or more" if self.high is None else f" from {low} to {self.high:.10g}"
@@ -94,6 +96,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, declared in self.options().items():
+            for stored, called in declared.names.items():
+                if getattr(self, name) == called:
+                    object.__setattr__(self, name, stored)
             declared.check(name, getattr(self, name))
 
     @classmethod

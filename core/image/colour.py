@@ -61,6 +61,12 @@ def channel_moments(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return mean.ravel(), deviation.ravel()
 
 
+def lightness(pixels: np.ndarray) -> np.ndarray:
+    """How light each pixel looks, from 0 to 1: the twin of `shaders.looks.controls.lightness`."""
+    light = to_linear(to_float(pixels[..., :3])) @ np.array([0.2126, 0.7152, 0.0722], np.float32)
+    return light.clip(0, 1) ** np.float32(1 / 2.2)
+
+
 def grey(pixels: np.ndarray) -> np.ndarray:
     """Luma of [..., RGB(A)] at any depth, as float32 [...] with white at 1."""
     weights = LUMA / np.float32(white(pixels.dtype))

@@ -2,6 +2,7 @@
 
 The values are linear and multiplied by alpha: `colour`, `glow`, and `shape`, which is a normal's two tangent
 parts and one less the roughness. `clear` is one less alpha, and `covered` marks the pixels that were baked.
+A texture's channels go by their own names, and are as they were drawn.
 """
 
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ import cv2
 import numpy as np
 
 from ..image.colour import from_float, to_srgb
+from ..texture.channels import CHANNELS
 
 # Alpha scales a Principled BSDF's emission. So alpha is raised where the emission would otherwise have to be
 # over this many times the brightest glow.
@@ -67,4 +69,5 @@ def baked_maps(values: Mapping[str, np.ndarray], strength: float, apart: bool) -
         maps["alpha"] = alpha.repeat(3, 2)
     elif "clear" in values:
         maps["color"] = np.dstack([maps["color"], alpha])
+    maps |= {name: values[name].repeat(3, 2) for name in CHANNELS if name in values}
     return {name: from_float(picture, np.uint8) for name, picture in maps.items()}

@@ -16,7 +16,7 @@ from ..kinds.dbtf.analysis import analyze_set
 from ..kinds.dbtf.archive import is_zip, unpacked
 from ..kinds.dbtf.footage import as_asked, open_height, open_samples
 from ..kinds.dbtf.listing import list_samples
-from ..kinds.dbtf.plot import preview
+from ..kinds.dbtf.preview import preview
 from ..kinds.dbtf.settings import DbtfSettings
 from ..kinds.dbtf.texture import DbtfTexture
 from ..kinds.dbtf.ubo import btf_clips, find_btf, read_btf

@@ -15,12 +15,12 @@ from ..kinds.edits.chain import Chain, read_chain
 from ..kinds.edits.combine import mix
 from ..kinds.edits.editing import edit
 from ..kinds.edits.lit_states import LitState, analyze_lit_states
-from ..kinds.edits.picking import editable, tiled_parts
+from ..kinds.edits.picking import editable
 from ..kinds.edits.settings import EditSettings, MixSettings
 from ..kinds.edits.states import analyze_states, check_loops
 from ..kinds.store import is_texture, load_texture
 from ..kinds.tiled.preview import LARGE, SMALL, patches_panel
-from ..kinds.tiled.settings import ToroidSettings
+from ..kinds.tiled.settings import TiledSettings
 from ..prepare import PrepareSettings
 from ..texture.texture import SynthesisSettings, Texture
 from .dbtf import analyze_source, is_set, open_set
@@ -36,9 +36,7 @@ def mix_files(sources: Sequence[Path], output: Path, settings: MixSettings) -> T
         return job.save(_previewed(texture), " + ".join(texture.names), settings)
 
 
-def states_file(
-    source: Path, output: Path, preparation: PrepareSettings, settings: ToroidSettings
-) -> Texture:
+def states_file(source: Path, output: Path, preparation: PrepareSettings, settings: TiledSettings) -> Texture:
     """Analyse the clips that a states file names into one interactive texture."""
     with texture_job(output) as job:
         chain = read_chain(source)
@@ -58,7 +56,7 @@ def states_file(
 
 
 def _lit_states(
-    chain: Chain, preparation: PrepareSettings, settings: ToroidSettings, job: TextureJob
+    chain: Chain, preparation: PrepareSettings, settings: TiledSettings, job: TextureJob
 ) -> Texture:
     check_loops(chain)
     # Of a set that is analysed here, only the loop is kept.
@@ -89,7 +87,7 @@ def _previewed(texture: Texture) -> Texture:
     settings, box = SynthesisSettings(), (SMALL[0] * 3 // 2, LARGE[1])
     picture = texture.painter(texture.picture_size(settings), settings)(0)
     panels = [
-        titled(patches_panel(tiled_parts(editable(texture)), box), "Patches", box),
+        titled(patches_panel(editable(texture).tiled_parts(), box), "Patches", box),
         titled(panel(picture, LARGE)[0], "Result", LARGE),
     ]
     return replace(texture, preview=np.hstack(panels))

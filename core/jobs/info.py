@@ -33,6 +33,7 @@ def _texture(path: PathLike) -> dict[str, Any]:
         "width": texture.size[0],
         "height": texture.size[1],
         **{name: getattr(texture, name) for name in ("frames", "fps", "axes", "alpha")},
+        "channels": list(texture.channels),
         "patches": 1,
         **texture.describe(),
         **{

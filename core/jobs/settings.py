@@ -6,7 +6,7 @@ from ..base.limits import MOST_FRAMES, MOST_SIDE
 from ..base.options import Settings, option
 from ..inpaint.settings import ObjectSettings
 from ..kinds.models.settings import ModelSettings
-from ..kinds.tiled.settings import ToroidSettings
+from ..kinds.tiled.settings import TiledSettings
 from ..media.settings import ReadingSettings
 from ..prepare.settings import PrepareSettings
 from ..seeing.settings import MaterialSettings
@@ -17,7 +17,7 @@ SETTINGS: tuple[type[Settings], ...] = (
     MaterialSettings,
     ReadingSettings,
     ObjectSettings,
-    ToroidSettings,
+    TiledSettings,
 )
 """The options of an analysis. The command's flags and the add-on's properties derive from them."""
 

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from ..base.axes import Axes
+from ..base.kinds import TILED
 from ..files.output import PathLike
 from ..kinds.stills.animate import animate, choose_layout, preview
 from ..kinds.stills.recipe import read_recipe
-from ..kinds.tiled.texture import ToroidTexture
+from ..kinds.tiled.texture import TiledTexture
 from ..media import read_image
 from ..texture.atlas import Atlas
 from ..texture.texture import Texture
@@ -25,8 +26,8 @@ def animate_file(path: PathLike, output: PathLike, cache: Path | None = None, **
         layout = choose_layout((picture.shape[1], picture.shape[0]), recipe.settings)
         clip, cutouts = animate(picture, recipe, layout, cache)
         atlas = Atlas.pack(layout, [clip], "Animating")
-        texture = ToroidTexture(
-            kind="toroid",
+        texture = TiledTexture(
+            kind=TILED,
             size=layout.page,
             frames=layout.frames,
             fps=clip.fps,

@@ -23,20 +23,20 @@ from ..seeing.request import Request
 from ..seeing.search import search
 
 PICTURE, REGION_PICTURE = (384, 256), (192, 192)
-# A glance takes a second of footage, and no more frames than this.
-GLANCE_FRAMES = 24
+# A first try takes a second of footage, and no more frames than this.
+FIRST_TRY_FRAMES = 24
 # It is taken only if it comes this many pixels sooner, which is about half a second of decoding.
 SLOW_PIXELS = 8e7
 
 
 class _Seen(Exception):
-    """Ends a glance at its first decision."""
+    """Ends a first try at its first decision."""
 
 
-def glance(clip: Clip, settings: PrepareSettings, request: Request) -> None:
+def first_try(clip: Clip, settings: PrepareSettings, request: Request) -> None:
     """Show what the first second of a large clip would give, as it takes a while to look at all of it."""
     start, stop = frames_analysed(clip, settings)
-    count = min(GLANCE_FRAMES, round(clip.fps))
+    count = min(FIRST_TRY_FRAMES, round(clip.fps))
     slow = (stop - start - count) * clip.width * clip.height >= SLOW_PIXELS
     # Its materials would be numbered in another way.
     if not (slow and pictures_wanted()) or request.pointing.material or request.avoid is not None:

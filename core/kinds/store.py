@@ -11,7 +11,7 @@ from ..texture.record import RECORD, damaged, read_header, whole
 from ..texture.texture import Texture
 from .table import KINDS
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 PREVIEW = "preview.png"
 LARGEST_RECORD = 64 * 2**20
 

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
+from ..base.kinds import TILED
 from ..texture.texture import Texture
 from .dbtf.texture import DbtfTexture
 from .edits.mix import MixTexture
 from .edits.timed import TimedTexture
 from .models.texture import ModelTexture
-from .tiled.texture import ToroidTexture
+from .tiled.texture import TiledTexture
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Kind:
 
 
 KINDS = {
-    "toroid": Kind(ToroidTexture, shader="tiled"),
+    TILED: Kind(TiledTexture, shader="tiled"),
     "dbtf": Kind(DbtfTexture, shader="dbtf"),
     "mix": Kind(MixTexture, shader="mix"),
     "jumps": Kind(TimedTexture, shader="timed"),

@@ -109,9 +109,9 @@ def _fan(across: np.ndarray, down: np.ndarray) -> Slant | None:
     return Slant(corners, True, "fans out")
 
 
-def find_tilt(stir: np.ndarray, axes: Axes) -> Slant | None:
-    """The parallelogram in which a band runs level, from how much each square of it stirs."""
-    weights = np.square(stir if axes == Axes.XT else stir.T) + 1e-9
+def find_tilt(change: np.ndarray, axes: Axes) -> Slant | None:
+    """The parallelogram in which a band runs level, from how much each square of it changes."""
+    weights = np.square(change if axes == Axes.XT else change.T) + 1e-9
     rise, sure = _line((np.arange(len(weights)) + 0.5) @ weights / weights.sum(0) / len(weights))
     if not LEAST_TILT < abs(rise) < MOST_TILT or sure < STEADY_TILT:
         return None

@@ -162,7 +162,7 @@ def _uneven(sight: Sight, mask: np.ndarray, axes: Axes) -> float:
     if axes == Axes.XYT:
         units = np.append(plain_units(sight.sway[mask].mean(0)), PLAIN[3:-1])
         off = inside * off_surface(sight.look[..., :-1], mask)
-        # Flowers that are strewn at random are thicker in some places than in others.
+        # Flowers that grow at random are thicker in some places than in others.
         off /= np.maximum(units, 0.8 * (off - cv2.blur(off, (3, 3)))[mask].std(0))
     else:
         off = inside * off_band(sight, mask, axes)

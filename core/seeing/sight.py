@@ -199,7 +199,8 @@ def measure(plan: Plan, seen: Proxy, weights: Weights | None) -> Sight:
 
 
 def _inner(plan: Plan, view: np.ndarray) -> np.ndarray:
-    """A reduced view without what its outermost pixels took in from beside the window, such as a black bar."""
+    """A reduced view without what its outermost pixels took in from beside the window, such as a black
+    bar."""
     if plan.window.size == (plan.source.width, plan.source.height) or min(view.shape[:2]) < 4:
         return view
     return cv2.copyMakeBorder(view[1:-1, 1:-1], 1, 1, 1, 1, cv2.BORDER_REFLECT)

@@ -14,7 +14,7 @@ from ..quality.figures import forms, grid, repeat
 from ..tiling.compose import cell_pictures, compose
 from ..tiling.lattice import SMALLEST_SIDE
 from ..tiling.recipe import FOLLOWED_STILL, VEIL, Recipe, variety
-from ..tiling.survey import Survey, energies, is_rooted, see_through, still_share
+from ..tiling.survey import Survey, energies, see_through, stays_in_place, still_share
 from ..tiling.tiling import find_tiling
 from ..tiling.tone import find_tone
 from ..tiling.travel import can_follow, mean_velocity, sideways_flow
@@ -34,7 +34,7 @@ GOALS = {"grid": (0.0, 0.29, 0.15), "repeat": (0.0, 0.25, 0.2), "forms": (0.78, 
 # larger or smaller.
 BROADER, BROADEST, RESIZED = 2.0, 8.0, 1.4
 # Large shapes that stay put are mostly light and shade. Kept, they would be seen again in every patch.
-BROADEST_ROOTED = 2.0
+BROADEST_IN_PLACE = 2.0
 MOST_TRIALS = 4
 # A moving pattern will have far more phases than its trial, which leaves about this share of its copies.
 MORE_PHASES = 0.75
@@ -115,11 +115,11 @@ def trials(
     if not best.faults:
         return
     # The large shapes of clouds move, however slowly, and so are not light and shade.
-    rooted = subject != Subject.CLOUDS and is_rooted(inner)
+    in_place = subject != Subject.CLOUDS and stays_in_place(inner)
     mirrors = bool(axes == Axes.XYT and lasting and (velocity.any() or sideways_flow(inner) < MOST_SIDEWAYS))
     done = {best.recipe}
     while best.faults and len(done) < MOST_TRIALS:
-        recipe = next((r for r in _remedies(best, mirrors, rooted, lasting) if r not in done), None)
+        recipe = next((r for r in _remedies(best, mirrors, in_place, lasting) if r not in done), None)
         if recipe is None:
             return
         done.add(recipe)
@@ -140,21 +140,23 @@ def quick_picture(small: np.ndarray, axes: Axes, usable: np.ndarray) -> np.ndarr
     ).picture
 
 
-def _remedies(trial: Trial, mirrors: bool, rooted: bool, lasting: bool) -> Iterator[Recipe]:
+def _remedies(trial: Trial, mirrors: bool, in_place: bool, lasting: bool) -> Iterator[Recipe]:
     """What may mend a trial, likeliest first."""
     recipe, figures = trial.recipe, trial.figures
     if figures["forms"] < GOALS["forms"][0]:
         # In a pattern that all moves, what lasts is light, and broader flattening would only leave that in.
-        breadth = min(BROADER * recipe.breadth, BROADEST_ROOTED if rooted else BROADEST) if lasting else 1.0
+        breadth = (
+            min(BROADER * recipe.breadth, BROADEST_IN_PLACE if in_place else BROADEST) if lasting else 1.0
+        )
         # Shapes as large as the frame are few, so the mirror's are needed too.
-        largest = [Recipe(BROADEST if lasting else 1.0, None, mirrors)] * (not rooted and "grid" in figures)
+        largest = [Recipe(BROADEST if lasting else 1.0, None, mirrors)] * (not in_place and "grid" in figures)
         yield from largest * (figures["forms"] < LARGE_SHAPES)
         yield from (replace(recipe, breadth=breadth), *largest)
     if figures.get("grid", 0) > GOALS["grid"][1] or figures.get("repeat", 0) > GOALS["repeat"][1]:
         if mirrors:
             yield replace(recipe, mirror=True)
         yield replace(recipe, cell=(recipe.cell or RESIZED**2) / RESIZED)
-    if recipe.cell and not rooted:
+    if recipe.cell and not in_place:
         yield replace(recipe, cell=recipe.cell * RESIZED)
 
 

@@ -5,15 +5,16 @@ one above the other, each a grid of one span's pages. So moving down by one bloc
 and the image's own vertical wrap closes the loop. As a sequence, file n holds step n of every span.
 A texture may hold several `banks`: other loops of the same size, which follow one another in each block.
 A loop of one phase may be followed by `spare` pages, which are numbered as the start of a further bank.
+Channels lie in a second atlas of the same layout, one in each of its planes.
 """
 
 import shutil
 import threading
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -25,8 +26,10 @@ from ..base.message import control
 from ..base.parallel import parallel_map
 from ..base.report import track
 from ..files.unique import name_by_contents
+from ..image.colour import from_float, to_float
 from ..media import write_raw
 from ..media.clip import Clip
+from .channels import CHANNELS, MOST_CHANNELS
 from .record import damaged, pair, real, whole
 from .stored_image import stored_image, stored_path
 
@@ -36,6 +39,10 @@ FLIPBOOK_PIXELS = 64 * 2**20
 LARGEST_SIDE = 16384
 # Pages whose own edge is shown are padded by this many pixels, or EEVEE's mip maps mix in the next page.
 GUTTER = 4
+# Enough for two decks, each with two frames of four layers in four phases, to find what they drew last.
+KEPT_PAGES = 40
+# What is usual in a loop is judged by this many of its pages.
+SAMPLED_PAGES = 8
 
 
 def gutter_for(axes: Axes) -> int:
@@ -120,12 +127,20 @@ class Sampling:
         return cls((x, y), whole(record.get("stride", 1), "stride", 1, 1000))
 
 
+@dataclass(frozen=True, eq=False)
+class Channels:
+    names: tuple[str, ...]
+    means: tuple[float, ...]
+    atlas: "Atlas"
+
+
 class Atlas:
     """Pages in a layout. Stored files are decoded when first used."""
 
     def __init__(self, layout: Layout, images: dict[int, np.ndarray], paths: list[Path] | None = None):
         self.layout = layout
         self.sampling = Sampling()
+        self.channels: Channels | None = None
         self.paths = paths or []
         self._images = images
         self._locks = [threading.Lock() for _ in range(layout.files)]
@@ -162,6 +177,38 @@ class Atlas:
         atlas = copy(self)
         atlas.sampling = sampling
         return atlas
+
+    @property
+    def channel_names(self) -> tuple[str, ...]:
+        return self.channels.names if self.channels else ()
+
+    def with_channels(self, names: Sequence[str]) -> "Atlas":
+        """The same pages, and these channels as estimated from them. Only bank 0 and its spares have any."""
+        if not names:
+            return self
+        layout, first = self.layout, self.page(0)
+        some = range(0, layout.frames, -(-layout.frames // SAMPLED_PAGES))
+        colours = np.concatenate([to_float(self.page(frame)[::4, ::4, :3]).reshape(-1, 3) for frame in some])
+
+        def planes(frame: int, bank: int = 0) -> np.ndarray:
+            page = to_float(self.page(frame, bank)[..., :3])
+            found = np.zeros_like(page)
+            for plane, name in enumerate(names):
+                found[..., plane] = CHANNELS[name].estimate(page, colours)
+            return from_float(found, first.dtype)
+
+        stored = Atlas.pack(layout, [Clip.from_function(planes, layout.frames)], "Estimating channels")
+        for frame in range(layout.spare):
+            stored.put(planes(frame, 1), frame, 1)
+        means = np.mean([to_float(stored.page(frame)).mean((0, 1)) for frame in some], 0, float)
+        atlas = copy(self)
+        atlas.channels = Channels(tuple(names), tuple(means.round(6).tolist()), stored)
+        return atlas
+
+    def channel_mean(self, name: str) -> float:
+        if self.channels and name in self.channels.names:
+            return self.channels.means[self.channels.names.index(name)]
+        return CHANNELS[name].absent
 
     @property
     def frames(self) -> int:
@@ -206,7 +253,11 @@ class Atlas:
 
         list(track(parallel_map(store, range(count)), "Writing", count))
         names = name_by_contents(folder, stem, names)
-        return {**asdict(self.layout), **asdict(self.sampling), "grid": self.layout.grid, "files": names}
+        record = {**asdict(self.layout), **asdict(self.sampling), "grid": self.layout.grid, "files": names}
+        if own := self.channels:
+            files = own.atlas.write(folder, stem.replace("atlas", "channels"))["files"]
+            record["channels"] = {"names": own.names, "means": own.means, "files": files}
+        return record
 
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any]) -> "Atlas":
@@ -226,11 +277,49 @@ class Atlas:
         if columns * rows < layout.steps * layout.banks + layout.spare:
             raise ValueError("the atlas's grid is too small")
         paths = [stored_path(folder, name, layout.size) for name in record["files"]]
-        return cls(layout, {}, paths).sampled(Sampling.read(record))
+        atlas = cls(layout, {}, paths).sampled(Sampling.read(record))
+        if entry := record.get("channels"):
+            names = tuple(entry["names"])
+            if not set(names) <= set(CHANNELS) or not 0 < len(names) <= MOST_CHANNELS:
+                raise ValueError("it names a channel that this Dynatile does not know")
+            means = tuple(real(entry["means"][plane], "a channel's mean", 0, 1) for plane in range(3))
+            stored = cls.read(folder, record | {"files": entry["files"], "channels": None})
+            atlas.channels = Channels(names, means, stored)
+        return atlas
 
     @property
     def memory(self) -> int:
-        """About how many bytes Blender holds for one stored file: 4 a pixel at 8 bits, else 16."""
+        """About how many bytes Blender holds for one file, and its channels': 4 a pixel at 8 bits, else
+        16."""
         with self.paths[0].open("rb") as file:
             eight_bits = self.paths[0].suffix == ".png" and file.read(25)[24] == 8
-        return self.layout.size[0] * self.layout.size[1] * (4 if eight_bits else 16)
+        return (
+            self.layout.size[0]
+            * self.layout.size[1]
+            * (4 if eight_bits else 16)
+            * (2 if self.channels else 1)
+        )
+
+
+class DerivedAtlas(Atlas):
+    """An atlas whose pages are worked out from those of another, as `pages(frame, bank)`."""
+
+    def __init__(self, atlas: Atlas, pages: Callable[[int, int], np.ndarray]) -> None:
+        super().__init__(atlas.layout, {})
+        self.sampling, self._pages = atlas.sampling, lru_cache(KEPT_PAGES)(pages)
+
+    def page(self, frame: int, bank: int = 0) -> np.ndarray:
+        return self._pages(frame % self.layout.frames, bank)
+
+
+def carrying(atlas: Atlas, name: str) -> Atlas:
+    """The atlas with a channel in place of its alpha."""
+
+    def page(frame: int, bank: int) -> np.ndarray:
+        colour, own = atlas.page(frame, bank)[..., :3], atlas.channels
+        if own and name in own.names:
+            return np.dstack([colour, own.atlas.page(frame, bank)[..., own.names.index(name)]])
+        absent = np.full(colour.shape[:2], CHANNELS[name].absent, np.float32)
+        return np.dstack([colour, from_float(absent, colour.dtype)])
+
+    return DerivedAtlas(atlas, page)

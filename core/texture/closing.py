@@ -29,14 +29,22 @@ class Loop:
         return self.start + self.length + self.overlap
 
 
-def change_over(outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool = True) -> Clip:
-    """The frames that lead from one run of full-size frames to another of the same length."""
-    cut = cut_between(outgoing, incoming, even)
+def change_over(
+    outgoing: list[np.ndarray], incoming: list[np.ndarray], even: bool = True, planes: int = 4
+) -> Clip:
+    """The frames that lead from one run of full-size frames to another of the same length.
+
+    The cut is chosen by their first `planes`.
+    """
+    first, second = (
+        [np.ascontiguousarray(frame[..., :planes]) for frame in run] for run in (outgoing, incoming)
+    )
+    cut = cut_between(first, second, even)
     mean = from_float(standing(outgoing, incoming), blendable(outgoing[0]).dtype)
     return Clip.from_function(lambda k: cut.join(k, outgoing[k], incoming[k], mean), len(outgoing))
 
 
-def close_loop(clip: Clip, loop: Loop, even: bool = True) -> Clip:
+def close_loop(clip: Clip, loop: Loop, even: bool = True, planes: int = 4) -> Clip:
     """One period of the loop. It starts at frame `start + overlap` and ends with the change-over."""
     plain = loop.length - loop.overlap
 
@@ -45,7 +53,7 @@ def close_loop(clip: Clip, loop: Loop, even: bool = True) -> Clip:
         outgoing, incoming = (
             list(clip.read(at, at + loop.overlap)) for at in (loop.start + loop.length, loop.start)
         )
-        return change_over(outgoing, incoming, even)
+        return change_over(outgoing, incoming, even, planes)
 
     def read(start: int, stop: int) -> Iterator[np.ndarray]:
         first = loop.start + loop.overlap

@@ -15,7 +15,9 @@ from ..base.message import control, flag
 from ..base.options import Settings, option
 from ..base.parallel import workers
 from ..base.report import warn
+from ..image.colour import white
 from ..media.clip import Clip
+from .channels import CHANNELS
 from .closing import OVERLAP_SECONDS, Loop, close_loop
 
 Size = tuple[int, int]
@@ -46,11 +48,14 @@ class SynthesisSettings(Settings):
     loop: float | None = option(
         None, "The material's Loop: close after this many seconds", kind=float, low=0, high=MOST_SECONDS
     )
+    channel: str | None = option(
+        None, "Draw this channel in grey, in place of the colour", kind=str, choices=tuple(CHANNELS)
+    )
 
 
 @dataclass(kw_only=True, eq=False)
 class Texture(ABC):
-    """What all kinds of texture share. `kinds.table` lists them, and `shaders.group` draws each in nodes."""
+    """What all kinds of texture share. `kinds.table` lists them, and `shaders.kinds` draws each."""
 
     kind: str
     size: Size
@@ -94,12 +99,37 @@ class Texture(ABC):
         """Whether its default clip is closed by that socket."""
         return False
 
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The names of the maps that it holds beside its colour."""
+        return ()
+
+    @property
+    def first_appearance(self) -> Any:
+        """The `Appearance` by which it, or its first such part, answers to light; None if its light is
+        fixed."""
+        return None
+
+    @property
+    def has_painted_map(self) -> bool:
+        """Whether it has a map of parts that must be laid over the surface."""
+        return False
+
+    def carrying(self, channel: str) -> "Texture":
+        """The same texture with one of its channels in place of its alpha, which is drawn just as that is."""
+        raise NotImplementedError
+
     def completed(self, settings: SynthesisSettings) -> SynthesisSettings:
         """The settings, with the length and the loop that each implies of the other."""
         if settings.loop and not self.has_loop_control:
             raise DynatileError(
                 f"{self.name}: has no Loop control, which only tiled flipbooks and their mixes have. Leave "
                 f"out {flag('loop')}; with no {control('frames')}, the clip closes by itself."
+            )
+        if settings.channel and settings.channel not in self.channels:
+            raise DynatileError(
+                f"{self.name}: holds no {settings.channel}. Analyse its footage as a tiled texture, with "
+                f"{flag('channels')} {settings.channel}."
             )
         if settings.frames or not (settings.loop or self.closes_itself):
             return settings
@@ -145,6 +175,12 @@ class Texture(ABC):
     def synthesize(self, settings: SynthesisSettings | None = None) -> Clip:
         """The texture as a clip, drawn as it is read."""
         settings = self.completed(settings or SynthesisSettings())
+        if settings.channel:
+            return carried_channel(self.carrying(settings.channel).drawn(settings, planes=3))
+        return self.drawn(settings)
+
+    def drawn(self, settings: SynthesisSettings, planes: int = 4) -> Clip:
+        """What `painter` draws under completed settings. A closing cut is chosen by the first `planes`."""
         size = self.picture_size(settings)
         check_size(control("size"), *size)
         need_memory(
@@ -159,4 +195,11 @@ class Texture(ABC):
         # What never comes back is closed with a cut of its own, in the clip's last frames.
         overlap = min(self.frames // 2, round(OVERLAP_SECONDS * self.fps))
         longer = Clip.from_function(lambda t: paint(t - overlap), self.frames + overlap, self.fps, self.name)
-        return close_loop(longer, Loop(0, self.frames, overlap), even=self.axes == Axes.XYT)
+        return close_loop(longer, Loop(0, self.frames, overlap), self.axes == Axes.XYT, planes)
+
+
+def carried_channel(clip: Clip) -> Clip:
+    """The channel that a clip carries in place of its alpha, in grey."""
+    return clip.map(
+        lambda _, frame: frame[..., 3:].repeat(3, 2).clip(0, white(frame.dtype)).astype(frame.dtype)
+    )

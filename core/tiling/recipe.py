@@ -105,5 +105,5 @@ def variety(axes: Axes, still: float, patches: int | None) -> tuple[int, int]:
     if axes != Axes.XYT and still < VARIETIES[1][0]:
         usual, phases = BAND_VARIETY
     patches = patches or usual
-    # One patch is the plain toroid of the papers, which repeats exactly.
+    # One patch is what the papers call a toroid, which repeats exactly.
     return patches, 1 if patches == 1 else max(1, min(phases, MOST_PAIRS // patches**2))

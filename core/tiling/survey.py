@@ -26,9 +26,9 @@ DETAIL_PIXELS = 12e6
 FEWEST_KEPT = 4
 # A codec's blocks are looked for in two runs of this many frames, each of which has all its kinds of frame.
 BLOCK_FRAMES = 6
-# Detail below a level is rounding. A place is rooted if this share of its detail lasts, and a picture if this
+# Detail below a level is rounding. A place stays put if this share of its detail lasts, and a picture if this
 # share of its places that have detail are.
-BLANK_DETAIL, LASTING, ROOTED = 1 / 255, 0.55, 0.3
+BLANK_DETAIL, LASTING, IN_PLACE = 1 / 255, 0.55, 0.3
 # A pattern is a backdrop if this share of it never moves, while this share of its change comes within a
 # moment, which is this many frames.
 BACKDROP, QUICK, MOMENT = 0.45, 0.3, 3
@@ -133,7 +133,7 @@ def still_share(frames: np.ndarray, axes: Axes = Axes.XYT) -> float:
     return float((np.square(pattern.mean(0)).mean() + 1e-10) / (np.square(pattern).mean() + 1e-10))
 
 
-def is_rooted(frames: np.ndarray) -> bool:
+def stays_in_place(frames: np.ndarray) -> bool:
     """Whether much of the picture holds fine detail that stays in its place: things, and not only motion.
 
     So too where quick motion, such as snow, only veils what stands still behind it.
@@ -144,7 +144,7 @@ def is_rooted(frames: np.ndarray) -> bool:
     detailed = whole > BLANK_DETAIL**2
     if still_share(frames) > BACKDROP and _quickness(frames) > QUICK:
         return True
-    return bool(np.count_nonzero(detailed & (lasting > LASTING * whole)) > ROOTED * detailed.sum())
+    return bool(np.count_nonzero(detailed & (lasting > LASTING * whole)) > IN_PLACE * detailed.sum())
 
 
 def _quickness(frames: np.ndarray) -> float:

@@ -1,9 +1,9 @@
 """What operators are built from. docs/addon.md shows how to add one."""
 
-from .operator import FileOperator, MaterialOperator, Operator
-from .properties import draw_settings, properties, read_settings, settings_properties, write_settings
+from .classes.command import CommandOperator, TextureOperator
+from .classes.operator import FileOperator, MaterialOperator, Operator
+from .options.properties import draw_settings, properties, read_settings, settings_properties, write_settings
 from .scene.targets import active_owner, active_texture
-from .worker.command import CommandOperator, TextureOperator
 
 __all__ = [
     "CommandOperator",

@@ -11,6 +11,7 @@ import bpy
 
 from ...shaders.backends.nodes import Nodes
 from ...shaders.graph.builder import Operand, Value
+from ...shaders.materials.material import group_node
 
 # Added to what is emitted, so that it is never negative.
 LIFT = 1.0
@@ -198,6 +199,15 @@ class Emitter:
             for colour in ((1.0, 0.5, 0.5), (0.5, 1.0, 0.5))
         )
         return graph.combine(*(local(axis).dot(local(normal)) for axis in axes))
+
+
+def channel_emitter(material: bpy.types.Material, name: str) -> bpy.types.Material:
+    """A copy of a material that emits one of its texture's channels."""
+    copy = material.copy()
+    graph, node = Nodes(copy.node_tree), group_node(copy)
+    assert node
+    emit(copy, graph.one("ShaderNodeEmission", {"Color": graph.value(node.outputs[name.title()])}))
+    return copy
 
 
 def _as_number(graph: Nodes, value: Value) -> Value:

@@ -17,7 +17,8 @@ from ...core.base.report import Listener, listening, warn
 from ...shaders import compat
 from ...shaders.backends.images import file_of, images_in
 from ...shaders.materials.baked import BAKE_UVS, live_parts
-from ...shaders.upkeep.record import texture_groups
+from ...shaders.materials.material import group_node
+from ...shaders.upkeep.record import facts, texture_groups
 from ...shaders.upkeep.working_space import follow_working_space
 from . import closures
 from .oven import bake, wear
@@ -178,6 +179,9 @@ def _bake_part(
     emitters = {
         names: closures.Emitter(material, names, about["layer"]) for names in closures.passes_of(shaders)
     }
+    node = group_node(material)
+    assert node
+    channels = {n: closures.channel_emitter(material, n) for n in facts(node.node_tree).get("channels", ())}
     frames = range(plan["frames"][0], plan["frames"][1] + 1)
     texels = math.prod(survey.texels) / math.prod(size)
     constants = closures.constants_of(shaders)
@@ -185,6 +189,8 @@ def _bake_part(
     to_rec709 = np.linalg.inv(compat.from_rec709() or np.eye(3)).T.astype(np.float32)
     for count, frame in enumerate(frames):
         values = {"covered": np.ones(size[::-1], bool)}
+        # One sample lies in the middle of its pixel, and is sharpest unless a pixel holds many texels.
+        usual = round(min(1 if texels < 1.2 else 4 * texels, MOST_SAMPLES))
         for number, (names, emitter) in enumerate(emitters.items()):
             done = (count + number / len(emitters)) / len(frames)
             stage = f"Frame {count + 1} of {len(frames)}" if len(frames) > 1 else "Baking"
@@ -192,14 +198,17 @@ def _bake_part(
             wear(item, slots, emitter.material)
             bpy.context.scene.frame_set(frame)
             emitter.follow_animation()
-            # One sample lies in the middle of its pixel, and is sharpest unless a pixel holds many texels.
-            samples = 1 if texels < 1.2 else 4 * texels
+            samples: float = usual
             if names == closures.SHAPE:
                 samples = max(SLOPE_SAMPLES * texels, FEWEST_SLOPE_SAMPLES)
             pixels = bake(item, emitter.material, about["layer"], size, round(min(samples, MOST_SAMPLES)))
             found = pixels[..., :3] - closures.LIFT
             found = found @ to_rec709 if names in (closures.COLOUR, closures.GLOW) else found
             values |= {closures.SAVED_AS[names]: found[..., : len(names)], "covered": pixels[..., 3] > 0.5}
+        for name, emitting in channels.items():
+            wear(item, slots, emitting)
+            bpy.context.scene.frame_set(frame)
+            values[name] = bake(item, emitting, about["layer"], size, usual)[..., :1]
         file = folder / f"{about['objects'][0]}_{slots[0]}_{count}.npz"
         np.savez(file, **values)  # type: ignore[arg-type]
         _say(frame=file.name)

@@ -1,4 +1,4 @@
-"""The nodes of a `DbtfTexture`."""
+"""The shader of a `DbtfTexture`."""
 
 from ...core.base.axes import Axes
 from ...core.kinds.dbtf.texture import DbtfTexture
@@ -10,23 +10,18 @@ from ..lighting.directions import Maps
 from ..lighting.light import find_light
 from ..lighting.lit import Lit
 from ..sampling.atlas import AtlasNodes
+from ..sampling.decks import Controls, looped
 from ..sampling.inputs import Inputs, add_loop, add_time_shift
-from ..sampling.taps import deck_layers, fading, find_layers, played_layers
+from ..sampling.taps import played_layers
 from ..sampling.tiling import TilingNodes
-from .tiled import Controls, incoming_share
-from .timed import find_decks
+from .timed import timed
 
 
 def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Operand]:
     surface, appearance, texel = texture.surface, texture.appearance, inputs.texel
     light = find_light(graph, inputs, texture.unit, appearance.directions(SynthesisSettings())[0].tolist())
     if isinstance(surface, TimedTexture):
-        decks = find_decks(graph, surface, inputs)
-        atlas, noise, layers = decks.tiling.atlas, decks.fade.noise, []
-        weights = fading(graph, incoming_share(graph, decks.fade, texel, decks.progress), decks.fade.gain)
-        for time, weight, part in zip(decks.times, weights, decks.parts, strict=True):
-            found = find_layers(graph, decks.tiling, texel, time, inputs.seed, part, decks.shift)
-            layers += deck_layers(graph, decks.tiling, found, time, weight)
+        playing = timed(graph, surface, inputs)
     else:
         atlas = AtlasNodes(surface.atlas, texture.name, texture.fps)
         # A still needs no clock.
@@ -40,10 +35,10 @@ def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Opera
             Image(f"{texture.name} noise", surface.noise_image) if loop or (selects and not by_cell) else None
         )
         controls = Controls(inputs.seed, inputs.speed, shift, loop, None, noise)
-        tiling = TilingNodes(surface.tiling, atlas, texture.name)
-        layers = played_layers(graph, surface, tiling, texel, time, controls)
+        playing = looped(graph, surface, TilingNodes(surface.tiling, atlas, texture.name), time, controls)
+    atlas, layers = playing.tiling.atlas, played_layers(graph, playing, texel)
     (maps,) = Maps.of({"": (appearance, atlas.layout)}, texture.name)
-    lit = Lit(surface, atlas, maps, noise)
+    lit = Lit(surface, atlas, maps, playing.fade.noise)
     colour, alpha = lit.colour(graph, layers, texel, light)
     shader = lit.shader(graph, layers, texel, light)
     relief = raised(lit.height(graph, layers), appearance.depth or 0.0, texture, inputs)

@@ -1,7 +1,6 @@
-"""The nodes of a `MixTexture`: every part is drawn, and the map says which shows."""
+"""The shader of a `MixTexture`: every part is drawn, and the map says which shows."""
 
 from collections.abc import Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,12 +27,14 @@ from ..lighting.lit import Lit
 from ..sampling.atlas import AtlasNodes
 from ..sampling.clock import rounded
 from ..sampling.colour import to_linear
+from ..sampling.decks import Controls, looped, read_noise
 from ..sampling.inputs import Inputs, add_loop, add_time_shift, add_variation
+from ..sampling.picture import Drawn
 from ..sampling.tables import Tables
 from ..sampling.taps import Layer, played_layers
 from ..sampling.tiling import TilingNodes
 from .dbtf import raised
-from .tiled import Controls, Drawn, draw, outputs, read_noise
+from .tiled import draw, outputs
 
 # The labels of the image nodes that a change of map rewrites.
 DEPTHS, BORDER = "Depths", "Border Field"
@@ -57,9 +58,7 @@ class _Parts:
     controls: Controls
 
     def atlas(self, part: int) -> AtlasNodes:
-        atlas = copy(self.atlases[part])
-        atlas.label = f" {part + 1}"
-        return atlas
+        return self.atlases[part].labelled(f" {part + 1}")
 
     def _time(self, part: int) -> Value:
         rate = self.texture.pieces[part].fps / self.texture.fps
@@ -81,7 +80,9 @@ class _Parts:
         """Those of a multi-light part."""
         piece, atlas = self.texture.pieces[part], self.atlas(part)
         tiling = TilingNodes(piece.tiling, atlas, self.texture.name, atlas.label, self.tables)
-        return played_layers(self.graph, piece, tiling, texel, self._time(part), self.controls)
+        return played_layers(
+            self.graph, looped(self.graph, piece, tiling, self._time(part), self.controls), texel
+        )
 
 
 def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operand]:
@@ -130,6 +131,7 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
         _mixed(graph, [picture.colour for picture in pictures], shares) * shade,
         _mixed(graph, [picture.alpha for picture in pictures], shares) if texture.alpha else 1.0,
         _mixed(graph, [picture.slope for picture in pictures], shares),
+        {name: _mixed(graph, [each.channel(name) for each in pictures], shares) for name in texture.channels},
     )
     if texture.border:
         along = graph.combine(
@@ -137,7 +139,8 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
         )
         strip = replace(parts, controls=replace(controls, shift=None)).drawn(len(texture.parts), along)
         alpha = graph.mix(mixed.alpha, strip.alpha, where["border"]) if texture.alpha else 1.0
-        mixed = Drawn(graph.mix(mixed.colour, strip.colour, where["border"]), alpha, mixed.slope)
+        channels = {n: graph.mix(own, strip.channel(n), where["border"]) for n, own in mixed.channels.items()}
+        mixed = Drawn(graph.mix(mixed.colour, strip.colour, where["border"]), alpha, mixed.slope, channels)
     return outputs(graph, texture, inputs, mixed) | {"Shares": graph.combine(*shares)}
 
 

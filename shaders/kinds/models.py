@@ -1,4 +1,4 @@
-"""The nodes of a `ModelTexture`: the twin of `core.kinds.models.decoder.Decoder.picture`."""
+"""The shader of a `ModelTexture`: the twin of `core.kinds.models.decoder.Decoder.picture`."""
 
 import numpy as np
 

@@ -1,35 +1,23 @@
-"""The nodes of a `TimedTexture`: two decks, and a timeline that says what each shows."""
-
-from dataclasses import dataclass
+"""The shader of a `TimedTexture`: two decks, and a timeline that says what each shows."""
 
 import numpy as np
 
 from ...core.kinds.edits.timed import FEATHER, TimedTexture
 from ...core.kinds.edits.timeline import CLOCK, FULL, LENGTH, PLACES, SIDE, keyed
-from ..graph.builder import Graph, Operand, Outputs, Value, after
+from ..graph.builder import Graph, Operand, Outputs, Value
 from ..graph.terms import FLOAT, Image
 from ..sampling.atlas import AtlasNodes
 from ..sampling.clock import seeded_start
+from ..sampling.decks import Deck, Fade, Playing
 from ..sampling.inputs import Inputs, add_time_shift
+from ..sampling.picture import picture
 from ..sampling.playback import DECKS
 from ..sampling.tables import Tables
-from ..sampling.tiling import Shown, TilingNodes, chance_at
-from .tiled import Drawn, Fade, change_over, outputs
+from ..sampling.tiling import TilingNodes
+from .tiled import outputs
 
 
-@dataclass(frozen=True)
-class Decks:
-    """What the timeline shows now."""
-
-    tiling: TilingNodes
-    parts: list[Operand]
-    times: list[Value]
-    progress: Value
-    shift: Value | None
-    fade: Fade
-
-
-def find_decks(graph: Graph, texture: TimedTexture, inputs: Inputs) -> Decks:
+def timed(graph: Graph, texture: TimedTexture, inputs: Inputs) -> Playing:
     """Add the texture's own sockets, and read its timeline."""
     atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
@@ -47,31 +35,19 @@ def find_decks(graph: Graph, texture: TimedTexture, inputs: Inputs) -> Decks:
         state=state or -1.0,
     )
     tables = Tables([(tiling, atlas.layout) for tiling in texture.tilings], texture.name, chosen=True)
-    return Decks(
+    return Playing(
         TilingNodes(texture.tilings[0], atlas, texture.name, tables=tables),
-        [0 if texture.jumps else now[f"{deck}_part"] for deck in DECKS],
-        [now[f"{deck}_time"] for deck in DECKS],
-        now["progress"],
+        [Deck(now[f"{deck}_time"], 0 if texture.jumps else now[f"{deck}_part"]) for deck in DECKS],
+        inputs.seed,
         shift,
         Fade(Image(f"{texture.name} noise", texture.noise), texture.unit, FEATHER, texture.gain),
+        now["progress"],
     )
 
 
 def build(graph: Graph, texture: TimedTexture, inputs: Inputs) -> dict[str, Operand]:
-    decks = find_decks(graph, texture, inputs)
-    tiling, parts, shift = decks.tiling, decks.parts, decks.shift
-    chance = chance_at(graph, inputs.texel)
-
-    def deck(texel: Value, time: Value, part: Operand) -> Shown:
-        cover = tiling.cover(graph, texel, time, inputs.seed, part, shift)
-        return tiling.play(graph, cover, time, chance, texture.alpha, part)
-
-    first = deck(inputs.texel, decks.times[0], parts[0])
-    texel, later = (after(value, first.colour[0]) for value in (inputs.texel, decks.times[1]))
-    second = deck(texel, later, parts[1])
-    mean = graph.mix(tiling.tone(graph, parts[0])[0], tiling.tone(graph, parts[1])[0], 0.5)
-    both = change_over(graph, first, second, inputs.texel, chance, decks.progress, mean, decks.fade)
-    return outputs(graph, texture, inputs, Drawn.of(graph, tiling.atlas, both, chance))
+    drawn = picture(graph, timed(graph, texture, inputs), inputs.texel, texture.alpha)
+    return outputs(graph, texture, inputs, drawn)
 
 
 def _timeline(graph: Graph, texture: TimedTexture, time: Value, seed: Value, state: Value) -> Outputs:

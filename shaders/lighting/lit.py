@@ -11,9 +11,9 @@ from ...core.texture.basis import bank_steps
 from ...core.tiling.noise import WIDTHS
 from ..graph.builder import Graph, Operand, Outputs, Value, mix_shaders
 from ..graph.terms import Image
-from ..kinds.tiled import read_noise
 from ..sampling.atlas import AtlasNodes
 from ..sampling.colour import to_linear
+from ..sampling.decks import read_noise
 from ..sampling.taps import Layer, Taps, layer_sockets, layers_of, paired, read_bank
 from .appearance import Reader
 from .directions import Maps, Slots, channels, select, slot_sockets, slots_of

@@ -14,7 +14,7 @@ def amount(graph: Graph, name: str, description: str, default: float, unit: str 
     return graph.input(name, FLOAT, description, unit=unit, default=default, low=0)
 
 
-def picture(graph: Graph) -> Value:
+def colour_input(graph: Graph) -> Value:
     """The input for the texture's colour."""
     return graph.input("Color", COLOUR, "The texture's colour")
 

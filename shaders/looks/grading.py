@@ -2,7 +2,7 @@
 
 from ..graph.builder import Graph, Outputs, Value
 from ..graph.terms import FLOAT, VECTOR
-from .controls import picture
+from .controls import colour_input
 
 
 def placement(graph: Graph) -> Outputs:
@@ -25,7 +25,7 @@ def grading(graph: Graph) -> Outputs:
     def slider(name: str, text: str, low: float, default: float, high: float) -> Value:
         return graph.input(name, FLOAT, text, unit="FACTOR", default=default, low=low, high=high)
 
-    colour = picture(graph)
+    colour = colour_input(graph)
     hue = slider("Hue", "Shifts all colours round the colour wheel, by this share of a turn", -0.5, 0, 0.5)
     saturation = slider("Saturation", "How strong the colours are. 0 is grey, and 1 as filmed", 0, 1, 2)
     brightness = slider("Brightness", "How light the texture is. 1 is as filmed", 0, 1, 3)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..graph.builder import Graph, Outputs, Value, cut_out, mix_shaders, ramp
 from ..graph.terms import COLOUR, FLOAT, VECTOR
-from .controls import amount, lightness, picture, share
+from .controls import amount, colour_input, lightness, share
 from .relief import relief
 
 
@@ -102,7 +102,7 @@ def _edges(graph: Graph) -> Value:
 
 
 def _leaves(graph: Graph) -> Outputs:
-    colour, alpha = picture(graph), _alpha(graph)
+    colour, alpha = colour_input(graph), _alpha(graph)
     roughness = share(graph, "Roughness", "How matt the leaves are", 0.7)
     normal = graph.input("Normal", VECTOR, "The estimated normal", hidden=True)
     through = share(graph, "Translucency", "How much light shines through from behind", 0.35)
@@ -113,7 +113,7 @@ def _leaves(graph: Graph) -> Outputs:
 
 
 def _flames(graph: Graph) -> Outputs:
-    colour, alpha = picture(graph), _alpha(graph)
+    colour, alpha = colour_input(graph), _alpha(graph)
     strength = amount(graph, "Strength", "How brightly the flames glow", 2.0)
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
     opacity = share(graph, "Opacity", "How much the brightest flames hide what is behind them", 0.9)
@@ -160,7 +160,7 @@ def _deepened(graph: Graph, colour: Value) -> Value:
 
 
 def _plume(graph: Graph) -> Outputs:
-    colour, alpha = picture(graph), _alpha(graph)
+    colour, alpha = colour_input(graph), _alpha(graph)
     tint = graph.input("Tint", COLOUR, "The smoke's own colour", default=(0.8, 0.8, 0.8))
     density = amount(graph, "Density", "How thick the smoke is", 1.2)
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
@@ -176,7 +176,7 @@ def clouds(graph: Graph, colour: Value, haze: tuple[float, ...]) -> Value:
     """A World's shader, which fades to the colour `haze` at the horizon."""
 
     def build(inner: Graph) -> Outputs:
-        seen = picture(inner)
+        seen = colour_input(inner)
         strength = amount(inner, "Strength", "How brightly the sky lights the scene", 1.0)
         horizon = inner.input("Horizon", COLOUR, "The colour at and below the horizon")
         height = share(inner, "Haze", "How far up the sky the horizon's colour reaches", 0.25)

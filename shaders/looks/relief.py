@@ -5,14 +5,14 @@ A tiled group gives its own Slope. Any other's comes from a Bump node, which run
 
 from ..graph.builder import Graph, Operand, Outputs, Value
 from ..graph.terms import VECTOR
-from .controls import amount, lightness, picture, share
+from .controls import amount, colour_input, lightness, share
 
 
 def relief(colour: Value, slope: Value | None, depth: float, roughness: float, variation: float) -> Outputs:
     """Height, Normal and Roughness. `depth` is the height of white above black, in metres."""
 
     def build(inner: Graph) -> Outputs:
-        height = lightness(picture(inner))
+        height = lightness(colour_input(inner))
         deep = amount(inner, "Depth", "How far white stands above black. An estimate", 0.01, "DISTANCE")
         rough = share(inner, "Roughness", "The roughness of mid grey", 0.5)
         varied = share(inner, "Variation", "How much rougher the dark parts are. An estimate", 0.3)

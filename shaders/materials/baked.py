@@ -53,7 +53,7 @@ def baked_material(
         user.use_cyclic = user.use_auto_refresh = form != "frame"
         if name == "normal":
             inputs["Normal"] = graph.one("ShaderNodeNormalMap", {"Color": colour}, uv_map=part["layer"])
-        else:
+        elif name in _SOCKETS:  # A channel's image is left for the artist to link.
             inputs[_SOCKETS[name]] = colour
         if name == "color" and part["alpha"] and "alpha" not in part["maps"]:
             inputs["Alpha"] = alpha

@@ -6,6 +6,7 @@ because the image wraps.
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass
 
 from ...core.image.colour import LUMA
@@ -28,15 +29,23 @@ class Moment:
 
 
 class AtlasNodes:
-    """One atlas in a node group. `label` tells several apart."""
+    """One atlas in a graph. `label` tells several apart."""
 
-    def __init__(self, atlas: Atlas, name: str, fps: float, label: str = "") -> None:
+    def __init__(self, atlas: Atlas, name: str, fps: float, label: str = "", stem: str = "atlas") -> None:
         self.layout: Layout = atlas.layout
         self.fps, self.label, self.sampling = fps, label, atlas.sampling
         rate = fps if self.layout.sequence else None
-        self.image = Image(f"{name} atlas{label}", files=tuple(atlas.paths), fps=rate)
+        self.image = Image(f"{name} {stem}{label}", files=tuple(atlas.paths), fps=rate)
         self.texel = (1 / self.layout.size[0], -1 / self.layout.size[1])
         """The size of one pixel, x right and y down."""
+        self.channels, self._stem = atlas.channels, stem
+        self.of_channels = atlas.channels and AtlasNodes(atlas.channels.atlas, name, fps, label, "channels")
+
+    def labelled(self, label: str) -> AtlasNodes:
+        """The same images, for another part that reads them."""
+        other = copy(self)
+        other.label, other.of_channels = label, self.of_channels and self.of_channels.labelled(label)
+        return other
 
     def time(self, graph: Graph, speed: Value, offset: Value) -> Value:
         """The time in frames. Blender, not the shader, picks a sequence's file, so sockets cannot move it."""
@@ -74,7 +83,7 @@ class AtlasNodes:
             (a, alpha_a), (b, alpha_b) = (inner.lookup(self.image, at + page) for page in (first, second))
             return {"color": inner.mix(a, b, share), "alpha": inner.mix(alpha_a, alpha_b, share)}
 
-        found = graph.call(f"Read Atlas{self.label}", build, at=at, **vars(moment))
+        found = graph.call(f"Read {self._stem.title()}{self.label}", build, at=at, **vars(moment))
         return found["color"], found["alpha"]
 
     def slope(self, graph: Graph, at: Value, chance: Value) -> Value:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -48,35 +48,42 @@ def showing(
     return results
 
 
-def playlist_image(playlist: Playlist, name: str) -> Image:
-    """The table of pages and starts."""
-    table = np.zeros((LONGEST, 3), np.float32)
-    table[: len(playlist.pages), :2] = np.column_stack([playlist.pages, playlist.starts])
-    return Image(name, table.reshape(SIDE, SIDE, 3))
+@dataclass(frozen=True)
+class Listed:
+    """A playlist, and its table of pages and starts."""
 
+    playlist: Playlist
+    image: Image
+    inputs: Outputs
+    """The Seed, the Loop in frames, and whether the stored loop is shown plain."""
 
-def listed_moment(
-    playlist: Playlist, image: Image, atlas: AtlasNodes, seed: Value, loop: Value, plain: Value
-) -> Callable[[Graph, Value], Moment]:
-    """Gives the pages around a time, in the playlist's order."""
-    count, length = len(playlist.pages), atlas.layout.frames
+    @classmethod
+    def of(cls, playlist: Playlist, name: str, inputs: Outputs) -> Listed:
+        table = np.zeros((LONGEST, 3), np.float32)
+        table[: len(playlist.pages), :2] = np.column_stack([playlist.pages, playlist.starts])
+        return cls(playlist, Image(name, table.reshape(SIDE, SIDE, 3)), inputs)
 
-    def entry(graph: Graph, step: Value) -> Value:
-        step = (step // count).mad(-count, step)
-        row = step // SIDE
-        at = graph.combine(row.mad(-SIDE, step), row).mad((1 / SIDE, -1 / SIDE), (0.5 / SIDE, -0.5 / SIDE))
-        return graph.lookup(image, at, "Closest")[0]
+    def moment(self, atlas: AtlasNodes, given: Outputs, graph: Graph, time: Value) -> Moment:
+        """The pages around a time, in the playlist's order. `given` holds `inputs`, as `graph` has them."""
+        count, length = len(self.playlist.pages), atlas.layout.frames
 
-    def build(graph: Graph, time: Value, seed: Value, loop: Value, plain: Value) -> Outputs:
-        closing = entry(graph, (loop / atlas.sampling.stride + 0.5).floor())[1]
-        start = graph.mix(seeded_start(seed, count), closing, loop.op("GREATER_THAN", 0))
-        *steps, share = frames_around(time)
-        results = {"share": share}
-        for name, step in zip(("first", "second"), steps, strict=True):
-            page = entry(graph, start + step)[0]
-            results[name] = atlas.page(graph.mix(page, step, plain), page // length * (1 - plain))
-        return results
+        def entry(graph: Graph, step: Value) -> Value:
+            step = (step // count).mad(-count, step)
+            row = step // SIDE
+            at = graph.combine(row.mad(-SIDE, step), row).mad(
+                (1 / SIDE, -1 / SIDE), (0.5 / SIDE, -0.5 / SIDE)
+            )
+            return graph.lookup(self.image, at, "Closest")[0]
 
-    return lambda graph, time: Moment(
-        **graph.call(f"Playlist{atlas.label}", build, time=time, seed=seed, loop=loop, plain=plain)
-    )
+        def build(graph: Graph, time: Value, seed: Value, loop: Value, plain: Value) -> Outputs:
+            closing = entry(graph, (loop / atlas.sampling.stride + 0.5).floor())[1]
+            start = graph.mix(seeded_start(seed, count), closing, loop.op("GREATER_THAN", 0))
+            *steps, share = frames_around(time)
+            results = {"share": share}
+            for name, step in zip(("first", "second"), steps, strict=True):
+                page = entry(graph, start + step)[0]
+                results[name] = atlas.page(graph.mix(page, step, plain), page // length * (1 - plain))
+            return results
+
+        inputs = {name: given[name] for name in self.inputs}
+        return Moment(**graph.call(f"Playlist{atlas.label}", build, time=time, **inputs))

@@ -8,14 +8,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
 
-from ...core.kinds.tiled.texture import ToroidTexture
-from ...core.tiling.playback import SEED_LEAP
 from ..graph.builder import Graph, Operand, Outputs, Value
-from ..kinds.tiled import Controls, Fade, incoming_share
 from .atlas import AtlasNodes, Moment
-from .clock import rounded
-from .playback import DECKS, showing
-from .tiling import TilingNodes
+from .decks import Deck, Playing, incoming_share
 
 # Where four cells weigh alike, no pair has a lead. Their contrast is raised by no more than this.
 MOST_BOOST = 4.0
@@ -157,26 +152,36 @@ def _squares(values: Sequence[Value]) -> Value:
     return reduce(lambda total, value: value.mad(value, total), values[1:], values[0] * values[0])
 
 
-def find_layers(
-    graph: Graph,
-    tiling: TilingNodes,
-    texel: Value,
-    time: Value,
-    seed: Value,
-    part: Operand = 0,
-    shift: Value | None = None,
-    corner: Operand = (0.0, 0.0),
-) -> Outputs:
-    """For `deck_layers`: each layer's place, weight and cell, and the frames that Time Shift adds."""
-    chosen = isinstance(part, Value)
+def played_layers(graph: Graph, playing: Playing, texel: Value) -> list[Layer]:
+    """The layers of every deck: the twin of `picture`, for pages that are stored in full and in their
+    order."""
+    fades: Sequence[Operand] = (1.0,)
+    if playing.progress:
+        fades = fading(graph, incoming_share(graph, playing.fade, texel, playing.progress), playing.fade.gain)
+    atlas, layers, found = playing.tiling.atlas, [], None
+    for deck, fade in zip(playing.decks, fades, strict=True):
+        found = found if found and playing.one_cover else _find_layers(graph, playing, deck, texel)
+        time = deck.time + found.get("late", 0)
+        moments = [atlas.moment(graph, time + drift) for drift in deck.drifts.values()]
+        moments = moments or [atlas.moment(graph, time)] * 4
+        layers += [
+            Layer(found[f"at_{n}"], found[f"weight_{n}"], fade, moments[column + 2 * row], found[f"cell_{n}"])
+            for n, (column, row) in enumerate(playing.tiling.parities)
+        ]
+    return layers
 
-    def build(inner: Graph, texel: Value, time: Value, seed: Value, corner: Value, **given: Value) -> Outputs:
-        number: Operand = given.get("part", part)
-        cells = tiling.cells(inner, texel, seed, number, corner)
-        seams, gain = tiling.weights(inner, cells, time, number), tiling.tone(inner, number)[1]
+
+def _find_layers(graph: Graph, playing: Playing, deck: Deck, texel: Value) -> Outputs:
+    """Each layer's place, weight and cell, and the frames that Time Shift adds."""
+    tiling = playing.tiling
+
+    def build(inner: Graph, texel: Value, time: Value, turn: Value, seed: Value, **given: Value) -> Outputs:
+        part, (seed, corner) = given.get("part", deck.part), playing.placed(inner, time, turn, seed)
+        cells = tiling.cells(inner, texel, seed, part, corner)
+        seams, gain = tiling.weights(inner, cells, time, part), tiling.tone(inner, part)[1]
         rows = fading(inner, seams.down, gain) if seams.down else [inner.constant(1)]
         columns = {row: fading(inner, share, gain) for row, share in seams.across.items()}
-        found = {"late": tiling.shifted(inner, cells, number, given["shift"])} if shift else {}
+        found = {"late": tiling.shifted(inner, cells, part, given["shift"])} if playing.shift else {}
         for layer, ((column, row), at) in enumerate(cells.at.items()):
             weight = rows[row] * columns[row][column] if columns else rows[row]
             found |= {
@@ -186,52 +191,4 @@ def find_layers(
             }
         return found
 
-    inputs = ({"shift": shift} if shift else {}) | ({"part": part} if chosen else {})
-    label = f"Find Layers{tiling.label}"
-    return graph.call(label, build, texel=texel, time=time, seed=seed, corner=corner, **inputs)
-
-
-def deck_layers(
-    graph: Graph,
-    tiling: TilingNodes,
-    found: Outputs,
-    time: Value,
-    fade: Operand = 1.0,
-    drifts: Sequence[Value] = (),
-) -> list[Layer]:
-    """The layers of one deck, from what `find_layers` found: the twin of `TilingNodes.play`."""
-    atlas, time = tiling.atlas, time + found.get("late", 0)
-    moments = [atlas.moment(graph, time + drift) for drift in drifts] or [atlas.moment(graph, time)] * 4
-    return [
-        Layer(found[f"at_{n}"], found[f"weight_{n}"], fade, moments[column + 2 * row], found[f"cell_{n}"])
-        for n, (column, row) in enumerate(tiling.parities)
-    ]
-
-
-def played_layers(
-    graph: Graph, texture: ToroidTexture, tiling: TilingNodes, texel: Value, time: Value, controls: Controls
-) -> list[Layer]:
-    """The layers of both decks: the twin of `ToroidTexture.painter`, for pages that are stored in full."""
-    seed, part, shift, playback = controls.seed, tiling.number, controls.shift, texture.played
-    if not (controls.loop and texture.has_loop_control):
-        return deck_layers(graph, tiling, find_layers(graph, tiling, texel, time, seed, part, shift), time)
-
-    def playing(inner: Graph, time: Value, seconds: Value, speed: Value) -> Outputs:
-        return showing(
-            inner, playback, texture.frames, False, time, rounded(seconds * abs(speed) * texture.fps)
-        )
-
-    now = graph.call(
-        f"Playing{tiling.label}", playing, time=time, seconds=controls.loop, speed=controls.speed
-    )
-    drifts = [value for name, value in now.items() if name.startswith("drift")]
-    fade = Fade(controls.noise, texture.unit, playback.feather, texture.change_gain)
-    weights = fading(graph, incoming_share(graph, fade, texel, now["progress"]), fade.gain)
-    layers, found = [], None
-    for deck, weight in zip(DECKS, weights, strict=True):
-        turn, own = now[f"{deck}_turn"], now[f"{deck}_time"]
-        if not found or playback.rearranges or not texture.tiling.seams.held:
-            leaps = turn.mad(SEED_LEAP, seed), turn * texture.lattice_leap
-            found = find_layers(graph, tiling, texel, own, leaps[0], part, shift, leaps[1])
-        layers += deck_layers(graph, tiling, found, own, weight, drifts)
-    return layers
+    return graph.call(f"Find Layers{tiling.label}", build, texel=texel, **playing.inputs(deck))

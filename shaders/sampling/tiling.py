@@ -84,16 +84,20 @@ class Shown:
     alpha: Operand
     spot: Value
     """Where in the atlas this sample takes its slope."""
+    channels: Value | None = None
+    """One in each component."""
 
     def sockets(self) -> Outputs:
         """As the outputs of a group. An opaque picture has no alpha."""
-        found = {"color": self.colour, "spot": self.spot}
+        found = {"color": self.colour, "spot": self.spot} | (
+            {"channels": self.channels} if self.channels else {}
+        )
         return found | {"alpha": self.alpha} if isinstance(self.alpha, Value) else found
 
     @classmethod
     def of(cls, sockets: Outputs) -> "Shown":
         """Undo `sockets`."""
-        return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["spot"])
+        return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["spot"], sockets.get("channels"))
 
 
 def chance_at(graph: Graph, texel: Value) -> Value:
@@ -292,17 +296,17 @@ class TilingNodes:
         weights: Weights,
         mean: Operand | None,
         gain: Operand | None = None,
+        colour: bool = True,
     ) -> Value:
         """The layers' values joined along the seams. With a `mean` colour, contrast about it is restored."""
         given = {} if gain is None else {"gain": gain}
-        build = restoring_mix(None if given else self.tiling.gain, self.tiling.bend)
+        build = restoring_mix(None if given else self.tiling.gain, self.tiling.bend if colour else ())
+        label = f"{'Join' if colour else 'Join Channels'}{self.label}"
 
         def two(even: Value, odd: Value, share: Value) -> Value:
             if mean is None or not (given or self.tiling.gain or any(self.tiling.bend)):
                 return graph.mix(even, odd, share)
-            return graph.call(
-                f"Join{self.label}", build, even=even, odd=odd, share=share, mean=mean, **given
-            )["color"]
+            return graph.call(label, build, even=even, odd=odd, share=share, mean=mean, **given)["color"]
 
         across = weights.across
         rows = [two(values[0, r], values[1, r], across[r]) if across else values[0, r] for r in self.rows]
@@ -388,10 +392,17 @@ class TilingNodes:
         read = {parity: self.atlas.read(graph, at, moments[parity]) for parity, at in cover.at.items()}
         colours, alphas = (dict(zip(read, half, strict=True)) for half in zip(*read.values(), strict=True))
         mean, gain = self.tone(graph, part)
+        own_gain, channels = gain if isinstance(part, Value) else None, None
+        if self.atlas.channels and (stored := self.atlas.of_channels):
+            planes = {parity: stored.read(graph, at, moments[parity])[0] for parity, at in cover.at.items()}
+            channels = self.join(
+                graph, planes, cover.weights, self.atlas.channels.means, own_gain, colour=False
+            )
         return Shown(
-            self.join(graph, colours, cover.weights, mean, gain if isinstance(part, Value) else None),
+            self.join(graph, colours, cover.weights, mean, own_gain),
             self.join(graph, alphas, cover.weights, None) if alpha else 1.0,
             self._spot(graph, cover, moments, chance),
+            channels,
         )
 
 

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 
 import bpy
 
+from ...core.texture.channels import CHANNELS
 from ..backends.nodes import node_group
 
 if TYPE_CHECKING:
     from ...core.texture.texture import Texture
 
-REVISION = 2
+REVISION = 3
 """Stored in each group, so that a later release can tell which nodes it holds."""
 
 
@@ -26,6 +27,8 @@ def build_group(texture: Texture) -> bpy.types.NodeTree:
     tree.color_tag = "TEXTURE"
     tree.description = "An endless, seamless moving texture"
     tree.interface.items_tree["Alpha"].default_value = 1.0
+    for name in texture.channels:
+        tree.interface.items_tree[name.title()].description = CHANNELS[name].description
     return tree
 
 

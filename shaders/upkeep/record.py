@@ -35,7 +35,7 @@ def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.t
         tree,
         **{
             name: getattr(texture, name)
-            for name in ("size", "unit", "frames", "fps", "axes", "alpha", "loops")
+            for name in ("size", "unit", "frames", "fps", "axes", "alpha", "loops", "channels")
         },
         **{
             name: described[name]

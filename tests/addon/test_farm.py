@@ -7,7 +7,7 @@ import sys
 import pytest
 from addon_support import rendered, top_view
 from dynatile.core.jobs.analysis import analyze_file
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import read_raw
 
 # Version 1 reads the file by itself. Version 2, for Blender 5.1 and later, runs inside Blender.
@@ -50,7 +50,7 @@ def test_both_layouts_render_the_same_from_a_pack(addon, small_clip, small_textu
     tracer = pytest.importorskip("blender_asset_tracer")
     project = tmp_path / "project"
     shutil.copytree(small_texture, project / "flipbook")
-    analyze_file(small_clip, project / "sequence", ToroidSettings(patches=2, layout="sequence"))
+    analyze_file(small_clip, project / "sequence", TiledSettings(patches=2, layout="sequence"))
     top_view(addon, width=4.0)
     addon.ops.wm.save_as_mainfile(filepath=str(project / "shot.blend"))
     addon.ops.object.delete()

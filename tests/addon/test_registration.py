@@ -6,7 +6,7 @@ from pathlib import Path
 
 import dynatile
 from dynatile.operators.base.scene import places
-from dynatile.operators.base.writable import despite_previews
+from dynatile.operators.base.scene.writable import despite_previews
 
 
 def ours(bpy):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from addon_support import rendered, top_view
 from dynatile.core.jobs.analysis import analyze_file
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
@@ -61,7 +61,7 @@ def flame(tmp_path_factory):
     frames = np.zeros((1, 32, 16, 3), np.uint8)
     frames[:, :, 8:] = (250, 140, 20)
     write_clip(Clip.from_array(frames), folder / "flame.png")
-    settings = PrepareSettings(crop=(0, 0, 16, 32)), ToroidSettings(axes="t")
+    settings = PrepareSettings(crop=(0, 0, 16, 32)), TiledSettings(axes="t")
     return analyze_file(folder / "flame.png", folder / "flame", *settings).folder
 
 
@@ -175,7 +175,7 @@ def test_a_band_keeps_its_proportions_on_a_curve_and_on_a_long_card(addon, small
         fit = with_role(material.node_tree, "placement")[0].inputs["Vector"].links[0].from_node
         return tuple(fit.inputs["Scale"].default_value)[:2]
 
-    folder = analyze_file(small_clip, tmp_path / "band", ToroidSettings(patches=2, axes=axes)).folder
+    folder = analyze_file(small_clip, tmp_path / "band", TiledSettings(patches=2, axes=axes)).folder
     addon.ops.curve.primitive_bezier_curve_add()
     curve = addon.context.object.data
     curve.splines.clear()

@@ -10,8 +10,8 @@ import pytest
 from dynatile.cli.main import build_parser
 from dynatile.core.base.errors import DynatileError
 from dynatile.core.base.message import Message, control, fix, flag, tool
-from dynatile.operators.base.labels import in_panel_words, named
-from dynatile.operators.base.properties import property_name
+from dynatile.operators.base.options.labels import in_panel_words, named
+from dynatile.operators.base.options.properties import property_name
 
 ROOT = Path(dynatile.__file__).parent
 

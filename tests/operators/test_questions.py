@@ -1,7 +1,7 @@
 """The analysis dialog shows only what applies."""
 
 import pytest
-from dynatile.operators.base.questions import OPTIONS, idle_options
+from dynatile.operators.base.footage.questions import OPTIONS, idle_options
 
 OF_MODELS = {"components", "merge", "colour", "pyramid", "speed", "intensity"}
 ALWAYS = {"upright", "source_mask"}

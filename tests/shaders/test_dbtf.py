@@ -14,8 +14,8 @@ from dynatile.core.jobs.edits import mix_files, states_file
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
 from dynatile.core.kinds.edits.settings import MixSettings
 from dynatile.core.kinds.store import save_texture
-from dynatile.core.kinds.tiled.analysis import analyze_toroid
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.analysis import analyze_tiled
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import read_image, write_image
 from dynatile.core.prepare import PrepareSettings
 from dynatile.core.texture.texture import SynthesisSettings
@@ -357,7 +357,7 @@ def test_the_surface_shows_the_picture_while_time_changes_over(swaying):
 @pytest.mark.parametrize("kind", ["mix", "states"])
 def test_mixes_and_states_match_synthesize_and_fit_the_stack(bpy, swaying, tmp_path, kind):
     if kind == "mix":
-        plain = analyze_toroid(swaying.surface.footage(), Axes.XYT, ToroidSettings(patches=3))
+        plain = analyze_tiled(swaying.surface.footage(), Axes.XYT, TiledSettings(patches=3))
         parts = [swaying.folder, save_texture(plain, tmp_path / "plain").folder]
         texture = mix_files(parts, tmp_path / "mix", MixSettings(regions=0.5, match="primary"))
         time = int(swaying.surface.playback.turn) - 3
@@ -365,7 +365,7 @@ def test_mixes_and_states_match_synthesize_and_fit_the_stack(bpy, swaying, tmp_p
         tables = (f"[[state]]\nname='{a}'\nclip='{swaying.folder}'\nnext='{b}'\n" for a, b in ("ab", "ba"))
         (tmp_path / "s.toml").write_text("".join(tables))
         texture = states_file(
-            tmp_path / "s.toml", tmp_path / "s", PrepareSettings(), ToroidSettings(patches=3)
+            tmp_path / "s.toml", tmp_path / "s", PrepareSettings(), TiledSettings(patches=3)
         )
         time = 18
     scene, sun, material = lit_scene(texture)

@@ -10,7 +10,7 @@ from dynatile.core.kinds.edits.combine import mix
 from dynatile.core.kinds.edits.editing import edit
 from dynatile.core.kinds.edits.settings import EditSettings, MixSettings
 from dynatile.core.kinds.store import save_texture
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import write_clip, write_image
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
@@ -245,7 +245,7 @@ def edited(folder, water):
     }
     stored = {name: save_texture(texture, folder / f"{name}_texture") for name, texture in textures.items()}
     states = states_file(
-        write_states(folder), folder / "states_texture", PrepareSettings(), ToroidSettings("xyt", 3)
+        write_states(folder), folder / "states_texture", PrepareSettings(), TiledSettings("xyt", 3)
     )
     return stored | {"states": states}
 

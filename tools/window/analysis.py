@@ -105,7 +105,7 @@ def fixes() -> Steps:
     yield from press("ESC")
     yield from see(SIDEBAR, "Nothing was made", "notes.mp4")
     yield from invoke("dismiss")
-    assert not ours("operators.base.failure").last
+    assert not ours("operators.base.classes.failure").last
     print("ok: a failure stays in the panel, and its button mends it")
 
 

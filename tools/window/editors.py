@@ -24,7 +24,7 @@ from .scene import FOLDER, add_plane, facts, material, select, small, stored
 # For an object of the session, words that each of these panels shows, with or without `sidebar_`.
 _PANELS = {
     "Pond": {
-        "material": "Stagger",
+        "material": "Variation",
         "preset": "Roughness",
         "mapping": "Rotation",
         "colour": "Saturation",

@@ -38,6 +38,6 @@ def session(archive: str) -> Steps:
     yield from lifetime.cancel_and_import()
     yield from lifetime.undo_and_reopen()
     # Once Cycles has drawn a material's icon, a timer may be unable to change anything.
-    step, steps = ours("operators.base.writable").writable(next), _tour()
+    step, steps = ours("operators.base.scene.writable").writable(next), _tour()
     while (pause := step(steps, None)) is not None:
         yield pause

@@ -15,7 +15,7 @@ from ...base.errors import DynatileError
 from ...base.limits import check_size, need_memory
 from ...base.message import control
 from ...base.parallel import parallel_map
-from ...base.report import note, track
+from ...base.report import note, track, unheard
 from ...files.output import PathLike, check_output, staged_file, staged_folder
 from ...media import write_clip, write_image, write_raw
 from ...media.clip import Clip
@@ -43,6 +43,10 @@ def export_texture(texture: Texture, path: PathLike, form: str | None, settings:
     if size:
         check_size(control("size"), *size)
     whole, scroll = looping_tile(texture, size, settings.seed, settings.travel)
+    with unheard():
+        carried = {
+            n: looping_tile(texture, size, settings.seed, settings.travel, n)[0] for n in texture.channels
+        }
     size = size or (whole.width, whole.height)
     if settings.frames:
         whole = retimed(whole, settings.frames)
@@ -55,7 +59,10 @@ def export_texture(texture: Texture, path: PathLike, form: str | None, settings:
         size = (size[0] + size[0] % 2, size[1] + size[1] % 2)
     tile = resized(whole, grid.frame if grid else size, texture.axes)
     unit = (texture.unit * tile.width / whole.width, texture.unit * tile.height / whole.height)
-    maps = chosen_maps(tile, texture.axes, unit, settings)
+    for name, own in carried.items():
+        own = retimed(own, settings.frames) if settings.frames else own
+        carried[name] = resized(own, (tile.width, tile.height), texture.axes)
+    maps = chosen_maps(tile, texture.axes, unit, settings, carried)
     record = {
         "frames": len(tile),
         "fps": tile.fps,
@@ -181,12 +188,12 @@ def _write_videos(tile: Clip, maps: dict[str, Map], record: Record, path: Path, 
 def _map_clip(tile: Clip, one: Map) -> Clip:
     """A map's frames in RGB, which is all that video holds."""
 
-    def draw(pair: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
-        picture = one.stored(*pair, exr=False)
+    def draw(step: tuple[int, np.ndarray, np.ndarray]) -> np.ndarray:
+        picture = one.stored(*step, exr=False)
         return picture.repeat(3 // picture.shape[2], 2)
 
     def read(start: int, stop: int) -> Iterator[np.ndarray]:
-        return parallel_map(draw, (pair for time, pair in enumerate(with_next(tile)) if start <= time < stop))
+        return parallel_map(draw, (step for step in with_next(tile) if start <= step[0] < stop))
 
     return replace(tile, read=read, channels=3, dtype=np.dtype(one.depth))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.parallel import parallel_map
-from ...image.colour import from_float, grey, to_float, to_linear
+from ...image.colour import from_float, grey, lightness, to_float
 from ...image.flow import flow
 from ...media.clip import Clip
 from ..settings import ExportSettings
@@ -33,15 +33,17 @@ class Map:
     entries: dict[str, Any] = field(default_factory=dict)
     """What a reader must know, for the sidecar."""
 
-    def stored(self, now: np.ndarray, then: np.ndarray, exr: bool) -> np.ndarray:
-        values = self.draw(now, then)
+    source: Clip | None = None
+    """The tile that it is drawn from, if that is not the colour's."""
+
+    def stored(self, time: int, now: np.ndarray, then: np.ndarray, exr: bool) -> np.ndarray:
+        values = self.draw(self.source.frame(time) if self.source else now, then)
         return values.astype(np.float16) if exr else from_float(values, self.depth)
 
 
 def height_of(frame: np.ndarray) -> np.ndarray:
-    """[row, column, 1]: the twin of `shaders.controls.lightness`."""
-    light = to_linear(to_float(frame[..., :3])) @ np.array([[0.2126], [0.7152], [0.0722]], np.float32)
-    return light.clip(0, 1) ** np.float32(1 / 2.2)
+    """[row, column, 1]."""
+    return lightness(frame)[..., None]
 
 
 def normal_of(frame: np.ndarray, axes: Axes, depth: tuple[float, float], green_up: bool) -> np.ndarray:
@@ -91,32 +93,38 @@ def _motion_map(tile: Clip, axes: Axes) -> Map:
 
 
 def chosen_maps(
-    tile: Clip, axes: Axes, unit: tuple[float, float], settings: ExportSettings
+    tile: Clip, axes: Axes, unit: tuple[float, float], settings: ExportSettings, carried: dict[str, Clip]
 ) -> dict[str, Map]:
-    """The maps that are asked for, by name. `unit` is the footage's width in the tile's pixels, as (x, y)."""
+    """The maps that are asked for, by name. `unit` is the footage's width in the tile's pixels, as (x, y).
+
+    The texture's own channels are always among them. `carried` holds the tile that carries each.
+    """
     maps = {}
     if settings.normal != "none":
         depth, green_up = (DEPTH * unit[0], DEPTH * unit[1]), settings.normal == "opengl"
         entries = {"normal_format": settings.normal}
         maps["normal"] = Map(lambda now, _: normal_of(now, axes, depth, green_up), np.uint8, entries)
-    if settings.height:
+    if settings.height or "height" in carried:
         entries_of_height = {"height_scale": round(DEPTH * unit[0] / tile.width, 6)}
         maps["height"] = Map(lambda now, _: height_of(now), np.uint16, entries_of_height)
     if settings.roughness:
         maps["roughness"] = Map(lambda now, _: ROUGHNESS + VARIATION * (0.5 - height_of(now)), np.uint8)
     if settings.motion:
         maps["motion"] = _motion_map(tile, axes)
+    for name, source in carried.items():
+        known = maps[name].entries if name in maps else {}
+        maps[name] = Map(lambda now, _: to_float(now[..., 3:]).clip(0, 1), np.uint16, known, source)
     return maps
 
 
-def with_next(tile: Clip) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Each frame and the one after it, round the loop."""
+def with_next(tile: Clip) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """Each time, its frame and the one after it, round the loop."""
     frames = iter(tile)
     first = now = next(frames)
-    for then in frames:
-        yield now, then
+    for time, then in enumerate(frames):
+        yield time, now, then
         now = then
-    yield now, first
+    yield len(tile) - 1, now, first
 
 
 def drawn_maps(
@@ -124,5 +132,5 @@ def drawn_maps(
 ) -> Iterator[tuple[np.ndarray, dict[str, np.ndarray]]]:
     """Each frame, with its maps as they are stored."""
     return parallel_map(
-        lambda pair: (pair[0], {name: one.stored(*pair, exr) for name, one in maps.items()}), with_next(tile)
+        lambda step: (step[1], {name: one.stored(*step, exr) for name, one in maps.items()}), with_next(tile)
     )

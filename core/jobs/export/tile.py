@@ -12,7 +12,7 @@ from ...base.message import control, fix
 from ...base.report import note
 from ...image.blend import blend
 from ...image.colour import from_float, to_float
-from ...kinds.tiled.texture import ToroidTexture, footage_lattice
+from ...kinds.tiled.texture import TiledTexture, footage_lattice
 from ...media.clip import Clip
 from ...texture.texture import Size, SynthesisSettings, Texture
 from ...tiling.compose import cell_pictures, compose
@@ -29,12 +29,16 @@ TWIN, SAME_PATCH = 0.5, 10.0
 
 
 def looping_tile(
-    texture: Texture, size: Size | None = None, seed: int = 0, travel: bool = True
+    texture: Texture, size: Size | None = None, seed: int = 0, travel: bool = True, channel: str = ""
 ) -> tuple[Clip, tuple[float, float]]:
-    """A tile of about `size` at the source's pixel scale, and the travel left out of it in tiles a second."""
-    wanted = size or texture.size
-    if type(texture) is not ToroidTexture:
-        return _cut_tile(texture, wanted, seed), (0.0, 0.0)
+    """A tile of about `size` at the source's pixel scale, and the travel left out of it in tiles a second.
+
+    With a `channel`, the tile is that of the texture `carrying` it.
+    """
+    wanted, planes = size or texture.size, 3 if channel else 4
+    texture = texture.carrying(channel) if channel else texture
+    if type(texture) is not TiledTexture:
+        return _cut_tile(texture, wanted, seed, planes), (0.0, 0.0)
     tiling, lattice = texture.tiling, footage_lattice(texture.tiling, texture.atlas)
     columns, rows = (
         # With no size given, the tile covers the footage, which holds every patch.
@@ -95,12 +99,12 @@ def _block(tiling: Tiling, columns: int, rows: int, seed: int) -> np.ndarray:
     return usable[cells].astype(np.uint16)
 
 
-def _cut_tile(texture: Texture, wanted: Size, seed: int) -> Clip:
+def _cut_tile(texture: Texture, wanted: Size, seed: int, planes: int) -> Clip:
     """The tile of any kind of texture: a picture of it, cut to meet itself as a single patch."""
     tiles = [axis in texture.axes for axis in "xy"]
     width, height = (side if t else own for t, side, own in zip(tiles, wanted, texture.size, strict=True))
     lattice = Lattice((width, height), (2 * (width // 8) * tiles[0], 2 * (height // 8) * tiles[1]))
-    clip = texture.synthesize(SynthesisSettings(size=lattice.patch, seed=seed))
+    clip = texture.drawn(texture.completed(SynthesisSettings(size=lattice.patch, seed=seed)), planes)
     if not any(lattice.overlap):
         return clip
     needed = len(clip) * clip.width * clip.height * clip.channels * clip.dtype.itemsize
@@ -110,7 +114,12 @@ def _cut_tile(texture: Texture, wanted: Size, seed: int) -> Clip:
     def page(time: int) -> np.ndarray:
         return frames[time % len(frames)]
 
-    tiling = find_tiling(page, len(frames), lattice, 1, 1, seed, origins=np.zeros((1, 2), int))
+    def shown(time: int) -> np.ndarray:
+        return np.ascontiguousarray(page(time)[..., :planes])
+
+    tiling = find_tiling(shown, len(frames), lattice, 1, 1, seed, origins=np.zeros((1, 2), int))
+    if planes < clip.channels:
+        tiling = replace(tiling, mean=(*tiling.mean, float(to_float(frames[0][..., 3]).mean())))
 
     def paint(time: int) -> np.ndarray:
         return compose(

@@ -25,7 +25,7 @@ from ...tiling.loop import SEARCH_PIXELS, find_loop
 from ...tiling.survey import still_share
 from ...tiling.tiling import Pages, Tiling, find_tiling
 from ..tiled.pacing import paced
-from ..tiled.texture import ToroidTexture
+from ..tiled.texture import TiledTexture
 from . import neighbours
 from .alignment import find_alignment
 from .appearance import Appearance
@@ -111,7 +111,7 @@ def analyze_set(
         samples = with_height(samples)
     atlas, appearance, about = stored(samples, plan, bool(settings.components))
     pages = [sample_pages(atlas, appearance, index) for index in leading]
-    surface = ToroidTexture(
+    surface = TiledTexture(
         kind="dbtf",
         size=layout.page,
         frames=loop.length,
@@ -124,8 +124,8 @@ def analyze_set(
     return replace(DbtfTexture.of(paced_softly(surface, appearance, settings.seed), appearance), about=about)
 
 
-def paced_softly(surface: ToroidTexture, appearance: Appearance, seed: int = 0) -> ToroidTexture:
-    """The surface with the playback that suits its soft picture, as shadows move over what is rooted."""
+def paced_softly(surface: TiledTexture, appearance: Appearance, seed: int = 0) -> TiledTexture:
+    """The surface with the playback that suits its soft picture, as shadows move over what stays in place."""
     soft = paced(soft_surface(appearance, surface), seed)
     return replace(surface, playback=soft.playback, noise=soft.noise)
 

@@ -31,7 +31,7 @@ LEAST_PROBED = 36e3
 # The samples of a basis are read once, and not twice, if they have at most this many values.
 HELD = 2**27
 # The mean linear light of a picture is taken from about this many pixels.
-GLANCE = 4096
+SAMPLED_PIXELS = 4096
 
 Loops = Callable[[int], np.ndarray]
 """Gives a sample's loop, [time, row, column, channel]."""
@@ -72,7 +72,7 @@ def _means(loop: np.ndarray) -> np.ndarray:
     """[(on the curve, linear), RGB]."""
     pixels = loop.reshape(-1, loop.shape[-1])
     whole = np.mean([cv2.mean(to_float(frame))[:3] for frame in loop], 0)
-    some = np.random.default_rng(0).integers(len(pixels), size=GLANCE)
+    some = np.random.default_rng(0).integers(len(pixels), size=SAMPLED_PIXELS)
     return np.stack([whole, to_linear(to_float(pixels[some, :3])).mean(0)])
 
 

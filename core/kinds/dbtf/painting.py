@@ -2,43 +2,34 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 
 from ...base.axes import Axes
 from ...image.colour import from_float, to_linear, to_srgb
-from ...texture.atlas import Atlas
+from ...texture.atlas import Atlas, DerivedAtlas
 from ...texture.basis import weighted_sum
 from ...texture.texture import Painter, Size, SynthesisSettings
 from ...tiling.compose import compose
 from ...tiling.noise import noise_at
 from ..edits.timed import TimedTexture
-from ..tiled.texture import ToroidTexture
+from ..tiled.texture import TiledTexture
 from .appearance import DARK, Appearance
 from .neighbours import RESTORE, SPREAD, Slots, select, select_map
 
-Surface = ToroidTexture | TimedTexture
+Surface = TiledTexture | TimedTexture
 # The channels of the surface's noise that say where it changes from light to light, and from view to view.
 CHANCES = (0, 3)
 # That noise is read this much larger, which makes its patches about as large as cells.
 CHANCE_SCALE = 3
-# Enough for two decks, each with two frames of four layers in four phases, to find what they drew last.
-KEPT_PAGES = 40
 
 
-class _LitAtlas(Atlas):
-    """An atlas whose pages are worked out from the banks of another."""
-
-    def __init__(self, atlas: Atlas, pages: Callable[[int], np.ndarray]) -> None:
-        super().__init__(atlas.layout, {})
-        self.sampling, self._pages = atlas.sampling, lru_cache(KEPT_PAGES)(pages)
-
-    def page(self, frame: int, bank: int = 0) -> np.ndarray:
-        return self._pages(frame % self.layout.frames)
+def _lit_atlas(atlas: Atlas, pages: Callable[[int], np.ndarray]) -> Atlas:
+    return DerivedAtlas(atlas, lambda frame, _: pages(frame))
 
 
-def soft_surface(appearance: Appearance, surface: ToroidTexture) -> ToroidTexture:
+def soft_surface(appearance: Appearance, surface: TiledTexture) -> TiledTexture:
     """The surface under soft light, from the primary view. It shows what is there, whatever the lamps do."""
     tiling = replace(surface.tiling, mean=appearance.soft_mean)
     return replace(surface, atlas=soft_atlas(appearance, surface.atlas), tiling=tiling)
@@ -46,7 +37,7 @@ def soft_surface(appearance: Appearance, surface: ToroidTexture) -> ToroidTextur
 
 def soft_atlas(appearance: Appearance, atlas: Atlas) -> Atlas:
     """The atlas of `soft_surface`."""
-    return _LitAtlas(atlas, partial(atlas.page, bank=int(appearance.soft.banks[appearance.primary_view])))
+    return _lit_atlas(atlas, partial(atlas.page, bank=int(appearance.soft.banks[appearance.primary_view])))
 
 
 def restore_of(surface: Surface) -> float:
@@ -71,7 +62,7 @@ def lit_painter(appearance: Appearance, surface: Surface, size: Size, settings: 
     if appearance.by_view:
         draw = _by_view(appearance, surface, size, settings, light, around, values)
     elif appearance.by_cell:
-        assert isinstance(surface, ToroidTexture)
+        assert isinstance(surface, TiledTexture)
         draw = _by_cell(appearance, surface, size, settings.seed, light, around, values)
     else:
         draw = _one_view(appearance, surface, size, settings, light, around)
@@ -150,12 +141,8 @@ def _one_view(
     atlas, mean = surface.atlas, tuple(values[:3].tolist())
 
     def painter(pages: Callable[[int], np.ndarray]) -> Painter:
-        lit = replace(surface, atlas=_LitAtlas(atlas, pages))
-        if isinstance(lit, TimedTexture):
-            lit.tilings = [replace(tiling, mean=mean) for tiling in lit.tilings]
-        else:
-            lit.tiling = replace(lit.tiling, mean=mean)
-        return lit.painter(size, settings)
+        tilings = [replace(tiling, mean=mean) for tiling, _ in surface.tiled_parts()]
+        return replace(surface, atlas=_lit_atlas(atlas, pages)).with_tilings(tilings).painter(size, settings)
 
     if appearance.factorised:
         first = int(appearance.soft.banks[views[0][0]])
@@ -174,7 +161,7 @@ def _one_view(
 
 def _by_cell(
     appearance: Appearance,
-    surface: ToroidTexture,
+    surface: TiledTexture,
     size: Size,
     seed: int,
     light: np.ndarray,

@@ -1,16 +1,9 @@
 """The hemisphere plot of the directions that a set covers."""
 
-from typing import TYPE_CHECKING
-
 import cv2
 import numpy as np
 
-from ...image.panels import BACKGROUND, MARK, TITLE_HEIGHT, panel, titled
-from ...texture.texture import SynthesisSettings
-from ..tiled.preview import patches_panel
-
-if TYPE_CHECKING:
-    from .texture import DbtfTexture
+from ...image.panels import BACKGROUND, MARK, titled
 
 SIDE = 280
 RADIUS = 118
@@ -48,23 +41,3 @@ def _hemisphere(angles: np.ndarray, primary: int, name: str) -> np.ndarray:
         cv2.circle(canvas, place, (4 if len(distinct) < 100 else 2) << SHIFT, DOT, -1, cv2.LINE_AA, SHIFT)
     cv2.circle(canvas, places[primary].astype(int).tolist(), 7 << SHIFT, MARK, 1, cv2.LINE_AA, SHIFT)
     return titled(canvas, f"{len(distinct)} {name}{'s' * (len(distinct) > 1)}", (SIDE, SIDE))
-
-
-def preview(texture: "DbtfTexture") -> np.ndarray:
-    """The plot, beside the texture under its primary light and under the opposite one; and its patches."""
-    angles, primary = texture.appearance.angles, texture.appearance.primary
-    theta, phi = angles[primary, :2].tolist()
-    size = texture.picture_size(SynthesisSettings())
-    panels = [hemispheres(angles, primary)]
-    for light in ((theta, phi), (theta, (phi + 180) % 360)):
-        picture = texture.painter(size, SynthesisSettings(light=light))(0)
-        panels.append(
-            titled(panel(picture, (SIDE, SIDE))[0], "light {:.0f},{:.0f}".format(*light), (SIDE, SIDE))
-        )
-    picture = np.vstack([panels[0], np.hstack(panels[1:])])
-    if texture.axes == "t":
-        return picture
-    box = (2 * SIDE, len(picture) - TITLE_HEIGHT)
-    return np.hstack(
-        [picture, titled(patches_panel([(texture.toroid.tiling, texture.toroid.atlas)], box), "Patches", box)]
-    )

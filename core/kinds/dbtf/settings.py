@@ -6,7 +6,7 @@ from typing import Any
 
 from ...base.options import Settings, option
 from ...prepare.settings import PrepareSettings
-from ..tiled.settings import ToroidSettings
+from ..tiled.settings import TiledSettings
 
 MOST_COMPONENTS = 48
 
@@ -19,7 +19,7 @@ def _shared(settings: type[Settings], name: str, **changes: Any) -> Any:
 @dataclass(frozen=True)
 class DbtfSettings(Settings):
     axes: str | None = _shared(
-        ToroidSettings,
+        TiledSettings,
         "axes",
         help="The directions that repeat; t keeps the whole frame. By default t for an .lp file, else xyt",
     )
@@ -63,5 +63,5 @@ class DbtfSettings(Settings):
     crop: tuple[int, int, int, int] | None = _shared(PrepareSettings, "crop")
     scale: float = _shared(PrepareSettings, "scale")
     trim: tuple[int, int] | None = _shared(PrepareSettings, "trim")
-    patches: int | None = _shared(ToroidSettings, "patches")
-    seed: int = _shared(ToroidSettings, "seed")
+    patches: int | None = _shared(TiledSettings, "patches")
+    seed: int = _shared(TiledSettings, "seed")

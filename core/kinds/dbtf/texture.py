@@ -1,14 +1,18 @@
 """A multi-light texture: a tiled surface, and how the banks of its atlas answer to light and view."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from ...base.errors import DynatileError
 from ...media import write_image
-from ...texture.texture import Painter, Size, SynthesisSettings, Texture
+from ...texture.atlas import Atlas
+from ...texture.texture import Painter, Size, SynthesisSettings
+from ...tiling.tiling import Tiling
 from ..edits.timed import TimedTexture
-from ..tiled.texture import ToroidTexture
+from ..tiled.patched import PatchedTexture, TiledPart
+from ..tiled.texture import TiledTexture
 from .appearance import Appearance
 from .painting import Surface, lit_painter
 from .plot import hemispheres
@@ -17,7 +21,7 @@ PLOT = "directions.png"
 
 
 @dataclass(kw_only=True, eq=False)
-class DbtfTexture(Texture):
+class DbtfTexture(PatchedTexture):
     surface: Surface
     """Its own painter shows bank 0."""
     appearance: Appearance
@@ -29,7 +33,7 @@ class DbtfTexture(Texture):
         return cls(**header, surface=surface, appearance=appearance)
 
     @property
-    def toroid(self) -> ToroidTexture:
+    def tiled(self) -> TiledTexture:
         """The surface, for combining with others."""
         if isinstance(self.surface, TimedTexture):
             raise DynatileError(
@@ -51,6 +55,24 @@ class DbtfTexture(Texture):
     def closes_itself(self) -> bool:
         return self.surface.closes_itself
 
+    @property
+    def first_appearance(self) -> Appearance:
+        return self.appearance
+
+    def tiled_parts(self) -> list[TiledPart]:
+        return self.surface.tiled_parts()
+
+    def with_tilings(self, tilings: Sequence[Tiling]) -> Self:
+        return replace(self, surface=self.surface.with_tilings(tilings))
+
+    def with_parts(self, change: Callable[[Tiling, Atlas], TiledPart]) -> Self:
+        return replace(self, surface=self.surface.with_parts(change))
+
+    def arranged(
+        self, part: int, time: float, seed: int, loop: float | None
+    ) -> tuple[tuple[float, float], int]:
+        return self.surface.arranged(part, time, seed, loop)
+
     def sockets(self, size: Size, settings: SynthesisSettings) -> dict[str, Any]:
         return self.surface.sockets(size, settings)
 
@@ -63,7 +85,7 @@ class DbtfTexture(Texture):
 
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "DbtfTexture":
-        reader = TimedTexture if "timeline" in record else ToroidTexture
+        reader = TimedTexture if "timeline" in record else TiledTexture
         surface = reader.read(folder, {"travel": [0, 0], "shift": 0} | record, **shared)
         surface.folder = folder
         appearance = Appearance.read(folder, record, surface.atlas.layout)

@@ -80,8 +80,8 @@ def btf_clips(btf: Btf, name: str) -> list[Clip]:
     (width, height), count = btf.size, len(btf.angles)
     gains = np.ones(count) if btf.has_cosine else np.cos(np.radians(btf.angles[:, 0]))
     some = slice(None, None, count // 200 + 1)
-    glance = btf.values(some, slice(None, None, width * height // 1000 + 1)) * gains[some, None, None]
-    if (glance * np.pi > 1).mean() <= MOST_WHITE:
+    sampled = btf.values(some, slice(None, None, width * height // 1000 + 1)) * gains[some, None, None]
+    if (sampled * np.pi > 1).mean() <= MOST_WHITE:
         gains *= np.pi
     else:
         note(f"{name} is too bright to hold reflectance per steradian, so 1 is taken to be white.")

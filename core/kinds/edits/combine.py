@@ -8,21 +8,23 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
+from ...base.kinds import TILED
 from ...base.message import control
 from ...base.report import note
 from ...image.colour import grey
 from ...media import read_clip, read_image
 from ...prepare import PrepareSettings, prepare
 from ...texture.atlas import gutter_for
+from ...texture.channels import channel_names
 from ...texture.texture import Texture
 from ...tiling.variation import varying_noise
 from ..dbtf.analysis import paced_softly
 from ..dbtf.painting import soft_surface
 from ..dbtf.texture import DbtfTexture
-from ..tiled.analysis import analyze_toroid
+from ..tiled.analysis import analyze_tiled
 from ..tiled.pacing import paced
-from ..tiled.settings import ToroidSettings
-from ..tiled.texture import ToroidTexture
+from ..tiled.settings import TiledSettings
+from ..tiled.texture import TiledTexture
 from .border import Strip, find_strip
 from .maps import PartMap
 from .mix import MOST_PARTS, UNTONED, Border, MixTexture, Tone
@@ -62,6 +64,8 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
         for part, texture in enumerate(textures)
         if isinstance(texture, DbtfTexture)
     }
+    if appearances and (lost := [texture.name for texture in textures if texture.channels]):
+        note(f"Beside a multi-light texture, the channels of {lost[0]} are not shown.")
     if appearances and settings.border:
         raise DynatileError(
             f"{settings.border}: has one fixed light, and {textures[min(appearances)].name} has many. "
@@ -79,7 +83,11 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
         strip = find_strip(footage, sources, primary.unit, max(round(sources[0].seconds * footage.fps), 16))
         side = "left of" if strip.upright else "above"
         note(f"{footage.name} shows {sources[strip.before].name} {side} {sources[strip.after].name}.")
-        border = Border(_tiled_strip(strip, settings.seed), strip.before, strip.after, strip.upright)
+        names = channel_names(",".join(name for part in parts for name in part.channels))
+        tiled = _tiled_strip(strip, settings.seed)
+        border = Border(
+            replace(tiled, atlas=tiled.atlas.with_channels(names)), strip.before, strip.after, strip.upright
+        )
     tones = _tones(means, spreads, settings)
     means = tuple(mean * gain + offset for mean, (gain, offset) in zip(means, tones, strict=True))
     spreads = tuple(
@@ -110,21 +118,23 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
 def _soft(texture: Texture) -> Texture:
     if not isinstance(texture, DbtfTexture):
         return texture
-    return soft_surface(texture.appearance, texture.toroid)
+    return soft_surface(texture.appearance, texture.tiled)
 
 
-def _playable(texture: Texture) -> ToroidTexture:
+def _playable(texture: Texture) -> TiledTexture:
     """The texture as a flipbook that never recurs."""
     if isinstance(texture, DbtfTexture):
-        return texture.toroid if texture.toroid.playback else paced_softly(texture.toroid, texture.appearance)
-    assert isinstance(texture, ToroidTexture)
+        return texture.tiled if texture.tiled.playback else paced_softly(texture.tiled, texture.appearance)
+    assert isinstance(texture, TiledTexture)
     if texture.atlas.layout.sequence:
         note(f"{texture.name} is an image sequence, and was analysed again as a flipbook.")
-        return analyze_toroid(Part.of(texture).film(), texture.axes, ToroidSettings())
+        return analyze_tiled(
+            Part.of(texture).film(), texture.axes, TiledSettings(channels=",".join(texture.channels))
+        )
     return texture if texture.playback else paced(texture)
 
 
-def _tiled_strip(strip: Strip, seed: int) -> ToroidTexture:
+def _tiled_strip(strip: Strip, seed: int) -> TiledTexture:
     fps = strip.part.clip.fps
     length = common_length([strip.part], fps, BORDER_PHASES)
     sheet = relooped(strip.part, fps, length)
@@ -136,8 +146,8 @@ def _tiled_strip(strip: Strip, seed: int) -> ToroidTexture:
     tiling = tile_sheet(atlas, place, strip.part.lattice, BORDER_PATCHES, seed, strip.usable)
     size = sheet.width, sheet.height
     return paced(
-        ToroidTexture(
-            kind="toroid",
+        TiledTexture(
+            kind=TILED,
             size=size,
             frames=length,
             fps=fps,

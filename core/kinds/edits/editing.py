@@ -3,29 +3,33 @@
 from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, cast
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
+from ...base.kinds import TILED
 from ...base.message import control, fix, tool
 from ...texture.texture import Texture
 from ...tiling.tiling import Tiling
 from ..dbtf.analysis import paced_softly
 from ..dbtf.texture import DbtfTexture
 from ..tiled.pacing import paced
-from ..tiled.texture import ToroidTexture
+from ..tiled.texture import TiledTexture
 from .combine import choose_map
 from .jumps import add_jumps
 from .mix import MixTexture
-from .picking import Editable, editable, first_patches, tiled_parts
+from .picking import editable, first_patches
 from .settings import EditSettings
 from .timed import TimedTexture
+
+# `editable` refuses the rest.
+Editable = TiledTexture | MixTexture | TimedTexture
 
 
 def edit(texture: Texture, settings: EditSettings) -> Texture:
     """The texture with each edit that the settings ask for."""
     if not isinstance(texture, DbtfTexture):
-        return _edited(editable(texture), settings, paced)
+        return _edited(cast(Editable, editable(texture)), settings, paced)
     # Cells that select their own samples can only play a plain loop.
     in_time = settings.jumps or settings.time_shift
     appearance = replace(texture.appearance, by_view=True) if in_time else texture.appearance
@@ -35,14 +39,14 @@ def edit(texture: Texture, settings: EditSettings) -> Texture:
 
 
 def _edited(
-    texture: Editable, settings: EditSettings, pace: Callable[[ToroidTexture], ToroidTexture]
+    texture: Editable, settings: EditSettings, pace: Callable[[TiledTexture], TiledTexture]
 ) -> Editable:
     if isinstance(texture, TimedTexture) and texture.jumps:
         shared: dict[str, Any] = {field.name: getattr(texture, field.name) for field in fields(Texture)} | {
-            "kind": "toroid"
+            "kind": TILED
         }
         count = len(texture.jumps) if settings.jumps is None else settings.jumps
-        plain = ToroidTexture(**shared, atlas=texture.atlas, tiling=texture.tilings[0], shift=texture.shift)
+        plain = TiledTexture(**shared, atlas=texture.atlas, tiling=texture.tilings[0], shift=texture.shift)
         # With no jumps left, it plays as a new texture does only if that is what it came from.
         plain = pace(plain) if not count and texture.format_version != 1 else plain
         return _edited(plain, replace(settings, jumps=count), pace)
@@ -52,14 +56,10 @@ def _edited(
         raise DynatileError(
             f"{texture.name}: states cannot be edited. Change the states file and analyse it again."
         )
-    if isinstance(texture, ToroidTexture):
-        texture = replace(texture, tiling=_placed([texture.tiling], settings, texture.name)[0])
-    elif isinstance(texture, MixTexture):
-        tilings = _placed([part.tiling for part in texture.parts], settings, texture.name)
-        parts = [replace(part, tiling=tiling) for part, tiling in zip(texture.parts, tilings, strict=True)]
-        texture = replace(texture, parts=parts)
+    tilings, atlases = zip(*texture.tiled_parts(), strict=True)
+    texture = texture.with_tilings(_placed(list(tilings), settings, texture.name))
     if settings.time_shift is not None:
-        if settings.time_shift and (tiled_parts(texture)[0][1].layout.sequence or texture.axes == Axes.T):
+        if settings.time_shift and (atlases[0].layout.sequence or texture.axes == Axes.T):
             raise DynatileError(
                 f"{texture.name}: {control('time_shift')} needs a flipbook that tiles. Use "
                 f"{fix('layout', 'flipbook')}."
@@ -73,7 +73,7 @@ def _edited(
         texture = replace(texture, map=choose_map(settings, len(texture.parts)))
     if not settings.jumps:
         return texture
-    if not isinstance(texture, ToroidTexture):
+    if not isinstance(texture, TiledTexture):
         raise DynatileError(
             f"{texture.name}: {control('jumps')} needs a single tiled texture, not a mix or states."
         )

@@ -12,7 +12,7 @@ from ...tiling.loop import change_over_frames, similarity_matrix
 from ...tiling.noise import make_noise
 from ...tiling.playlist import find_jumps
 from ...tiling.survey import SURVEY_PIXELS
-from ..tiled.texture import ToroidTexture
+from ..tiled.texture import TiledTexture
 from .timed import FEATHER, TimedTexture
 from .timeline import Run, lay_out
 
@@ -21,7 +21,7 @@ FEWEST_FRAMES = 12
 JUMPS_A_TURN = 1.2
 
 
-def add_jumps(texture: ToroidTexture, count: int, seed: int) -> TimedTexture:
+def add_jumps(texture: TiledTexture, count: int, seed: int) -> TimedTexture:
     """The same texture, leaving its loop at random by `count` jumps."""
     length = texture.frames
     if any(texture.travel):

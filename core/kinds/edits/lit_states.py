@@ -23,7 +23,7 @@ from ..dbtf.directions import unit
 from ..dbtf.looping import Looper
 from ..dbtf.painting import soft_atlas
 from ..dbtf.texture import DbtfTexture
-from ..tiled.settings import ToroidSettings
+from ..tiled.settings import TiledSettings
 from .chain import Chain, State
 from .stack import retimed, tile_sheet, variety
 from .states import STATE_SECONDS, timed_states, transition
@@ -49,7 +49,7 @@ class LitState:
     @classmethod
     def of(cls, texture: DbtfTexture) -> "LitState":
         """A texture's own loops."""
-        atlas, appearance = texture.toroid.atlas, texture.appearance
+        atlas, appearance = texture.tiled.atlas, texture.appearance
         first = atlas.clip(texture.fps)
 
         def clip(index: int) -> Clip:
@@ -64,7 +64,7 @@ class LitState:
     def heights(self, depth: float) -> Clip:
         """Its height, with black and white `depth` texels apart."""
         assert self.texture and self.texture.appearance.depth
-        atlas, share = self.texture.toroid.atlas, np.float32(self.texture.appearance.depth / depth)
+        atlas, share = self.texture.tiled.atlas, np.float32(self.texture.appearance.depth / depth)
 
         def levels(time: int) -> np.ndarray:
             return (to_float(atlas.page(time, atlas.layout.banks - 1))[..., :3] - 0.5) * share + 0.5
@@ -72,7 +72,7 @@ class LitState:
         return Clip.from_function(levels, atlas.layout.frames, self.texture.fps)
 
 
-def analyze_lit_states(chain: Chain, sets: Sequence[LitState], settings: ToroidSettings) -> DbtfTexture:
+def analyze_lit_states(chain: Chain, sets: Sequence[LitState], settings: TiledSettings) -> DbtfTexture:
     """The texture of a chain, given each state's set. The first that loops gives the axes and the rate."""
     textures = [own.texture for own in sets if own.texture]
     lead, angles, primary = textures[0], textures[0].appearance.angles, textures[0].appearance.primary

@@ -1,27 +1,29 @@
 """A mix: several tiled textures, and a map of where each goes."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import cv2
 import numpy as np
 
+from ...base.kinds import TILED
 from ...base.limits import MOST_SHIFT
 from ...image.colour import from_float, grey, to_float, to_linear, to_srgb
 from ...media import write_raw
 from ...texture.atlas import Atlas
 from ...texture.record import read_header, real, whole
 from ...texture.stored_image import stored_image
-from ...texture.texture import Painter, Size, SynthesisSettings, Texture
+from ...texture.texture import Painter, Size, SynthesisSettings
 from ...tiling import noise as noises
 from ...tiling.playback import loop_frames
 from ...tiling.tiling import Tiling
 from ..dbtf.appearance import Appearance
 from ..dbtf.painting import lit_painter, soft_surface
-from ..dbtf.texture import DbtfTexture
-from ..tiled.texture import ToroidTexture, describe_tiling
+from ..tiled.patched import PatchedTexture, TiledPart
+from ..tiled.texture import TiledTexture, describe_tiling
 from .maps import PartMap
 
 # One for each channel of the image of depths. The material costs as much as that many textures.
@@ -53,15 +55,15 @@ UNTONED: Tone = ((1.0,) * 3, (0.0,) * 3)
 class Border:
     """Transition patches: a texture along x of footage that shows one part `before` another."""
 
-    strip: ToroidTexture
+    strip: TiledTexture
     before: int
     after: int
     upright: bool
 
 
 @dataclass(kw_only=True, eq=False)
-class MixTexture(Texture):
-    parts: list[ToroidTexture]
+class MixTexture(PatchedTexture):
+    parts: list[TiledTexture]
     """Each is whole, with its own lattice, rate, length and playback."""
     names: list[str]
     tones: list[Tone]
@@ -77,7 +79,7 @@ class MixTexture(Texture):
     """Those of the parts that answer to light. With any, the parts are mixed in linear light."""
 
     @property
-    def pieces(self) -> list[ToroidTexture]:
+    def pieces(self) -> list[TiledTexture]:
         """The parts and then the border's strip, as the mix plays them."""
         parts = [replace(part, noise=self.noise, shift=self.shift) for part in self.parts]
         return parts + ([replace(self.border.strip, noise=self.noise)] if self.border else [])
@@ -99,20 +101,52 @@ class MixTexture(Texture):
         """The greatest of its parts', in texels; None if none has a height."""
         return max((own.depth for own in self.appearances.values() if own.depth), default=None)
 
+    @property
+    def first_appearance(self) -> Appearance | None:
+        return self.appearances[min(self.appearances)] if self.appearances else None
+
+    @property
+    def has_painted_map(self) -> bool:
+        return not self.map.span
+
+    def tiled_parts(self) -> list[TiledPart]:
+        return [(part.tiling, part.atlas) for part in self.parts]
+
+    def with_tilings(self, tilings: Sequence[Tiling]) -> Self:
+        return replace(
+            self, parts=[part.with_tilings([own]) for part, own in zip(self.parts, tilings, strict=True)]
+        )
+
+    def with_parts(self, change: Callable[[Tiling, Atlas], TiledPart]) -> Self:
+        border = self.border and replace(self.border, strip=self.border.strip.with_parts(change))
+        return replace(self, parts=[part.with_parts(change) for part in self.parts], border=border)
+
+    def arranged(
+        self, part: int, time: float, seed: int, loop: float | None
+    ) -> tuple[tuple[float, float], int]:
+        return self.parts[part].arranged(0, time * self.parts[part].fps / self.fps, seed, loop)
+
+    @property
+    def channels(self) -> tuple[str, ...]:
+        # With a multi-light part, Height is that part's own output.
+        return () if self.appearances else super().channels
+
     def mean(self, part: int) -> np.ndarray:
         """A part's mean RGB, with its tone matched."""
         gain, offset = self.tones[part]
         return (np.multiply(self._own_mean(part), gain) + offset).astype(np.float32)
 
     def _own_mean(self, part: int) -> tuple[float, ...]:
-        return self.appearances[part].soft_mean if part in self.appearances else self.parts[part].tiling.mean
+        return (
+            self.appearances[part].soft_mean if part in self.appearances else self.parts[part].tiling.mean[:3]
+        )
 
     def tint(self, part: int) -> np.ndarray:
         """The factor on a multi-light part's light that matches its colour. Its contrast is the lamps'."""
         own = np.array(self._own_mean(part), np.float32)
         return (to_linear(self.mean(part).clip(0)) + 1e-4) / (to_linear(own) + 1e-4)
 
-    def part_time(self, part: ToroidTexture, time: float) -> float:
+    def part_time(self, part: TiledTexture, time: float) -> float:
         """A time of the mix, in a part's own frames."""
         return time if part.fps == self.fps else loop_frames(time / self.fps, part.fps)
 
@@ -296,29 +330,22 @@ class MixTexture(Texture):
         }
 
 
-def appearance_of(texture: Texture) -> Appearance | None:
-    """How a texture, or the first such part of a mix, answers to light; None if it has one fixed light."""
-    if isinstance(texture, MixTexture) and texture.appearances:
-        return texture.appearances[min(texture.appearances)]
-    return texture.appearance if isinstance(texture, DbtfTexture) else None
-
-
 def _colour(values: list[Any] | tuple[float, ...]) -> tuple[float, ...]:
     return tuple(real(values[channel], "a tone", -100, 100) for channel in range(3))
 
 
-def _write_part(part: ToroidTexture, folder: Path, suffix: str) -> dict[str, Any]:
+def _write_part(part: TiledTexture, folder: Path, suffix: str) -> dict[str, Any]:
     return part.header() | part.write(folder, suffix)
 
 
 def _read_parts(
     folder: Path, record: dict[str, Any], shared: dict[str, Any]
-) -> tuple[list[ToroidTexture], ToroidTexture | None]:
+) -> tuple[list[TiledTexture], TiledTexture | None]:
     """The parts, and the border's strip."""
     border = record["border"]
     if "parts" in record:
         entries = record["parts"][: MOST_PARTS + 1] + ([border["strip"]] if border else [])
-        pieces = [ToroidTexture.read(folder, entry, **read_header(entry)) for entry in entries]
+        pieces = [TiledTexture.read(folder, entry, **read_header(entry)) for entry in entries]
     else:
         # In format 1, all lie in one atlas, with the mix's own rate and length.
         atlas = Atlas.read(folder, record["atlas"])
@@ -328,6 +355,6 @@ def _read_parts(
             raise ValueError("the tilings disagree with the atlas")
         own = {name: shared[name] for name in ("size", "frames", "fps", "alpha")}
         pieces = [
-            ToroidTexture(**own, kind="toroid", atlas=atlas, tiling=t, axes=t.lattice.axes) for t in tilings
+            TiledTexture(**own, kind=TILED, atlas=atlas, tiling=t, axes=t.lattice.axes) for t in tilings
         ]
     return (pieces[:-1], pieces[-1]) if border else (pieces, None)

@@ -1,9 +1,9 @@
 """Bring several loops on to one lattice, one rate and one length, in one atlas (thesis 4.2)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import cv2
 import numpy as np
@@ -23,7 +23,8 @@ from ...texture.record import real
 from ...texture.texture import SynthesisSettings, Texture
 from ...tiling.lattice import Lattice
 from ...tiling.tiling import Tiling, find_tiling
-from ..tiled.texture import ToroidTexture, describe_tiling, footage_lattice
+from ..tiled.patched import PatchedTexture, TiledPart
+from ..tiled.texture import TiledTexture, describe_tiling, footage_lattice
 
 # A loop may play this much faster or slower, where that spares it a second cut.
 SPEED_TOLERANCE = 0.04
@@ -47,7 +48,7 @@ class Part:
     @classmethod
     def of(cls, texture: Texture) -> "Part":
         """The part that a tiled texture gives."""
-        if not isinstance(texture, ToroidTexture):
+        if not isinstance(texture, TiledTexture):
             raise DynatileError(
                 f"{texture.name}: a {texture.kind} texture cannot be combined with others. "
                 "Give textures that `dynatile analyze` tiled."
@@ -69,7 +70,7 @@ class Part:
 
 
 @dataclass(kw_only=True, eq=False)
-class StackTexture(Texture):
+class StackTexture(PatchedTexture):
     """Several tilings of one shape, whose patches lie in the same pages."""
 
     atlas: Atlas
@@ -77,6 +78,16 @@ class StackTexture(Texture):
     names: list[str]
     shift: float = 0.0
     """The default of the Time Shift socket."""
+
+    def tiled_parts(self) -> list[TiledPart]:
+        return [(tiling, self.atlas) for tiling in self.tilings]
+
+    def with_tilings(self, tilings: Sequence[Tiling]) -> Self:
+        return replace(self, tilings=list(tilings))
+
+    def with_parts(self, change: Callable[[Tiling, Atlas], TiledPart]) -> Self:
+        parts = [change(*part) for part in self.tiled_parts()]
+        return replace(self, tilings=[tiling for tiling, _ in parts], atlas=parts[0][1])
 
     def write(self, folder: Path) -> dict[str, Any]:
         tilings = [tiling.write(folder, f"_{n + 1}") for n, tiling in enumerate(self.tilings)]

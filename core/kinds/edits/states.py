@@ -14,6 +14,7 @@ from ...prepare import PrepareSettings, prepare
 from ...seeing.chosen import choose
 from ...seeing.request import Request
 from ...texture.atlas import Atlas, gutter_for
+from ...texture.channels import channel_names
 from ...texture.texture import Size
 from ...tiling.lattice import Lattice
 from ...tiling.noise import make_noise
@@ -21,8 +22,8 @@ from ...tiling.survey import survey
 from ...tiling.tiling import Tiling
 from ...tiling.tone import find_tone
 from ..store import is_texture, load_texture
-from ..tiled.analysis import analyze_toroid
-from ..tiled.settings import ToroidSettings
+from ..tiled.analysis import analyze_tiled
+from ..tiled.settings import TiledSettings
 from .chain import Chain, State
 from .stack import Part, common_length, pack_sheets, relooped, shared_lattice, tile_sheet, variety
 from .timed import TimedTexture
@@ -48,13 +49,14 @@ def check_loops(chain: Chain) -> None:
             )
 
 
-def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidSettings) -> TimedTexture:
+def analyze_states(chain: Chain, preparation: PrepareSettings, settings: TiledSettings) -> TimedTexture:
     """The texture of a chain. The region and the axes are chosen in the first clip, and serve for all."""
     check_loops(chain)
-    axes, parts = Axes.given(settings.axes), {}
+    axes, parts, channels = Axes.given(settings.axes), {}, [settings.channels or ""]
     for state in sorted(chain.states, key=lambda state: state.once):
         if is_texture(state.source):
-            parts[state] = Part.of(load_texture(state.source))
+            parts[state] = Part.of(stored := load_texture(state.source))
+            channels += stored.channels
             axes = axes or parts[state].lattice.axes
         elif state.once:
             parts[state] = _one_way(state, preparation, next(iter(parts.values())).lattice)
@@ -65,9 +67,9 @@ def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidS
             if not (preparation.crop or preparation.quad or prepared.crop[2:] == (clip.width, clip.height)):
                 preparation = replace(preparation, crop=prepared.crop, find_region=None)
             single = replace(
-                settings, patches=1, layout="auto", length=settings.length or STATE_SECONDS
+                settings, patches=1, layout="auto", channels=None, length=settings.length or STATE_SECONDS
             )  # only its loop is kept
-            parts[state] = Part.of(analyze_toroid(prepared.clip, axes, single))
+            parts[state] = Part.of(analyze_tiled(prepared.clip, axes, single))
     ordered = [replace(part, name=state.name) for state, part in parts.items()]
     lattice, fps = shared_lattice(ordered), ordered[0].clip.fps
     patches, phases = variety(len(parts), lattice.axes)
@@ -83,6 +85,7 @@ def analyze_states(chain: Chain, preparation: PrepareSettings, settings: ToroidS
         tile_sheet(atlas, place, lattice, min(patches, settings.patches or patches), settings.seed)
         for place in places
     ]
+    atlas = atlas.with_channels(channel_names(",".join(channels)))
     seconds = [parts[state].seconds for state in chain.states]
     size = ordered[0].clip.width, ordered[0].clip.height
     return timed_states(chain, atlas, tilings, seconds, size, length, fps, settings.seed)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
+from ...base.kinds import TILED
 from ...base.limits import need_memory
 from ...base.message import control, fix
 from ...base.report import note, warn
@@ -52,6 +53,7 @@ DRIFT_SHARE, DRIFT_CORRELATION = 0.5, 0.9
 # An outline swings a pixel's colour by more than this (white is 1), and the mean size of its change is below
 # this share of the root mean square, where a Gaussian's is 0.8. Both are measured on this many frames.
 OUTLINE_SWING, OUTLINE_EVENNESS, OUTLINE_FRAMES = 0.25, 0.72, 120
+_TILE_IT = fix("model", TILED, name_of_value="tiled")
 
 
 @dataclass(frozen=True)
@@ -153,7 +155,7 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
     if not any(map(len, found)):
         raise DynatileError(
             f"{clip.name}: nothing moves, so there is no motion to model. Check {control('crop')} and "
-            f"{control('trim')}, or use {fix('model', 'toroid')}."
+            f"{control('trim')}, or use {_TILE_IT}."
         )
     count = settings.components or _usual_count(clip, settings.model, found)
     if (most := max(map(len, found))) < count:
@@ -167,7 +169,7 @@ def fit_model(clip: Clip, settings: ModelSettings) -> Model:
         warn(
             f"The model keeps only {energy:.0%} of what moves in {clip.name}, so it will look "
             f"{'grainy' if any(grains) else 'blurred'}. Use more {control('components')}, a shorter "
-            f"{control('trim')}, or {fix('model', 'toroid')}."
+            f"{control('trim')}, or {_TILE_IT}."
         )
     if _drifts(found[-1]):
         warn(
@@ -202,7 +204,7 @@ def _check(clip: Clip, settings: ModelSettings) -> None:
     if len(clip) < FEWEST_FRAMES:
         raise DynatileError(
             f"{clip.name}: too few frames ({len(clip)}) for {control('model', settings.model)}, which needs "
-            f"{FEWEST_FRAMES} or more. Use a longer clip or {control('trim')}, or {fix('model', 'toroid')}."
+            f"{FEWEST_FRAMES} or more. Use a longer clip or {control('trim')}, or {_TILE_IT}."
         )
     if (settings.components or 0) >= len(clip):
         raise DynatileError(

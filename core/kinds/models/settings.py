@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...base.kinds import TILED
 from ...base.limits import MOST_FRAMES
 from ...base.message import control, fix
 from ...base.options import Settings, option
@@ -20,10 +21,11 @@ _USED_BY = {
 @dataclass(frozen=True)
 class ModelSettings(Settings):
     model: str = option(
-        "toroid",
-        "toroid tiles and loops the footage itself. The others keep the whole frame and do not loop: "
+        TILED,
+        "tiled tiles and loops the footage itself. The others keep the whole frame and do not loop: "
         "mixing reorders the clip, lds invents new motion, and marma does so for each size of detail",
-        choices=("toroid", *MODELS),
+        choices=(TILED, *MODELS),
+        names={TILED: "tiled"},
     )
     components: int | None = option(
         None, "How many basis images to keep (marma: for each band). More are sharper", kind=int, low=1

@@ -36,7 +36,7 @@ TRIED: dict[str, tuple[Any, ...]] = {
     "draw": (0, 1, 2),
 }
 # Trials are drawn this many times as wide as `divergence` sees them. A warp of the small copy itself would
-# lack the fine detail that stirs it.
+# lack the fine detail that moves it.
 FINER = 2
 PASSES = 2
 # The objective is in nats a frame. An error as large as the still's own contrast costs this.

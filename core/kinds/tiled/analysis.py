@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
+from ...base.kinds import TILED
 from ...base.limits import need_memory, return_memory
 from ...base.message import control, fix
 from ...base.parallel import parallel_map
@@ -16,6 +17,7 @@ from ...image.colour import to_float
 from ...media.clip import Clip
 from ...seeing.trial import Trial, trials
 from ...texture.atlas import GUTTER, LARGEST_SIDE, Atlas, Layout, Sampling, gutter_for
+from ...texture.channels import channel_names
 from ...texture.closing import Loop, close_loop
 from ...tiling.blocks import deblock
 from ...tiling.caps import find_caps
@@ -31,9 +33,9 @@ from ...tiling.usable import covering, fitted_lattice, resized
 from ...tiling.variation import Variation, varying_noise
 from ...tiling.veil import unveiled
 from .pacing import BRIDGE_SHARE, paced
-from .settings import ToroidSettings
+from .settings import TiledSettings
 from .storage import Storage, choose_storage, say_storage
-from .texture import ToroidTexture
+from .texture import TiledTexture
 
 # The search looks at no more frames than this. Preparation has chosen them from a longer clip.
 SEARCHED_FRAMES = 4000
@@ -60,13 +62,13 @@ class Known:
     """A quicker way to the clip at a smaller size."""
 
 
-def analyze_toroid(
+def analyze_tiled(
     clip: Clip,
     axes: Axes,
-    settings: ToroidSettings,
+    settings: TiledSettings,
     usable: np.ndarray | None = None,
     known: Known | None = None,
-) -> ToroidTexture:
+) -> TiledTexture:
     """The tiled texture of a clip that is already cropped to its texture, repeating along `axes`.
 
     Patches lie wholly where `usable` [row, column], which may be of any size, is true.
@@ -100,8 +102,8 @@ def analyze_toroid(
     atlas = _packed(pages, journey.phases if journey else _divisor(count, phases), axes, recipe, settings)
     del pages  # as large as the atlas
     return_memory()
-    texture = ToroidTexture(
-        kind="toroid",
+    texture = TiledTexture(
+        kind=TILED,
         size=(clip.width, clip.height),
         frames=count * storage.stride,
         fps=clip.fps,
@@ -112,7 +114,8 @@ def analyze_toroid(
         travel=travel,
     )
     say_storage(storage, clip, texture.frames / texture.fps)
-    return _varied(paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest)), tone, settings)
+    texture = _varied(paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest)), tone, settings)
+    return replace(texture, atlas=texture.atlas.with_channels(channel_names(settings.channels)))
 
 
 def _checked(clip: Clip, axes: Axes) -> Clip:
@@ -133,15 +136,16 @@ def _no_room(clip: Clip) -> DynatileError:
     )
 
 
-def _variety(clip: Clip, axes: Axes, still: float, settings: ToroidSettings) -> tuple[int, int]:
+def _variety(clip: Clip, axes: Axes, still: float, settings: TiledSettings) -> tuple[int, int]:
     patches, phases = variety(axes, still, settings.patches)
     stacked = LARGEST_SIDE // (clip.height + 2 * GUTTER) - 1
     return patches, max(1, min(phases, stacked, len(clip) // FRAMES_PER_PHASE))
 
 
-def _storage(clip: Clip, small: np.ndarray, axes: Axes, recipe: Recipe, settings: ToroidSettings) -> Storage:
+def _storage(clip: Clip, small: np.ndarray, axes: Axes, recipe: Recipe, settings: TiledSettings) -> Storage:
     change = change_over_frames(plain_distances(small[:, ::2, ::2])) if len(small) > 1 else 0
     extent = recipe.widening * (1 + BRIDGE_SHARE * (axes == Axes.T and len(clip) > 1))
+    extent *= 2 if channel_names(settings.channels) else 1
     storage = choose_storage(clip, small, settings, change, extent, gutter_for(axes))
     if any(
         tiles and side < SMALLEST_SIDE for tiles, side in zip(axes.tiles, storage.size(clip), strict=True)
@@ -243,7 +247,7 @@ def _closed(clip: Clip, loop: Loop, journey: Journey | None, axes: Axes) -> Clip
     return close_loop(clip, replace(loop, start=0), even)
 
 
-def _packed(pages: Clip, phases: int, axes: Axes, recipe: Recipe, settings: ToroidSettings) -> Atlas:
+def _packed(pages: Clip, phases: int, axes: Axes, recipe: Recipe, settings: TiledSettings) -> Atlas:
     pages = pages.map(lambda _, frame: recipe.page(frame)) if recipe.mirror else pages
     layout = Layout((pages.width, pages.height), len(pages), phases, gutter=gutter_for(axes))
     if settings.layout == "sequence":
@@ -291,8 +295,8 @@ def _tiling(
     return recipe.unmirrored(tiling, width, seed)
 
 
-def _varied(texture: ToroidTexture, tone: Tone | None, settings: ToroidSettings) -> ToroidTexture:
-    """The texture with slow variation, unless it is the plain toroid or a frame that must keep its tone."""
+def _varied(texture: TiledTexture, tone: Tone | None, settings: TiledSettings) -> TiledTexture:
+    """The texture with slow variation, unless it has one patch or a frame that must keep its tone."""
     # What could not be flattened, such as fire or a cut-out, would turn grey where it was dimmed.
     untouched = tone and texture.axes != Axes.XYT and (tone.gain == 1).all()
     if tone is None or untouched or texture.tiling.patches == 1:

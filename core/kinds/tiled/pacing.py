@@ -24,10 +24,10 @@ from ...texture.closing import change_over
 from ...tiling.loop import change_over_frames, plain_distances
 from ...tiling.playback import Playback
 from ...tiling.playlist import Playlist, closing_starts, find_jumps, walk
-from ...tiling.survey import SURVEY_PIXELS, is_rooted
+from ...tiling.survey import SURVEY_PIXELS, stays_in_place
 from ...tiling.tiling import Pages
 from ...tiling.variation import varying_noise
-from .texture import ToroidTexture
+from .texture import TiledTexture
 
 # A loop of fewer pages has nothing to vary.
 FEWEST_PAGES = 12
@@ -54,7 +54,7 @@ BRIDGE_SHARE, MOST_BRIDGES, BRIDGE_SECONDS = 0.6, 12, 0.7
 SHORT_SECONDS, FEWEST_CHANGES = 1.5, 2.0
 
 
-def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTexture:
+def paced(texture: TiledTexture, seed: int = 0, spare: int = 0) -> TiledTexture:
     """The texture with a playback. If it does not tile, up to `spare` more pages are stored as bridges."""
     layout, stride = texture.atlas.layout, texture.atlas.sampling.stride
     if layout.frames < FEWEST_PAGES or layout.sequence:
@@ -72,7 +72,7 @@ def paced(texture: ToroidTexture, seed: int = 0, spare: int = 0) -> ToroidTextur
     travels = any(texture.travel)
     if texture.axes == Axes.T and spare:
         texture = _listed(texture, small, distance, natural // stride, spare, seed)
-    if texture.axes != Axes.T and (travels or not (texture.tiling.still > UNMOVED or is_rooted(small))):
+    if texture.axes != Axes.T and (travels or not (texture.tiling.still > UNMOVED or stays_in_place(small))):
         playback = replace(playback, turn=round(turn), rearranges=True)
     elif natural >= SMOOTH_FRAMES and (not texture.playlist or natural > BRIDGE_SECONDS * texture.fps):
         period = DRIFT_LOOPS * texture.frames
@@ -104,8 +104,8 @@ def _small(pages: Pages, count: int) -> np.ndarray:
 
 
 def _listed(
-    texture: ToroidTexture, small: np.ndarray, distance: np.ndarray, natural: int, spare: int, seed: int
-) -> ToroidTexture:
+    texture: TiledTexture, small: np.ndarray, distance: np.ndarray, natural: int, spare: int, seed: int
+) -> TiledTexture:
     """The texture with bridges in its atlas, and a playlist. `small` holds its pages, reduced."""
     old, length = texture.atlas, texture.atlas.layout.frames
     overlap = int(

@@ -12,7 +12,7 @@ from ...seeing.region import Region
 from ...texture.atlas import Atlas
 from ...tiling.compose import compose
 from ...tiling.tiling import Tiling
-from .texture import ToroidTexture
+from .texture import TiledTexture
 from .verdict import stored_size
 
 SMALL = (300, 186)
@@ -38,7 +38,7 @@ def patch_colours(count: int) -> np.ndarray:
     return cv2.cvtColor(np.array([[(hue, SATURATION, 255) for hue in hues]], np.uint8), cv2.COLOR_HSV2RGB)[0]
 
 
-def preview(texture: ToroidTexture, large: np.ndarray, source: np.ndarray, region: Region) -> np.ndarray:
+def preview(texture: TiledTexture, large: np.ndarray, source: np.ndarray, region: Region) -> np.ndarray:
     """The picture, given the verdict's enlargement, a frame of the source and the region that was used."""
     left = [
         titled(region_panel(source, region.window.corners, SMALL, region.usable), "Region", SMALL),
@@ -76,7 +76,7 @@ def patches_panel(parts: Sequence[tuple[Tiling, Atlas]], box: tuple[int, int]) -
     return np.vstack([np.pad(p, ((0, 0), (0, width - p.shape[1]), (0, 0))) for p, _ in panels.values()])
 
 
-def _seams(texture: ToroidTexture, large: np.ndarray) -> np.ndarray:
+def _seams(texture: TiledTexture, large: np.ndarray) -> np.ndarray:
     """The top left of the enlargement, tinted by the patch that each pixel comes from."""
     tiling, size = replace(texture.tiling, gain=0.0), stored_size(texture, SEAMS_ZOOM)
     width, height = tiling.lattice.patch

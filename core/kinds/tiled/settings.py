@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 from ...base.options import Settings, option
+from ...texture.channels import CHANNELS, channel_names
 
 MOST_PATCHES = 32
 
 
 @dataclass(frozen=True)
-class ToroidSettings(Settings):
+class TiledSettings(Settings):
     axes: str | None = option(
         None,
         "The directions that repeat: xt tiles sideways only, yt upwards only, and t only loops the frame. "
@@ -44,3 +45,13 @@ class ToroidSettings(Settings):
         low=1,
         high=1000,
     )
+    channels: str | None = option(
+        None,
+        f"Also store these maps, which share the flipbook's memory: any of {', '.join(CHANNELS)}, "
+        "with commas between",
+        kind=str,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        channel_names(self.channels)

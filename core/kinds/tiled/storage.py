@@ -11,7 +11,7 @@ from ...image.colour import grey
 from ...image.resize import reduce, sharpened
 from ...media.clip import Clip
 from ...quality.figures import fine_detail
-from .settings import ToroidSettings
+from .settings import TiledSettings
 
 # A texture holds this many seconds, or this share of a clip that is too short for that.
 KEPT_SECONDS, KEPT_SHARE = 8.0, 0.6
@@ -56,7 +56,7 @@ class Storage:
 
 
 def choose_storage(
-    clip: Clip, small: np.ndarray, settings: ToroidSettings, change: int, extent: float = 1.0, gutter: int = 0
+    clip: Clip, small: np.ndarray, settings: TiledSettings, change: int, extent: float = 1.0, gutter: int = 0
 ) -> Storage:
     """The storage of a clip, whose change-overs take `change` frames. `small` is a small copy of it.
 

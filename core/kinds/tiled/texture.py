@@ -1,8 +1,9 @@
 """A tiled texture: one loop of pages, the tiling that spreads it over any surface, and how it is played."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import cv2
 import numpy as np
@@ -16,7 +17,7 @@ from ...media.clip import Clip
 from ...texture.atlas import Atlas
 from ...texture.closing import OVERLAP_SECONDS
 from ...texture.record import pair, real
-from ...texture.texture import Painter, Size, SynthesisSettings, Texture
+from ...texture.texture import Painter, Size, SynthesisSettings
 from ...tiling import noise as noises
 from ...tiling.drawing import draw_tiling
 from ...tiling.lattice import Lattice
@@ -25,6 +26,7 @@ from ...tiling.playlist import Playlist
 from ...tiling.tiling import Pages, Tiling
 from ...tiling.travel import offset
 from ...tiling.variation import Variation
+from .patched import PatchedTexture, TiledPart
 
 
 def describe_tiling(tiling: Tiling, atlas: Atlas) -> dict[str, Any]:
@@ -49,7 +51,7 @@ def footage_lattice(tiling: Tiling, atlas: Atlas) -> Lattice:
 
 
 @dataclass(kw_only=True, eq=False)
-class ToroidTexture(Texture):
+class TiledTexture(PatchedTexture):
     atlas: Atlas
     tiling: Tiling
     travel: tuple[int, int] = (0, 0)
@@ -107,10 +109,26 @@ class ToroidTexture(Texture):
         x, y = (deck.turn * np.array(self.lattice_leap) - now - share * (then - now)).tolist()
         return x, y
 
+    def tiled_parts(self) -> list[TiledPart]:
+        return [(self.tiling, self.atlas)]
+
+    def with_tilings(self, tilings: Sequence[Tiling]) -> Self:
+        return replace(self, tiling=tilings[0])
+
+    def with_parts(self, change: Callable[[Tiling, Atlas], TiledPart]) -> Self:
+        tiling, atlas = change(self.tiling, self.atlas)
+        return replace(self, tiling=tiling, atlas=atlas)
+
+    def arranged(
+        self, part: int, time: float, seed: int, loop: float | None
+    ) -> tuple[tuple[float, float], int]:
+        deck = self.showing(time, loop).outgoing
+        return self.corner(deck), seed + deck.turn * SEED_LEAP
+
     def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
         noise, feather, pages = self.noise_image, self.played.feather, self._pages(settings)
         delay = noises.noise_at(noise[..., :1], size, self.unit)[..., 0] * np.float32((1 - feather) / feather)
-        vary = self.variation and self.variation.painter(noise, size, self.unit, self.tiling.mean)
+        vary = self.variation and self.variation.painter(noise, size, self.unit, self.tiling.mean[:3])
         first = self.atlas.page(0)
         mean = np.array([*self.tiling.mean, 1.0][: first.shape[2]]) * white(blendable(first[:1]).dtype)
         means = cv2.repeat(mean.astype(blendable(first[:1]).dtype)[None, None], size[1], size[0])
@@ -167,7 +185,7 @@ class ToroidTexture(Texture):
         }
 
     @classmethod
-    def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "ToroidTexture":
+    def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "TiledTexture":
         atlas = Atlas.read(folder, record["atlas"])
         layout, tiling = atlas.layout, Tiling.read(folder, record["tiling"], atlas.layout.page)
         if (atlas.frames, layout.phases, tiling.lattice.axes) != (

@@ -24,7 +24,7 @@ from ...tiling.drawing import draw_tiling
 from ...tiling.playback import Deck
 from ...tiling.usable import covering
 from .pacing import FEWEST_PAGES, small_pages
-from .texture import ToroidTexture
+from .texture import TiledTexture
 
 # A cell narrower than this many pixels holds too little to look like anything.
 SMALL_CELL = 12
@@ -59,7 +59,7 @@ def sample_runs(source: Clip, usable: np.ndarray | None = None) -> list[list[np.
 
 
 def give_verdict(
-    texture: ToroidTexture, own: list[list[np.ndarray]], part: Chosen | None = None
+    texture: TiledTexture, own: list[list[np.ndarray]], part: Chosen | None = None
 ) -> np.ndarray:
     """Record a texture's figures beside its `sample_runs`, and report its faults. Gives an enlargement.
 
@@ -87,7 +87,7 @@ def give_verdict(
     return large
 
 
-def _figures(texture: ToroidTexture, own: list[list[np.ndarray]]) -> tuple[dict[str, float], np.ndarray]:
+def _figures(texture: TiledTexture, own: list[list[np.ndarray]]) -> tuple[dict[str, float], np.ndarray]:
     """The figures, and one of the enlargements that they were measured on."""
     times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
     stored = texture.atlas.sampled(Sampling(stride=texture.atlas.sampling.stride))
@@ -111,14 +111,14 @@ def _figures(texture: ToroidTexture, own: list[list[np.ndarray]]) -> tuple[dict[
     return found, large
 
 
-def stored_size(texture: ToroidTexture, times: float) -> tuple[int, int]:
+def stored_size(texture: TiledTexture, times: float) -> tuple[int, int]:
     """The size in stored pixels of a picture `times` as large as the footage along the axes that tile."""
     size = np.rint(np.multiply(texture.size, texture.atlas.sampling.density))
     width, height = np.rint(size * np.where(texture.axes.tiles, times, 1)).astype(int).tolist()
     return width, height
 
 
-def _close_figures(texture: ToroidTexture, own: list[list[np.ndarray]], times: list[int]) -> dict[str, float]:
+def _close_figures(texture: TiledTexture, own: list[list[np.ndarray]], times: list[int]) -> dict[str, float]:
     """Detail, motion and colour at the footage's own size, from a few short runs of it and of the texture."""
 
     def drawn(number: int) -> list[np.ndarray]:
@@ -161,7 +161,7 @@ def _faults(found: dict[str, float], axes: Axes, decision: Decision | None) -> I
         yield f"The footage's large shapes are lost (forms {found['forms']:.2f})"
 
 
-def _warn_of_pages(texture: ToroidTexture, frames: np.ndarray) -> None:
+def _warn_of_pages(texture: TiledTexture, frames: np.ndarray) -> None:
     """Report the faults that show in the stored loop."""
     steps = np.abs(frames - np.roll(frames, 1, 0)).mean((1, 2, 3))
     moves = steps.mean() > MOVING_STEP

@@ -12,8 +12,8 @@ import numpy as np
 from ....core.base.axes import Axes
 from ....core.base.errors import DynatileError
 from ..scene import places
+from ..scene.sidebar import redraw
 from ..worker import job
-from ..worker.command import redraw
 from .overlay import Overlay
 from .picker import Picker
 

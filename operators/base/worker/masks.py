@@ -12,7 +12,7 @@ import bpy
 from ....core.base.errors import DynatileError
 from ....core.base.options import Settings
 from ....shaders.graph.builder import title
-from ..properties import read_settings
+from ..options.properties import read_settings
 from .sources import image_file, source_path, source_timeline
 
 S = TypeVar("S", bound=Settings)

@@ -12,7 +12,7 @@ import bpy
 import numpy as np
 
 from ....core.base.errors import DynatileError
-from ..properties import path_property
+from ..options.properties import path_property
 from ..scene.places import absolute
 from .job import Job
 

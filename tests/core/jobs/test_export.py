@@ -8,7 +8,7 @@ import pytest
 from addon_support import small_clip, small_texture  # noqa: F401
 from dynatile.core.jobs.export.tile import looping_tile
 from dynatile.core.kinds.store import load_texture
-from dynatile.core.kinds.tiled.texture import ToroidTexture
+from dynatile.core.kinds.tiled.texture import TiledTexture
 from dynatile.core.media import read_clip, read_raw
 
 
@@ -50,7 +50,7 @@ def test_a_travelling_tile_loops_or_says_how_to_scroll(folder):
 
 def test_another_kind_is_cut_to_wrap(folder):
     @dataclass(kw_only=True, eq=False)
-    class Other(ToroidTexture):
+    class Other(TiledTexture):
         pass
 
     tile = looping_tile(Other(**vars(load_texture(folder))), (61, 47))[0].array()

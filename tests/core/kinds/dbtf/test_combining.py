@@ -33,7 +33,7 @@ def motion(frames):
     return np.abs(np.diff(frames.astype(float), axis=0)).mean()
 
 
-def test_time_does_not_recur_and_what_is_rooted_stays(folder):
+def test_time_does_not_recur_and_what_stays_in_place_stays(folder):
     frames = shown(folder / "calm", frames=160, loop=0)
     assert psnr(frames[0], frames[100]) > 30
     assert recur(shown(folder / "windy", frames=160)) < 0.5

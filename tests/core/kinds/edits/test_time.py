@@ -8,7 +8,7 @@ from dynatile.core.kinds.edits.chain import read_chain
 from dynatile.core.kinds.edits.editing import edit
 from dynatile.core.kinds.edits.settings import EditSettings
 from dynatile.core.kinds.edits.timeline import PLACES
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import read_clip
 from dynatile.core.prepare import PrepareSettings
 from hypothesis import given
@@ -28,7 +28,7 @@ def states(tmp_path_factory):
 
 
 def analysed(path, folder):
-    return states_file(path, folder / "t", PrepareSettings(), ToroidSettings("xyt", 3))
+    return states_file(path, folder / "t", PrepareSettings(), TiledSettings("xyt", 3))
 
 
 def test_the_time_shift_changes_the_middles_of_cells_and_not_their_borders(water):

@@ -6,7 +6,7 @@ from dynatile.core.base.axes import Axes
 from dynatile.core.base.errors import DynatileError
 from dynatile.core.base.report import Remarks, listening
 from dynatile.core.kinds.tiled import analysis
-from dynatile.core.kinds.tiled.settings import ToroidSettings
+from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.kinds.tiled.verdict import give_verdict, sample_runs
 from dynatile.core.media.clip import Clip
 from dynatile.core.texture.texture import SynthesisSettings
@@ -110,11 +110,11 @@ def test_no_patch_touches_what_is_to_be_avoided(source):
     frames, avoid = source.copy(), np.zeros((72, 96), bool)
     avoid[25:45, 40:55] = True
     frames[:, avoid] = (255, 0, 0)
-    texture = analysis.analyze_toroid(Clip.from_array(frames), Axes.XYT, ToroidSettings(patches=4), ~avoid)
+    texture = analysis.analyze_tiled(Clip.from_array(frames), Axes.XYT, TiledSettings(patches=4), ~avoid)
     width, height = texture.tiling.lattice.patch
     assert not any(avoid[y : y + height, x : x + width].any() for x, y in texture.tiling.origins)
     with pytest.raises(DynatileError, match="no patch fits"):
-        analysis.analyze_toroid(Clip.from_array(frames), Axes.XYT, ToroidSettings(), np.zeros_like(avoid))
+        analysis.analyze_tiled(Clip.from_array(frames), Axes.XYT, TiledSettings(), np.zeros_like(avoid))
 
 
 @pytest.mark.parametrize(

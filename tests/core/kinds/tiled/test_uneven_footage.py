@@ -170,7 +170,7 @@ def test_a_first_picture_is_sent_before_the_footage_is_stored(command, tmp_path)
     assert np.abs(picture.mean((0, 1))[::-1] - WATER).max() < 5
 
 
-def test_a_glance_at_a_large_clip_comes_before_it_is_looked_through_and_changes_nothing(
+def test_a_first_try_at_a_large_clip_comes_before_it_is_looked_through_and_changes_nothing(
     command, tmp_path, monkeypatch
 ):
     write_clip(Clip.from_array(ripples(60, 48, 64)), tmp_path / "clip")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.base.message import Message
+from ....core.base.message import Message
 
 
 @dataclass(frozen=True)

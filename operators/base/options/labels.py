@@ -2,8 +2,9 @@
 
 import bpy
 
-from ...core.base.message import Mention, Message
-from ...shaders.graph.builder import title
+from ....core.base.kinds import TILED
+from ....core.base.message import Mention, Message
+from ....shaders.graph.builder import title
 
 # A material has a Scale of its own, so that of the footage needs another name.
 _LABELS = {
@@ -21,7 +22,7 @@ _LABELS = {
 }
 _CHOICES = {"xyt": "Tile Both Ways", "xt": "Tile Sideways", "yt": "Tile Upwards", "t": "Loop Only"}
 _CHOICES |= {short: short.upper() for short in ("lds", "marma", "csh", "rgb", "yuv", "rbf")}
-_CHOICES |= {"opengl": "OpenGL", "directx": "DirectX", "toroid": "Footage", "patchmatch": "PatchMatch"}
+_CHOICES |= {"opengl": "OpenGL", "directx": "DirectX", TILED: "Tiled", "patchmatch": "PatchMatch"}
 
 
 def label(name: str) -> str:

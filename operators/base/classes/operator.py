@@ -5,10 +5,10 @@ from typing import Any
 
 import bpy
 
-from ...core.base.errors import DynatileError
-from ...core.base.message import Message
-from .labels import in_panel_words
-from .scene.targets import active_owner, why_locked
+from ....core.base.errors import DynatileError
+from ....core.base.message import Message
+from ..options.labels import in_panel_words
+from ..scene.targets import active_owner, why_locked
 
 Outcome = set[str]
 

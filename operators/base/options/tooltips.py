@@ -1,5 +1,7 @@
 """The tooltips of options and of their choices, where the command's help would not do in a window."""
 
+from ....core.base.kinds import TILED
+
 _OPTIONS = {
     "axes": "The directions in which the footage goes on",
     "ban": "Never show the patch of this number. The texture's preview.png numbers them",
@@ -54,7 +56,7 @@ _CHOICES = {
         "consensus": "Bring all to their mean colour and contrast",
     },
     "model": {
-        "toroid": "The footage itself, in an order that does not repeat. The sharpest",
+        TILED: "The footage itself, in an order that does not repeat. The sharpest",
         "mixing": "Plays the clip's own poses in a new order. Suits flames and anything with an outline",
         "lds": "Invents new motion. Suits water and steam; outlines ghost",
         "marma": "Invents new motion for each size of detail",

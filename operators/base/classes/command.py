@@ -13,17 +13,17 @@ import numpy as np
 from ....core.base.message import Message
 from ....core.files.fingerprint import fingerprint
 from ....shaders.materials.material import group_node, swap_texture
-from .. import failure
-from ..labels import in_panel_words
 from ..library import shelf
-from ..operator import Operator, Outcome
-from ..properties import given_values, properties
+from ..options.labels import in_panel_words
+from ..options.properties import given_values, properties
 from ..scene import places
+from ..scene.sidebar import redraw, show_sidebar
 from ..scene.targets import by_uid, replaceable_owner, selected_objects
 from ..scene.wearing import LOOK, edited_owner, wear
-from ..viewport.sidebar import show_sidebar
-from ..writable import despite_previews
-from . import job
+from ..scene.writable import despite_previews
+from ..worker import job
+from . import failure
+from .operator import Operator, Outcome
 
 if TYPE_CHECKING:
     from ....core.texture.texture import Texture
@@ -31,24 +31,6 @@ if TYPE_CHECKING:
 POLL_SECONDS = 0.2
 
 _timers: list[bpy.types.Timer] = []
-
-
-def redraw() -> None:
-    """Redraw the places that show progress."""
-    for window in bpy.context.window_manager.windows:
-        for area in window.screen.areas:
-            for region in area.regions:
-                if (area.type, region.type) in (
-                    ("PROPERTIES", "WINDOW"),
-                    ("VIEW_3D", "UI"),
-                    ("IMAGE_EDITOR", "UI"),
-                    ("CLIP_EDITOR", "UI"),
-                    ("PREFERENCES", "WINDOW"),
-                ):
-                    region.tag_redraw()
-    # The status bar is in no screen's areas. Setting its text is the one way to have it redrawn.
-    if bpy.context.workspace:
-        bpy.context.workspace.status_text_set_internal(None)
 
 
 def stop_everything() -> None:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import bpy
 from bpy import props
 
-from ...core.base.options import Option, Settings
+from ....core.base.options import Option, Settings
 from .labels import choice_label, label
 from .tooltips import choice_tip, option_tip
 

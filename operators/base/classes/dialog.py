@@ -6,8 +6,8 @@ own options, and the options have a dialog of their own.
 
 import bpy
 
+from ..options.properties import given_values, properties
 from .operator import Operator, Outcome
-from .properties import given_values, properties
 
 
 @properties(

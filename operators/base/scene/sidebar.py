@@ -31,3 +31,21 @@ def show_sidebar(context: bpy.types.Context) -> None:
         return None if next(tries, None) is None else PAUSE_SECONDS
 
     bpy.app.timers.register(choose_tab)
+
+
+def redraw() -> None:
+    """Redraw the places that show progress."""
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions:
+                if (area.type, region.type) in (
+                    ("PROPERTIES", "WINDOW"),
+                    ("VIEW_3D", "UI"),
+                    ("IMAGE_EDITOR", "UI"),
+                    ("CLIP_EDITOR", "UI"),
+                    ("PREFERENCES", "WINDOW"),
+                ):
+                    region.tag_redraw()
+    # The status bar is in no screen's areas. Setting its text is the one way to have it redrawn.
+    if bpy.context.workspace:
+        bpy.context.workspace.status_text_set_internal(None)

@@ -10,33 +10,27 @@ from typing import TYPE_CHECKING, Any
 import bpy
 import numpy as np
 
-from ...core.base.axes import Axes
-from ...core.base.options import Settings
-from ...core.jobs.settings import SETTINGS
-from ...shaders.materials.material import group_node
-from ...shaders.upkeep.record import facts, update_facts
-from .dialog import DialogOperator
-from .operator import Outcome
-from .properties import (
-    properties,
-    property_name,
-    read_settings,
-    settings_properties,
-    write_settings,
-)
+from ....core.base.axes import Axes
+from ....core.base.options import Settings
+from ....core.jobs.settings import SETTINGS
+from ....shaders.materials.material import group_node
+from ....shaders.upkeep.record import facts, update_facts
+from ..classes.command import TextureOperator
+from ..classes.dialog import DialogOperator
+from ..classes.operator import Outcome
+from ..options.properties import properties, property_name, read_settings, settings_properties, write_settings
+from ..scene.sidebar import redraw, show_sidebar
+from ..scene.targets import active_owner
+from ..viewport.picker import Picker
+from ..viewport.region import Region
+from ..viewport.tool import Tool
+from ..worker import job
+from ..worker.job import DRAWN
+from ..worker.sources import SOURCE, source_frame, source_name, source_path
 from .questions import QUALITY, draw_first, draw_rest, idle_options
-from .scene.targets import active_owner
-from .viewport.picker import Picker
-from .viewport.region import Region
-from .viewport.sidebar import show_sidebar
-from .viewport.tool import Tool
-from .worker import job
-from .worker.command import TextureOperator, redraw
-from .worker.job import DRAWN
-from .worker.sources import SOURCE, source_frame, source_name, source_path
 
 if TYPE_CHECKING:
-    from ...core.texture.texture import Texture
+    from ....core.texture.texture import Texture
 
 _REGIONS, _POINTERS = ("crop", "quad", "find_region"), ("material", "at", "within")
 
@@ -215,8 +209,8 @@ def _corners(crop: Any, quad: Any) -> Any:
 
 def _painted(path: Path | None, shape: tuple[int, ...]) -> np.ndarray | None:
     """A mask that was painted before. One of another kind is left to the worker."""
-    from ...core.image.masks import marked
-    from ...core.media import read_image
+    from ....core.image.masks import marked
+    from ....core.media import read_image
 
     return (
         marked(read_image(path), (shape[1], shape[0]))

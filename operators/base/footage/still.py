@@ -8,11 +8,11 @@ from typing import Any
 
 import bpy
 
-from ...core.base.errors import DynatileError
-from ...core.kinds.stills.settings import MOTIONS, LayerSettings, StillSettings
-from .operator import Operator
-from .properties import properties, read_settings
-from .worker.sources import image_file
+from ....core.base.errors import DynatileError
+from ....core.kinds.stills.settings import MOTIONS, LayerSettings, StillSettings
+from ..classes.operator import Operator
+from ..options.properties import properties, read_settings
+from ..worker.sources import image_file
 
 PICTURE = {
     "image": bpy.props.StringProperty(

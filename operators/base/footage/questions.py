@@ -6,18 +6,19 @@ from typing import Any
 
 import bpy
 
-from ...core.jobs.settings import SETTINGS
-from ...core.kinds.models.settings import ModelSettings
-from ...core.kinds.tiled.settings import ToroidSettings
-from .properties import draw_option, in_use
-from .worker.sources import source_name
+from ....core.base.kinds import TILED
+from ....core.jobs.settings import SETTINGS
+from ....core.kinds.models.settings import ModelSettings
+from ....core.kinds.tiled.settings import TiledSettings
+from ..options.properties import draw_option, in_use
+from ..worker.sources import source_name
 
 OPTIONS = {name: declared for settings in SETTINGS for name, declared in settings.options().items()}
 
 # Each level's Memory. It is the one thing that they set.
 _QUALITIES = {
     "DRAFT": (32.0, "Soft, but quicker to make and light to render"),
-    "STANDARD": (ToroidSettings().memory, "Sharp enough for most shots"),
+    "STANDARD": (TiledSettings().memory, "Sharp enough for most shots"),
     "HIGH": (640.0, "Keeps more of a large clip's detail and frames, and is slower to render"),
 }
 _SECTIONS = {
@@ -75,9 +76,9 @@ def _is_still(operator: Any) -> bool:
 def idle_options(operator: Any) -> set[str]:
     """The options that would do nothing, or clash, given the footage and the other choices."""
     still = _is_still(operator)
-    model = ModelSettings(model="toroid" if still else operator.model)
-    tiles = operator.axes != "t" and (model.model == "toroid" or operator.axes != "AUTO")
-    flipbook = tiles or model.model == "toroid"
+    model = ModelSettings(model=TILED if still else operator.model)
+    tiles = operator.axes != "t" and (model.model == TILED or operator.axes != "AUTO")
+    flipbook = tiles or model.model == TILED
     crop = in_use(operator, "crop")
     quad = in_use(operator, "quad") and not crop
     removes = operator.mask or getattr(operator, "mask_data", "") or (operator.remove_objects and not still)
@@ -85,6 +86,7 @@ def idle_options(operator: Any) -> set[str]:
         "patches": tiles,
         "avoid": tiles,
         "length": flipbook,
+        "channels": flipbook,
         "layout": flipbook,
         "memory": flipbook and operator.texture_layout != "sequence",
         "crop": not quad,

@@ -1,0 +1,1 @@
+"""The classes from which operators derive."""

@@ -1,0 +1,1 @@
+"""What the operators that analyse a clip or animate a picture share."""

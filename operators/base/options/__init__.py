@@ -1,0 +1,1 @@
+"""Options as Blender properties, with their labels and tooltips."""
