@@ -31,7 +31,12 @@ def test_every_kind_names_a_shader_and_every_shader_a_kind():
 
 @pytest.mark.parametrize("folder", TEXTURES, ids=lambda path: f"{path.parent.name} {path.name}")
 def test_a_released_texture_draws_what_it_drew(folder):
-    paint = load_texture(folder).painter((48, 24), SynthesisSettings(light=(30, 40)))
+    texture = load_texture(folder)
+    for channel in texture.channels:
+        clip = texture.synthesize(SynthesisSettings(size=(48, 24), frames=101, channel=channel))
+        wanted = read_raw(folder.with_name(f"{folder.name}-{channel}.png"))
+        assert psnr(np.vstack([clip.frame(time) for time in TIMES]), wanted) > 45
+    paint = texture.painter((48, 24), SynthesisSettings(light=(30, 40)))
     picture = to_depth(np.vstack([paint(time) for time in TIMES]), np.uint8)
     assert psnr(picture, read_raw(folder.with_suffix(".png"))) > 45
 

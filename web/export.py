@@ -47,6 +47,9 @@ def export_web(texture: Texture, path: PathLike, settings: ExportSettings) -> No
         "images": {"dynatile_atlas": "atlas.png", "dynatile_tables": "tables.png"},
         "inputs": {input_name(socket.name): _default(socket) for socket in shader.sockets},
     }
+    if shader.channels is not None:
+        images = {"dynatile_channels_atlas": "channels.png"}
+        record["channels"] = {"names": texture.channels, "shader": "channels.glsl", "images": images}
     with staged_folder(path, inputs) as folder:
         write_raw(folder / "atlas.png", shader.atlas)
         write_raw(folder / "tables.png", shader.tables)
@@ -58,6 +61,10 @@ def export_web(texture: Texture, path: PathLike, settings: ExportSettings) -> No
             "dynatile-three.js": _file("dynatile-three.js"),
             "index.html": _page(folder, record, glsl),
         }
+        if shader.channels is not None:
+            write_raw(folder / "channels.png", shader.channels)
+            names = " and ".join(texture.channels)
+            texts["channels.glsl"] = _filled("channels.glsl", names=names, source=shader.channels_source)
         if len(texts["index.html"]) > LARGEST_PAGE:
             raise DynatileError(
                 f"{path}: the page would be too large for a browser. Lower {control('largest_sheet')}."

@@ -40,6 +40,9 @@ class Shader:
     scale: tuple[float, float]
     """How far the pages were scaled down."""
     endless: bool
+    channels_source: str = ""
+    """The function `dynatile_channels`, if the texture has any."""
+    channels: np.ndarray | None = None
 
 
 def input_name(socket: str) -> str:
@@ -52,6 +55,8 @@ def web_shader(texture: Texture, settings: ExportSettings) -> Shader:
     if type(texture) is TiledTexture:
         return _endless(texture, settings, largest)
     note(f"The web player has no shader for a {texture.kind} texture, so it is baked to a tile that repeats.")
+    if texture.channels:
+        note("That tile has only the colour. For the channels, export it as a flipbook.")
     return _baked(texture, settings, largest)
 
 
@@ -60,6 +65,10 @@ def _endless(texture: TiledTexture, settings: ExportSettings, largest: int) -> S
     sheet = plan_sheet(stored.layout, not hidden, largest, texture.name)
     image = sheet.image(stored.page, Axes.T, texture.name)
     packed = replace(texture, atlas=sheet.atlas().sampled(stored.sampling))
+    channels = None
+    if stored.channels:
+        channels = sheet.image(stored.channels.atlas.page, Axes.T, texture.name)
+        packed.atlas.channels = replace(stored.channels, atlas=sheet.atlas())
     overlap = min(np.multiply(texture.tiling.lattice.overlap, sheet.scale))
     reach = max(1, OVERLAP_REACH * overlap) if hidden else sheet.block
     density = tuple(np.multiply(stored.sampling.density, sheet.scale).tolist())
@@ -67,7 +76,7 @@ def _endless(texture: TiledTexture, settings: ExportSettings, largest: int) -> S
         texture, lambda *given: tiled.build(given[0], packed, given[1]), sheet, image, density, reach
     )
     sockets = [replace(one, default=settings.seed) if one.name == "Seed" else one for one in shader.sockets]
-    return replace(shader, sockets=sockets, endless=True)
+    return replace(shader, sockets=sockets, endless=True, channels=channels)
 
 
 def _baked(texture: Texture, settings: ExportSettings, largest: int) -> Shader:
@@ -109,10 +118,17 @@ def _written(
     density: tuple[float, ...],
     reach: float,
 ) -> Shader:
-    graph, source = Graph(), Source(input_name, sheet)
+    graph = Graph()
     inputs = add_inputs(graph, texture)
     found = build(graph, inputs)
-    outputs = {"Color": found["Color"], "Alpha": found["Alpha"], "Texel": inputs.texel}
+    planes = [found[name.title()] for name in texture.channels if name.title() in found]
+    outputs = {
+        "Color": found["Color"],
+        "Alpha": found["Alpha"],
+        "Channels": graph.combine(*planes),
+        "Texel": inputs.texel,
+    }
     function = flattened(graph.function(texture.name, outputs), {"Vector": 0.0})
-    text = source.text(function, density, reach)
-    return Shader(text, list(function.inputs), atlas, source.tables.image(), sheet.scale, False)
+    source = Source(function, input_name, sheet, density, reach)
+    text, more = source.picture(), source.channels() if planes else ""
+    return Shader(text, list(function.inputs), atlas, source.tables.image(), sheet.scale, False, more)

@@ -49,16 +49,16 @@ class Sheet:
         """What to hand to a shader's builder."""
         return Atlas(self.layout, {}, [Path("atlas.png")])
 
-    def glsl(self) -> str:
+    def glsl(self, stem: str = "dynatile") -> str:
         """A function that reads the image at a place in the layout, from 0 to 1 and with y down."""
         columns, rows = _slots(self.layout)
         return f"""\
-vec4 dynatile_page(vec2 at, vec2 along_x, vec2 along_y) {{
+vec4 {stem}_page(vec2 at, vec2 along_x, vec2 along_y) {{
     vec2 place = at * vec2({columns}.0, {rows}.0);
     int slot = int(place.y) * {columns} + int(place.x);
     vec2 corner = vec2(ivec2(slot % {self.grid[0]}, slot / {self.grid[0]}));
     vec2 within = (corner + fract(place)) / vec2({self.grid[0]}.0, {self.grid[1]}.0);
-    return textureGrad(dynatile_atlas, within, along_x, along_y);
+    return textureGrad({stem}_atlas, within, along_x, along_y);
 }}
 """
 

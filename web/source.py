@@ -1,6 +1,7 @@
 """The GLSL function of a shader, whose lookups read one atlas and one sheet of tables."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -19,29 +20,46 @@ vec2 dynatile_footprint(vec2 texels, vec2 density, float reach) {
 
 
 class Source:
-    """`socket` spells an input's name."""
+    """`socket` spells an input's name. The atlas has `density` pixels for each unit of the output Texel.
 
-    def __init__(self, socket: Callable[[str], str], sheet: Sheet) -> None:
-        self._socket, self._sheet = socket, sheet
+    A lookup's own coordinates jump at the edge of a cell, and a mip level chosen by them would draw a line
+    there. So the level follows Texel, up to a footprint of `reach` pixels.
+    """
+
+    def __init__(
+        self,
+        function: Function,
+        socket: Callable[[str], str],
+        sheet: Sheet,
+        density: tuple[float, ...],
+        reach: float,
+    ) -> None:
+        self._function, self._socket, self._sheet = function, socket, sheet
+        self._footprint = f"{vector(density)}, {number(reach)}"
         self.tables = tables.TableSheet()
 
-    def text(self, function: Function, density: tuple[float, ...], reach: float) -> str:
-        """The function and its helpers. The atlas has `density` pixels for each unit of the output Texel.
-
-        A lookup's own coordinates jump at the edge of a cell, and a mip level chosen by them would draw a
-        line there. So the level follows Texel, up to a footprint of `reach` pixels.
-        """
-        writer = Writer(self._socket, self._read)
-        place = writer.write(function, "Texel")
-        for axis in "xy":
-            footprint = f"dynatile_footprint(dFd{axis}({place}.xy), {vector(density)}, {number(reach)})"
-            writer.lines.append(f"vec2 along_{axis} = {footprint};")
-        result = f"return vec4({writer.write(function, 'Color')}, {writer.write(function, 'Alpha')});"
-        body = "".join(f"    {line}\n" for line in (*writer.lines, result))
-        main = f"vec4 dynatile(vec2 uv, float seconds) {{\n{body}}}\n"
+    def picture(self) -> str:
+        """The function of the outputs Color and Alpha, and all the helpers."""
+        main = self._written("vec4", "dynatile", ("Color", "Alpha"))
         return "\n".join([HELPERS, _FOOTPRINT, self._sheet.glsl(), tables.GLSL, main])
 
-    def _read(self, writer: Writer, how: Lookup, at: str, alpha: bool) -> str:
+    def channels(self) -> str:
+        """The function of the output Channels, which needs those helpers."""
+        main = self._written("vec3", "dynatile_channels", ("Channels",))
+        return "\n".join([self._sheet.glsl("dynatile_channels"), main])
+
+    def _written(self, kind: str, name: str, outputs: tuple[str, ...]) -> str:
+        writer = Writer(self._socket, partial(self._read, name))
+        place = writer.write(self._function, "Texel")
+        for axis in "xy":
+            writer.lines.append(
+                f"vec2 along_{axis} = dynatile_footprint(dFd{axis}({place}.xy), {self._footprint});"
+            )
+        result = f"return {kind}({', '.join(writer.write(self._function, output) for output in outputs)});"
+        body = "".join(f"    {line}\n" for line in (*writer.lines, result))
+        return f"{kind} {name}(vec2 uv, float seconds) {{\n{body}}}\n"
+
+    def _read(self, stem: str, writer: Writer, how: Lookup, at: str, alpha: bool) -> str:
         image, interpolation, extension = how.image, how.interpolation, how.extension
         values = image.values
         floats = values is not None and values.dtype != np.uint8
@@ -50,7 +68,7 @@ class Source:
             raise NotImplementedError(f"A {interpolation} {extension} lookup of {image.name} has no GLSL.")
         if values is None:  # Blender counts rows from the bottom, and the file from the top.
             within = _inside(f"vec2({at}.x, 1.0 - {at}.y)", extension)
-            read = writer.declared("vec4", f"dynatile_page({within}, along_x, along_y)")
+            read = writer.declared("vec4", f"{stem}_page({within}, along_x, along_y)")
             return f"{read}.a" if alpha else f"{read}.rgb"
         if alpha and values.shape[2] < 4:
             return "1.0"

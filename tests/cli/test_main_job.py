@@ -29,7 +29,7 @@ def test_the_heron_water_meets_every_limit(command, data, tmp_path):
 def test_analyze_info_and_synthesize_agree(command, clip, tmp_path):
     assert command("analyze", clip, "--crop", "4,2,56,44", "--patches", 3, "-o", tmp_path / "t")[0] == 0
     entries = json.loads(command("info", tmp_path / "t", "--json")[1])
-    wanted = {"kind": "toroid", "format_version": 2, "patches": 3, "crop": [4, 2, 56, 44], "fps": 30}
+    wanted = {"kind": "toroid", "format_version": 3, "patches": 3, "crop": [4, 2, 56, 44], "fps": 30}
     assert {name: entries[name] for name in wanted} == wanted
     assert read_image(tmp_path / "t" / "preview.png").std() > 10
     assert command("synthesize", tmp_path / "t", "--size", "101x33", "-o", tmp_path / "out")[0] == 0

@@ -149,3 +149,15 @@ def test_a_bake_that_fails_changes_nothing(addon, tmp_path):
         bpy.ops.dynatile.bake()
     assert plane.active_material == live and len(plane.data.uv_layers) == 1 and not job.running
     assert not list(tmp_path.rglob("*bake*")) and set(Path(bpy.app.tempdir).glob("dynatile-*")) == scratch
+
+
+def test_channels_are_packed_and_baked(addon, tmp_path):
+    addon.ops.wm.save_as_mainfile(filepath=str(tmp_path / "shot.blend"))
+    item = dressed(addon, "format-3/tiled", preset="SURFACE")
+    addon.ops.dynatile.pack()
+    assert addon.data.images["tiled channels"].packed_file
+    assert addon.ops.dynatile.bake() == {"FINISHED"}
+    nodes = (node for node in item.active_material.node_tree.nodes if node.type == "TEX_IMAGE")
+    images = {node.label: np.array(node.image.pixels).reshape(-1, 4) for node in nodes}
+    assert np.corrcoef(images["Color"][:, :3].min(1), images["Foam"][:, 0])[0, 1] > 0.8
+    assert np.corrcoef(images["Color"][:, 1], images["Height"][:, 0])[0, 1] > 0.9

@@ -3,8 +3,7 @@ from pathlib import Path
 
 import pytest
 from dynatile.core.base.options import Settings, option
-from dynatile.operators.base import read_settings, settings_properties, write_settings
-from dynatile.operators.base.options import properties
+from dynatile.operators.base import properties, read_settings, settings_properties, write_settings
 
 
 @dataclass(frozen=True)

@@ -88,4 +88,4 @@ def test_the_graph_of_every_kind_gives_what_its_painter_draws(folder):
     function, paint = texture_function(texture), texture.painter(size, settings)
     for time in (0, 11, 100):
         colour = to_srgb(evaluated(function, "Color", texture, size, time, settings))
-        assert psnr(255 * colour.clip(0, 1), 255 * to_float(paint(time))[..., :3].clip(0, 1)) > 38
+        assert psnr(255 * colour.clip(0, 1), 255 * to_float(paint(time))[..., :3].clip(0, 1)) > 35

@@ -13,13 +13,13 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
-from dynatile.core.image.colour import to_depth
+from dynatile.core.image.colour import to_depth, to_float, to_linear
 from dynatile.core.jobs.export.tile import looping_tile
 from dynatile.core.jobs.settings import ExportSettings
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.texture.atlas import Atlas
 from dynatile.core.texture.texture import SynthesisSettings
-from dynatile.web.export import export_web
+from dynatile.web.export import _page, export_web
 from textures import psnr
 
 ROOT = Path(__file__).parents[2]
@@ -63,6 +63,21 @@ def test_the_page_draws_what_synthesize_does(tab, tmp_path, name):
         assert likeness(tab, texture, frame) > CLOSE, frame
     assert likeness(tab, texture, 33, seed=5) > CLOSE
     assert likeness(tab, texture, 41, loop=1.72) > CLOSE
+
+
+def test_the_channels_function_gives_what_synthesize_draws(tab, tmp_path):
+    texture, folder = load_texture(FIXTURES / "format-3" / "tiled"), tmp_path / "web"
+    export_web(texture, folder, ExportSettings())
+    record = json.loads((folder / "dynatile.json").read_text())
+    record["images"] |= record["channels"]["images"]
+    both = "".join((folder / name).read_text() for name in ("dynatile.glsl", "channels.glsl"))
+    shown = "\n#define dynatile(uv, seconds) vec4(dynatile_channels(uv, seconds), 1.0)\n"
+    (folder / "index.html").write_text(_page(folder, record, both + shown), "utf-8")
+    tab.open((folder / "index.html").as_uri() + "#view=flat&speed=0&controls=0", SIZE)
+    tab.show(time=7 / texture.fps, seed=0, loop=0)
+    for plane, name in enumerate(record["channels"]["names"]):
+        wanted = texture.synthesize(SynthesisSettings(size=SIZE, frames=8, channel=name)).frame(7)[..., 0]
+        assert wanted.std() > 10 and psnr(255 * to_linear(to_float(tab.canvas()))[..., plane], wanted) > 35
 
 
 def test_a_sequence_of_format_1_keeps_its_alpha(tab, tmp_path):

@@ -186,9 +186,9 @@ def test_a_bank_that_drifts_in_is_left_out_at_all_times(either):
 
 
 def test_what_is_out_of_focus_is_left_out(either):
-    frames = ripples()
-    frames[:, :80] = ripples(grain=9)[:, :80]
-    inside = covered(choose(enlarged(frames)), LARGE)
+    frames = ripples(24, *LARGE[::-1], grain=2)
+    frames[:, :240] = ripples(24, *LARGE[::-1], grain=14)[:, :240]
+    inside = covered(choose(frames), LARGE)
     assert not inside[:76].any() and inside[80:].mean() > 0.6
 
 
