@@ -27,7 +27,7 @@ def main() -> None:
     timed("Enabling", dynatile.register)
     jobs, material = (
         import_module("dynatile.operators.base.worker.job"),
-        import_module("dynatile.shaders.material"),
+        import_module("dynatile.shaders.materials.material"),
     )
     words = ["analyze", import_module("dynatile.assets").sample_path("water")]
     bpy.ops.wm.read_homefile(use_empty=True)

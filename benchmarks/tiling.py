@@ -1,12 +1,10 @@
-"""The figures of enlargements in space: four swatches beside five other methods, and stock footage with no
-flags.
+"""The figures of enlargements in space: four swatches beside five other methods.
 
-python benchmarks/tiling.py [swatches] [baselines] [stock]
+python benchmarks/tiling.py [swatches] [baselines]
 """
 
 from baselines import BASELINES
 from common import CLIPS, analysed, footage, run_parts, scored, source_of, target
-from dynatile.core.base.axes import Axes
 from dynatile.core.quality.figures import misses
 from dynatile.core.texture.texture import SynthesisSettings, Texture
 
@@ -19,8 +17,6 @@ SWATCHES = {
 }
 # The figures that a clip is held to. All are printed.
 OF_A_SWATCH = {"step", "fade", "repeat", "detail", "motion", "colour"}
-OF_A_FIELD = {"repeat", "grid", "forms"}
-OF_A_BAND = {"step", "fade", "repeat"}
 
 
 def enlarged(texture: Texture) -> dict[str, float]:
@@ -46,16 +42,5 @@ def baselines() -> None:
             print(f"     {name}, {method}: {scored(source, enlarge(source))}", flush=True)
 
 
-def stock() -> None:
-    for path in sorted(CLIPS.iterdir()):
-        texture = analysed(path.name)
-        if texture.axes == Axes.T:
-            print(f"     {path.stem}: does not tile", flush=True)
-            continue
-        found, held = enlarged(texture), OF_A_FIELD if texture.axes == Axes.XYT else OF_A_BAND
-        warnings = len(texture.about["warnings"])
-        target(f"{path.stem}, {texture.axes}, {warnings} warnings: {found}", not held & {*misses(found)})
-
-
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (swatches, baselines, stock)})
+    run_parts({part.__name__: part for part in (swatches, baselines)})

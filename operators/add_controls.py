@@ -2,10 +2,10 @@
 
 import bpy
 
-from ..shaders.kinds.mix import MAP_VECTOR
 from ..shaders.materials.adjustments import add_adjustments
 from ..shaders.materials.canvas import follow_canvas
 from ..shaders.materials.material import centre_placement, group_node, swap_texture
+from ..shaders.sampling.inputs import MAP_VECTOR
 from ..shaders.upkeep.record import thumbnail
 from .base import MaterialOperator, active_owner, active_texture
 

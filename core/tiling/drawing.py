@@ -1,4 +1,4 @@
-"""One deck's picture, at the footage's own size and rate: the twin of `shaders.tiling.TilingNodes`."""
+"""One deck's picture, at the footage's own size and rate: the twin of `shaders.sampling.tiling.TilingNodes`."""
 
 import math
 from collections.abc import Sequence

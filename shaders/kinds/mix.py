@@ -28,7 +28,7 @@ from ..sampling.atlas import AtlasNodes
 from ..sampling.clock import rounded
 from ..sampling.colour import to_linear
 from ..sampling.decks import Controls, looped, read_noise
-from ..sampling.inputs import Inputs, add_loop, add_time_shift, add_variation
+from ..sampling.inputs import MAP_VECTOR, Inputs, add_loop, add_time_shift, add_variation
 from ..sampling.picture import Drawn
 from ..sampling.tables import Tables
 from ..sampling.taps import Layer, played_layers
@@ -40,8 +40,6 @@ from .tiled import draw, outputs
 DEPTHS, BORDER = "Depths", "Border Field"
 MIX = "dynatile_mix"
 """Marks the graph with the number of its parts, and where its border lies."""
-MAP_VECTOR = "Map Vector"
-"""The input that says where on the map a point is."""
 # Beside a multi-light part, one with a fixed light is a matt surface.
 PLAIN_SURFACE = {"roughness": 0.65, "specular": 0.3}
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import bpy
 
 from ..backends.nodes import Nodes
-from ..kinds.mix import MAP_VECTOR
 from ..looks.grading import grading, placement
+from ..sampling.inputs import MAP_VECTOR
 from .roles import ROLE
 
 PLACEMENT, COLOUR = "placement", "colour"

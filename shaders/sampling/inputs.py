@@ -12,6 +12,9 @@ from ..graph.terms import FLOAT, VECTOR
 if TYPE_CHECKING:
     from ...core.texture.texture import Texture
 
+MAP_VECTOR = "Map Vector"
+"""The input of a mix that says where on its map a point is."""
+
 
 @dataclass(frozen=True)
 class Inputs:

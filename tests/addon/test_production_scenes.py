@@ -222,14 +222,14 @@ def test_a_library_override_is_refused_with_the_reason(addon, small_texture, tmp
 
 UNDER_ACES = """
 import sys, bpy, dynatile, numpy as np
-from dynatile.shaders.images import images_in
+from dynatile.shaders.backends.images import images_in
 from mathutils import Color
 dynatile.register()
 bpy.ops.wm.open_mainfile(filepath=sys.argv[1])
 for material in bpy.data.materials[0], None:
     if material is None:
         from dynatile.core.kinds.store import load_texture
-        from dynatile.shaders.material import flat_material
+        from dynatile.shaders.materials.material import flat_material
         material = bpy.data.objects["Plane"].active_material = flat_material(load_texture(sys.argv[2]))
     assert all(image.colorspace_settings.is_data for image in images_in(material.node_tree))
     bpy.ops.render.render(write_still=True)

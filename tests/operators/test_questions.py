@@ -30,7 +30,10 @@ def asked(addon):
         ({"use_quad": True, "mask": "m.png"}, OF_MODELS | {"crop", "find_region"}),
         ({"use_quad": True, "use_crop": True}, OF_MODELS | ALWAYS | {"quad", "find_region"}),
         ({"texture_layout": "sequence"}, OF_MODELS | ALWAYS | {"memory"}),
-        ({"model": "lds"}, ALWAYS | {"merge", "pyramid", "patches", "avoid", "length", "layout", "memory"}),
+        (
+            {"model": "lds"},
+            ALWAYS | {"merge", "pyramid", "patches", "avoid", "length", "layout", "memory", "channels"},
+        ),
         ({"model": "marma", "axes": "xyt"}, ALWAYS | {"merge"}),
     ],
 )

@@ -1,4 +1,4 @@
-"""How the banks of an atlas answer to the light and the view. `shaders.appearance` is the twin.
+"""How the banks of an atlas answer to the light and the view. `shaders.lighting.appearance` is the twin.
 
 A multi-light texture is an ordinary tiled one, its surface, whose atlas has many banks. Under one light and
 from one view, a page is a weighted sum of banks. So the surface is played, edited and drawn as any other.
