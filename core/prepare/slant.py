@@ -48,15 +48,20 @@ class Slant:
     cause: str
 
 
-def find_slant(pairs: list[tuple[np.ndarray, np.ndarray]], inside: np.ndarray) -> Slant | None:
-    """From pairs of uint8 grey frames of the region, each a moment apart. Only what is `inside` counts."""
+def find_slant(
+    pairs: list[tuple[np.ndarray, np.ndarray]], inside: np.ndarray, falls: bool = False
+) -> Slant | None:
+    """From pairs of uint8 grey frames of the region, each a moment apart. Only what is `inside` counts.
+
+    The streaks of water that `falls` are made upright even where they all lean one way.
+    """
     height, width = inside.shape
     if min(height, width) < LEAST_BAND * BANDS:
         return None
     soft = np.stack([cv2.GaussianBlur(first.astype(np.float32), (0, 0), 1) for first, _ in pairs])
     down, across = (part * inside for part in np.gradient(soft, axis=(1, 2)))
     flatness = float(np.abs(down).mean() / (np.abs(across).mean() + 1e-6))
-    if flatness < STREAKED and (fan := _fan(across, down)):
+    if flatness < (1 if falls else STREAKED) and (fan := _fan(across, down, falls)):
         return fan
     growth = _flow_growth(pairs, inside)
     upright = flatness < FLAT
@@ -93,20 +98,32 @@ def _flow_growth(pairs: list[tuple[np.ndarray, np.ndarray]], inside: np.ndarray)
     return (across + down / 2) / 2 * agree
 
 
-def _fan(across: np.ndarray, down: np.ndarray) -> Slant | None:
+def _fan(across: np.ndarray, down: np.ndarray, falls: bool) -> Slant | None:
     """The quad whose sides run along streaks that converge, as those of a waterfall seen from above do."""
     bands = zip(np.array_split(across, BANDS, 2), np.array_split(down, BANDS, 2), strict=True)
     slopes = np.array([-(x * y).sum() / (np.square(x).sum() + 1e-6) for x, y in bands])
     change, sure = _line(slopes)
-    if abs(change) < LEAST_FAN or sure < STEADY_FAN:
+    change *= abs(change) >= LEAST_FAN and sure >= STEADY_FAN
+    if not (change or (falls and abs(slopes.mean()) >= LEAST_FAN / 2)):
         return None
     height, width = across.shape[1:]
     # How far each side's streak moves inwards from the top to the foot.
     inwards = np.array([slopes.mean() - change / 2, -slopes.mean() - change / 2]) * height / width
-    inwards *= min(1, (1 - 1 / MOST_FAN) / np.abs(inwards).sum())
-    (left_top, right_top), (left_foot, right_foot) = np.maximum(-inwards, 0), np.maximum(inwards, 0)
-    corners = np.array([[left_top, 0], [1 - right_top, 0], [1 - right_foot, 1], [left_foot, 1]])
-    return Slant(corners, True, "fans out")
+    places = np.linspace(0, 1, height + 1)
+    left, right = np.maximum(-inwards, 0)[:, None] + inwards[:, None] * places
+    widths = (1 - left - right).clip(1e-3)
+    # A fan that is too steep to straighten whole is cut to the rows that have most of its streaks.
+    streaks = np.cumsum([0, *np.maximum(np.abs(across) - np.abs(down), 0).sum((0, 2))])
+    fits = np.maximum.outer(widths, widths) <= MOST_FAN * np.minimum.outer(widths, widths)
+    top, foot = np.unravel_index(
+        np.argmax((streaks - streaks[:, None] + places - places[:, None]) * fits), fits.shape
+    )
+    if min(widths[top], widths[foot]) < 1 / MOST_FAN**2:
+        return None
+    corners = np.array(
+        [(x[row], places[row]) for x, row in ((left, top), (1 - right, top), (1 - right, foot), (left, foot))]
+    )
+    return Slant(corners, True, "fans out" if change else "leans")
 
 
 def find_tilt(change: np.ndarray, axes: Axes) -> Slant | None:

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from ..base.axes import Axes
+from ..base.subject import Subject
 from ..image.areas import Box, bounds, slices
 from ..image.colour import to_float
 from ..image.flow import fit_size
@@ -65,11 +66,18 @@ def region_of(plan: Plan, mask: np.ndarray) -> Region:
     return Region(_window(plan, mask), None if inside.all() else inside)
 
 
-def straightened(plan: Plan, seen: Proxy, sight: Sight, mask: np.ndarray, axes: Axes) -> Region | None:
+def straightened(
+    plan: Plan, seen: Proxy, sight: Sight, mask: np.ndarray, axes: Axes, subject: Subject
+) -> Region | None:
     """The region without its perspective, or a band made level, if it calls for that."""
     region = region_of(plan, mask)
     if axes == Axes.XYT:
-        slant = _slant(replace(plan, window=region.window), seen, mask[slices(bounds(mask))])
+        slant = _slant(
+            replace(plan, window=region.window),
+            seen,
+            mask[slices(bounds(mask))],
+            subject == Subject.WATERFALL,
+        )
     elif axes != Axes.T and not on_empty(sight):
         slant = find_tilt(sight.change.sum(2)[slices(bounds(mask))], axes)
     else:
@@ -96,14 +104,14 @@ def straightened(plan: Plan, seen: Proxy, sight: Sight, mask: np.ndarray, axes: 
     return Region(window, None if usable.all() else usable, slant) if usable.any() else None
 
 
-def _slant(plan: Plan, seen: Proxy, inside: np.ndarray) -> Slant | None:
+def _slant(plan: Plan, seen: Proxy, inside: np.ndarray, falls: bool) -> Slant | None:
     lag = min(len(seen) - 1, round(SLANT_SECONDS * seen.fps))
     size = _view_size(plan, seen, SLANT_PIXELS)
     pairs = [
         (reduce(plan.view(t, seen.grey[t]), size), reduce(plan.view(t + lag, seen.grey[t + lag]), size))
         for t in spread(len(seen) - lag, SLANT_PAIRS).tolist()
     ]
-    return find_slant(pairs, resized(inside, size))
+    return find_slant(pairs, resized(inside, size), falls)
 
 
 def _view_size(plan: Plan, seen: Proxy, pixels: int) -> tuple[int, int]:

@@ -69,7 +69,7 @@ def _regions(
     """A candidate straightened, if it calls for that, and then as it was filmed."""
     # Heaped clouds would gain little, and lose the shapes at their sides.
     free = divisible and not (request.given or request.boxes or candidate.subject == Subject.CLOUDS)
-    if free and (level := straightened(plan, seen, sight, candidate.mask, candidate.axes)):
+    if free and (level := straightened(plan, seen, sight, candidate.mask, candidate.axes, candidate.subject)):
         yield candidate, level
         candidate = candidate.costing(Reason.SKEWED, SKEW_COST)
     yield candidate, Region(plan.window) if request.drawn else region_of(plan, candidate.mask)
