@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 MOST_CHANNELS = 3
 # Foam begins this share of the way from the usual whiteness to white, and is whole at the second share.
 FOAM = (0.25, 0.6)
+# Sand is light too. A colour is less and less foam as its blue falls these shares short of its red.
+SANDY = (0.1, 0.2)
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,8 @@ def _foam(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
     usual = float(np.percentile(colours.min(1), 25))
     whiteness = np.minimum(np.minimum(page[..., 0], page[..., 1]), page[..., 2])
     share = ((whiteness - usual) / max(1 - usual, 0.1) - FOAM[0]) / (FOAM[1] - FOAM[0])
-    return share.clip(0, 1)
+    warmth = 1 - page[..., 2] / np.maximum(page[..., 0], 1e-3)
+    return share.clip(0, 1) * ((SANDY[1] - warmth) / (SANDY[1] - SANDY[0])).clip(0, 1)
 
 
 CHANNELS = {

@@ -15,6 +15,7 @@ from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import read_clip, read_raw, write_clip
 from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings
+from dynatile.core.texture.channels import CHANNELS
 from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_frame
@@ -88,6 +89,11 @@ def test_colour_and_a_channel_render_together(textures, name, engine):
     colour, foam = (to_float(drawn(texture, SIZE, channel=c, frames=14)[-1]) for c in (None, "foam"))
     assert psnr(255 * found[..., 0], 255 * to_linear(colour)[..., 2]) > 33
     assert psnr(255 * found[..., 1], 255 * foam[..., 0]) > 33
+
+
+def test_sand_is_no_foam():
+    page = np.array([[(0.05, 0.4, 0.45), (0.92, 0.93, 0.95), (0.95, 0.8, 0.7)]], np.float32)
+    assert CHANNELS["foam"].estimate(page, page[0, :1]).tolist() == [[0, 1, 0]]
 
 
 def test_channels_stay_within_the_memory_and_leave_the_alpha_alone(tmp_path):
