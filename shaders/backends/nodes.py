@@ -20,6 +20,9 @@ from .literals import fix_own_numbers
 from .node_kinds import Stock
 from .reuse import Blocks
 
+REVISION = 3
+"""Stored in each texture's group. Raise it when a graph comes to give other nodes, and no older group is
+used again."""
 # Added to a position, this much of a value changes nothing, but makes one node wait for another.
 NOTHING = 1e-20
 _TYPES = {"VECTOR": VECTOR, "RGBA": COLOUR, "SHADER": SHADER}
@@ -235,7 +238,7 @@ def node_group(function: Function, name: str, owner: str, blocks: Blocks | None 
 
 
 def _blocks(owner: str) -> Blocks:
-    return Blocks(f"{owner} {compat.from_rec709()}")
+    return Blocks(f"{REVISION} {owner} {compat.from_rec709()}")
 
 
 def _three(constant: float | tuple[float, ...]) -> tuple[float, ...]:

@@ -30,8 +30,7 @@ class Controls:
 
 @dataclass(frozen=True)
 class Fade:
-    """How one deck gives way to another: `core.tiling.playback.Playback` and `core.image.blend` explain
-    it."""
+    """How one deck gives way to another. See `core.tiling.playback.Playback` and `core.image.blend`."""
 
     noise: Image | None
     unit: int

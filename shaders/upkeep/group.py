@@ -8,13 +8,10 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ...core.texture.channels import CHANNELS
-from ..backends.nodes import node_group
+from ..backends.nodes import REVISION, node_group
 
 if TYPE_CHECKING:
     from ...core.texture.texture import Texture
-
-REVISION = 3
-"""Stored in each group, so that a later release can tell which nodes it holds."""
 
 
 def build_group(texture: Texture) -> bpy.types.NodeTree:
