@@ -1,4 +1,4 @@
-"""One deck's picture, at the footage's own size and rate: the twin of `shaders.sampling.tiling.TilingNodes`."""
+"""One deck's picture, at the footage's own size and rate: the twin of `shaders.sampling.tiling`."""
 
 import math
 from collections.abc import Sequence

@@ -2,7 +2,7 @@
 
 The material has two decks, each a whole tiling. One plays for a turn, and then the other takes over, a patch
 of surface at a time. All that is here depends on the time alone. So any frame renders by itself, and Cycles
-works it out once for each frame and drops the idle deck. `shaders.sampling.playback` is the twin of this module.
+works it out once for each frame and drops the idle deck. Its twin is `shaders.sampling.playback`.
 """
 
 import math
