@@ -40,8 +40,7 @@ def in_band(sight: Sight, stretch: np.ndarray, axes: Axes, billows: bool) -> np.
     """What is foreign to a band. In what `billows`, that needs an edge: a gap is a part of a wall of fire."""
     side = 1 - axes.over[0]
     off = np.abs(off_band(sight, stretch, axes))
-    still = (sight.standing > 0.5) & (sight.pace < STILL_PACE * np.percentile(sight.pace, 98))
-    things = _foreign(off.max(2) * still / 1.5)
+    things = _foreign(off.max(2) * unmoving(sight) / 1.5)
     if sight.meaning is not None and not billows:
         lines = unit(sight.meaning.mean(1 - side, keepdims=True))
         near = (np.roll(lines, shift, side) for shift in range(-2, 3))
@@ -50,6 +49,11 @@ def in_band(sight: Sight, stretch: np.ndarray, axes: Axes, billows: bool) -> np.
     if not billows:
         things |= ndimage.binary_opening(off[..., 0] > DOUBTFUL, np.ones(SUN if side == 0 else SUN[::-1]))
     return things
+
+
+def unmoving(sight: Sight) -> np.ndarray:
+    """The squares whose detail stays in its place, and in which next to nothing moves."""
+    return (sight.standing > 0.5) & (sight.pace < STILL_PACE * np.percentile(sight.pace, 98))
 
 
 def off_band(sight: Sight, stretch: np.ndarray, axes: Axes) -> np.ndarray:

@@ -11,7 +11,7 @@ from ..base.axes import Axes
 from ..base.subject import Subject
 from ..image.areas import largest_box
 from .decision import Candidate, Reason
-from .foreign import off_band, off_surface, plain_units
+from .foreign import off_band, off_surface, plain_units, unmoving
 from .masks import on_empty
 from .sight import PLAIN, Sight
 from .subject import discord, odds
@@ -36,6 +36,9 @@ MIXED, UNEVEN, DISCORD = (0.08, 5.0), (1.5, 0.22), (0.25, 5.0)
 PLACE = 0.1
 # Likewise, how much less unusual a band is where things change all along it at once.
 FRONTS = (0.28, 5.0)
+# Likewise for the share of a band's fine detail that never moves. Bushes and cars on a bank would be seen
+# again in every few cells, while plain sand would not.
+BANK = (0.15, 4.0)
 # Fire or smoke that does not fill the picture costs this much as a surface, which has no room for its
 # outline.
 OUTLINE = 1.0
@@ -101,6 +104,8 @@ def scored(sight: Sight, mask: np.ndarray, axes: Axes, told: Subject | None = No
         )
     elif axes != Axes.T:
         costs[Reason.ALONE] = SHORT * max(0, np.log(LEAST_SPAN[axes] / mask.any(1 - axes.over[0]).mean()))
+        detail = np.square(sight.detail[mask]) + 1e-6
+        costs[Reason.STANDING] += _beyond(np.average(unmoving(sight)[mask], weights=detail), BANK)
         costs[Reason.UNUSUAL] -= min(costs[Reason.UNUSUAL], _beyond(_fronts(sight, axes), FRONTS))
     subject = max(Subject, key=likely.__getitem__)
     return Candidate(mask, axes, subject, strictness, {reason: float(cost) for reason, cost in costs.items()})
