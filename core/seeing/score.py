@@ -45,7 +45,7 @@ OUTLINE = 1.0
 # A mask costs this much for each time that its largest rectangle is e times smaller than the picture, and a
 # scrap costs 1 more.
 SMALL = 0.2
-# A part with fewer pixels than this is a scrap too, whatever it shows.
+# A surface with fewer pixels than this is a scrap too, whatever it shows.
 FEW_PIXELS = 30_000
 # A band costs this much for each time that it is e times shorter than this share of the picture, since it
 # then has ends. What rises has a root and a tip, unless it runs right through the picture.
@@ -90,7 +90,8 @@ def scored(sight: Sight, mask: np.ndarray, axes: Axes, told: Subject | None = No
         costs |= {
             Reason.MISSED: _missed(sight, mask),
             Reason.SMALL: _small(
-                np.prod(largest_box(mask)[2:]) / mask.size, max(scrap, min(1, FEW_PIXELS / sight.pixels))
+                np.prod(largest_box(mask)[2:]) / mask.size,
+                max(scrap, min(1, FEW_PIXELS / sight.pixels) * (axes == Axes.XYT)),
             ),
             Reason.STANDING: strictness * _beyond(_standing(sight, mask, axes), STANDING),
             Reason.MIXED: strictness * mixed,

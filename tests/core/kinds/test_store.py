@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 from dynatile.core.base.errors import DynatileError
-from dynatile.core.kinds.store import load_texture
+from dynatile.core.kinds.store import FORMAT_VERSION, load_texture
 from hypothesis import given
 from hypothesis import strategies as st
 from known_footage import ripples
@@ -55,7 +55,7 @@ def test_a_damaged_file_is_reported(copy, name, fault):
 
 
 def test_a_newer_format_asks_for_an_update(copy):
-    rewrite(copy, lambda record: record.update(format_version=3))
+    rewrite(copy, lambda record: record.update(format_version=FORMAT_VERSION + 1))
     with pytest.raises(DynatileError, match="newer Dynatile"):
         load_texture(copy)
 
