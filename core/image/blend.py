@@ -105,20 +105,24 @@ def blend(
 def _blend_bytes(
     first: np.ndarray, second: np.ndarray, weight: np.ndarray, gain: float, mean: np.ndarray | None
 ) -> np.ndarray:
-    """`blend` in saturating 8-bit arithmetic, which is four times as fast and within a level."""
+    """`blend` in saturating 8-bit arithmetic, which is five times as fast and within a level.
+
+    A product costs as much as six other steps, so each move takes one, of a distance with no sign.
+    """
     # Results overwrite what is done with, as a new array costs more than the arithmetic does.
-    mixed, spare, shares = (np.empty(first.shape, np.uint8) for _ in range(3))
-
-    def move(start: np.ndarray, plus: np.ndarray, minus: np.ndarray, share: np.ndarray) -> None:
-        cv2.merge([share] * start.shape[2], shares)
-        cv2.add(start, cv2.multiply(cv2.subtract(plus, minus, spare), shares, spare, 1 / 255), mixed)
-        cv2.subtract(mixed, cv2.multiply(cv2.subtract(minus, plus, spare), shares, spare, 1 / 255), mixed)
-
+    mixed, step, sign, shares = (np.empty(first.shape, np.uint8) for _ in range(4))
     share = cv2.convertScaleAbs(weight, alpha=255)
-    move(first, second, first, share)
+    cv2.merge([share] * first.shape[2], shares)
+    # From the lower of the two, go up by the higher one's share.
+    cv2.bitwise_xor(shares, cv2.compare(first, second, cv2.CMP_GT, sign), shares)
+    cv2.multiply(cv2.absdiff(first, second, step), shares, step, 1 / 255)
+    cv2.add(cv2.min(first, second, mixed), step, mixed)
     if gain and mean is not None:
-        # What is added leaves a pixel above the mean, so the subtraction that follows passes it by.
-        move(mixed, mixed, mean, cv2.multiply(share, cv2.bitwise_not(share), share, gain / 255))
+        cv2.merge([cv2.multiply(share, cv2.bitwise_not(share), share, gain / 255)] * first.shape[2], shares)
+        cv2.multiply(cv2.absdiff(mixed, mean, step), shares, step, 1 / 255)
+        # What lies below the mean is inverted meanwhile, so that all move upwards.
+        cv2.bitwise_xor(mixed, cv2.compare(mixed, mean, cv2.CMP_LT, sign), mixed)
+        cv2.bitwise_xor(cv2.add(mixed, step, mixed), sign, mixed)
     return mixed
 
 

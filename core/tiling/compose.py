@@ -19,7 +19,7 @@ from .tiling import Pages, Tiling
 HANDOVER = 0.5
 # Rows of cells are joined this many pixels at a time. Fewer, and threads wait on Python; more, and the
 # cache is too small.
-BATCH_PIXELS = 420_000
+BATCH_PIXELS = 200_000
 
 CellPicture = Callable[[int, int, int], np.ndarray]
 """Gives the whole patch shown by the cell at (column, row), whose variant is the third argument."""
@@ -115,9 +115,10 @@ class _Joiner:
 
     def __init__(self, tiling: Tiling, time: float) -> None:
         self.tiling, self.time = tiling, time
-        # Half of x at each texel across an overlap.
+        # What turns a seam's rise and middle into the weight at each texel across an overlap.
         self.texels = [
-            ((np.arange(n) + 0.5) / max(n, 1) - 0.5).astype(np.float32) for n in tiling.lattice.overlap
+            np.array([(np.arange(n) + 0.5) / max(n, 1) - 0.5, np.ones(n)], np.float32)
+            for n in tiling.lattice.overlap
         ]
         self.mean = np.empty(0)
 
@@ -130,15 +131,12 @@ class _Joiner:
         cell, overlap, height = lattice.cell[0], lattice.overlap[0], lattice.patch[1]
         strips = _joined(patches, np.s_[:cell])
         if variants.shape[1] > 1:
-            slope, shift = self.tiling.seams.ramps(
-                variants[:, :-1], variants[:, 1:], 0, self.time, height
-            ).swapaxes(2, 3)
+            ramps = self.tiling.seams.ramps(variants[:, :-1], variants[:, 1:], 0, self.time, height)
+            weight = np.stack(ramps.swapaxes(2, 3), -1) @ self.texels[0]
             before, after = (
                 _joined([row[:-1] for row in patches], np.s_[cell:]),
                 _joined([row[1:] for row in patches], np.s_[:overlap]),
             )
-            weight = np.multiply(slope[..., None], self.texels[0], order="C")
-            weight += (shift / 2 + 0.5)[..., None]
             overlaps = strips.reshape(len(patches), height, -1, cell, strips.shape[3])[:, :, 1:, :overlap]
             overlaps[...] = self._blend(before, after, weight).reshape(overlaps.shape)
         return strips
@@ -148,11 +146,9 @@ class _Joiner:
         lattice = self.tiling.lattice
         cell, overlap = lattice.cell[0], lattice.overlap[0]
         ramps = self.tiling.seams.ramps(variants[:-1], variants[1:], 1, self.time, lattice.patch[0])
-        share = np.clip(self.texels[0] / HANDOVER + 0.5, 0, 1)
+        share = np.clip(self.texels[0][0] / HANDOVER + 0.5, 0, 1)
         ramps[..., 1:, :overlap] += (ramps[..., :-1, cell:] - ramps[..., 1:, :overlap]) * (1 - share)
-        slope, shift = ramps[..., :cell].reshape(2, len(above), 1, -1)
-        weight = slope * self.texels[1][:, None]
-        weight += shift / 2 + 0.5
+        weight = self.texels[1].T @ ramps[..., :cell].reshape(2, len(above), -1).swapaxes(0, 1)
         return self._blend(above, below, weight).reshape(below.shape)
 
     def _blend(self, first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> np.ndarray:

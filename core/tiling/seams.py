@@ -6,6 +6,7 @@ kept at knots in one 8-bit table that the shader and its twin both interpolate l
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -40,22 +41,24 @@ class Seams:
         return bool((phases == phases[:1, :, :1]).all())
 
     def ramps(self, before: np.ndarray, after: np.ndarray, axis: int, time: float, length: int) -> np.ndarray:
-        """(slope, shift) as float32 [2, ..., length] for pairs of variants [...], at `time` in phases."""
+        """float32 [2, ..., length] for pairs of variants [...], at `time` in phases: the rise of the weight
+        across the overlap, and the weight in its middle."""
         variants, rows, _, _, knots, _ = self.table.shape
         phase, within = divmod(time, 1)
         row, part = divmod(within * (rows - 1), 1)
         first = (before + int(phase) * self.misfit.shape[1]) % variants
-        pair = self.table[first, int(row) : int(row) + 2, (after - before) % variants, axis, :, :2]
+        pair = self.table[first, int(row) : int(row) + 2, (after - before) % variants, axis]
         now = pair[..., 0, :, :] * np.float32(1 - part) + pair[..., 1, :, :] * np.float32(part)
-        scaled = np.stack([now[..., 0] * (STEEPEST / 255), now[..., 1] * (2 * STEEPEST / 255) - STEEPEST])
-        lines = np.ascontiguousarray(scaled.reshape(-1, knots), np.float32)
-        # The first and last knots lie on the patch's edges.
-        before_knot, share = np.divmod((np.arange(length) + 0.5) * (knots - 1) / length, 1)
-        runs = np.bincount(before_knot.astype(np.intp), minlength=knots - 1)
-        low = np.diff(lines).repeat(runs, 1)
-        low *= share.astype(np.float32)
-        low += lines[:, :-1].repeat(runs, 1)
-        return low.reshape(2, *before.shape, length)
+        lines = np.stack([now[..., 0], now[..., 1] - 127.5 * (1 - 1 / STEEPEST)])
+        return lines @ _between_knots(knots, length)
+
+
+@lru_cache(8)
+def _between_knots(knots: int, length: int) -> np.ndarray:
+    """[knot, pixel]: what a level at each knot adds. The first and last knots lie on the patch's edges."""
+    places = (np.arange(length) + 0.5) * (knots - 1) / length
+    shares = np.maximum(1 - np.abs(places - np.arange(knots)[:, None]), 0)
+    return (shares * (STEEPEST / 255)).astype(np.float32)
 
 
 def encode_ramps(centre: np.ndarray, half: np.ndarray) -> np.ndarray:
