@@ -38,7 +38,7 @@ def scored(source: np.ndarray | Clip, loop: np.ndarray | Clip, axes: Axes = Axes
     return figures(profile(source, len(source)), profile(loop, len(loop), loops=True), axes)
 
 
-def analysed(file: str, *flags: object) -> Texture:
+def analysed(file: str | Path, *flags: object) -> Texture:
     """A clip's texture. It is made once for each run, or kept in the folder that DYNATILE_TEXTURES names."""
     folder = WORK / "_".join([Path(file).stem, *map(str, flags)])
     if not folder.exists():

@@ -1,14 +1,17 @@
 """What the materials cost in Cycles, as ratios from one run. It needs bpy.
 
-    python benchmarks/render.py [presets] [others]
+    python benchmarks/render.py [presets] [courtyard] [others]
 
-A lit plane fills the frame, at 960x540 and 16 samples in a scene of 24 frames a second. Each render starts
-from a new scene, so loading the images counts. Materials are drawn by turns, and each time is the least of
-two rounds.
+Frames are 960x540 with 16 samples, in a scene of 24 frames a second. A lit plane fills them, except in the
+courtyard. Each render starts from a new scene, so loading the images counts. Materials are drawn by turns,
+and each time is the least of two rounds.
 """
 
+import math
 import time
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 
 import bpy
 from common import WORK, analysed, dynatile, run_parts, target
@@ -18,6 +21,7 @@ from dynatile.core.kinds.store import load_texture
 from dynatile.core.kinds.tiled.texture import TiledTexture
 from dynatile.core.media import write_image
 from dynatile.core.texture.texture import SynthesisSettings, Texture
+from dynatile.scenes import shapes, stage
 from dynatile.scenes.preview import build_scene
 from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.settings import RenderSettings
@@ -25,10 +29,15 @@ from dynatile.shaders import compat
 from dynatile.shaders.backends.nodes import Nodes
 from dynatile.shaders.materials.material import announce, preset_material, shown_group
 from dynatile.tools.data import place
+from hex_nodes import hex_material
+from mathutils import Vector
 
 SIZE, SAMPLES, RATE = (960, 540), 16, 24
 FIRST_FRAME, ROUNDS = 3, 2
+# What a default material may cost beside the reference, and a multi-light one beside a plain tiled one.
+DEFAULT_COST, LIT_COST = 2.0, 2.5
 Make = Callable[[], bpy.types.Material]
+Stage = Callable[[bpy.types.Scene], None]
 
 
 def wheat() -> Texture:
@@ -62,10 +71,29 @@ def preset(texture: Texture, name: str = "SURFACE") -> Make:
     return make
 
 
-def seconds(make: Make, frame: int = FIRST_FRAME) -> float:
-    """How long a frame takes in Cycles."""
-    scene = empty_scene()
+def plane(scene: bpy.types.Scene) -> None:
     build_scene(scene, wheat(), SynthesisSettings(size=SIZE, view=(0, 0)), RenderSettings(samples=SAMPLES))
+
+
+def yard(scene: bpy.types.Scene) -> None:
+    """Walls and columns round a floor that fills a third of the frame, with Blender's usual bounces."""
+    stage.set_up(scene, SIZE, 1, RATE, "cycles", SAMPLES)
+    scene.cycles.max_bounces = 12
+    stage.add_object(scene, shapes.plane(12, 12, (0, 0, 6, 6)))
+    for x, y in ((0, 6), (6, 0), (-6, 0)):
+        bpy.ops.mesh.primitive_cube_add(location=(x, y, 2), scale=(0.2 if x else 6, 6 if x else 0.2, 2))
+    for foot in product((-3.5, 3.5), (0, 2, 4), (2,)):
+        bpy.ops.mesh.primitive_cylinder_add(radius=0.25, depth=4, location=foot)
+    bpy.ops.mesh.primitive_monkey_add(location=(0, 2, 0.9))
+    camera = stage.add_camera(scene, Vector((0, -5.8, 1.6)))
+    camera.rotation_euler.x, camera.data.lens = math.radians(88), 28.0
+    stage.add_sun(scene, stage.direction(45, -50), 3)
+    stage.add_sky(scene, (0.3, 0.4, 0.6))
+
+
+def seconds(make: Make, frame: int = FIRST_FRAME, build: Stage = plane) -> float:
+    """How long a frame takes in Cycles."""
+    build(scene := empty_scene())
     scene.render.fps, scene.render.fps_base = RATE, 1
     scene.objects["Plane"].active_material = make()
     start = time.perf_counter()
@@ -73,9 +101,9 @@ def seconds(make: Make, frame: int = FIRST_FRAME) -> float:
     return time.perf_counter() - start
 
 
-def least(cases: dict[str, tuple[Make, int]]) -> dict[str, float]:
+def least(cases: dict[str, tuple[Make, int]], build: Stage = plane) -> dict[str, float]:
     """The seconds of each material at its frame."""
-    rounds = [{name: seconds(*case) for name, case in cases.items()} for _ in range(ROUNDS)]
+    rounds = [{name: seconds(*case, build) for name, case in cases.items()} for _ in range(ROUNDS)]
     return {name: min(each[name] for each in rounds) for name in cases}
 
 
@@ -86,31 +114,34 @@ def frames_of(name: str, make: Make, surface: TiledTexture) -> dict[str, tuple[M
     return {name: (make, FIRST_FRAME)} | during
 
 
-def compare(name: str, surface: TiledTexture, times: dict[str, float]) -> None:
-    """Hold a material to 2.5 times the reference, between change-overs and over a whole shot."""
+def compare(name: str, surface: TiledTexture, times: dict[str, float], most: float) -> None:
+    """Hold a material to `most` times the reference, over a whole shot."""
     ours, plain = times[name], times["reference"]
-    target(
-        f"{name}: {ours / plain:.2f} times the reference's {plain:.1f} s (2.5 or less)", ours <= 2.5 * plain
-    )
     if turn := surface.played.turn:
         share, during = surface.played.change / turn, times[f"{name} changing"]
-        mean = (ours + share * (during - ours)) / plain
-        print(f"     {during / plain:.2f} times in a change-over, which is {share:.0%} of the frames")
-        target(f"{name} over a whole shot: {mean:.2f} times (2.5 or less)", mean <= 2.5)
+        print(f"     {ours / plain:.2f} times, and {during / plain:.2f} in change-overs ({share:.0%})")
+        ours += share * (during - ours)
+    target(
+        f"{name}: {ours / plain:.2f} times the reference's {plain:.1f} s ({most} or less)",
+        ours <= most * plain,
+    )
 
 
-def presets() -> None:
-    for texture, roughness, names in (
-        (wheat(), 0.65, ("SURFACE", "FOLIAGE")),
-        (analysed("sea_open_dark.mp4"), 0.12, ("WATER",)),
+def presets(build: Stage = plane) -> None:
+    for texture, roughness, name in (
+        (wheat(), 0.65, "FOLIAGE"),
+        (analysed("sea_open_dark.mp4"), 0.12, "WATER"),
     ):
         assert isinstance(texture, TiledTexture)
         cases = {"reference": (reference(texture, roughness), FIRST_FRAME)}
-        for name in names:
-            cases |= frames_of(name, preset(texture, name), texture)
-        times = least(cases)
-        for name in names:
-            compare(name, texture, times)
+        cases |= frames_of(name, preset(texture, name), texture)
+        times = least(cases | {"hex": (partial(hex_material, texture, roughness), FIRST_FRAME)}, build)
+        compare(name, texture, times, DEFAULT_COST)
+        print(f"     hex-tiling of the same flipbook: {times['hex'] / times['reference']:.2f} times")
+
+
+def courtyard() -> None:
+    presets(yard)
 
 
 def others() -> None:
@@ -129,8 +160,8 @@ def others() -> None:
     for name in list(folders)[1:]:
         print(f"     {name}: {times[name] / times['reference']:.2f} times the reference")
     for name, lit in sets.items():
-        compare(name, lit.tiled, times)
+        compare(name, lit.tiled, times, LIT_COST)
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (presets, others)})
+    run_parts({part.__name__: part for part in (presets, courtyard, others)})

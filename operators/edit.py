@@ -115,6 +115,5 @@ class DYNATILE_OT_edit(TextureOperator, MaterialOperator):
         if "Map Size" in values:
             (left, bottom, _), (wide, tall, _) = values["Map Corner"], values["Map Size"]
             part = part_at(node.node_tree, (u - left) / (wide or 1), (v - bottom) / (tall or 1))
-        return patch_at(
-            texture, texel, round(time), values["Seed"], part, values.get("Loop", 0) * abs(values["Speed"])
-        )
+        loop = values.get("Loop", 0) * abs(values["Speed"])
+        return patch_at(texture, texel, round(time), values["Seed"], part, loop, values.get("Variation", 1))

@@ -75,6 +75,15 @@ def swaying(length=60, height=48, width=64):
     return moved([ground(height, width, GRASS)] * length, 0.5 * noise((length, 2), (5, 0), 4))
 
 
+def clouds(length=80, height=64, width=96, speed=(0.3, 0.0)):
+    """A few white clouds that drift over a blue sky."""
+    cover = np.clip(0.7 * noise((height, width), 7, 5) + 0.2 * noise((height, width), 1.5, 6), 0, 1)[
+        ..., None
+    ]
+    sky = np.uint8((30, 70, 160) + cover * (200, 160, 70))
+    return moved([sky] * length, np.arange(length)[:, None] * speed)
+
+
 def veiled(length=40, height=48, width=64):
     """Quick motion in front of things that stand still."""
     veil = 9 * noise((length, height, width), (0.3, 1, 1), 3)[..., None]

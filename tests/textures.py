@@ -3,8 +3,9 @@
 import cv2
 import numpy as np
 from dynatile.core.base.axes import Axes
+from dynatile.core.base.subject import Subject
 from dynatile.core.kinds.store import save_texture
-from dynatile.core.kinds.tiled.analysis import analyze_tiled
+from dynatile.core.kinds.tiled.analysis import Known, analyze_tiled
 from dynatile.core.kinds.tiled.settings import TiledSettings
 from dynatile.core.media import write_clip
 from dynatile.core.media.clip import Clip
@@ -13,10 +14,15 @@ from dynatile.shaders.backends.arrays import evaluate
 from known_footage import GRASS, ripples
 
 
-def tiled(frames, axes="xyt", fps=25, folder=None, **settings):
+def tiled(frames, axes="xyt", fps=25, folder=None, subject="other", **settings):
     """The texture of an array of frames, stored if a folder is given."""
     settings = TiledSettings(**{"patches": 5, **settings})
-    texture = analyze_tiled(Clip.from_array(np.ascontiguousarray(frames), fps), Axes(axes), settings)
+    texture = analyze_tiled(
+        Clip.from_array(np.ascontiguousarray(frames), fps),
+        Axes(axes),
+        settings,
+        known=Known(subject=Subject(subject)),
+    )
     return save_texture(texture, folder) if folder else texture
 
 

@@ -52,7 +52,8 @@ def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Tex
         model.note_unused()
         if model.model == TILED:
             part = choose(clip, stretch, request, tiling.length, show_decision)
-            texture = _tiled(clip, part, tiling, Known(part.small, part.decision.trial, part.plan.reduced))
+            known = Known(part.small, part.decision.trial, part.plan.reduced, part.decision.chosen.subject)
+            texture = _tiled(clip, part, tiling, known)
             trim = part.trim
         else:
             texture, part, trim = _modelled(clip, stretch, request, model, tiling)

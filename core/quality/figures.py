@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from ..base.axes import Axes
 from ..image.colour import grey, white
@@ -24,6 +24,7 @@ LIMITS = {
     "forms": (0.7, 1.4),
     "grid": (0.0, 0.35),
     "recur": (0.0, 0.5),
+    "lattice": (0.0, 0.04),
 }
 """The range of each figure in which a result is sound."""
 
@@ -42,6 +43,11 @@ FORMS_BAND, GRID_BAND = (4.0, 12.0), (1.5, 6.0)
 REPEAT_NEAREST, GRID_NEAREST = 1 / 16, 1 / 12
 # A shift counts only while the picture and its shifted self share this much; less agrees by chance.
 LEAST_SHARED = 1 / 3
+# A lattice is sought in a picture this many times as large as the footage, reduced to this many pixels each
+# way. Shading wider than the third number is left out, and so are waves that fit more often than the fourth.
+LATTICE_TIMES, LATTICE_SIDE, LATTICE_SIGMA, LATTICE_CYCLES = 6, 512, 16, 96
+# A peak is what stands above this many times the median power of a square of this many frequencies a side.
+PEAK, AROUND = 3, 11
 # Recurrence is judged in this many parts each way, each of this many pixels each way.
 PARTS, PART_SIDE = 3, 48
 # Motion has left its start once its likeness has fallen below this.
@@ -155,6 +161,21 @@ def grid(source: Sequence[np.ndarray], pictures: Sequence[np.ndarray], axes: Axe
     return float(np.mean([echo(shape, GRID_NEAREST, axes) for shape in shapes]))
 
 
+def lattice(pictures: Sequence[np.ndarray]) -> float:
+    """The share of the contrast that lies in sharp peaks of the spectrum, as that of rows does."""
+    taper = np.hanning(LATTICE_SIDE).astype(np.float32)
+    # The spectrum is symmetric, so half of it will do, with a margin for the filters.
+    rows, columns = np.arange(-LATTICE_CYCLES, LATTICE_CYCLES + 1), np.arange(-AROUND, LATTICE_CYCLES + 1)
+    counted, shares = np.sign(columns) + 1, []
+    for luma in pictures:
+        small = cv2.resize(luma, (LATTICE_SIDE,) * 2, interpolation=cv2.INTER_AREA)
+        pattern = (small - cv2.GaussianBlur(small, (0, 0), LATTICE_SIGMA)) * taper * taper[:, None]
+        power = cv2.blur(np.abs(fft.fft2(pattern)[np.ix_(rows, columns)]) ** 2, (3, 3))
+        peaks = np.maximum(power - PEAK * ndimage.median_filter(power, AROUND), 0)
+        shares.append(peaks.sum(0) @ counted / (power.sum(0) @ counted + TINY))
+    return float(np.mean(shares))
+
+
 def recur(frames: Iterable[np.ndarray]) -> float:
     """The highest likeness of a long clip's motion to that of an earlier time. 1 is a loop.
 
@@ -191,7 +212,10 @@ def time_figures(source: Profile, made: Profile) -> dict[str, float]:
 
 
 def figures(source: Profile, made: Profile, axes: Axes = Axes.XYT) -> dict[str, float]:
-    """All but `recur`, for an enlargement at the source's pixel scale. A band is judged along its axis."""
+    """All but `recur` and `lattice`, for an enlargement at the source's pixel scale.
+
+    A band is judged along its axis.
+    """
     along = [axis for axis, tiles in enumerate(axes.tiles) if tiles]
     found = time_figures(source, made)
     found |= {

@@ -29,7 +29,9 @@ SMALLEST_TRIED, QUICK_PATCHES = 3 * SMALLEST_SIDE, 10
 TIMES = 3
 # The ranges within which a trial is good enough to stop at. They are narrower than a result's limits, as the
 # result will differ by chance. Beside each, how much of the figure counts as one fault.
-GOALS = {"grid": (0.0, 0.29, 0.15), "repeat": (0.0, 0.25, 0.2), "forms": (0.78, 1.3, 0.3)}
+GOALS = {"grid": (0.0, 0.29, 0.15), "repeat": (0.0, 0.25, 0.2), "forms": (0.82, 1.3, 0.3)}
+# Clouds are their large shapes, so what they keep of those counts for only this much.
+CLOUD_FORMS = 0.84
 # Each step of the search makes flattening this much broader, up to the second number, or cells this much
 # larger or smaller.
 BROADER, BROADEST, RESIZED = 2.0, 8.0, 1.4
@@ -61,6 +63,15 @@ class Trial:
     """The enlargement, as uint8."""
     velocity: np.ndarray
     """In frame widths and heights for each frame, if it travels and is followed; else zero."""
+    sways: bool = False
+
+    def still(self, frames: np.ndarray, axes: Axes) -> float:
+        """The share of the pattern in small float frames that is taken to be the same at every phase."""
+        return (
+            FOLLOWED_STILL
+            if self.velocity.any()
+            else max(still_share(frames, axes), FOLLOWED_STILL * self.sways)
+        )
 
     @property
     def faults(self) -> float:
@@ -95,15 +106,18 @@ def trials(
     velocity = mean_velocity(inner, axes) / (width, height)
     velocity *= can_follow(float(np.abs(velocity).max()), len(small), fps)
     cover = covering(usable, (width, height))
+    plain = Trial(Recipe(), {}, from_float(cover(small[0]), np.uint8), velocity, subject == Subject.FOLIAGE)
     if axes == Axes.T or min(height, width) < SMALLEST_TRIED or not small.std() or patches == 1:
-        yield Trial(Recipe(), {}, from_float(cover(small[0]), np.uint8), velocity)
+        yield plain
         return
     times = np.unique(np.linspace(0, max(0, len(small) - 2), FRAMES).astype(int))
     pairs = np.stack([[cover(small[min(t + step, len(small) - 1)]) for t in times] for step in (0, 1)])
-    lasting = bool(velocity.any() or still_share(inner, axes) > LASTING)
+    lasting = plain.still(inner, axes) > LASTING
 
     def tried(recipe: Recipe) -> Trial:
-        return _trial(pairs, free, axes, recipe, velocity, patches)
+        trial = _trial(pairs, free, axes, replace(plain, recipe=recipe), patches)
+        kept = trial.figures["forms"] * (CLOUD_FORMS if subject == Subject.CLOUDS else 1)
+        return replace(trial, figures=trial.figures | {"forms": kept})
 
     best = tried(Recipe() if axes == Axes.XYT else BAND_RECIPES[lasting])
     yield best
@@ -135,9 +149,8 @@ def quick_picture(small: np.ndarray, axes: Axes, usable: np.ndarray) -> np.ndarr
     frames = np.stack(list(map(covering(usable, size), small)))
     if axes == Axes.T or min(size) < SMALLEST_TRIED or not frames.std():
         return from_float(frames[0], np.uint8)
-    return _trial(
-        np.stack([frames] * 2), resized(usable, size), axes, Recipe(), np.zeros(2), QUICK_PATCHES
-    ).picture
+    plain = Trial(Recipe(), {}, frames[0], np.zeros(2))
+    return _trial(np.stack([frames] * 2), resized(usable, size), axes, plain, QUICK_PATCHES).picture
 
 
 def _remedies(trial: Trial, mirrors: bool, in_place: bool, lasting: bool) -> Iterator[Recipe]:
@@ -160,11 +173,9 @@ def _remedies(trial: Trial, mirrors: bool, in_place: bool, lasting: bool) -> Ite
         yield replace(recipe, cell=recipe.cell * RESIZED)
 
 
-def _trial(
-    pairs: np.ndarray, free: np.ndarray, axes: Axes, recipe: Recipe, velocity: np.ndarray, patches: int | None
-) -> Trial:
+def _trial(pairs: np.ndarray, free: np.ndarray, axes: Axes, untried: Trial, patches: int | None) -> Trial:
     """`pairs` holds some frames, and then the frame after each."""
-    frames, later = pairs
+    (frames, later), recipe = pairs, untried.recipe
     size, source = frames.shape[2:0:-1], list(grey(frames[:: max(1, len(frames) // 6)]))
     if recipe.veil:
         both = Clip.from_array(pairs.reshape(-1, *frames.shape[1:]))
@@ -173,7 +184,7 @@ def _trial(
         close = {n: energies(frames[n], later[n], size) for n in range(0, len(frames), 4)}
         tone = find_tone(Survey(frames, close), axes, breadth=recipe.breadth)
         frames, later = tone.apply_to_survey(frames), tone.apply_to_survey(later)
-    still = FOLLOWED_STILL if velocity.any() else still_share(frames, axes)
+    still = untried.still(frames, axes)
     # Each moment stands for a phase, and has the frame after it for its flow.
     moments = np.unique(np.linspace(0, len(frames) - 1, 2 * MOMENTS + 1)[1::2].astype(int))
     pages = [recipe.page(run[moment]) for moment in moments for run in (frames, later)]
@@ -204,4 +215,4 @@ def _trial(
     if axes != Axes.XYT:
         # A band has so few cells in view that these would be chance, and no recipe changes them.
         del figures["grid"], figures["repeat"]
-    return Trial(recipe, figures, from_float(pictures[0], np.uint8), velocity)
+    return replace(untried, figures=figures, picture=from_float(pictures[0], np.uint8))

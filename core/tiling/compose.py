@@ -132,7 +132,7 @@ class _Joiner:
         strips = _joined(patches, np.s_[:cell])
         if variants.shape[1] > 1:
             ramps = self.tiling.seams.ramps(variants[:, :-1], variants[:, 1:], 0, self.time, height)
-            weight = np.stack(ramps.swapaxes(2, 3), -1) @ self.texels[0]
+            weight = np.stack([*ramps.swapaxes(2, 3)], -1) @ self.texels[0]
             before, after = (
                 _joined([row[:-1] for row in patches], np.s_[cell:]),
                 _joined([row[1:] for row in patches], np.s_[:overlap]),

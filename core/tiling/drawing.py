@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -11,6 +12,35 @@ from .arrangement import seed_offset
 from .compose import cell_pictures, compose
 from .shift import shifted_pictures
 from .tiling import Pages, Tiling
+
+
+@dataclass(frozen=True)
+class Warp:
+    """Which pixel of a tiling each texel of a picture shows."""
+
+    places: np.ndarray
+    """float32 [row, column, (x, y)], in a box of `size` that lies at `start` from the picture's top left."""
+    start: np.ndarray
+    size: tuple[int, int]
+    density: tuple[float, float]
+
+    @classmethod
+    def of(cls, shifts: np.ndarray, density: tuple[float, float]) -> "Warp":
+        """For texels that show what lies at `shifts` [row, column, (x, y)] from them."""
+        rows, columns = np.indices(shifts.shape[:2], np.float32, sparse=True)
+        x, y = (
+            (shifts[..., axis] + (own + 0.5)) * density[axis] - 0.5
+            for axis, own in enumerate((columns, rows))
+        )
+        start = np.floor([x.min(), y.min()])
+        # Interpolation reads a pixel further, and so may a corner that is no whole number.
+        size = int(x.max() - start[0]) + 3, int(y.max() - start[1]) + 3
+        return cls(cv2.merge([x - start[0], y - start[1]]), start, size, density)
+
+    def part(self, rows: slice, columns: slice) -> "Warp":
+        """That of a part of the picture, whose top left is then that part's."""
+        start = self.start - np.multiply((columns.start, rows.start), self.density)
+        return replace(self, places=self.places[rows, columns], start=start)
 
 
 def draw_tiling(
@@ -23,6 +53,7 @@ def draw_tiling(
     corner: tuple[float, float] = (0, 0),
     drifts: Sequence[float] = (0.0,) * 4,
     pages: Pages | None = None,
+    warp: Warp | None = None,
 ) -> np.ndarray:
     """`size` texels of a tiling. Times are in frames; `corner`, in pixels of the lattice, is the top left.
 
@@ -37,7 +68,15 @@ def draw_tiling(
         pictures = shifted_pictures(tiling, pages, frames, time, shift / stride, seed, drifts)
     else:
         pictures = cell_pictures(tiling, pages, frames, time, drifts)
+    if warp:
+        corner = corner[0] + warp.start[0], corner[1] + warp.start[1]
     turn, whole = time % frames / frames, (math.floor(corner[0]), math.floor(corner[1]))
+    if warp:
+        beyond = np.array([[1, 0, corner[0] - whole[0]], [0, 1, corner[1] - whole[1]]])
+        places = warp.places if whole == corner else cv2.transform(warp.places, beyond)
+        return cv2.remap(
+            compose(tiling, pictures, turn, warp.size, whole, seed), places, None, cv2.INTER_LINEAR
+        )  # type: ignore[call-overload]
     if density == (1, 1) and whole == corner:
         return compose(tiling, pictures, turn, size, whole, seed)
     # Interpolation reads a pixel beyond each edge.

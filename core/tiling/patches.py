@@ -7,7 +7,7 @@ from ..base.axes import Axes
 from ..image.areas import Slices
 from ..image.colour import channel_moments, grey
 from .lattice import Lattice
-from .rarity import rarity
+from .rarity import rarity, thin_darkness
 
 # Every pair of candidates is compared, and this many cover the page closely at little cost.
 CANDIDATES = 240
@@ -23,6 +23,8 @@ TINT_SHARE = 1.5
 STRIKING_WEIGHT = 400.0
 # A thing is striking if it is this many times as rare as the rarest thing in a window at this percentile.
 STRIKING, USUAL_PEAK = 1.13, 25
+# Or, on a surface, if it is thin and this many times as dark.
+STRIKINGLY_DARK = 1.2
 # Oddness is blurred over this part of a patch, which evens out the pattern and keeps objects.
 BLURS_PER_PATCH = 10
 # Edges are compared in about this many frames, which is enough to rank them.
@@ -76,7 +78,7 @@ def choose_patches(
             for window in windows
         ]
     )
-    oddness += STRIKING_WEIGHT * still * _striking(small, windows, np.sqrt(width * height))
+    oddness += STRIKING_WEIGHT * _striking(small, windows, np.sqrt(width * height), still, lattice.axes)
     level = small.mean(0, np.float64).mean(lattice.axes.over, keepdims=True).astype(np.float32)
     pattern = small[:: max(1, len(small) // COMPARED_FRAMES)] - level
     patches = [pattern[:, rows, columns] for rows, columns in windows]
@@ -132,11 +134,24 @@ def choose_patches(
     return candidates[chosen]
 
 
-def _striking(small: np.ndarray, windows: list[Slices], side: float) -> np.ndarray:
-    """For each window: how far its rarest thing stands out beyond those that most windows have."""
-    rare = rarity(small[..., :3], side)
-    peaks = np.array([rare[window].max() for window in windows])
-    return np.maximum(peaks / (np.percentile(peaks, USUAL_PEAK) + CONTRAST_FLOOR) - STRIKING, 0)
+def _striking(small: np.ndarray, windows: list[Slices], side: float, still: float, axes: Axes) -> np.ndarray:
+    """For each window: how far its rarest thing stands out beyond those that most windows have.
+
+    In a still pattern one moment is enough, as a thing may sway into view. In any other it must be there at
+    most moments, as a swinging twig is and a splash is not.
+    """
+
+    def peaks(rare: np.ndarray) -> np.ndarray:
+        return np.array([rare[:, rows, columns].max((1, 2)) for rows, columns in windows])
+
+    def beyond(own: np.ndarray, usual: float) -> np.ndarray:
+        return np.maximum(own / (np.percentile(own, USUAL_PEAK) + CONTRAST_FLOOR) - usual, 0)
+
+    rare = peaks(rarity(small[..., :3], side))
+    found = still * beyond(rare.max(1), STRIKING) + (1 - still) * beyond(np.median(rare, 1), STRIKING)
+    if axes == Axes.XYT:
+        found += beyond(np.median(peaks(thin_darkness(small[..., :3])), 1), STRIKINGLY_DARK)
+    return found
 
 
 def _shapes(small: np.ndarray, axes: Axes, side: float) -> np.ndarray:

@@ -4,6 +4,7 @@ away."""
 import cv2
 import numpy as np
 
+from ..image.colour import grey
 from ..image.distances import squared_distances
 from ..image.flow import shrink
 
@@ -14,24 +15,42 @@ MOST_PLACES = 1300
 # A thing is as rare as its distance from this nearest like, so that a mirror image or one twin does not
 # count.
 NEAREST = 6
-# It is looked at in this many frames, and its rarest counts, as it may sway into view for a moment only.
+# It is looked at in this many frames.
 MOMENTS = 6
+# A thing is thin below this many pixels, and looks no darker below this level.
+THIN, BLACK = 7, 0.03
 
 
 def rarity(frames: np.ndarray, side: float) -> np.ndarray:
-    """[row, column] for float32 frames [time, row, column, RGB] whose patches are about `side` pixels
+    """[moment, row, column] for float32 frames [time, row, column, RGB] whose patches are about `side` pixels
     across."""
     height, width = frames.shape[1:3]
     scale = min(1, SAMPLES / (THING * side), (MOST_PLACES / (height * width)) ** 0.5)
     size = round(width * scale), round(height * scale)
     if min(size) < 3 * SAMPLES:
-        return np.zeros((height, width), np.float32)
+        return np.zeros((1, height, width), np.float32)
     moments = frames[:: -(-len(frames) // MOMENTS)]
     # A place is like those that overlap it, which tells nothing.
     lines = (np.arange(side - SAMPLES + 1) for side in size[::-1])
     overlapping = np.flatnonzero(np.kron(*(np.abs(line - line[:, None]) < SAMPLES for line in lines)))
-    rare = np.max([_rarity(shrink(frame, size), overlapping) for frame in moments], 0)
-    return cv2.resize(np.pad(rare, (SAMPLES // 2, (SAMPLES - 1) // 2), "edge"), (width, height))
+    margin = SAMPLES // 2, (SAMPLES - 1) // 2
+    rare = (np.pad(_rarity(shrink(frame, size), overlapping), margin, "edge") for frame in moments)
+    return np.stack([cv2.resize(each, (width, height)) for each in rare])
+
+
+def thin_darkness(frames: np.ndarray) -> np.ndarray:
+    """As `rarity`, for what is too thin to have a shape there, as a twig is.
+
+    It is the log of how much darker than the page a pixel is. A wide gap of dark sky has none.
+    """
+    found = []
+    for luma in grey(frames[:: -(-len(frames) // MOMENTS)]):
+        level = cv2.blur(np.log(luma.clip(0) + BLACK), (2, 2))
+        found.append(
+            np.minimum(cv2.morphologyEx(level, cv2.MORPH_CLOSE, np.ones((THIN, THIN))), np.median(level))
+            - level
+        )
+    return np.maximum(found, 0)
 
 
 def _rarity(picture: np.ndarray, overlapping: np.ndarray) -> np.ndarray:

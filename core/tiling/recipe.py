@@ -26,7 +26,8 @@ VEIL_CELL, VEIL_OVERLAP = (0.25, 0.28), (0.75, 0.85)
 # Its mirror image is this many times as wide. With streaks of one spacing, each cell would hold one of them.
 # Sharpening gives back the detail that this spreads thin.
 VEIL_STRETCH, VEIL_SHARPENING = 1.4, 0.8
-# A pattern that a window follows counts as this still.
+# A pattern that a window follows counts as this still, and so do plants: they sway, but are the same at every
+# phase.
 FOLLOWED_STILL = 0.6
 
 

@@ -22,6 +22,8 @@ from ..texture.closing import change_over
 DISTANCE = 0.1
 LEAST_MATCH = 0.5
 LEAST_ADVANTAGE = 0.2
+# Slow clouds change their shape on so long a way. It is enough if they still match after this many frames.
+LASTS = 40
 # The window gives up at most this share of the frame to its journey.
 JOURNEY = 0.42
 FEWEST_FRAMES = 10
@@ -73,11 +75,13 @@ def mean_velocity(frames: np.ndarray, axes: Axes) -> np.ndarray:
         velocity = (velocity + residual / lag) * along
         crossing = DISTANCE / max(float(np.abs(velocity / (width, height)).max()), 1e-6)
         lag = int(np.clip(round(crossing), 1, min(LAG_GROWTH * lag, count // 2)))
-    followed, fixed = (
-        np.mean([_match(*p) for p in _pairs(frames, lag, v)]) for v in (velocity, 0 * velocity)
-    )
-    travels = followed >= LEAST_MATCH and followed - fixed >= LEAST_ADVANTAGE
-    return velocity * travels
+    for apart in {lag, min(lag, LASTS)}:
+        followed, fixed = (
+            np.mean([_match(*p) for p in _pairs(frames, apart, v)]) for v in (velocity, 0 * velocity)
+        )
+        if followed >= LEAST_MATCH and followed - fixed >= LEAST_ADVANTAGE:
+            return velocity
+    return np.zeros(2)
 
 
 def sideways_flow(frames: np.ndarray) -> float:

@@ -1,18 +1,22 @@
-"""Slow variation of light and contrast over many cells, without which a wide surface is an even carpet.
+"""What changes slowly over a surface, so that it is neither an even carpet nor wallpaper.
 
-Flattening takes such variation out, since it would repeat with every patch. This puts it back at a scale that
-no patch has. `shaders.kinds.tiled` holds its twin.
+Flattening takes out large shapes, since they would repeat with every patch. Variation puts others back, at a
+scale that no patch has. In slow footage it also warps the surface, which bends the rows of cells and gives
+each copy of a thing another size and angle. `shaders.kinds.tiled` holds its twin.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import Any
 
 import cv2
 import numpy as np
+from scipy import fft
 
 from ..image.colour import from_float, to_float
 from ..texture.record import real
+from .drawing import Warp
 from .noise import SIDE, make_noise, sample
 
 # The noise wraps after this many footage widths, which makes its patches of light two to eight wide.
@@ -20,70 +24,169 @@ WIDTHS = 48.0
 # Around the UV square, out to this many widths, the footage keeps nearly its own tone. A card or a pond
 # then looks like the clip, wherever the noise happens to be light or dark.
 CALM_WIDTHS, CALM_SHARE = 3.0, 0.15
-# The least and the greatest change of brightness. Less is not seen, and more looks like stains.
-LIGHT = (0.12, 0.22)
-# Contrast varies by this much, as water does between calm and gusts.
-CONTRAST = 0.25
-# The unit of the gain in 8-bit arithmetic.
-ONE = 160
+# The spectra of a warp and of the shapes that go with it: their longest and shortest waves in widths, and the
+# power by which amplitude falls with frequency between those.
+WARP_WAVES, SHAPE_WAVES = (4.0, 1.0, 1.5), (6.0, 0.4, 1.3)
+# Out to the first number of widths from the UV square, only the shapes that a blur of the second removes are
+# kept. Shapes have this standard deviation, with the noise's range as -1 to 1.
+NEAR_WIDTHS, NEAR_SHAPES, SHAPE_SPREAD = 1.5, 0.55, 0.4
+# A gain in 8-bit arithmetic has room for at least this.
+MOST_GAIN = 255 / 160
+# Where the variation travels, it is worked out anew each time that it has moved this many texels.
+STRIDE = 128
+
+Colour = tuple[float, ...]
+BLACK = (0.0, 0.0, 0.0)
+# For each entry of a record: how many numbers it has, if it is a list, and their range.
+_RANGES = {
+    "light": (3, -0.9, 0.9),
+    "contrast": (0, 0, 0.5),
+    "pivot": (3, 0, 1e5),
+    "floor": (3, 0, 1e5),
+    "lean": (0, 0, 1),
+    "warp": (0, 0, 1e4),
+    "widths": (2, 1e-3, 1e6),
+    "velocity": (2, -1e4, 1e4),
+}
 
 
 @dataclass(frozen=True)
 class Variation:
-    """With a and b from -1 to 1, a colour c becomes (c + b contrast (c - mean)) (1 + a light)."""
+    """The noise's four channels are taken as x, a, b and y, each from -1 to 1.
 
-    light: tuple[float, ...]
-    """For red, green and blue."""
+    A point shows the colour c that lies `warp` (x, y) from it. That becomes c + b `contrast` (c - mean), is
+    then moved from `pivot` by the factor 1 + (a + `lean`) `light`, and is kept above `floor`.
+    """
+
+    light: Colour
     contrast: float
-
-    @classmethod
-    def of(cls, lighting: np.ndarray, even: bool) -> "Variation":
-        """The variation of footage whose flattening removed the log gains `lighting` [row, column, RGB]."""
-        swing = np.full(3, LIGHT[0])
-        if (level := lighting.mean(2) - lighting.mean()).std() > 1e-3:
-            # Each channel follows the brightness as it did in the footage, so shade keeps its colour.
-            follows = (lighting * level[..., None]).mean((0, 1)) / level.var()
-            swing = np.clip(follows, 0.7, 1.3) * np.clip(np.sqrt(3) * level.std(), *LIGHT)
-        return cls(tuple(swing.round(4).tolist()), CONTRAST * even)
+    pivot: Colour = BLACK
+    """Black for light and shade. For clouds it is their own white, so that they thicken, or clear away."""
+    floor: Colour = BLACK
+    """What shows where they have cleared."""
+    lean: float = 0.0
+    """Keeps the mean colour, where the floor would raise it."""
+    warp: float = 0.0
+    """In texels."""
+    widths: tuple[float, ...] = (WIDTHS, WIDTHS)
+    """After how many widths of footage the noise wraps, as (x, y)."""
+    velocity: tuple[float, ...] = (0.0, 0.0)
+    """How many texels it moves in a frame, as the lattice does. In a Loop it stands still."""
 
     @classmethod
     def read(cls, record: dict[str, Any]) -> "Variation":
-        red, green, blue = (real(value, "the variation's light", 0, 0.5) for value in record["light"])
-        return cls((red, green, blue), real(record["contrast"], "the variation's contrast", 0, 0.5))
+        given = vars(cls(BLACK, 0)) | {"light": record["light"], "contrast": record["contrast"]} | record
+        found: dict[str, Any] = {}
+        for name, (count, low, high) in _RANGES.items():
+            values = [given[name][n] for n in range(count)] if count else [given[name]]
+            checked = tuple(real(value, f"the variation's {name}", low, high) for value in values)
+            found[name] = checked if count else checked[0]
+        return cls(**found)
 
-    def painter(
-        self, noise: np.ndarray, size: tuple[int, int], unit: int, mean: tuple[float, ...], amount: float = 1
-    ) -> Callable[[np.ndarray], np.ndarray]:
-        """Varies pictures of `size`."""
-        x, y = ((np.arange(side) + 0.5) / (WIDTHS * unit) for side in size)
-        field = (sample(noise[..., 1:3], x, y, wrap=True) / np.float32(127.5) - 1) * np.float32(amount)
-        lit, sharper = (
-            1 + field[..., :1] * np.array(self.light, np.float32),
-            field[..., 1:] * np.float32(self.contrast),
+    def moved(self, time: float, loop: float | None) -> tuple[int, int]:
+        """The texel of the noise that lies at texel 0, at a time in frames."""
+        x, y = (0 if loop else int(np.floor(0.5 - speed * time)) for speed in self.velocity)
+        return x, y
+
+    def values(self, noise: np.ndarray, unit: int, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """float32 [y, x, (x, a, b, y)] on the grid of these texels of the noise."""
+        wide, high = np.multiply(self.widths, unit)
+        return sample(noise / np.float32(127.5) - 1, x / wide, y / high, wrap=True)
+
+    def fields(
+        self, noise: np.ndarray, size: tuple[int, int], unit: int, mean: Colour, density: tuple[float, float]
+    ) -> Callable[[float, float | None], "Field"]:
+        """Gives the variation of a picture of `size`, at a time and with a Loop."""
+
+        @lru_cache(2)
+        def window(left: int, top: int) -> _Window:
+            x, y = (np.arange(side + STRIDE * any(self.velocity)) + 0.5 for side in size)
+            return _Window(self, self.values(noise, unit, x + left, y + top), mean, density)
+
+        def field(time: float, loop: float | None) -> Field:
+            moved = self.moved(time, loop)
+            x, y = (texels % STRIDE for texels in moved)
+            return Field(window(moved[0] - x, moved[1] - y), np.s_[y : y + size[1], x : x + size[0]])
+
+        return field
+
+
+class _Window:
+    """A variation's gain, offset and warp over some texels."""
+
+    def __init__(
+        self, variation: Variation, values: np.ndarray, mean: Colour, density: tuple[float, float]
+    ) -> None:
+        light, pivot, self.floor = np.array([variation.light, variation.pivot, variation.floor], np.float32)
+        lit = 1 + (values[..., 1:2] + variation.lean) * light
+        sharper = values[..., 2:3] * np.float32(variation.contrast)
+        self.one = 255 / max(
+            MOST_GAIN, (1 + (1 + variation.lean) * np.abs(light).max()) * (1 + variation.contrast)
         )
-        gain, offset = lit * (1 + sharper), lit * -sharper * np.array(mean, np.float32)
-        # In saturating bytes, what is taken off must go before the gain and what is added after it.
-        below, above = (
-            cv2.convertScaleAbs(np.maximum(part, 0), alpha=255) for part in (-offset / gain, offset)
+        self.gain = lit * (1 + sharper)
+        self.offset = pivot - lit * (pivot + sharper * np.array(mean, np.float32))
+        self.warp = (
+            Warp.of(values[..., ::3] * np.float32(variation.warp), density) if variation.warp else None
         )
-        gain_bytes = cv2.convertScaleAbs(gain, alpha=ONE)
 
-        def vary(picture: np.ndarray) -> np.ndarray:
-            if picture.dtype == np.uint8 and picture.shape[2] == 3:
-                result = cv2.subtract(picture, below)
-                return cv2.add(cv2.multiply(result, gain_bytes, result, 1 / ONE), above, result)
-            varied = to_float(picture)
-            varied[..., :3] = varied[..., :3] * gain + offset
-            return from_float(varied, picture.dtype)
+    @cached_property
+    def in_bytes(self) -> list[np.ndarray]:
+        """As bytes saturate, what is taken off goes before the gain, and what is added after it."""
+        parts = (
+            -self.offset / self.gain,
+            self.gain * (self.one / 255),
+            self.offset,
+            self.floor + 0 * self.gain,
+        )
+        return [cv2.convertScaleAbs(np.maximum(part, 0), alpha=255) for part in parts]
 
-        return vary
+
+@dataclass(frozen=True)
+class Field:
+    """A variation over one picture."""
+
+    window: _Window
+    part: tuple[slice, slice]
+
+    @property
+    def warp(self) -> Warp | None:
+        return self.window.warp and self.window.warp.part(*self.part)
+
+    def varied(self, picture: np.ndarray) -> np.ndarray:
+        """A picture that is warped already, with its light and contrast changed."""
+        window = self.window
+        if picture.dtype == np.uint8 and picture.shape[2] == 3:
+            below, gain, above, floor = (plane[self.part] for plane in window.in_bytes)
+            result = cv2.subtract(picture, below)
+            cv2.add(cv2.multiply(result, gain, result, 1 / window.one), above, result)
+            return cv2.max(result, floor, result) if window.floor.any() else result
+        varied = to_float(picture)
+        colour = varied[..., :3] * window.gain[self.part] + window.offset[self.part]
+        return from_float(np.dstack([np.maximum(colour, window.floor), varied[..., 3:]]), picture.dtype)
 
 
-def varying_noise(seed: int) -> np.ndarray:
-    """`make_noise`, with the channels that variation reads calmed around the UV square."""
-    noise = make_noise(seed).copy()
+def varying_noise(seed: int, warps: bool = False) -> np.ndarray:
+    """`make_noise`, with its light and contrast calmed around the UV square.
+
+    If it `warps`, its first and last channels are smooth, and its light has shapes within one width.
+    """
+    noise = make_noise(seed) - 127.5
     widths = ((np.arange(SIDE) + 0.5) / SIDE * WIDTHS - CALM_WIDTHS / 2 + WIDTHS / 2) % WIDTHS - WIDTHS / 2
-    beyond = np.hypot(widths[:, None], widths) / CALM_WIDTHS - 0.5
-    share = np.clip(beyond, CALM_SHARE, 1)[..., None]
-    noise[..., 1:3] = np.rint(127.5 + (noise[..., 1:3] - 127.5) * share)
-    return noise
+    away = np.hypot(widths[:, None], widths)
+    noise[..., 1:3] *= np.clip(away / CALM_WIDTHS - 0.5, CALM_SHARE, 1)[..., None]
+    if warps:
+        random = np.random.default_rng(seed)
+        x, y, shapes = (_waves(random, *waves) for waves in (WARP_WAVES, WARP_WAVES, SHAPE_WAVES))
+        broad = cv2.GaussianBlur(np.tile(shapes, (3, 3)), (0, 0), NEAR_SHAPES * SIDE / WIDTHS)
+        shapes -= np.clip(2 - away / NEAR_WIDTHS, 0, 1) * broad[SIDE:-SIDE, SIDE:-SIDE]
+        # The first two are spread nearly evenly over all levels, which their other uses need.
+        noise[..., [0, 3, 1]] = 127.5 * np.tanh(np.dstack([0.85 * x, 0.85 * y, 1.2 * SHAPE_SPREAD * shapes]))
+    return np.rint(127.5 + noise).astype(np.uint8)
+
+
+def _waves(random: np.random.Generator, longest: float, shortest: float, fall: float) -> np.ndarray:
+    """Normal noise [SIDE, SIDE] that wraps."""
+    rate = np.hypot(fft.fftfreq(SIDE)[:, None], fft.rfftfreq(SIDE)) * SIDE / WIDTHS + 1e-9
+    amplitude = np.exp(-((rate * shortest) ** 2)) * -np.expm1(-((rate * longest) ** 2)) / rate**fall
+    waves = fft.irfft2(fft.rfft2(random.standard_normal((SIDE, SIDE))) * amplitude)
+    return waves / waves.std()

@@ -37,8 +37,8 @@ _FORMS = {
     "NORMALIZE": "dynatile_divide_vec3({0}, vec3(length({0})))",
     "COMBINE": "vec3({0}, {1}, {2})",
     # A driver may work out mix() as a + (b - a) t, which loses b where a is far larger.
-    "MIX": "{1} * (1.0 - clamp({0}, 0.0, 1.0)) + {2} * clamp({0}, 0.0, 1.0)",
-    "MIX_BEYOND": "{1} * (1.0 - {0}) + {2} * {0}",
+    **dict.fromkeys(("MIX", "BLEND"), "{1} * (1.0 - clamp({0}, 0.0, 1.0)) + {2} * clamp({0}, 0.0, 1.0)"),
+    **dict.fromkeys(("MIX_BEYOND", "BLEND_BEYOND"), "{1} * (1.0 - {0}) + {2} * {0}"),
     "SMOOTHSTEP": "smoothstep({1}, {2}, {0})",
     "ADD_SCALED": "{1} + {2} * {0}",
     "GAMMA": "pow(max({0}, vec3(0.0)), vec3({1})) + min({0}, vec3(0.0))",

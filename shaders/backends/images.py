@@ -20,7 +20,7 @@ def new_image(source: Image) -> bpy.types.Image:
     if source.values is None:
         return file_image(source.files[0], source.name, source.fps is not None)
     image = bpy.data.images.new(source.name, 1, 1)
-    set_table(image, source.values)
+    set_table(image, source.values / np.float32(255) if source.precise else source.values)
     return image
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..graph.builder import EVENLY, LUMINANCE
+
 
 @dataclass(frozen=True)
 class Stock:
@@ -13,8 +15,13 @@ class Stock:
     """The socket of each parameter that is not named as it is."""
 
 
+# Cycles runs the nodes that part and join a colour as one instruction, and those for a vector as three.
+SEPARATE = "ShaderNodeSeparateColor"
+AS_NUMBER = {LUMINANCE: "RGBA", EVENLY: "VECTOR"}
+"""The weights by which a link makes one number of three, and the type of output for which it does."""
+
 ARITHMETIC = {
-    "COMBINE": Stock("ShaderNodeCombineXYZ"),
+    "COMBINE": Stock("ShaderNodeCombineColor"),
     "GAMMA": Stock("ShaderNodeGamma"),
     "SMOOTHSTEP": Stock("ShaderNodeMapRange", {"interpolation_type": "SMOOTHSTEP"}),
     "ADD_SCALED": Stock("ShaderNodeMix", {"data_type": "RGBA", "blend_type": "ADD", "clamp_factor": False}),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import bpy
@@ -20,7 +21,7 @@ from .literals import fix_own_numbers
 from .node_kinds import Stock
 from .reuse import Blocks
 
-REVISION = 3
+REVISION = 4
 """Stored in each texture's group. Raise it when a graph comes to give other nodes, and no older group is
 used again."""
 # Added to a position, this much of a value changes nothing, but makes one node wait for another.
@@ -29,6 +30,13 @@ _TYPES = {"VECTOR": VECTOR, "RGBA": COLOUR, "SHADER": SHADER}
 _SOCKETS = {FLOAT: "Float", VECTOR: "Vector", COLOUR: "Color", SHADER: "Shader"}
 Inputs = Mapping[Any, Any]
 """What feeds each socket, by the socket's name or its place among those in use."""
+
+
+@dataclass(frozen=True)
+class _Converted:
+    """The number that a link from this socket gives to an input that takes one. It needs no node."""
+
+    source: bpy.types.NodeSocket
 
 
 class Nodes(Graph):
@@ -90,6 +98,8 @@ class Nodes(Graph):
             implied = socket.hide_value and socket.node.type != "GROUP"
             if operand.operation == "CONSTANT" and not implied:
                 self.feed(socket, operand.detail)
+            elif socket.type == "VALUE" and isinstance(made := self._made.get(operand), _Converted):
+                self.tree.links.new(made.source, socket)
             else:
                 self.tree.links.new(self._socket(operand), socket)
         elif socket.type == "RGBA" and min(_three(operand)) < 0:
@@ -126,6 +136,8 @@ class Nodes(Graph):
         if term not in self._made:  # a constant that has to be linked
             node = self.add("ShaderNodeCombineXYZ", dict(enumerate(_three(term.detail))))
             self._made[term] = node.outputs[0]
+        elif isinstance(self._made[term], _Converted):
+            self._made[term] = self._arithmetic("ADD", FLOAT, term, 0.0)
         return self._made[term]
 
     def _once(self, kind: str, *given: Term) -> bpy.types.Node:
@@ -151,7 +163,11 @@ class Nodes(Graph):
             case "SPREAD":  # A link does that by itself.
                 return self._socket(given[0])
             case "X" | "Y" | "Z":
-                return self._once("ShaderNodeSeparateXYZ", *given).outputs[term.operation]
+                return self._once(node_kinds.SEPARATE, *given).outputs["XYZ".index(term.operation)]
+            case "DOT_PRODUCT" if given[1].operation == "CONSTANT" and (
+                node_kinds.AS_NUMBER.get(given[1].detail) == (source := self._socket(given[0])).type
+            ):
+                return _Converted(source)
             case "SURFACE":
                 return self._once(node_kinds.SURFACE[detail].kind).outputs[node_kinds.SURFACE[detail].output]
             case "BUILTIN":
@@ -177,6 +193,8 @@ class Nodes(Graph):
                 return self._arithmetic("MULTIPLY_ADD", FLOAT, given[1], NOTHING, given[0])
             case "AFTER":
                 return self._arithmetic("ADD_SCALED", term.type, NOTHING, *given)
+            case "BLEND" | "BLEND_BEYOND":
+                return self._blend(given, clamp=term.operation == "BLEND")
             case "OPTIONAL":
                 socket = self._arithmetic("ADD", term.type, *given)
                 socket.node.label, socket.node.mute = term.label, True
@@ -196,6 +214,14 @@ class Nodes(Graph):
         else:
             stock = Stock("ShaderNodeMath", {"operation": "FRACT" if operation == "FRACTION" else operation})
         return self._stock(stock, dict(enumerate(given)))
+
+    def _blend(self, given: tuple[Term, ...], clamp: bool) -> bpy.types.NodeSocket:
+        share, first, second = given
+        even = share.operation == "SPREAD" or (share.operation == "CONSTANT" and len(set(share.detail)) == 1)
+        factor = share if not even else share.arguments[0] if share.arguments else share.detail[0]
+        mode = "UNIFORM" if even else "NON_UNIFORM"
+        stock = Stock("ShaderNodeMix", {"data_type": "VECTOR", "factor_mode": mode, "clamp_factor": clamp})
+        return self._stock(stock, dict(enumerate((factor, first, second))))
 
     def _group_node(self, function: Function, inputs: Inputs) -> bpy.types.Node:
         # Blender leaves names that start with a dot out of its menus.

@@ -67,7 +67,12 @@ def _image_parts(image: Image) -> list | None:
         return None
     tables = image.tiles or ({} if image.values is None else {0: image.values})
     contents = [(n, table.shape, hashlib.blake2b(table.tobytes()).digest()) for n, table in tables.items()]
-    return [image.name, contents, [(str(file), file.stat().st_mtime_ns) for file in image.files[:1]]]
+    return [
+        image.name,
+        image.precise,
+        contents,
+        [(str(file), file.stat().st_mtime_ns) for file in image.files[:1]],
+    ]
 
 
 def _is_whole(block: Any) -> bool:

@@ -9,7 +9,8 @@ from typing import Any
 from .operations import ARITHMETIC, BUILTINS, NUMBER_RESULTS, SURFACE
 from .terms import COLOUR, FLOAT, SEVERAL, VECTOR, Function, Image, Lookup, Setting, Socket, Term, Type
 
-LUMINANCE = (0.2126, 0.7152, 0.0722)
+LUMINANCE, EVENLY = (0.2126, 0.7152, 0.0722), (1 / 3,) * 3
+"""A product with one of these is the quickest way from three numbers to one."""
 
 
 class Value:
@@ -60,6 +61,11 @@ class Value:
     def mad(self, factor: Operand, addend: Operand) -> Value:
         """`self * factor + addend` in one step."""
         return self.op("MULTIPLY_ADD", factor, addend)
+
+    def affine(self, scale: Operand, offset: Operand) -> Value:
+        """`mad` of a vector, as a `Graph.blend`. It is quick where `scale` and `offset` are the same all over
+        a frame, and loses digits where `offset` is far larger than `scale`."""
+        return self.graph.blend(offset, self.graph.math("ADD", offset, scale), self, clamp=False)
 
     def floor(self) -> Value:
         return self.op("FLOOR")
@@ -121,7 +127,7 @@ class Graph:
         if (operand.term.type == FLOAT) == (kind == FLOAT):
             return operand.term
         if kind == FLOAT:
-            return operand.dot(LUMINANCE if operand.term.type == COLOUR else (1 / 3,) * 3).term
+            return operand.dot(LUMINANCE if operand.term.type == COLOUR else EVENLY).term
         return self.apply(kind, "SPREAD", (operand, FLOAT)).term
 
     def input(self, name: str, kind: Type, description: str = "", **more: Any) -> Value:
@@ -152,8 +158,14 @@ class Graph:
             kind, "MIX" if clamp else "MIX_BEYOND", (share, FLOAT), (first, kind), (second, kind)
         )
 
+    def blend(self, first: Operand, second: Operand, share: Operand, clamp: bool = True) -> Value:
+        """`mix` of vectors, by one share or one for each component. Cycles never drops a side of it, but runs
+        it four to six times as fast as a mix of colours or any other arithmetic on vectors."""
+        given = ((operand, VECTOR) for operand in (share, first, second))
+        return self.apply(VECTOR, "BLEND" if clamp else "BLEND_BEYOND", *given)
+
     def add_scaled(self, base: Operand, factor: Operand, vector: Operand) -> Value:
-        """`base + factor * vector`. Cycles runs this as one instruction, and `mad` of vectors as three."""
+        """`base + factor * vector`. Cycles drops `vector` where `factor` is fixed at 0."""
         return self.apply(COLOUR, "ADD_SCALED", (factor, FLOAT), (base, COLOUR), (vector, COLOUR))
 
     def curve(self, value: Value, function: Callable[[float], float], points: int = 17) -> Value:

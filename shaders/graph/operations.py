@@ -77,6 +77,10 @@ def _length(a: np.ndarray) -> np.ndarray:
     return np.linalg.norm(a, axis=-1, keepdims=True)
 
 
+def _mixed(share: np.ndarray, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return a * (1 - share) + b * share
+
+
 def _smoothstep(value: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
     share = _divide(value - low, high - low).clip(0, 1)
     return share * share * (3 - 2 * share)
@@ -113,8 +117,8 @@ ARITHMETIC: dict[str, Callable[..., np.ndarray]] = {
     "X": lambda a: a[..., 0:1],
     "Y": lambda a: a[..., 1:2],
     "Z": lambda a: a[..., 2:3],
-    "MIX": lambda share, a, b: a * (1 - share.clip(0, 1)) + b * share.clip(0, 1),
-    "MIX_BEYOND": lambda share, a, b: a * (1 - share) + b * share,
+    **dict.fromkeys(("MIX", "BLEND"), lambda share, a, b: _mixed(share.clip(0, 1), a, b)),
+    **dict.fromkeys(("MIX_BEYOND", "BLEND_BEYOND"), _mixed),
     "ADD_SCALED": lambda factor, base, vector: base + factor * vector,
     "GAMMA": lambda a, b: np.where(a > 0, np.abs(a) ** b, a),
     "SMOOTHSTEP": _smoothstep,

@@ -82,9 +82,11 @@ def _fold(term: Term) -> Term:
     match term.operation, *map(_level, given):
         case ("ADD" | "SUBTRACT", _, 0) | ("MULTIPLY" | "DIVIDE", _, 1):
             return given[0]
-        case ("ADD", 0, _) | ("MULTIPLY", 1, _) | ("MIX" | "MIX_BEYOND" | "ADD_SCALED", 0, _, _):
+        case ("ADD", 0, _) | ("MULTIPLY", 1, _) | ("ADD_SCALED", 0, _, _):
             return given[1]
-        case ("MIX" | "MIX_BEYOND", 1, _, _) | ("MULTIPLY_ADD", 0, _, _) | ("MULTIPLY_ADD", _, 0, _):
+        case ("MIX" | "MIX_BEYOND" | "BLEND" | "BLEND_BEYOND", (0 | 1) as share, _, _):
+            return given[2 if share else 1]
+        case ("MULTIPLY_ADD", 0, _, _) | ("MULTIPLY_ADD", _, 0, _):
             return given[2]
         case ("MULTIPLY", 0, _) | ("MULTIPLY", _, 0):
             return _constant(term, 0)

@@ -71,6 +71,8 @@ class Image:
     tiles: Mapping[int, np.ndarray] | None = None
     repainted: bool = False
     """Whether the host changes its values later, so that no two materials may share it."""
+    precise: bool = False
+    """Whether its bytes are to be filtered as floats. Some drivers round the result to a level."""
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ from ..lighting.lit import Lit
 from ..sampling.atlas import AtlasNodes
 from ..sampling.clock import rounded
 from ..sampling.colour import to_linear
-from ..sampling.decks import Controls, looped, read_noise
+from ..sampling.decks import Controls, looped, noise_image, read_noise
 from ..sampling.inputs import MAP_VECTOR, Inputs, add_loop, add_time_shift, add_variation
 from ..sampling.picture import Drawn
 from ..sampling.tables import Tables
@@ -99,7 +99,7 @@ def build(graph: Graph, texture: MixTexture, inputs: Inputs) -> dict[str, Operan
     span = texture.map.span or 1.0
     corner = graph.input("Map Corner", VECTOR, "Where the map's bottom left is, in the units of Vector")
     size = graph.input("Map Size", VECTOR, "How far the map reaches", default=(span, span, 1))
-    noise, loop = Image(f"{texture.name} noise", texture.noise), add_loop(graph, texture)
+    noise, loop = noise_image(texture.name, texture.noise, pieces), add_loop(graph, texture)
     variation = add_variation(graph) if any(part.variation for part in texture.parts) else None
     controls = Controls(inputs.seed, inputs.speed, shift, loop, variation, noise)
     text = "Where on the map; the same as Vector if nothing is linked"

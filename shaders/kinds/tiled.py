@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from ...core.kinds.tiled.texture import TiledTexture
 from ...core.texture.texture import Texture
-from ...core.tiling import variation as variations
 from ..graph.builder import Graph, Operand, Outputs, Value
 from ..graph.terms import Image
 from ..sampling.atlas import AtlasNodes
 from ..sampling.colour import to_linear
-from ..sampling.decks import Controls, looped, read_noise
+from ..sampling.decks import Controls, looped, noise_image
 from ..sampling.inputs import Inputs, add_loop, add_time_shift, add_variation
 from ..sampling.picture import Drawn, picture
 from ..sampling.slope import world_slope
@@ -24,7 +24,7 @@ def build(graph: Graph, texture: TiledTexture, inputs: Inputs) -> dict[str, Oper
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
     shift = add_time_shift(graph, texture, atlas.layout.sequence, texture.shift)
     loop, variation = add_loop(graph, texture), texture.variation and add_variation(graph)
-    noise = Image(f"{texture.name} noise", texture.noise_image) if loop or variation else None
+    noise = noise_image(texture.name, texture.noise_image, [texture]) if loop or variation else None
     controls = Controls(inputs.seed, inputs.speed, shift, loop, variation or None, noise)
     return outputs(graph, texture, inputs, draw(graph, texture, atlas, inputs.texel, time, controls))
 
@@ -47,25 +47,52 @@ def draw(
 ) -> Drawn:
     """The twin of `TiledTexture.painter`. The atlas's label tells several apart."""
     tiling = TilingNodes(texture.tiling, atlas, texture.name, atlas.label, tables)
-    drawn = picture(graph, looped(graph, texture, tiling, time, controls), texel, texture.alpha)
-    return _varied(graph, texture, drawn, texel, controls, atlas.label)
-
-
-def _varied(
-    graph: Graph, texture: TiledTexture, drawn: Drawn, texel: Value, controls: Controls, label: str
-) -> Drawn:
-    """The twin of `core.tiling.variation`."""
-    variation = texture.variation
+    playing, variation = looped(graph, texture, tiling, time, controls), texture.variation
     if not (variation and controls.variation):
-        return drawn
-
-    def build(inner: Graph, color: Value, texel: Value, amount: Value) -> Outputs:
-        field = read_noise(inner, controls.noise, texel, variations.WIDTHS * texture.unit)[0]
-        if variation.contrast:
-            swing = amount * variation.contrast
-            color = inner.mix(texture.tiling.mean, color, field[2].mad(2 * swing, 1 - swing), clamp=False)
-        light = amount * variation.light
-        return {"color": color * inner.add_scaled(1 - light, field[1], 2 * light)}
-
-    found = graph.call(f"Variation{label}", build, color=drawn.colour, texel=texel, amount=controls.variation)
+        return picture(graph, playing, texel, texture.alpha)
+    inputs = {"texel": texel, "time": time, "loop": controls.loop or 0.0, "amount": controls.variation}
+    field = graph.call(f"Find Variation{atlas.label}", partial(_field, texture, controls.noise), **inputs)
+    drawn = picture(graph, replace(playing, warp=field.pop("warp", None)), texel, texture.alpha)
+    found = graph.call(f"Variation{atlas.label}", partial(_varied, texture), color=drawn.colour, **field)
     return replace(drawn, colour=found["color"])
+
+
+def _field(
+    texture: TiledTexture,
+    noise: Image | None,
+    graph: Graph,
+    texel: Value,
+    time: Value,
+    loop: Value,
+    amount: Value,
+) -> Outputs:
+    """The twin of `core.tiling.variation.Variation.fields`."""
+    variation = texture.variation
+    assert variation and noise
+    scale = 1 / (variation.widths[0] * texture.unit), -1 / (variation.widths[1] * texture.unit)
+    at = texel.affine(scale, 0.0)
+    if any(variation.velocity):
+        moved = (time * loop.op("LESS_THAN", 1e-9)).mad(tuple(-speed for speed in variation.velocity), 0.5)
+        at = moved.floor().mad(scale, at)
+    values, last = graph.lookup(noise, at)
+    light = amount * variation.light
+    found = {
+        "light": graph.blend(light.mad(variation.lean - 1, 1), light.mad(variation.lean + 1, 1), values[1])
+    }
+    if variation.contrast:
+        swing = amount * variation.contrast
+        found["contrast"] = values[2].mad(2 * swing, 1 - swing)
+    if any(variation.floor):
+        found["floor"] = amount.min(1) * variation.floor
+    if variation.warp:
+        reach = amount.min(1) * variation.warp * (1.0, 1.0)
+        found["warp"] = graph.blend(-reach, reach, graph.combine(values[0], last, last))
+    return found
+
+
+def _varied(texture: TiledTexture, graph: Graph, color: Value, light: Value, **given: Value) -> Outputs:
+    assert texture.variation
+    if "contrast" in given:
+        color = graph.blend(texture.tiling.mean, color, given["contrast"], clamp=False)
+    color = graph.blend(texture.variation.pivot, color, light, clamp=False)
+    return {"color": color.max(given["floor"]) if "floor" in given else color}

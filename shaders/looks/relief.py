@@ -21,13 +21,13 @@ def relief(colour: Value, slope: Value | None, depth: float, roughness: float, v
         )
         plain = inner.surface("normal")
         if slope:
-            tilt = inner.input("Slope", VECTOR, "The texture's Slope", hidden=True) * -deep
+            tilt = inner.input("Slope", VECTOR, "The texture's Slope", hidden=True).affine(-deep, 0.0)
         else:
             tilt = inner.builtin("bump", height=height, distance=deep) - plain
         return {
             "Height": height,
-            "Normal": tilt.mad(steepest / (steepest + tilt.op("LENGTH")), plain).op("NORMALIZE"),
-            "Roughness": (0.5 - height).mad(varied, rough).clamp(),
+            "Normal": inner.blend(plain, tilt, steepest / (2 * steepest + tilt.op("LENGTH"))).op("NORMALIZE"),
+            "Roughness": inner.mix(0.0, 1.0, height.mad(-varied, varied.mad(0.5, rough))),
         }
 
     inputs: dict[str, Operand] = {

@@ -9,9 +9,8 @@ from __future__ import annotations
 from copy import copy
 from dataclasses import dataclass
 
-from ...core.image.colour import LUMA
 from ...core.texture.atlas import Atlas, Layout
-from ..graph.builder import Graph, Operand, Outputs, Value
+from ..graph.builder import LUMINANCE, Graph, Operand, Outputs, Value
 from ..graph.terms import Image
 from .clock import clock, frames_around
 
@@ -39,7 +38,9 @@ class AtlasNodes:
         self.texel = (1 / self.layout.size[0], -1 / self.layout.size[1])
         """The size of one pixel, x right and y down."""
         self.channels, self._stem = atlas.channels, stem
-        self.of_channels = atlas.channels and AtlasNodes(atlas.channels.atlas, name, fps, label, "channels")
+        self.of_channels: AtlasNodes | None = None
+        if atlas.channels:
+            self.of_channels = AtlasNodes(atlas.channels.atlas, name, fps, label, "channels")
 
     def labelled(self, label: str) -> AtlasNodes:
         """The same images, for another part that reads them."""
@@ -69,6 +70,8 @@ class AtlasNodes:
 
         def build(inner: Graph, time: Value, bank: Value) -> Outputs:
             even, odd, share = frames_around(time)
+            # At a whole frame both are one page, which Cycles then reads once.
+            even, odd = (inner.mix(even, odd, share.op(way)) for way in ("FLOOR", "SIGN"))
             return {"first": self.page(even, bank), "second": self.page(odd, bank), "share": share}
 
         return Moment(**graph.call(f"Pages{self.label}", build, time=time, bank=bank))
@@ -80,27 +83,31 @@ class AtlasNodes:
             if self.layout.sequence:
                 colour, alpha = inner.lookup(self.image, at + inner.mix(first, second, share))
                 return {"color": colour, "alpha": alpha}
-            (a, alpha_a), (b, alpha_b) = (inner.lookup(self.image, at + page) for page in (first, second))
-            return {"color": inner.mix(a, b, share), "alpha": inner.mix(alpha_a, alpha_b, share)}
+            (a, alpha_a), (b, alpha_b) = (
+                inner.lookup(self.image, at.affine(1.0, page)) for page in (first, second)
+            )
+            return {"color": inner.blend(a, b, share), "alpha": inner.mix(alpha_a, alpha_b, share)}
 
         found = graph.call(f"Read {self._stem.title()}{self.label}", build, at=at, **vars(moment))
         return found["color"], found["alpha"]
 
-    def slope(self, graph: Graph, at: Value, chance: Value) -> Value:
-        """How much lighter the footage gets for each texel to the right and downwards, at a place in the
-        image.
+    def slope(self, graph: Graph, half: Value, chance: Value) -> Value:
+        """How much lighter the footage gets for each texel to the right and downwards, at twice the place
+        `half` in the image.
 
-        The lookups are unfiltered, so `at` may jump from one sample to the next. `chance`, a random colour,
-        moves them by up to half a pixel, which filters them over many samples.
+        The lookups are unfiltered, so the place may jump from one sample to the next. `chance`, a random
+        colour, moves them by up to half a pixel, which filters them over many samples.
         """
         reach = [SLOPE_PIXELS * size for size in self.texel]
 
-        def build(inner: Graph, at: Value, chance: Value) -> Outputs:
-            at, levels = chance.mad(self.texel, at), []
+        def build(inner: Graph, half: Value, chance: Value) -> Outputs:
+            quarter, levels = inner.blend(half, chance.affine(tuple(t / 2 for t in self.texel), 0.0), 0.5), []
             for x, y in ((0, 0), (reach[0], 0), (0, reach[1])):
                 step = x - (reach[0] + self.texel[0]) / 2, y - (reach[1] + self.texel[1]) / 2
-                colour = inner.lookup(self.image, at + step, "Closest")[0]
-                levels.append(colour.dot(tuple((LUMA * self.sampling.density[0] / SLOPE_PIXELS).tolist())))
-            return {"slope": inner.combine(levels[1] - levels[0], levels[2] - levels[0])}
+                colour = inner.lookup(self.image, quarter.affine(4.0, step), "Closest")[0]
+                levels.append(colour.dot(LUMINANCE))
+            per_texel = self.sampling.density[0] / SLOPE_PIXELS
+            start = levels[0] * -per_texel
+            return {"slope": inner.combine(*(level.mad(per_texel, start) for level in levels[1:]))}
 
-        return graph.call(f"Slope{self.label}", build, at=at, chance=chance)["slope"]
+        return graph.call(f"Slope{self.label}", build, half=half, chance=chance)["slope"]

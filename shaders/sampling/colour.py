@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..graph.builder import Graph, Outputs, Value
 from ..graph.terms import COLOUR
 
-KNEE = (0.04045 + 0.055) / 1.055
+KNEE = 0.04045
 TO_LINEAR = "To Linear"
 
 
@@ -15,7 +15,8 @@ def to_linear(graph: Graph, encoded: Value) -> Value:
 
 
 def linear_colour(graph: Graph, color: Value) -> Outputs:
-    shifted = color.max(0).mad(1 / 1.055, 0.055 / 1.055)
-    curved = shifted.max(KNEE)
-    linear = (shifted - curved).mad(1.055 / 12.92, graph.power(curved, 2.4))
-    return {"color": graph.apply(COLOUR, "WORKING_SPACE", (linear, COLOUR))}
+    # Both pieces of the curve are doubled, so that their mean is their sum.
+    scale = 2 ** (1 / 2.4) / 1.055
+    curved = graph.power(color.affine(scale, 0.055 * scale).max((KNEE + 0.055) * scale), 2.4)
+    straight = graph.blend(-2 * KNEE / 12.92, 0.0, color.affine(1 / KNEE, 0.0))
+    return {"color": graph.apply(COLOUR, "WORKING_SPACE", (graph.blend(curved, straight, 0.5), COLOUR))}

@@ -3,7 +3,10 @@
 A loop's playback or a timeline says what each deck shows. `picture` and `taps` read them.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from ...core.kinds.tiled.texture import TiledTexture
 from ...core.tiling import noise as noises
@@ -67,6 +70,8 @@ class Playing:
     travel: tuple[int, int] = (0, 0)
     listed: Listed | None = None
     """The playlist, if the pages are not shown in their own order."""
+    warp: Value | None = None
+    """How many texels from the shading point the decks are read."""
 
     def placed(self, graph: Graph, time: Value, turn: Value, seed: Value) -> tuple[Value, Value]:
         """The seed of a deck's arrangement, and the pixel of its lattice at which texel 0 lies."""
@@ -127,11 +132,16 @@ def looped(
     )
 
 
+def noise_image(name: str, noise: np.ndarray, readers: Sequence[TiledTexture]) -> Image:
+    """The noise of these textures. A warp would tear if it were filtered in steps of a level."""
+    return Image(f"{name} noise", noise, precise=any(own.variation and own.variation.warp for own in readers))
+
+
 def read_noise(graph: Graph, image: Image | None, texel: Value, texels: float) -> tuple[Value, Value]:
     """The twin of `core.tiling.noise.noise_at`, for noise that wraps after `texels`: three patterns as a
     colour, and the fourth."""
     assert image
-    return graph.lookup(image, texel * (1 / texels, -1 / texels))
+    return graph.lookup(image, texel.affine((1 / texels, -1 / texels), 0.0))
 
 
 def incoming_share(graph: Graph, fade: Fade, texel: Value, progress: Value) -> Value:

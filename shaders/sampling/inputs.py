@@ -50,7 +50,7 @@ def add_inputs(graph: Graph, texture: Texture) -> Inputs:
     def build(inner: Graph, vector: Value, scale: Value) -> Outputs:
         # A group cannot tell that a socket is unlinked, but it is then exactly zero.
         unlinked = vector.dot(vector).op("LESS_THAN", 1e-30)
-        point = inner.surface("uv").mad(unlinked, vector)
+        point = inner.blend(vector, inner.surface("uv"), unlinked)
         return {
             "point": point,
             "texel": point.mad(scale * (texture.unit, -texture.unit), (0, texture.size[1])),
@@ -78,7 +78,5 @@ def add_loop(graph: Graph, texture: Texture) -> Value | None:
 
 def add_variation(graph: Graph) -> Value:
     """Add the Variation socket."""
-    text = (
-        "Slow changes of light and contrast over many widths of footage, so that a wide surface is no carpet"
-    )
+    text = "Slow changes of light, contrast and shape, so that a wide surface is no carpet and shows no rows"
     return graph.input("Variation", FLOAT, text, default=1.0, low=0, high=3)

@@ -30,7 +30,8 @@ class Drawn:
 def picture(graph: Graph, playing: Playing, texel: Value, alpha: bool) -> Drawn:
     """The twin of the painter of a tiled or a timed texture. Without `alpha`, it is taken to be opaque."""
     atlas, chance = playing.tiling.atlas, chance_at(graph, texel)
-    under = _cover(graph, playing, playing.decks[0], texel)
+    read = texel + playing.warp if playing.warp else texel
+    under = _cover(graph, playing, playing.decks[0], read)
     shown = _deck(graph, playing, playing.decks[0], under, chance, alpha)
     if playing.progress:
         if playing.one_cover:
@@ -42,7 +43,7 @@ def picture(graph: Graph, playing: Playing, texel: Value, alpha: bool) -> Drawn:
                 graph,
                 playing,
                 playing.decks[1],
-                _waiting(graph, shown, {"texel": texel}, atlas.label)["texel"],
+                _waiting(graph, shown, {"texel": read}, atlas.label)["texel"],
             )
         second = _deck(graph, playing, playing.decks[1], under, chance, alpha)
         shown = _changed_over(graph, playing, shown, second, texel, chance)
@@ -97,16 +98,15 @@ def _changed_over(
             return decks[f"first_{name}"], decks[f"second_{name}"]
 
         share = incoming_share(inner, fade, texel, progress)
-        found = restoring_mix(fade.gain, fade.bend)(inner, *both("color"), share, mean)
+        found = restoring_mix(fade.gain, fade.bend, idles=True)(inner, *both("color"), share, mean)
         # The later digits of a random number serve as another. With no progress, the pick is a constant.
         pick = share.op("GREATER_THAN", (chance[2] * 64).op("FRACTION")) * progress.op("GREATER_THAN", 0)
         found["spot"] = inner.mix(*both("spot"), pick)
         if "first_alpha" in decks:
             found["alpha"] = inner.mix(*both("alpha"), share)
         if stored:
-            found["channels"] = restoring_mix(fade.gain)(inner, *both("channels"), share, stored.means)[
-                "color"
-            ]
+            mixed = restoring_mix(fade.gain, idles=True)(inner, *both("channels"), share, stored.means)
+            found["channels"] = mixed["color"]
         return found
 
     decks = {

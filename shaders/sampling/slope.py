@@ -17,8 +17,10 @@ def world_slope(graph: Graph, texture: Texture, inputs: Inputs, slope: Value) ->
     """
 
     def build(inner: Graph, slope: Value, vector: Value, scale: Value) -> Outputs:
-        normal = inner.surface("normal")
-        left, below = (inner.builtin("bump", height=vector[axis], distance=PROBE) - normal for axis in (0, 1))
-        return {"slope": (left * slope[0] - below * slope[1]) * (scale * (-texture.unit / PROBE))}
+        normal, size = inner.surface("normal"), scale * (2 * texture.unit / PROBE)
+        left, below = (inner.builtin("bump", height=vector[axis], distance=PROBE) for axis in (0, 1))
+        across = inner.blend(normal, left, slope[0] * -size, clamp=False)
+        down = inner.blend(normal, below, slope[1] * size, clamp=False)
+        return {"slope": inner.blend(across, down, 0.5) - normal}
 
     return graph.call("World Slope", build, slope=slope, vector=inputs.linked, scale=inputs.scale)["slope"]

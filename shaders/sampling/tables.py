@@ -77,8 +77,8 @@ class Tables:
         return (tiling.seams.table.shape[4] - 1) / (self.width * tiling.lattice.patch[1 - axis])
 
     def _corners(self, tiling: Tiling, layout: Layout) -> np.ndarray:
-        """float32 [row, column, entry, (atlas x, atlas y, seam y, seam x)], half a cell before each
-        corner."""
+        """float32 [row, column, entry, (twice atlas x, twice atlas y, seam y, seam x)], half a cell before
+        each corner."""
         lattice, knots, count = tiling.lattice, tiling.seams.table.shape[4], tiling.variants
         repeats = (self.side // len(tiling.arrangement),) * 2
         variants, index = np.tile(tiling.arrangement, repeats).astype(int), np.arange(self.side)
@@ -94,10 +94,9 @@ class Tables:
         for entry, parity in enumerate(parities(lattice)):
             (columns, x), (rows, y) = cells(0, parity[0]), cells(1, parity[1])
             phase, patch = np.divmod(variants[np.ix_(rows, columns)], tiling.patches)
-            table[..., entry, 0] = (tiling.origins[patch, 0] + x) / layout.size[0]
-            table[..., entry, 1] = (tiling.origins[patch, 1] + y[:, None]) / -layout.size[
-                1
-            ] - phase / tiling.phases
+            down = (tiling.origins[patch, 1] + y[:, None]) / layout.size[1] + phase / tiling.phases
+            table[..., entry, 0] = 2 * (tiling.origins[patch, 0] + x) / layout.size[0]
+            table[..., entry, 1] = -2 * down
         for entry, (axis, line) in enumerate(seam_lines(lattice)):
             lines, start = cells(1 - axis, line)
             after = variants.take(lines, axis)

@@ -14,7 +14,8 @@ from ...core.tiling.arrangement import SEED_STEPS
 from ...core.tiling.compose import HANDOVER
 from ...core.tiling.seams import STEEPEST
 from ...core.tiling.tiling import Tiling
-from ..graph.builder import Graph, Operand, Outputs, Value
+from ..graph.builder import EVENLY, Graph, Operand, Outputs, Value, type_of
+from ..graph.terms import FLOAT
 from .atlas import AtlasNodes, Moment
 from .tables import ENTRIES, SHIFT_ENTRY, Parity, Tables, parities, seam_lines
 
@@ -83,7 +84,7 @@ class Shown:
     """On the sRGB curve."""
     alpha: Operand
     spot: Value
-    """Where in the atlas this sample takes its slope."""
+    """Half of the place in the atlas where this sample takes its slope."""
     channels: Value | None = None
     """One in each component."""
 
@@ -109,16 +110,21 @@ def chance_at(graph: Graph, texel: Value) -> Value:
     return graph.call("Chance", build, texel=texel)["chance"]
 
 
-def restoring_mix(gain: float | None, bend: tuple[float, ...] = ()) -> Callable[..., Outputs]:
-    """Builds the twin of `core.image.blend.blend` and `bent`. With no `gain` here, it takes one as an
-    input."""
+def restoring_mix(
+    gain: float | None, bend: tuple[float, ...] = (), idles: bool = False
+) -> Callable[..., Outputs]:
+    """Builds the twin of `core.image.blend.blend` and `bent`. With no `gain` here, it takes one as an input.
+
+    If it `idles`, its share is 0 over whole frames, in which Cycles is to drop it and its odd side.
+    """
 
     def build(graph: Graph, even: Value, odd: Value, share: Value, mean: Value, **given: Value) -> Outputs:
         if gain is None:
             factor = graph.curve(share, lambda weight: weight * (1 - weight)).mad(given["gain"], 1)
         else:
             factor = graph.curve(share, lambda weight: 1 + gain * weight * (1 - weight))
-        colour = graph.mix(mean, graph.mix(even, odd, share), factor, clamp=False)
+        mix = graph.mix if idles else graph.blend
+        colour = mix(mean, mix(even, odd, share), factor, clamp=False)
         if any(bend):
             colour = graph.add_scaled(
                 colour, graph.curve(share, lambda w: w * (1 - w)), abs(odd - even) * bend
@@ -160,7 +166,7 @@ class TilingNodes:
     def _entry(self, graph: Graph, corner: Value, part: Value, entry: int) -> tuple[Value, Value]:
         side, width = self.tables.side, self.tables.side * len(self.parts) * ENTRIES
         first = graph.combine(part.mad(ENTRIES / width, (entry + 0.5) / width), -0.5 / side)
-        return graph.lookup(self.tables.corners, corner.mad((1 / side, -1 / side), first), "Closest")
+        return graph.lookup(self.tables.corners, corner.affine((1 / side, -1 / side), first), "Closest")
 
     def cells(
         self, graph: Graph, texel: Value, seed: Value, part: Operand = 0, corner: Operand = 0.0
@@ -183,10 +189,11 @@ class TilingNodes:
                 place = self._capped(inner, place, inside) if self.tiling.caps else inside
             nearest = place.floor()
             within, results = place - nearest, {"place": place}
-            reach = tuple(np.multiply(lattice.cell, self.atlas.texel).tolist())
+            # Origins are stored doubled, so that their mean with this is a sum.
+            inward = within.affine(tuple((2 * np.multiply(lattice.cell, self.atlas.texel)).tolist()), 0.0)
             for entry, parity in enumerate(self.parities):
                 origin, column = self._entry(inner, nearest, part, entry)
-                results[_name(parity)] = within.mad(reach, origin)
+                results[_name(parity)] = inner.blend(origin, inward, 0.5)
                 if entry < len(lines):
                     axis = lines[entry][0]
                     step = lattice.cell[1 - axis] * self.tables.along(self.tiling, axis)
@@ -240,7 +247,7 @@ class TilingNodes:
             y = seams[f"seam_{number}_y"] + now
             y = y.op("FRACTION").mad(share, bottom) if len(self.parts) > 1 else y
             entries.setdefault(axis, []).append(
-                graph.lookup(tables.seams, graph.combine(seams[f"seam_{number}_x"], y))[0]
+                graph.lookup(tables.seams, graph.combine(seams[f"seam_{number}_x"], y, y))[0]
             )
         # From 0 in the middle of an odd cell to 1 in that of an even one.
         evenness = [place[axis].op("PINGPONG", 1) for axis in (0, 1)]
@@ -249,26 +256,25 @@ class TilingNodes:
         ]
 
         def ramp(axis: int) -> Value:
-            """What turns an entry into the weight of the odd layer, which comes first or second."""
+            """Three times what turns an entry into the weight of the odd layer, on either side."""
             slope = STEEPEST / 2 * across[axis]
-            first, second = (
-                (slope / 2, -STEEPEST, (1 + STEEPEST) / 2),
-                (slope / 2, STEEPEST, (1 - STEEPEST) / 2),
-            )
-            shift = graph.mix(first, second, (place[axis] % 2).op("GREATER_THAN", 1 - 1e-7))
-            return graph.add_scaled(shift, evenness[axis], (-slope, 0))
+            odd = (place[axis] % 2).op("GREATER_THAN", 1 - 1e-7)
+            ends = (slope / 2, -STEEPEST, (1 + STEEPEST) / 2), (-slope / 2, STEEPEST, (1 - STEEPEST) / 2)
+            first, second = (tuple(3 * value for value in end) for end in ends)
+            return graph.blend(first, second, graph.combine(evenness[axis], odd, odd))
+
+        def weight(entry: Value, ramp: Value) -> Value:
+            return entry.affine(ramp, 0.0).dot(EVENLY)
 
         results = {}
         if 0 in entries:
             sideways = ramp(0)
-            results = {
-                f"{word}_row": entry.dot(sideways) for word, entry in zip(_WORDS, entries[0], strict=False)
-            }
+            results = {f"{_WORDS[row]}_row": weight(entry, sideways) for row, entry in enumerate(entries[0])}
         if 1 in entries:
             entry, steep = entries[1][0], across[0] / (2 * HANDOVER)
             if len(entries[1]) == 2:
-                entry = graph.mix(entry, entries[1][1], evenness[0].mad(-steep, (steep + 1) / 2))
-            results["down"] = entry.dot(ramp(1))
+                entry = graph.blend(entry, entries[1][1], evenness[0].mad(-steep, (steep + 1) / 2))
+            results["down"] = weight(entry, ramp(1))
         return results
 
     def tone(self, graph: Graph, part: Operand) -> tuple[Operand, Operand]:
@@ -305,7 +311,7 @@ class TilingNodes:
 
         def two(even: Value, odd: Value, share: Value) -> Value:
             if mean is None or not (given or self.tiling.gain or any(self.tiling.bend)):
-                return graph.mix(even, odd, share)
+                return (graph.mix if type_of(even) == FLOAT else graph.blend)(even, odd, share)
             return graph.call(label, build, even=even, odd=odd, share=share, mean=mean, **given)["color"]
 
         across = weights.across
@@ -329,7 +335,7 @@ class TilingNodes:
         ]
 
     def _spot(self, graph: Graph, cover: Cover, moments: Mapping[Parity, Moment], chance: Value) -> Value:
-        """Where one layer is read, which each sample draws by the layers' weights.
+        """Half of the place where one layer is read, which each sample draws by the layers' weights.
 
         Its slope takes three lookups, where the slope of the blend would take sixteen more.
         """
@@ -337,7 +343,7 @@ class TilingNodes:
         def pick_page(inner: Graph, chance: Value, first: Value, second: Value, share: Value) -> Outputs:
             # Pages that are a frame apart need no blend, and Cycles settles this once for each frame.
             between: Operand = chance[2] if self.atlas.sampling.stride > 1 else 0.5
-            return {"page": inner.mix(first, second, share.op("GREATER_THAN", between), clamp=False)}
+            return {"page": inner.blend(first, second, share.op("GREATER_THAN", between))}
 
         def pick_layer(inner: Graph, chance: Value, **given: Value) -> Outputs:
             own = Cover.of(given)
@@ -353,8 +359,8 @@ class TilingNodes:
             return graph.call(f"Pick Layer{self.label}", pick_layer, chance=chance, **inputs)["spot"]
 
         if len(set(moments.values())) == 1:
-            return one_of(cover.at) + page(moments[0, 0])
-        return one_of({parity: at + page(moments[parity]) for parity, at in cover.at.items()})
+            return graph.blend(one_of(cover.at), page(moments[0, 0]), 0.5)
+        return graph.blend(one_of(cover.at), one_of({key: page(own) for key, own in moments.items()}), 0.5)
 
     def cover(
         self,

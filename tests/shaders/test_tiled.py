@@ -23,7 +23,7 @@ from dynatile.scenes.settings import RenderSettings
 from dynatile.shaders.backends.images import images_in, trees_in
 from dynatile.shaders.backends.nodes import Nodes
 from dynatile.shaders.materials.material import group_node, set_preset
-from known_footage import GRASS, ROCK, flames, ground, ripples, river, swaying, veiled
+from known_footage import GRASS, ROCK, clouds, flames, ground, ripples, river, swaying, veiled
 from textures import psnr, shore, tiled, write_states
 
 SIZE = (120, 90)
@@ -84,6 +84,20 @@ def test_cycles_draws_what_synthesize_does(tmp_path, frames, axes, settings):
     scene, _, paint = flat(tiled(frames, axes, folder=tmp_path / "t", **settings), seed=1234)
     for frame in (1, 12, -37, 10_001):
         assert psnr(render_frame(scene, frame), 255 * to_float(paint(frame - 1))) > 45
+
+
+@pytest.mark.parametrize(("engine", "least"), [("cycles", 42), ("eevee", 38)])
+def test_warped_clouds_that_travel_render_as_their_twin(tmp_path, engine, least):
+    sky = tiled(clouds(), folder=tmp_path / "t", subject="clouds")
+    assert sky.variation.warp and any(sky.variation.velocity) and any(sky.variation.floor)
+    for loop in (None, 2.0)[: 1 + (engine == "cycles")]:
+        scene, node, paint = flat(sky, engine, loop=loop)
+        for frame in (9, 700):
+            assert psnr(render_frame(scene, frame), paint(frame - 1)) > least
+    if engine == "cycles":
+        node.inputs["Variation"].default_value = 0
+        plain = replace(sky, variation=None).painter(SIZE, SynthesisSettings(loop=2.0))(8)
+        assert psnr(render_frame(scene, 9), plain) > 45 > 25 > psnr(paint(8), plain)
 
 
 def test_beyond_a_band_cycles_shows_the_plain_strip_that_synthesize_does(tmp_path):

@@ -109,7 +109,7 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
         spreads=[round(spread, 5) for spread in spreads],
         shade=round(SHADE * float(unlike), 3) if settings.shade is None else settings.shade,
         map=part_map,
-        noise=varying_noise(settings.seed),
+        noise=varying_noise(settings.seed, any(part.variation.warp for part in parts if part.variation)),
         border=border,
         appearances=appearances,
     )

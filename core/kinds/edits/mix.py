@@ -126,6 +126,9 @@ class MixTexture(PatchedTexture):
     ) -> tuple[tuple[float, float], int]:
         return self.parts[part].arranged(0, time * self.parts[part].fps / self.fps, seed, loop)
 
+    def warped(self, part: int, texel: tuple[float, float], time: float, loop: float | None) -> np.ndarray:
+        return self.pieces[part].warped(0, texel, time * self.parts[part].fps / self.fps, loop)
+
     @property
     def channels(self) -> tuple[str, ...]:
         # With a multi-light part, Height is that part's own output.

@@ -32,14 +32,16 @@ def patch_at(
     seed: int,
     part: int = 0,
     loop: float | None = None,
+    variation: float = 1.0,
 ) -> tuple[int, int, int]:
     """(column, row, patch) at a texel, as `--pin` counts them."""
     texture = editable(texture)
     parts = texture.tiled_parts()
     (tiling, atlas), (corner, seed) = parts[part], texture.arranged(part, time, seed, loop)
     side, lattice, density = len(tiling.arrangement), tiling.lattice, atlas.sampling.density
+    shown = min(variation, 1) * texture.warped(part, texel, time, loop) + texel
     cells = [
-        int((texel[a] * density[a] + corner[a]) // lattice.cell[a]) * lattice.axes.tiles[a] for a in (0, 1)
+        int((shown[a] * density[a] + corner[a]) // lattice.cell[a]) * lattice.axes.tiles[a] for a in (0, 1)
     ]
     column, row = ((cell + start) % side for cell, start in zip(cells, seed_offset(seed, side), strict=True))
     first = first_patches([tiling for tiling, _ in parts])[part]

@@ -12,8 +12,9 @@ from ...base.limits import need_memory, return_memory
 from ...base.message import control, fix
 from ...base.parallel import parallel_map
 from ...base.report import note, track, unheard
+from ...base.subject import Subject
 from ...image.blend import FIERY, bend_of, softness, spread_colour
-from ...image.colour import to_float
+from ...image.colour import channel_moments, to_float
 from ...media.clip import Clip
 from ...seeing.trial import Trial, trials
 from ...texture.atlas import GUTTER, LARGEST_SIDE, Atlas, Layout, Sampling, gutter_for
@@ -24,14 +25,14 @@ from ...tiling.caps import find_caps
 from ...tiling.lattice import SMALLEST_SIDE
 from ...tiling.lines import evened_lines
 from ...tiling.loop import change_over_frames, find_loop, plain_distances
-from ...tiling.recipe import FOLLOWED_STILL, Recipe, variety
-from ...tiling.survey import block_strengths, see_through, small_copy, still_share, survey
+from ...tiling.recipe import Recipe, variety
+from ...tiling.survey import block_strengths, see_through, small_copy, survey
 from ...tiling.tiling import Tiling, find_tiling
 from ...tiling.tone import Tone, find_tone
 from ...tiling.travel import Journey, is_backdrop, plan_journey
 from ...tiling.usable import covering, fitted_lattice, resized
-from ...tiling.variation import Variation, varying_noise
 from ...tiling.veil import unveiled
+from .afar import varied
 from .pacing import BRIDGE_SHARE, paced
 from .settings import TiledSettings
 from .storage import Storage, choose_storage, say_storage
@@ -60,6 +61,7 @@ class Known:
     trial: Trial | None = None
     reduced: Callable[[tuple[int, int]], Clip | None] | None = None
     """A quicker way to the clip at a smaller size."""
+    subject: Subject = Subject.OTHER
 
 
 def analyze_tiled(
@@ -81,7 +83,7 @@ def analyze_tiled(
         trial = known.trial or [*trials(small, axes, clip.fps, settings.patches, usable=usable)][-1]
     if usable is not None:
         small = np.stack(list(map(covering(usable, small.shape[2:0:-1]), small)))
-    recipe, still = trial.recipe, FOLLOWED_STILL if trial.velocity.any() else still_share(small, axes)
+    recipe, still = trial.recipe, trial.still(small, axes)
     patches, phases = _variety(clip, axes, still, settings)
     if recipe.veil:
         note(f"{clip.name} shows falling water, so what shows through it was covered.")
@@ -114,7 +116,8 @@ def analyze_tiled(
         travel=travel,
     )
     say_storage(storage, clip, texture.frames / texture.fps)
-    texture = _varied(paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest)), tone, settings)
+    texture = paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest))
+    texture = varied(texture, tone, channel_moments(small[..., :3])[0], known.subject, settings.seed)
     return replace(texture, atlas=texture.atlas.with_channels(channel_names(settings.channels)))
 
 
@@ -293,13 +296,3 @@ def _tiling(
         caps, insets = find_caps(some, axes)
         tiling = replace(tiling, caps=caps, cap_insets=insets)
     return recipe.unmirrored(tiling, width, seed)
-
-
-def _varied(texture: TiledTexture, tone: Tone | None, settings: TiledSettings) -> TiledTexture:
-    """The texture with slow variation, unless it has one patch or a frame that must keep its tone."""
-    # What could not be flattened, such as fire or a cut-out, would turn grey where it was dimmed.
-    untouched = tone and texture.axes != Axes.XYT and (tone.gain == 1).all()
-    if tone is None or untouched or texture.tiling.patches == 1:
-        return texture
-    variation = Variation.of(np.log(tone.gain), even=texture.axes == Axes.XYT)
-    return replace(texture, variation=variation, noise=varying_noise(settings.seed))

@@ -1,7 +1,8 @@
 """Choose how a stored loop is played so that it never recurs. `core.tiling.playback` plays it.
 
 | The pattern | Is kept from recurring by |
-| moves through, as waves, fire and clouds do | a new arrangement at every turn |
+| moves through, as waves and fire do | a new arrangement at every turn |
+| travels slowly, as clouds do | its travel, and cells that run at slowly changing speeds |
 | stays in its place and sways, as a field does | cells that run at slowly changing speeds |
 | stays in its place behind quick motion, as a wood does in snow | a leap in time at every turn |
 | does not tile | a playlist of jumps between moments that match |
@@ -16,7 +17,7 @@ from ...base.axes import Axes
 from ...base.message import control
 from ...base.parallel import parallel_map
 from ...base.report import warn
-from ...image.colour import to_float
+from ...image.colour import grey, to_float
 from ...image.flow import fit_size
 from ...image.resize import reduce
 from ...texture.atlas import Atlas
@@ -33,6 +34,8 @@ from .texture import TiledTexture
 FEWEST_PAGES = 12
 # A pattern with this share that never moves keeps its arrangement, even if it holds no fine detail.
 UNMOVED = 0.7
+# So does one that travels, if dissolving into another at every turn would add this share to its change.
+DISSOLVING = 0.1
 # Speeds can change only where frames blend without loss: where a change-over takes this many frames or more.
 SMOOTH_FRAMES = 8
 # A change-over lasts at least this long, so that it does not sweep the surface as one event.
@@ -72,15 +75,17 @@ def paced(texture: TiledTexture, seed: int = 0, spare: int = 0) -> TiledTexture:
     travels = any(texture.travel)
     if texture.axes == Axes.T and spare:
         texture = _listed(texture, small, distance, natural // stride, spare, seed)
-    if texture.axes != Axes.T and (travels or not (texture.tiling.still > UNMOVED or stays_in_place(small))):
+    glides = travels and _dissolving(small) > DISSOLVING
+    stands = glides or (not travels and (texture.tiling.still > UNMOVED or stays_in_place(small)))
+    if texture.axes != Axes.T and not stands:
         playback = replace(playback, turn=round(turn), rearranges=True)
     elif natural >= SMOOTH_FRAMES and (not texture.playlist or natural > BRIDGE_SECONDS * texture.fps):
         period = DRIFT_LOOPS * texture.frames
         speed = np.clip(2 * np.pi * natural / period, *DRIFT_SPEEDS)
         playback = replace(playback, drift=round(float(speed * period / (2 * np.pi)), 2), drift_period=period)
-        if natural > SLOW_SHARE * texture.frames and not texture.playlist:
+        if natural > SLOW_SHARE * texture.frames and not (texture.playlist or travels):
             playback = replace(playback, turn=round(turn))
-    elif not texture.playlist:
+    elif not (texture.playlist or travels):
         playback = replace(playback, turn=round(turn))
     seconds = texture.frames / texture.fps
     if seconds < SHORT_SECONDS or (texture.frames < FEWEST_CHANGES * natural and not travels):
@@ -90,6 +95,13 @@ def paced(texture: TiledTexture, seed: int = 0, spare: int = 0) -> TiledTexture:
             f"{max(8, round(3 * seconds))} seconds or more, and keep them with {control('length')}."
         )
     return replace(texture, playback=playback, noise=varying_noise(seed))
+
+
+def _dissolving(small: np.ndarray) -> float:
+    """How much an unrelated picture differs, over all the change that the footage has in one loop."""
+    luma = grey(small)
+    apart = np.abs(luma - np.roll(luma, np.floor_divide(luma.shape[1:], 2), (1, 2))).mean()
+    return float(apart / (np.abs(np.diff(luma, axis=0)).mean() * len(luma) + 1e-9))
 
 
 def small_pages(atlas: Atlas) -> np.ndarray:

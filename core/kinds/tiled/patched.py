@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
+import numpy as np
+
 from ...texture.atlas import Atlas, carrying
 from ...texture.channels import CHANNELS
 from ...texture.texture import Texture
@@ -32,6 +34,10 @@ class PatchedTexture(Texture):
     ) -> tuple[tuple[float, float], int]:
         """The pixel of a part's lattice that is at the top left at a time, and the seed that is in force."""
         return (0.0, 0.0), seed
+
+    def warped(self, part: int, texel: tuple[float, float], time: float, loop: float | None) -> np.ndarray:
+        """How far from a texel, as (x, y), lies the one that it shows."""
+        return np.zeros(2)
 
     @property
     def channels(self) -> tuple[str, ...]:

@@ -12,8 +12,9 @@ from ...seeing.region import Region
 from ...texture.atlas import Atlas
 from ...tiling.compose import compose
 from ...tiling.tiling import Tiling
+from .afar import shrunk, views
 from .texture import TiledTexture
-from .verdict import stored_size
+from .verdict import TIMES, stored_size
 
 SMALL = (300, 186)
 LARGE = (840, 3 * SMALL[1] + 2 * TITLE_HEIGHT)
@@ -46,6 +47,8 @@ def preview(texture: TiledTexture, large: np.ndarray, source: np.ndarray, region
         titled(_seams(texture, large), "Seams", SMALL),
     ]
     title = {"xyt": "3 x 3", "xt": "3 x 1", "yt": "1 x 3", "t": "Loop"}[texture.axes]
+    if texture.variation and texture.variation.warp:
+        (large,) = views(shrunk(texture, LARGE[0] * LARGE[1] / TIMES**2), TIMES, 1)
     return np.hstack([np.vstack(left), titled(panel(large, LARGE)[0], title, LARGE)])
 
 

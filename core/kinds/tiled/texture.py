@@ -25,7 +25,7 @@ from ...tiling.playback import LATTICE_LEAP, SEED_LEAP, Deck, Playback, Showing,
 from ...tiling.playlist import Playlist
 from ...tiling.tiling import Pages, Tiling
 from ...tiling.travel import offset
-from ...tiling.variation import Variation
+from ...tiling.variation import Field, Variation
 from .patched import PatchedTexture, TiledPart
 
 
@@ -63,7 +63,7 @@ class TiledTexture(PatchedTexture):
     playlist: Playlist | None = None
     variation: Variation | None = None
     noise: np.ndarray | None = None
-    """Red says when each point changes over, and green and blue hold the variation."""
+    """Red says when each point changes over. At another scale, it holds the variation."""
 
     @property
     def loops(self) -> bool:
@@ -125,21 +125,45 @@ class TiledTexture(PatchedTexture):
         deck = self.showing(time, loop).outgoing
         return self.corner(deck), seed + deck.turn * SEED_LEAP
 
+    def warped(self, part: int, texel: tuple[float, float], time: float, loop: float | None) -> np.ndarray:
+        if not self.variation:
+            return np.zeros(2)
+        x, y = np.add(texel, self.variation.moved(time, loop))[:, None]
+        return self.variation.warp * self.variation.values(self.noise_image, self.unit, x, y)[0, 0, ::3]
+
+    def fields(self, size: Size) -> Callable[[float, float | None], Field | None]:
+        """Gives the variation over a picture, at a time and with a Loop."""
+        if not self.variation:
+            return lambda time, loop: None
+        mean, density = self.tiling.mean[:3], self.atlas.sampling.density
+        return self.variation.fields(self.noise_image, size, self.unit, mean, density)
+
     def painter(self, size: Size, settings: SynthesisSettings) -> Painter:
         noise, feather, pages = self.noise_image, self.played.feather, self._pages(settings)
         delay = noises.noise_at(noise[..., :1], size, self.unit)[..., 0] * np.float32((1 - feather) / feather)
-        vary = self.variation and self.variation.painter(noise, size, self.unit, self.tiling.mean[:3])
+        fields = self.fields(size)
         first = self.atlas.page(0)
         mean = np.array([*self.tiling.mean, 1.0][: first.shape[2]]) * white(blendable(first[:1]).dtype)
         means = cv2.repeat(mean.astype(blendable(first[:1]).dtype)[None, None], size[1], size[0])
 
         def paint(time: float) -> np.ndarray:
             now = self.showing(time, settings.loop)
+            field = fields(time, settings.loop)
+            warp = field.warp if field else None
 
             def draw(deck: Deck) -> np.ndarray:
                 seed, corner = settings.seed + deck.turn * SEED_LEAP, self.corner(deck)
                 return draw_tiling(
-                    self.tiling, self.atlas, deck.time, size, seed, self.shift, corner, now.drifts, pages
+                    self.tiling,
+                    self.atlas,
+                    deck.time,
+                    size,
+                    seed,
+                    self.shift,
+                    corner,
+                    now.drifts,
+                    pages,
+                    warp,
                 )
 
             picture = draw(now.outgoing)
@@ -148,7 +172,7 @@ class TiledTexture(PatchedTexture):
                 both = blendable(picture), blendable(draw(now.incoming))
                 picture = bent(blend(*both, weight, self.change_gain, means), *both, weight, self.tiling.bend)
                 picture = picture if picture.dtype == np.uint8 else from_float(picture, first.dtype)
-            return vary(picture) if vary else picture
+            return field.varied(picture) if field else picture
 
         return paint
 

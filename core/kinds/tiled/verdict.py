@@ -1,6 +1,7 @@
 """The verdict: measure a tiled texture's own enlargement, and warn where it will disappoint."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 
 import cv2
@@ -12,7 +13,6 @@ from ...base.parallel import meanwhile, parallel_map
 from ...base.report import warn
 from ...base.subject import Subject
 from ...image.colour import grey, white
-from ...image.flow import fit_size
 from ...image.resize import reduce
 from ...media.clip import Clip
 from ...quality.figures import fine_detail, forms, grid, repeat
@@ -20,9 +20,10 @@ from ...seeing.chosen import Chosen
 from ...seeing.decision import Decision
 from ...seeing.remarks import foreseen, next_best
 from ...texture.atlas import Sampling
-from ...tiling.drawing import draw_tiling
+from ...tiling.drawing import Warp, draw_tiling
 from ...tiling.playback import Deck
 from ...tiling.usable import covering
+from .afar import TONE_LOOKS, lattice_of, shrunk, views
 from .pacing import FEWEST_PAGES, small_pages
 from .texture import TiledTexture
 
@@ -34,7 +35,7 @@ LOOKS, RUN, TIMES = 3, 3, 3
 # wide.
 SHAPE_PIXELS, CLOSE_SIDE = 200 * 120, 960
 # So few frames give rough figures, so a warning starts some way beyond the limits of a sound result.
-WALLPAPER, LOST_SHAPES, MUSH = 0.45, 0.4, 0.65
+WALLPAPER, ROWS, LOST_SHAPES, MUSH = 0.45, 0.08, 0.4, 0.65
 # A band has so few cells in view that one copy among them, by chance, comes near this.
 REPEATED_BAND = 0.6
 # A result with less likeness to its clip than this shows something else.
@@ -71,13 +72,15 @@ def give_verdict(
         found, large = measured()
     if part and texture.axes != Axes.T:
         found["likeness"] = part.likeness(large, texture.atlas.sampling.density[0])
+        if part.small is not None:  # A few runs of fire tell little of its mean.
+            found["colour"] = _colour(texture, part.small, part.usable)
     texture.about["figures"] = {name: round(value, 2) for name, value in found.items()}
     if (
         np.std(own[0][0][::4, ::4], (0, 1)).max() == 0
         or texture.tiling.patches + (texture.axes == Axes.T) == 1
     ):
         return large
-    if fault := next(_faults(found, texture.axes, part.decision if part else None), None):
+    if fault := next(_faults(found, texture, part.decision if part else None), None):
         warn(f"{fault}. {next_best(part.decision if part else None)}")
     if found["detail"] < MUSH:
         warn(
@@ -89,26 +92,28 @@ def give_verdict(
 
 def _figures(texture: TiledTexture, own: list[list[np.ndarray]]) -> tuple[dict[str, float], np.ndarray]:
     """The figures, and one of the enlargements that they were measured on."""
-    times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
     stored = texture.atlas.sampled(Sampling(stride=texture.atlas.sampling.stride))
-
-    def enlarged(look: int) -> np.ndarray:
-        return draw_tiling(texture.tiling, stored, times[look], stored_size(texture, TIMES), look)
-
-    found, large = _close_figures(texture, own, times), enlarged(0)
+    large = draw_tiling(texture.tiling, stored, texture.frames // (2 * LOOKS), stored_size(texture, TIMES), 0)
+    found = _close_figures(texture, own)
     if texture.axes != Axes.T:
-        size = fit_size(*stored_size(texture, 1), SHAPE_PIXELS)
-        wide, high = (
-            side * TIMES if tiles else side for side, tiles in zip(size, texture.axes.tiles, strict=True)
-        )
-        theirs = [grey(reduce(run[0], size)) for run in own]
-        ours = [grey(reduce(enlarged(n) if n else large, (wide, high))) for n in range(len(times))]
+        small = shrunk(texture, SHAPE_PIXELS)
+        theirs = [grey(reduce(run[0], small.size)) for run in own]
+        ours = [grey(view) for view in views(small, TIMES)]
         found |= {
             "repeat": repeat(ours[:1], texture.axes),
             "forms": forms(theirs, ours),
             "grid": grid(theirs, ours, texture.axes),
         }
+    if texture.axes == Axes.XYT:
+        found["lattice"] = lattice_of(shrunk(texture))
     return found, large
+
+
+def _colour(texture: TiledTexture, footage: np.ndarray, usable: np.ndarray | None) -> float:
+    """The figure, against a small copy of all the footage."""
+    theirs = covering(usable, footage.shape[2:0:-1])(footage.mean(0)).mean((0, 1), float)
+    ours = np.mean([cv2.mean(view) for view in views(shrunk(texture), TIMES, TONE_LOOKS)], 0)
+    return float(255 * np.abs(ours[:3] / white(texture.atlas.page(0).dtype) - theirs[:3]).max())
 
 
 def stored_size(texture: TiledTexture, times: float) -> tuple[int, int]:
@@ -118,16 +123,19 @@ def stored_size(texture: TiledTexture, times: float) -> tuple[int, int]:
     return width, height
 
 
-def _close_figures(texture: TiledTexture, own: list[list[np.ndarray]], times: list[int]) -> dict[str, float]:
+def _close_figures(texture: TiledTexture, own: list[list[np.ndarray]]) -> dict[str, float]:
     """Detail, motion and colour at the footage's own size, from a few short runs of it and of the texture."""
+    times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
+    size = min(texture.size[0], CLOSE_SIDE) if "x" in texture.axes else texture.size[0], texture.size[1]
+    warp = None
+    if (variation := texture.variation) and variation.warp:
+        values = variation.values(texture.noise_image, texture.unit, np.arange(size[0]), np.arange(size[1]))
+        warp = Warp.of(variation.warp * values[..., ::3], texture.atlas.sampling.density)
 
     def drawn(number: int) -> list[np.ndarray]:
         frames = range(times[number], times[number] + len(own[0]))
-        size = min(texture.size[0], CLOSE_SIDE) if "x" in texture.axes else texture.size[0], texture.size[1]
-        return [
-            draw_tiling(texture.tiling, texture.atlas, t, size, number, corner=texture.corner(Deck(t, 0)))
-            for t in frames
-        ]
+        draw = partial(draw_tiling, texture.tiling, texture.atlas, size=size, seed=number, warp=warp)
+        return [draw(time, corner=texture.corner(Deck(time, 0))) for time in frames]
 
     def measured(run: list[np.ndarray]) -> np.ndarray:
         first, *later = (grey(frame) for frame in run)
@@ -144,13 +152,17 @@ def _close_figures(texture: TiledTexture, own: list[list[np.ndarray]], times: li
     return {"detail": detail, "motion": motion, "colour": float(255 * np.abs(ours - theirs)[2:].max())}
 
 
-def _faults(found: dict[str, float], axes: Axes, decision: Decision | None) -> Iterator[str]:
+def _faults(found: dict[str, float], texture: TiledTexture, decision: Decision | None) -> Iterator[str]:
     """What is wrong with the choice of what to tile, the gravest first."""
+    # A pattern with a strong lattice is warped, unless it is a weave and the rows are its own.
+    axes, warped = texture.axes, texture.variation and texture.variation.warp
     # Whoever points at a still wood beside a stream does not want to hear that the stream is missing.
     if decision and decision.number == 1 and found.get("likeness", 1) < UNLIKE:
         yield f"The result has little of what moves in the clip (likeness {found['likeness']:.2f})"
     if axes == Axes.XYT and max(found["grid"], found["repeat"]) > WALLPAPER:
         yield f"The same shapes come back in a grid (grid {found['grid']:.2f}, repeat {found['repeat']:.2f})"
+    elif found.get("lattice", 0) > ROWS and warped:
+        yield f"Rows and columns show from afar (lattice {found['lattice']:.2f})"
     elif found.get("repeat", 0) > REPEATED_BAND:
         yield f"The same things come back along the band (repeat {found['repeat']:.2f})"
     if decision and (flaw := foreseen(decision)):

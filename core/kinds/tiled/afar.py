@@ -1,0 +1,237 @@
+"""Look at a new texture from afar, and mend what shows only there: rows, an even carpet, a shift of tone."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+
+import cv2
+import numpy as np
+
+from ...base.axes import Axes
+from ...base.parallel import parallel_map
+from ...base.subject import Subject
+from ...image.colour import from_float, grey, to_float
+from ...image.resize import reduce, sharpened
+from ...quality.figures import LATTICE_TIMES, LIMITS, lattice
+from ...texture.atlas import DerivedAtlas, Sampling
+from ...tiling.drawing import draw_tiling
+from ...tiling.lattice import in_step
+from ...tiling.survey import GOLDEN_STEP
+from ...tiling.tiling import Tiling
+from ...tiling.tone import Tone
+from ...tiling.usable import free_origins
+from ...tiling.variation import SHAPE_SPREAD, WIDTHS, Variation, varying_noise
+from .texture import TiledTexture
+
+# From afar, the footage is seen at about this many pixels, at this many times.
+AFAR_PIXELS, LOOKS = 160 * 90, 3
+# The least and the greatest change of brightness. Less is not seen, and more looks like stains.
+LIGHT = (0.12, 0.22)
+# Every clip is taken to vary in brightness by this much, so that an even one gets no chance hue.
+LEAST_LIGHTING = 0.03
+# Contrast varies by this much, as water does between calm and gusts.
+CONTRAST = 0.25
+# Rows show from twenty widths away in a pattern that has this share which never moves, and in any whose
+# lattice is above the second number.
+LASTING, FAINT = 0.3, 0.025
+# What is tried against them: how much a warp stretches the picture, as a root mean square, and how much it
+# counts that neighbours fit. Where that counts in full, the same chains of patches may come back. Flowers
+# smear beyond a stretch of a tenth, while clouds have no true shape and start from there.
+REMEDIES = ((0.08, 1.0), (0.08, 0.3), (0.11, 1.0), (0.11, 0.3), (0.15, 1.0), (0.15, 0.3))
+# If none is enough, each unit of stretch counts as this much lattice, and having no warp at all as this.
+STRETCH_COST, UNWARPED_COST = 0.15, 0.025
+# Clouds are thickened and cleared by this share of their own contrast.
+BILLOWS = 0.85
+# Their white lies at most this many times that contrast above their mean, and covers at most this share.
+WHITEST, MOST_LIGHT = 5.0, 0.7
+# It lies at least this many times as far from their mean as their lightest parts, so that those clear too.
+BEYOND = 1.4
+# The sky behind them has the colour of the darkest so many per cent, and their white that of the lightest.
+SKY = 0.5
+# A warp reads between pixels, which this makes up for. Pages that are stored at less than the second share of
+# their size are sharpened for that already.
+SHARPENING, SOFTENED = 1 / 3, 0.7
+# A shift of tone is measured at this many times. It is mended from this many levels, by at most this power.
+TONE_LOOKS, LEAST_SHIFT, MOST_POWER = 8, 2.5, 1.25
+
+
+def shrunk(texture: TiledTexture, pixels: float = AFAR_PIXELS) -> TiledTexture:
+    """The texture as if its footage had at most this many pixels and no playback, for quick looks."""
+    atlas, tiling, variation = texture.atlas, texture.tiling, texture.variation
+    scale = min(*atlas.sampling.density, float(np.sqrt(pixels / np.prod(texture.size))))
+    page, size = (
+        _whole(np.multiply(sides, by))
+        for sides, by in (
+            (atlas.layout.page, scale / np.array(atlas.sampling.density)),
+            (texture.size, scale),
+        )
+    )
+    x, y = np.divide(page, atlas.layout.page).tolist()
+    small = tiling.lattice.scaled((x, y))
+    if np.greater(small.patch, page).any():
+        return replace(texture, playback=None, playlist=None)
+    pages = DerivedAtlas(atlas, lambda frame, bank: reduce(atlas.page(frame, bank), page))
+    origins = np.minimum(np.rint(tiling.origins * (x, y)).astype(int), np.subtract(page, small.patch))
+    return replace(
+        texture,
+        size=size,
+        atlas=pages.sampled(Sampling(stride=atlas.sampling.stride)),
+        tiling=replace(tiling, lattice=small, origins=origins, caps=0),
+        travel=(0, 0),
+        playback=None,
+        playlist=None,
+        variation=variation and replace(variation, warp=variation.warp * scale, velocity=(0.0, 0.0)),
+    )
+
+
+def _whole(size: np.ndarray) -> tuple[int, int]:
+    return max(1, round(size[0])), max(1, round(size[1]))
+
+
+def views(texture: TiledTexture, times: int, looks: int = LOOKS) -> list[np.ndarray]:
+    """Pictures of other seeds from all through the loop, `times` as large as the footage where it tiles."""
+    size, atlas = _whole(np.where(texture.axes.tiles, times, 1) * texture.size), texture.atlas
+    field = texture.fields(size)(0, 0)
+
+    def view(look: int) -> np.ndarray:
+        time = int(look * GOLDEN_STEP % 1 * atlas.layout.frames) * atlas.sampling.stride
+        picture = draw_tiling(texture.tiling, atlas, time, size, look, warp=field.warp if field else None)
+        return field.varied(picture) if field else picture
+
+    return list(map(view, range(looks)))
+
+
+def lattice_of(texture: TiledTexture) -> float:
+    """The figure, for a `shrunk` texture."""
+    return lattice([grey(view) for view in views(texture, LATTICE_TIMES)])
+
+
+def varied(
+    texture: TiledTexture, tone: Tone | None, mean: np.ndarray, subject: Subject, seed: int
+) -> TiledTexture:
+    """The texture with its variation, and its footage's `mean` colour. Its pages may be changed in place.
+
+    `tone` is what flattened them.
+    """
+    if tone is None or texture.tiling.patches == 1:
+        return texture
+    small, surface = shrunk(texture), texture.axes == Axes.XYT
+    powers = _tone_powers(small, mean)
+    # What could not be flattened, such as fire, would turn grey where it was dimmed.
+    if surface or (tone.gain != 1).any():
+        variation = Variation(_light(np.log(tone.gain)), CONTRAST * surface)
+        texture = replace(texture, variation=variation, noise=varying_noise(seed))
+    if surface and _shows_rows(small, subject):
+        texture = _warped(texture, subject, seed)
+    warps = bool(texture.variation and texture.variation.warp)
+    sharpening = SHARPENING * warps * max(0, (texture.atlas.sampling.density[0] - SOFTENED) / (1 - SOFTENED))
+    if sharpening or (powers != 1).any():
+        _retouch(texture, lambda page: sharpened(_raised(page, powers), sharpening))
+    return texture
+
+
+def _light(lighting: np.ndarray) -> tuple[float, ...]:
+    """How much each channel is to vary, where flattening removed these log gains [row, column, RGB]."""
+    energy, ways = np.linalg.eigh(np.cov(lighting.reshape(-1, 3).T) + LEAST_LIGHTING**2)
+    # The channels change together as they did in the footage, so shade and shallows keep their colour.
+    swing = np.sqrt(3 * energy[-1]) * ways[:, -1] * np.sign(ways[:, -1].sum())
+    return _rounded(swing * np.clip(np.abs(swing).max(), *LIGHT) / np.abs(swing).max())
+
+
+def _shows_rows(small: TiledTexture, subject: Subject) -> bool:
+    """Whether rows show that are not the pattern's own, as those of a weave are."""
+    page, cells = small.atlas.page(0), small.tiling.lattice
+    if in_step(page, cells, free_origins(np.ones(page.shape[:2], bool), cells.patch)).any():
+        return False
+    if subject == Subject.OTHER:  # It may have straight lines, which are bent only if they must be.
+        return lattice_of(small) > LIMITS["lattice"][1]
+    lasts = subject in (Subject.CLOUDS, Subject.FOLIAGE) or small.tiling.still > LASTING
+    return lasts or lattice_of(small) > FAINT
+
+
+def _warped(texture: TiledTexture, subject: Subject, seed: int) -> TiledTexture:
+    """The texture with large shapes, and the mildest of the `REMEDIES` that hides its rows."""
+    assert texture.variation
+    noise, billows = varying_noise(seed, warps=True), subject in (Subject.CLOUDS, Subject.SMOKE)
+    side, tiling = float(np.sqrt(np.prod(texture.size))), texture.tiling
+    slope = np.diff(noise[..., 0] / 127.5).std() * len(noise) / (WIDTHS * side)
+    # Banks of cloud lie as flat as the picture of them does.
+    widths = np.multiply(texture.size if billows else (side, side), WIDTHS / texture.unit)
+    variation = _billowing(texture, noise) if billows else texture.variation
+    variation = replace(variation, widths=_rounded(widths))
+
+    @cache
+    def arranged(fit: float) -> Tiling:
+        seams = replace(tiling.seams, misfit=fit * tiling.seams.misfit)
+        return tiling if fit == 1 else replace(tiling, seams=seams).rearranged(seed)
+
+    tried = []
+    for stretch, fit in REMEDIES[2 * billows :]:
+        warp = round(float(stretch / slope), 2)
+        mended = replace(texture, tiling=arranged(fit), variation=replace(variation, warp=warp), noise=noise)
+        if (figure := lattice_of(shrunk(mended))) <= FAINT:
+            return mended
+        tried.append((figure + STRETCH_COST * stretch, mended))
+    tried.append((lattice_of(shrunk(texture)) + UNWARPED_COST, texture))
+    return min(tried, key=lambda trial: trial[0])[1]
+
+
+def _rounded(values: np.ndarray) -> tuple[float, ...]:
+    return tuple(values.astype(float).round(4).tolist())
+
+
+def _billowing(texture: TiledTexture, noise: np.ndarray) -> Variation:
+    """The variation of clouds, which makes banks of them and gaps that travel with them."""
+    colours = to_float(np.vstack(views(replace(shrunk(texture), variation=None), 3)))[..., :3].reshape(-1, 3)
+    colours = colours[:: 1 + len(colours) // noise[..., 0].size]
+    luma, mean = grey(colours), colours.mean(0, float)
+    spread, floor = float(luma.std()) + 1e-4, np.percentile(colours, SKY, 0).clip(0)
+    lightest = colours[luma >= np.percentile(luma, 100 - SKY)].mean(0)
+    rise = max(float(grey(lightest) - luma.mean()), 1e-4)
+    reach = max(BEYOND * rise, min(WHITEST * spread, 1 - luma.mean()))
+    pivot, light = (
+        mean + (lightest - mean) * reach / rise,
+        min(MOST_LIGHT, BILLOWS * spread / (reach * SHAPE_SPREAD)),
+    )
+    shapes = noise[..., 1].reshape(-1, 1)[: len(colours)] / 127.5 - 1
+
+    def shift(lean: float) -> float:
+        factor = 1 + (shapes - shapes.mean() + lean) * light
+        return abs(float(np.mean(np.maximum(pivot + (colours - pivot) * factor, floor) - mean)))
+
+    lean = min((step / 50 for step in range(20)), key=shift)
+    return Variation(
+        (round(float(light), 4),) * 3,
+        0.0,
+        _rounded(pivot.clip(0)),
+        _rounded(floor),
+        lean,
+        velocity=_rounded(texture.velocity),
+    )
+
+
+def _tone_powers(small: TiledTexture, wanted: np.ndarray) -> np.ndarray:
+    """The power of each channel that gives the surface the `wanted` mean colour.
+
+    Patches hold the middle of a page more often than its edges, and flames are brightest there.
+    """
+    shown = to_float(np.vstack(views(small, LATTICE_TIMES // 2, TONE_LOOKS))[::2, ::2, :3]).reshape(-1, 3)
+    if 255 * np.abs(shown.mean(0, float) - wanted).max() < LEAST_SHIFT or shown.max() > 1:
+        return np.ones(3)
+    tried = np.geomspace(1 / MOST_POWER, MOST_POWER, 17)
+    some = shown[:: 1 + len(shown) // 20_000].clip(0)
+    return tried[np.argmin([np.abs((some**power).mean(0) - wanted) for power in tried], 0)]
+
+
+def _raised(page: np.ndarray, powers: np.ndarray) -> np.ndarray:
+    powers = np.append(powers, 1)[: page.shape[2]].astype(np.float32)
+    if page.dtype == np.uint8:
+        return cv2.LUT(
+            page, from_float(np.linspace(0, 1, 256, dtype=np.float32)[:, None, None] ** powers, np.uint8)
+        )
+    return from_float(to_float(page).clip(0) ** powers, page.dtype)
+
+
+def _retouch(texture: TiledTexture, change: Callable[[np.ndarray], np.ndarray]) -> None:
+    atlas = texture.atlas
+    list(parallel_map(lambda frame: atlas.put(change(atlas.page(frame)), frame), range(atlas.layout.frames)))

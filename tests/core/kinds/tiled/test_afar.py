@@ -1,0 +1,93 @@
+"""What shows only from afar: rows, an even carpet and a shift of tone."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from dynatile.core.image.colour import grey
+from dynatile.core.kinds.edits.combine import mix
+from dynatile.core.kinds.edits.picking import patch_at
+from dynatile.core.kinds.edits.settings import MixSettings
+from dynatile.core.kinds.store import load_texture
+from dynatile.core.quality.figures import lattice
+from dynatile.core.texture.atlas import DerivedAtlas
+from dynatile.core.texture.texture import SynthesisSettings
+from known_footage import WATER, clouds, flames, noise, paint, ripples, steps
+from textures import drawn, psnr, tiled
+
+WIDE = (576, 384)
+
+
+@pytest.fixture(scope="module")
+def sky(tmp_path_factory):
+    return tiled(clouds(), subject="clouds", folder=tmp_path_factory.mktemp("afar") / "sky")
+
+
+def test_the_figure_tells_a_repeated_tile_from_noise():
+    assert lattice([np.tile(noise((32, 32), 2, 0), (16, 16))]) > 0.8
+    assert lattice([noise((512, 512), 2, 0)]) < 0.01
+
+
+def test_slow_clouds_show_no_rows_and_have_banks_and_gaps(sky):
+    plain, varied = (
+        [grey(drawn(texture, WIDE, frames=1, seed=seed)[0]) for seed in range(4)]
+        for texture in (replace(sky, variation=None), sky)
+    )
+    assert lattice(varied) < min(0.04, 0.6 * lattice(plain))
+    even, banked = (np.reshape(run, (4, 6, 64, 6, 96)).mean((2, 4)).std() for run in (plain, varied))
+    assert banked > 2 * even
+
+
+def test_clouds_keep_the_colours_of_their_footage(sky):
+    source, out = (frames.reshape(-1, 3) for frames in (clouds(), drawn(sky, (1500, 1000), frames=1)))
+    assert np.abs(out.mean(0) - source.mean(0)).max() < 5
+    unfloored = drawn(replace(sky, variation=replace(sky.variation, floor=(0, 0, 0))), WIDE, frames=1)
+    assert unfloored[..., 2].min() < source[:, 2].min() - 30.0 < out[:, 2].min()
+
+
+def test_banks_of_cloud_travel_with_their_clouds_and_nothing_dissolves(sky):
+    assert not sky.played.turn
+    out = drawn(sky, (288, 192), frames=201)
+    assert np.allclose(steps(out[::20]).mean(0), (6, 0), atol=0.7)
+    moved = round(200 * sky.velocity[0])
+    assert np.corrcoef(grey(out[0, :, :-moved]).ravel(), grey(out[200, :, moved:]).ravel())[0, 1] > 0.95
+
+
+def test_a_warped_texture_is_stored_whole_and_stays_warped_in_a_mix(sky):
+    assert load_texture(sky.folder).variation == sky.variation
+    both = mix([sky, sky], MixSettings())
+    assert psnr(drawn(both.pieces[0], WIDE, frames=1), drawn(sky, WIDE, frames=1)) > 45
+
+
+def test_the_patch_under_a_point_is_the_one_that_the_warp_shows_there(sky):
+    tiling, (width, height) = sky.tiling, sky.tiling.lattice.patch
+    page = np.zeros((height, width * tiling.patches, 3), np.uint8)
+    page[...] = np.arange(tiling.patches).repeat(width)[:, None]
+    numbered = replace(
+        sky,
+        atlas=DerivedAtlas(sky.atlas, lambda *_: page),
+        tiling=replace(
+            tiling, origins=np.arange(tiling.patches)[:, None] * (width, 0), gain=0, bend=(0, 0, 0)
+        ),
+        variation=replace(sky.variation, light=(0, 0, 0), floor=(0, 0, 0)),
+    )
+    shown = numbered.painter(WIDE, SynthesisSettings())(30)[..., 0]
+    points = np.random.default_rng(0).integers(0, WIDE, (150, 2)).tolist()
+    right, unwarped = (
+        np.mean([patch_at(sky, (x, y), 30, 0, variation=amount)[2] == shown[y, x] for x, y in points])
+        for amount in (1, 0)
+    )
+    assert right > unwarped + 0.1
+
+
+def test_moving_water_and_a_weave_are_not_warped():
+    y, x = np.indices((72, 96))
+    weave = paint(np.sin(x * np.pi / 4) + np.sin(y * np.pi / 4) + 0.2 * noise((1, 72, 96), 1, 0), WATER)
+    for frames in (ripples(30, 72, 96), weave):
+        assert not tiled(frames, subject="water").variation.warp
+
+
+def test_a_band_of_fire_is_no_lighter_for_having_its_middle_in_every_patch():
+    y, x = np.mgrid[0:1:48j, -1:1:64j]
+    source = flames(2 * y - 0.6 - 0.35 * x**2)
+    assert np.abs(drawn(tiled(source, "xt"), (1280, 48)).mean((0, 1, 2)) - source.mean((0, 1, 2))).max() < 5.5
