@@ -177,11 +177,21 @@ def varying_noise(seed: int, warps: bool = False) -> np.ndarray:
     if warps:
         random = np.random.default_rng(seed)
         x, y, shapes = (_waves(random, *waves) for waves in (WARP_WAVES, WARP_WAVES, SHAPE_WAVES))
+        x, y = map(_level_at_first, (x, y))
         broad = cv2.GaussianBlur(np.tile(shapes, (3, 3)), (0, 0), NEAR_SHAPES * SIDE / WIDTHS)
         shapes -= np.clip(2 - away / NEAR_WIDTHS, 0, 1) * broad[SIDE:-SIDE, SIDE:-SIDE]
         # The first two are spread nearly evenly over all levels, which their other uses need.
         noise[..., [0, 3, 1]] = 127.5 * np.tanh(np.dstack([0.85 * x, 0.85 * y, 1.2 * SHAPE_SPREAD * shapes]))
     return np.rint(127.5 + noise).astype(np.uint8)
+
+
+def _level_at_first(waves: np.ndarray) -> np.ndarray:
+    """Waves with no slope over their first width, so that a warp leaves a card its size and angle."""
+    width = round(SIDE / WIDTHS)
+    away = (np.arange(SIDE) - width / 2 + SIDE / 2) % SIDE - SIDE / 2
+    near = np.exp(-(away[:, None] ** 2 + away**2) / (2 * width**2))
+    down, across = (np.diff(waves[: width + 1, : width + 1], axis=axis).mean() for axis in (0, 1))
+    return waves - near * (down * away[:, None] + across * away)
 
 
 def _waves(random: np.random.Generator, longest: float, shortest: float, fall: float) -> np.ndarray:

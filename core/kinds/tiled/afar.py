@@ -50,7 +50,7 @@ BEYOND = 1.4
 SKY = 0.5
 # A warp reads between pixels, which this makes up for. Pages that are stored at less than the second share of
 # their size are sharpened for that already.
-SHARPENING, SOFTENED = 1 / 3, 0.7
+SHARPENING, SOFTENED = 0.4, 0.7
 # A shift of tone is measured at this many times. It is mended from this many levels, by at most this power.
 TONE_LOOKS, LEAST_SHIFT, MOST_POWER = 8, 2.5, 1.25
 
