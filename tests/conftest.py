@@ -14,22 +14,31 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# The slow tests of the methods and of the web page. Those of files, formats and Blender are never divided, as
-# they are what differs between the environments.
-DIVIDED = ("core/inpaint/", "core/kinds/", "core/prepare/", "core/seeing/", "web/")
+# The slow tests. Those of files, formats and the add-on are never divided, as they are what differs most between
+# the environments.
+DIVIDED = (
+    *(f"core/{room}/" for room in ("inpaint", "kinds", "prepare", "seeing")),
+    *(f"operators/test_{job}" for job in ("bake", "dbtf", "editing", "inpaint", "model")),
+    *("cli/", "scenes/", "web/"),
+)
+# The renders of shaders are divided test by test, so that each Blender draws every kind of texture.
+INTERLEAVED = tuple(f"shaders/test_{kind}" for kind in ("channels", "dbtf", "models", "tiled"))
 
 
 def pytest_addoption(parser):
-    parser.addoption("--share", default="1/1", metavar="I/N", help="Run this share of the slow tests' files")
+    parser.addoption("--share", default="1/1", metavar="I/N", help="Run this share of the slow tests")
 
 
 def pytest_collection_modifyitems(config, items):
     own, count = map(int, config.getoption("share").split("/"))
     names = {item: item.path.relative_to(Path(__file__).parent).as_posix() for item in items}
-    divided = sorted({name for name in names.values() if name.startswith(DIVIDED)})
-    others = set(divided) - set(divided[own - 1 :: count])
-    config.hook.pytest_deselected(items=[item for item in items if names[item] in others])
-    items[:] = [item for item in items if names[item] not in others]
+    files = sorted({name for name in names.values() if name.startswith(DIVIDED)})
+    renders = [item for item in items if names[item].startswith(INTERLEAVED)]
+    kept = {*files[own - 1 :: count], *renders[own - 1 :: count]}
+    others = {item for item in items if names[item] in files and names[item] not in kept}
+    others |= set(renders) - kept
+    config.hook.pytest_deselected(items=list(others))
+    items[:] = [item for item in items if item not in others]
 
 
 def pytest_sessionstart():

@@ -27,7 +27,10 @@ class Warp:
     @classmethod
     def of(cls, shifts: np.ndarray, density: tuple[float, float]) -> "Warp":
         """For texels that show what lies at `shifts` [row, column, (x, y)] from them."""
-        rows, columns = np.indices(shifts.shape[:2], np.float32, sparse=True)
+        rows, columns = (
+            np.arange(len(shifts), dtype=np.float32)[:, None],
+            np.arange(shifts.shape[1], dtype=np.float32),
+        )
         x, y = (
             (shifts[..., axis] + (own + 0.5)) * density[axis] - 0.5
             for axis, own in enumerate((columns, rows))

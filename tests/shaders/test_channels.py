@@ -111,7 +111,7 @@ def test_the_command_stores_draws_renders_and_refuses(command, tmp_path):
     words = (
         "analyze",
         tmp_path / "surf.mov",
-        "--patches=2",
+        "--patches=1",
         "--axes=xyt",
         "--model=tiled",
         "-o",

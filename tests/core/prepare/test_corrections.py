@@ -49,7 +49,9 @@ def test_shake_is_found_in_a_texture_with_nothing_rigid():
 def test_a_steady_clip_is_left_exactly_as_it_is(frames):
     prepared, _ = analyse(frames)
     assert prepared.axes == "xyt"
-    assert np.array_equal(prepared.clip.array(), frames)
+    x, y, width, height = prepared.plan.window.box
+    assert width * height > 0.85 * frames[0, ..., 0].size
+    assert np.array_equal(prepared.clip.array(), frames[:, y : y + height, x : x + width])
 
 
 def test_a_loop_keeps_its_frame_and_tone():

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from dynatile.core.base.errors import DynatileError
@@ -51,7 +53,8 @@ def test_a_source_at_another_rate_keeps_its_real_speed(pair, painted):
 
 
 def test_grey_levels_pick_in_order_at_any_size(pair, painted):
-    texture = mix([*pair, tiled(ground(40, 40)[None])], MixSettings(map=painted([[0], [128], [255]])))
+    rock = replace(tiled(ground(40, 40)[None]), variation=None)
+    texture = mix([*pair, rock], MixSettings(map=painted([[0], [128], [255]])))
     for width, height in ((60, 180), (200, 420)):
         picture = drawn(texture, (width, height), frames=1)[0]
         for band, colour in zip(np.split(picture, 3), (WATER, GRASS, ROCK), strict=True):

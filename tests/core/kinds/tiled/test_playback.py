@@ -32,7 +32,9 @@ def made(name):
 
 @pytest.mark.parametrize("name", CASES)
 def test_it_never_recurs_and_keeps_detail_and_motion(name):
-    source, out = CASES[name][0], drawn(made(name), (64, 48), frames=750)
+    # A travelling lattice moves in whole pixels, which a few small cells would show as steps.
+    size = (96, 72) if name == "travelling" else (64, 48)
+    source, out = CASES[name][0], drawn(made(name), size, frames=750)
     assert recur(out) < 0.5
     assert step(changes(out)[1:]) < 1.3 * max(1, step(changes(source)[1:]))
     assert 0.85 < detail(out[::9]).mean() / detail(source).mean() < 1.2
