@@ -14,8 +14,8 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# The slow tests. Those of files, formats and the add-on are never divided, as they are what differs most between
-# the environments.
+# The slow tests. Those of files, formats and the add-on are never divided, as they differ most between the
+# environments.
 DIVIDED = (
     *(f"core/{room}/" for room in ("inpaint", "kinds", "prepare", "seeing")),
     *(f"operators/test_{job}" for job in ("bake", "dbtf", "editing", "inpaint", "model")),

@@ -10,8 +10,10 @@ from itertools import pairwise
 
 import cv2
 import numpy as np
+from scipy.ndimage import maximum_filter, median_filter
 
 from ..base.axes import Axes
+from ..base.parallel import parallel_map
 from ..image.colour import grey
 from ..image.flow import flow
 from ..quality.figures import fine_detail
@@ -50,6 +52,11 @@ LEAST_QUICK = 1.0
 SHORTEST_STAY = 1.5
 # Handing over takes at most this share of a window's stay.
 HANDOVER_SHARE = 0.3
+# Below this many pixels a frame, steps of a whole pixel would be seen, so the window and the lattice glide.
+SLOW = 0.5
+# Footage dissolves where it changes this many times as fast as usual, for most of this many frames. The
+# rest is used alone only if it is this share of the whole.
+DISSOLVE, DISSOLVE_FRAMES, LEAST_UNBROKEN = 2.2, 11, 0.4
 
 
 def offset(travel: tuple[int, int], span: int, frame: int) -> tuple[int, int]:
@@ -82,6 +89,21 @@ def mean_velocity(frames: np.ndarray, axes: Axes) -> np.ndarray:
         if followed >= LEAST_MATCH and followed - fixed >= LEAST_ADVANTAGE:
             return velocity
     return np.zeros(2)
+
+
+def unbroken(frames: np.ndarray) -> slice:
+    """The longest run of small frames with no dissolve, such as stock footage has where it was made to loop.
+
+    A window cannot follow a texture through one.
+    """
+    steps = median_filter(np.abs(np.diff(frames[:, ::2, ::2], axis=0)).mean((1, 2, 3)), DISSOLVE_FRAMES)
+    broken = maximum_filter(steps > DISSOLVE * np.median(steps), DISSOLVE_FRAMES)
+    start, stop = max(
+        pairwise([-1, *np.flatnonzero(broken).tolist(), len(steps)]), key=lambda run: run[1] - run[0]
+    )
+    return (
+        slice(start + 1, stop + 1) if stop - start >= LEAST_UNBROKEN * len(frames) else slice(0, len(frames))
+    )
 
 
 def sideways_flow(frames: np.ndarray) -> float:
@@ -135,13 +157,29 @@ class Journey:
     def length(self) -> int:
         return self.span * self.phases
 
+    @property
+    def glides(self) -> bool:
+        return max(map(abs, self.travel)) < SLOW * self.span
+
     def follow(self, frames: list[np.ndarray], even: bool) -> list[np.ndarray]:
         """The loop, from `length + overlap` frames."""
-        runs, pages = self._runs(frames), []
+        runs, pages = (
+            self._runs(list(parallel_map(self._in_step, enumerate(frames))) if self.glides else frames),
+            [],
+        )
         for run, following in zip(runs, [*runs[1:], runs[0]], strict=True):
             pages += run[self.overlap : -self.overlap]
             pages += change_over(run[-self.overlap :], following[: self.overlap], even)
         return pages
+
+    def _in_step(self, numbered: tuple[int, np.ndarray]) -> np.ndarray:
+        """A frame moved by less than a pixel, to where it would be if it travelled as `offset` does."""
+        time, frame = numbered[0] - self.overlap, numbered[1]
+        ahead = np.multiply(self.travel, time / self.span) - offset(self.travel, self.span, time)
+        how = cv2.INTER_CUBIC | cv2.WARP_INVERSE_MAP
+        matrix = np.column_stack([np.eye(2), ahead])
+        moved = cv2.warpAffine(frame, matrix, frame.shape[1::-1], flags=how, borderMode=cv2.BORDER_REPLICATE)
+        return moved.clip(0) if moved.dtype.kind == "f" else moved
 
     def always_on(self, usable: np.ndarray) -> np.ndarray:
         """The pixels of the loop's pages that never leave the `usable` ones of the frame."""

@@ -68,6 +68,7 @@ class Playing:
     leap: tuple[int, int] = (0, 0)
     """How many pixels each turn moves the lattice."""
     travel: tuple[int, int] = (0, 0)
+    glides: bool = False
     listed: Listed | None = None
     """The playlist, if the pages are not shown in their own order."""
     warp: Value | None = None
@@ -76,7 +77,10 @@ class Playing:
     def placed(self, graph: Graph, time: Value, turn: Value, seed: Value) -> tuple[Value, Value]:
         """The seed of a deck's arrangement, and the pixel of its lattice at which texel 0 lies."""
         corner, atlas = turn * self.leap, self.tiling.atlas
-        if any(self.travel):
+        if self.glides:
+            frames = atlas.layout.span * atlas.sampling.stride
+            corner = corner - time * (self.travel[0] / frames, self.travel[1] / frames)
+        elif any(self.travel):
             corner = corner - _travelled(graph, time / atlas.sampling.stride, self.travel, atlas)
         return turn.mad(SEED_LEAP, seed), corner
 
@@ -105,6 +109,7 @@ def looped(
         fade,
         leap=texture.lattice_leap,
         travel=texture.travel,
+        glides=texture.glides,
     )
     if not (controls.loop and texture.has_loop_control):
         return playing

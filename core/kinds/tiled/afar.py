@@ -189,10 +189,10 @@ def _billowing(texture: TiledTexture, noise: np.ndarray) -> Variation:
     lightest = colours[luma >= np.percentile(luma, 100 - SKY)].mean(0)
     rise = max(float(grey(lightest) - luma.mean()), 1e-4)
     reach = max(BEYOND * rise, min(WHITEST * spread, 1 - luma.mean()))
-    pivot, light = (
-        mean + (lightest - mean) * reach / rise,
-        min(MOST_LIGHT, BILLOWS * spread / (reach * SHAPE_SPREAD)),
-    )
+    # The way to their white from the mean is warmer than from the sky, and would veil blue in mauve.
+    way = lightest - floor
+    pivot = mean + way * reach / max(float(grey(way)), 1e-4)
+    light = min(MOST_LIGHT, BILLOWS * spread / (reach * SHAPE_SPREAD))
     shapes = noise[..., 1].reshape(-1, 1)[: len(colours)] / 127.5 - 1
 
     def shift(lean: float) -> float:

@@ -29,13 +29,13 @@ from ...tiling.recipe import Recipe, variety
 from ...tiling.survey import block_strengths, see_through, small_copy, survey
 from ...tiling.tiling import Tiling, find_tiling
 from ...tiling.tone import Tone, find_tone
-from ...tiling.travel import Journey, is_backdrop, plan_journey
+from ...tiling.travel import Journey, is_backdrop, plan_journey, unbroken
 from ...tiling.usable import covering, fitted_lattice, resized
 from ...tiling.veil import unveiled
 from .afar import varied
 from .pacing import BRIDGE_SHARE, paced
 from .settings import TiledSettings
-from .storage import Storage, choose_storage, say_storage
+from .storage import KEPT_SHARE, Storage, choose_storage, say_storage
 from .texture import TiledTexture
 
 # The search looks at no more frames than this. Preparation has chosen them from a longer clip.
@@ -88,7 +88,7 @@ def analyze_tiled(
     if recipe.veil:
         note(f"{clip.name} shows falling water, so what shows through it was covered.")
     storage = _storage(clip, small, axes, recipe, settings)
-    loop = _loop(small[:: storage.stride], clip.fps / storage.stride, storage, phases)
+    loop = _loop(small[:: storage.stride], clip.fps / storage.stride, storage, phases, any(trial.velocity))
     size = storage.size(clip)
     stored = _stored(clip, axes, storage, loop, known, usable)
     journey = _journey(size, trial.velocity * size * storage.stride, loop, phases)
@@ -114,6 +114,7 @@ def analyze_tiled(
         atlas=atlas.sampled(Sampling((size[0] / clip.width, size[1] / clip.height), storage.stride)),
         tiling=_tiling(atlas, width, axes, recipe, still, patches, settings.seed, usable, clip),
         travel=travel,
+        glides=bool(any(travel) and journey and journey.glides),
     )
     say_storage(storage, clip, texture.frames / texture.fps)
     texture = paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest))
@@ -160,13 +161,17 @@ def _storage(clip: Clip, small: np.ndarray, axes: Axes, recipe: Recipe, settings
     return storage
 
 
-def _loop(small: np.ndarray, fps: float, storage: Storage, phases: int) -> Loop:
+def _loop(small: np.ndarray, fps: float, storage: Storage, phases: int, followed: bool) -> Loop:
     """The pages of the loop, counted from the clip's first frame."""
 
     def cost(length: int) -> float:
         return PHASE_COST * abs(np.log(_divisor(length, phases) / phases))
 
-    return find_loop(small, fps, storage.longest, cost, storage.shortest)
+    run = unbroken(small) if followed else slice(0, len(small))
+    whole = run.stop - run.start == len(small)
+    shortest = storage.shortest if whole else min(storage.shortest, int(KEPT_SHARE * (run.stop - run.start)))
+    loop = find_loop(small[run], fps, storage.longest, cost, shortest)
+    return replace(loop, start=run.start + loop.start)
 
 
 def _divisor(length: int, wanted: int) -> int:

@@ -75,7 +75,7 @@ def paced(texture: TiledTexture, seed: int = 0, spare: int = 0) -> TiledTexture:
     travels = any(texture.travel)
     if texture.axes == Axes.T and spare:
         texture = _listed(texture, small, distance, natural // stride, spare, seed)
-    glides = travels and _dissolving(small) > DISSOLVING
+    glides = texture.glides and _dissolving(small) > DISSOLVING
     stands = glides or (not travels and (texture.tiling.still > UNMOVED or stays_in_place(small)))
     if texture.axes != Axes.T and not stands:
         playback = replace(playback, turn=round(turn), rearranges=True)

@@ -56,6 +56,8 @@ class TiledTexture(PatchedTexture):
     tiling: Tiling
     travel: tuple[int, int] = (0, 0)
     """How many pixels the lattice moves from one phase to the next."""
+    glides: bool = False
+    """Whether it moves evenly, and not by whole pixels."""
     shift: float = 0.0
     """The default of the Time Shift socket."""
     playback: Playback | None = None
@@ -106,7 +108,9 @@ class TiledTexture(PatchedTexture):
         """The pixel of a deck's lattice that is at the picture's top left."""
         page, share = divmod(deck.time / self.atlas.sampling.stride, 1)
         now, then = (np.array(offset(self.travel, self.atlas.layout.span, int(page) + n)) for n in (0, 1))
-        x, y = (deck.turn * np.array(self.lattice_leap) - now - share * (then - now)).tolist()
+        even = np.multiply(self.travel, (page + share) / self.atlas.layout.span)
+        moved = even if self.glides else now + share * (then - now)
+        x, y = (deck.turn * np.array(self.lattice_leap) - moved).tolist()
         return x, y
 
     def tiled_parts(self) -> list[TiledPart]:
@@ -202,6 +206,7 @@ class TiledTexture(PatchedTexture):
             "atlas": self.atlas.write(folder, f"atlas{suffix}"),
             "tiling": self.tiling.write(folder, suffix),
             "travel": self.travel,
+            "glides": self.glides,
             "shift": self.shift,
             "playback": self.playback and self.playback.record(),
             "playlist": self.playlist and self.playlist.write(folder, suffix),
@@ -225,6 +230,7 @@ class TiledTexture(PatchedTexture):
             atlas=atlas,
             tiling=tiling,
             travel=pair(record["travel"], "travel", -(2**20), 2**20),
+            glides=bool(record.get("glides")),
             shift=real(record["shift"], "shift", 0, MOST_SHIFT),
             playback=Playback.read(playback) if playback else None,
             playlist=Playlist.read(folder, playlist, layout.frames + layout.spare) if playlist else None,

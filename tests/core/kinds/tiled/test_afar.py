@@ -12,8 +12,9 @@ from dynatile.core.kinds.store import load_texture
 from dynatile.core.quality.figures import lattice
 from dynatile.core.texture.atlas import DerivedAtlas
 from dynatile.core.texture.texture import SynthesisSettings
+from dynatile.core.tiling.travel import unbroken
 from known_footage import WATER, clouds, flames, noise, paint, ripples, steps
-from textures import drawn, psnr, tiled
+from textures import changes, drawn, psnr, tiled
 
 WIDE = (576, 384)
 
@@ -49,8 +50,18 @@ def test_banks_of_cloud_travel_with_their_clouds_and_nothing_dissolves(sky):
     assert not sky.played.turn
     out = drawn(sky, (288, 192), frames=201)
     assert np.allclose(steps(out[::20]).mean(0), (6, 0), atol=0.7)
+    stepping = drawn(replace(sky, glides=False), (288, 192), frames=50)
+    assert changes(out)[1:].max() < 0.7 * changes(stepping)[1:].max()
     moved = round(200 * sky.velocity[0])
     assert np.corrcoef(grey(out[0, :, :-moved]).ravel(), grey(out[200, :, moved:]).ravel())[0, 1] > 0.95
+
+
+def test_the_longest_run_with_no_dissolve_is_found():
+    plain = clouds(130, speed=(0.1, 0)) / np.float32(255)
+    share = np.clip((np.arange(130) - 40) / 10, 0, 1)[:, None, None, None]
+    run = unbroken(plain + share * (plain[:, ::-1] - plain))
+    assert 50 <= run.start < 60 and run.stop == 130
+    assert unbroken(plain) == slice(0, 130)
 
 
 def test_a_warped_texture_is_stored_whole_and_stays_warped_in_a_mix(sky):

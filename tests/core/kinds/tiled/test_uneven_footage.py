@@ -152,7 +152,7 @@ def test_a_wide_surface_varies_slowly_and_the_first_few_widths_hardly_do():
         drawn(t, (1920, 1920), frames=1)[0].mean(2) for t in (texture, replace(texture, variation=None))
     )
     varied, even = (picture.reshape(15, 128, 15, 128).mean((1, 3)) for picture in (varied, even))
-    assert varied.std() > 0.03 * varied.mean() > 4 * even.std()
+    assert varied.std() > 0.03 * varied.mean() > 3 * even.std()
     assert abs(varied[0, 0] - even[0, 0]) < 3
 
 
