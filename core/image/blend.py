@@ -75,7 +75,8 @@ def bent(
     """
     if not any(bend):
         return mixed
-    shares = (weight * (1 - weight))[..., None] * np.array([*bend, 0][: mixed.shape[2]], np.float32)
+    both = weight * (1 - weight)
+    shares = cv2.merge([both * np.float32(own) for own in [*bend, 0][: mixed.shape[2]]])
     return cv2.add(mixed, cv2.absdiff(first, second) * shares, dtype=_DEPTHS[mixed.dtype.name])
 
 
