@@ -32,7 +32,7 @@ def pytest_addoption(parser):
 def pytest_collection_modifyitems(config, items):
     own, count = map(int, config.getoption("share").split("/"))
     names = {item: item.path.relative_to(Path(__file__).parent).as_posix() for item in items}
-    files = sorted({name for name in names.values() if name.startswith(DIVIDED)})
+    files = [name for start in DIVIDED for name in sorted({*names.values()}) if name.startswith(start)]
     renders = [item for item in items if names[item].startswith(INTERLEAVED)]
     kept = {*files[own - 1 :: count], *renders[own - 1 :: count]}
     others = {item for item in items if names[item] in files and names[item] not in kept}
