@@ -14,12 +14,16 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 
-# The slow tests. Those of files, formats and the add-on are never divided, as they differ most between the
-# environments.
+# The slow tests. Those of files, formats and analysing in Blender are never divided, as they differ most
+# between the environments.
 DIVIDED = (
     *(f"core/{room}/" for room in ("inpaint", "kinds", "prepare", "seeing")),
-    *(f"operators/test_{job}" for job in ("bake", "dbtf", "editing", "inpaint", "model")),
     *("cli/", "scenes/", "web/"),
+    *(
+        f"operators/test_{job}"
+        for job in ("bake", "dbtf", "editing", "inpaint", "library", "materials", "model")
+    ),
+    *("addon/test_farm", "addon/test_production"),
 )
 # The renders of shaders are divided test by test, so that each Blender draws every kind of texture.
 INTERLEAVED = tuple(f"shaders/test_{kind}" for kind in ("channels", "dbtf", "models", "tiled"))
