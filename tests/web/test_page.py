@@ -65,6 +65,13 @@ def test_the_page_draws_what_synthesize_does(tab, tmp_path, name):
     assert likeness(tab, texture, 41, loop=1.72) > CLOSE
 
 
+def test_the_page_warps_clouds_as_synthesize_does(tab, tmp_path):
+    texture = load_texture(FIXTURES / "format-3" / "clouds")
+    opened(tab, texture, tmp_path / "web")
+    assert min(likeness(tab, texture, frame) for frame in (0, 7.5, 500)) > 35
+    assert likeness(tab, texture, 41, loop=1.72) > 35
+
+
 def test_the_channels_function_gives_what_synthesize_draws(tab, tmp_path):
     texture, folder = load_texture(FIXTURES / "format-3" / "tiled"), tmp_path / "web"
     export_web(texture, folder, ExportSettings())
