@@ -7,8 +7,9 @@ from functools import partial
 
 from ...core.texture.channels import CHANNELS
 from ..graph.builder import Graph, Operand, Outputs, Value, after
+from .blend import restoring_mix
 from .decks import Deck, Playing, chosen_part, incoming_share
-from .tiling import Cover, Shown, chance_at, restoring_mix
+from .tiling import Cover, Shown
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Drawn:
 
 def picture(graph: Graph, playing: Playing, texel: Value, alpha: bool) -> Drawn:
     """The twin of the painter of a tiled or a timed texture. Without `alpha`, it is taken to be opaque."""
-    atlas, chance = playing.tiling.atlas, chance_at(graph, texel)
+    atlas, chance = playing.tiling.atlas, _chance_at(graph, texel)
     read = texel + playing.warp if playing.warp else texel
     under = _cover(graph, playing, playing.decks[0], read)
     shown = _deck(graph, playing, playing.decks[0], under, chance, alpha)
@@ -50,6 +51,15 @@ def picture(graph: Graph, playing: Playing, texel: Value, alpha: bool) -> Drawn:
     names = atlas.channels.names if atlas.channels else ()
     channels = {name: shown.channels[plane] for plane, name in enumerate(names) if shown.channels}
     return Drawn(shown.colour, shown.alpha, atlas.slope(graph, shown.spot, chance), channels)
+
+
+def _chance_at(graph: Graph, texel: Value) -> Value:
+    """A random colour, which differs from sample to sample."""
+
+    def build(inner: Graph, texel: Value) -> Outputs:
+        return {"chance": inner.builtin("random_color", vector=texel)}
+
+    return graph.call("Chance", build, texel=texel)["chance"]
 
 
 def _cover(graph: Graph, playing: Playing, deck: Deck, texel: Value) -> Outputs:

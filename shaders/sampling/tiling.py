@@ -17,6 +17,7 @@ from ...core.tiling.tiling import Tiling
 from ..graph.builder import EVENLY, Graph, Operand, Outputs, Value, type_of
 from ..graph.terms import FLOAT
 from .atlas import AtlasNodes, Moment
+from .blend import restoring_mix
 from .tables import ENTRIES, SHIFT_ENTRY, Parity, Tables, parities, seam_lines
 
 _WORDS = ("even", "odd")
@@ -99,39 +100,6 @@ class Shown:
     def of(cls, sockets: Outputs) -> "Shown":
         """Undo `sockets`."""
         return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["spot"], sockets.get("channels"))
-
-
-def chance_at(graph: Graph, texel: Value) -> Value:
-    """A random colour, which differs from sample to sample."""
-
-    def build(inner: Graph, texel: Value) -> Outputs:
-        return {"chance": inner.builtin("random_color", vector=texel)}
-
-    return graph.call("Chance", build, texel=texel)["chance"]
-
-
-def restoring_mix(
-    gain: float | None, bend: tuple[float, ...] = (), idles: bool = False
-) -> Callable[..., Outputs]:
-    """Builds the twin of `core.image.blend.blend` and `bent`. With no `gain` here, it takes one as an input.
-
-    If it `idles`, its share is 0 over whole frames, in which Cycles is to drop it and its odd side.
-    """
-
-    def build(graph: Graph, even: Value, odd: Value, share: Value, mean: Value, **given: Value) -> Outputs:
-        if gain is None:
-            factor = graph.curve(share, lambda weight: weight * (1 - weight)).mad(given["gain"], 1)
-        else:
-            factor = graph.curve(share, lambda weight: 1 + gain * weight * (1 - weight))
-        mix = graph.mix if idles else graph.blend
-        colour = mix(mean, mix(even, odd, share), factor, clamp=False)
-        if any(bend):
-            colour = graph.add_scaled(
-                colour, graph.curve(share, lambda w: w * (1 - w)), abs(odd - even) * bend
-            )
-        return {"color": colour}
-
-    return build
 
 
 class TilingNodes:

@@ -12,7 +12,7 @@ from ...seeing.region import Region
 from ...texture.atlas import Atlas
 from ...tiling.compose import compose
 from ...tiling.tiling import Tiling
-from .afar import shrunk, views
+from .small import shrunk, views
 from .texture import TiledTexture
 from .verdict import TIMES, stored_size
 

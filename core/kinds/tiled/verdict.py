@@ -23,8 +23,9 @@ from ...texture.atlas import Sampling
 from ...tiling.drawing import Warp, draw_tiling
 from ...tiling.playback import Deck
 from ...tiling.usable import covering
-from .afar import TONE_LOOKS, lattice_of, shrunk, views
+from .afar import TONE_LOOKS
 from .pacing import FEWEST_PAGES, small_pages
+from .small import lattice_of, shrunk, views
 from .texture import TiledTexture
 
 # A cell narrower than this many pixels holds too little to look like anything.
