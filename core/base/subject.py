@@ -13,3 +13,8 @@ class Subject(StrEnum):
     CLOUDS = "clouds"
     FOLIAGE = "foliage"
     OTHER = "other"
+
+    @property
+    def billows(self) -> bool:
+        """Whether its large shapes are the thing itself. In all else they are mostly light and shade."""
+        return self in (Subject.CLOUDS, Subject.SMOKE)

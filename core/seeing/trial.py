@@ -31,7 +31,7 @@ TIMES = 3
 # result will differ by chance. Beside each, how much of the figure counts as one fault.
 GOALS = {"grid": (0.0, 0.29, 0.15), "repeat": (0.0, 0.25, 0.2), "forms": (0.82, 1.3, 0.3)}
 # Clouds are their large shapes, so what they keep of those counts for only this much.
-CLOUD_FORMS = 0.84
+CLOUD_FORMS = 0.87
 # Each step of the search makes flattening this much broader, up to the second number, or cells this much
 # larger or smaller.
 BROADER, BROADEST, RESIZED = 2.0, 8.0, 1.4
@@ -133,7 +133,8 @@ def trials(
     mirrors = bool(axes == Axes.XYT and lasting and (velocity.any() or sideways_flow(inner) < MOST_SIDEWAYS))
     done = {best.recipe}
     while best.faults and len(done) < MOST_TRIALS:
-        recipe = next((r for r in _remedies(best, mirrors, in_place, lasting) if r not in done), None)
+        remedies = _remedies(best, mirrors, in_place, lasting, subject.billows)
+        recipe = next((remedy for remedy in remedies if remedy not in done), None)
         if recipe is None:
             return
         done.add(recipe)
@@ -153,7 +154,7 @@ def quick_picture(small: np.ndarray, axes: Axes, usable: np.ndarray) -> np.ndarr
     return _trial(np.stack([frames] * 2), resized(usable, size), axes, plain, QUICK_PATCHES).picture
 
 
-def _remedies(trial: Trial, mirrors: bool, in_place: bool, lasting: bool) -> Iterator[Recipe]:
+def _remedies(trial: Trial, mirrors: bool, in_place: bool, lasting: bool, billows: bool) -> Iterator[Recipe]:
     """What may mend a trial, likeliest first."""
     recipe, figures = trial.recipe, trial.figures
     if figures["forms"] < GOALS["forms"][0]:
@@ -162,7 +163,9 @@ def _remedies(trial: Trial, mirrors: bool, in_place: bool, lasting: bool) -> Ite
             min(BROADER * recipe.breadth, BROADEST_IN_PLACE if in_place else BROADEST) if lasting else 1.0
         )
         # Shapes as large as the frame are few, so the mirror's are needed too.
-        largest = [Recipe(BROADEST if lasting else 1.0, None, mirrors)] * (not in_place and "grid" in figures)
+        # A cell that holds a whole cloud shows it again and again, so there the largest cells come last.
+        cells = [] if in_place or "grid" not in figures else [1.0, None] if billows else [None]
+        largest = [Recipe(BROADEST if lasting else 1.0, cell, mirrors) for cell in cells]
         yield from largest * (figures["forms"] < LARGE_SHAPES)
         yield from (replace(recipe, breadth=breadth), *largest)
     if figures.get("grid", 0) > GOALS["grid"][1] or figures.get("repeat", 0) > GOALS["repeat"][1]:

@@ -165,6 +165,11 @@ class Field:
         return from_float(np.dstack([np.maximum(colour, window.floor), varied[..., 3:]]), picture.dtype)
 
 
+def rounded(values: np.ndarray) -> tuple[float, ...]:
+    """Numbers as a variation's record holds them."""
+    return tuple(values.astype(float).round(4).tolist())
+
+
 def varying_noise(seed: int, warps: bool = False) -> np.ndarray:
     """`make_noise`, with its light and contrast calmed around the UV square.
 

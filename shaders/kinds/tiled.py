@@ -75,7 +75,8 @@ def _field(
         moved = (time * loop.op("LESS_THAN", 1e-9)).mad(tuple(-speed for speed in variation.velocity), 0.5)
         at = moved.floor().mad(scale, at)
     values, last = graph.lookup(noise, at)
-    light = amount * variation.light
+    # Beyond this, the picture would pass through its pivot and turn inside out.
+    light = amount.min(1 / max(*map(abs, variation.light), 1e-3)) * variation.light
     found = {
         "light": graph.blend(light.mad(variation.lean - 1, 1), light.mad(variation.lean + 1, 1), values[1])
     }

@@ -8,8 +8,9 @@ from functools import partial
 from ...core.texture.channels import CHANNELS
 from ..graph.builder import Graph, Operand, Outputs, Value, after
 from .blend import restoring_mix
+from .cells import Cover
 from .decks import Deck, Playing, chosen_part, incoming_share
-from .tiling import Cover, Shown
+from .tiling import Shown
 
 
 @dataclass(frozen=True)

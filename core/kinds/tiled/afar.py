@@ -10,14 +10,15 @@ import numpy as np
 from ...base.axes import Axes
 from ...base.parallel import parallel_map
 from ...base.subject import Subject
-from ...image.colour import from_float, grey, to_float
+from ...image.colour import channel_moments, from_float, to_float
 from ...image.resize import sharpened
 from ...quality.figures import LATTICE_TIMES, LIMITS
 from ...tiling.lattice import in_step
 from ...tiling.tiling import Tiling
 from ...tiling.tone import Tone
 from ...tiling.usable import free_origins
-from ...tiling.variation import SHAPE_SPREAD, WIDTHS, Variation, varying_noise
+from ...tiling.variation import WIDTHS, Variation, rounded, varying_noise
+from .billows import billowing
 from .small import lattice_of, shrunk, views
 from .texture import TiledTexture
 
@@ -36,14 +37,6 @@ LASTING, FAINT = 0.3, 0.025
 REMEDIES = ((0.08, 1.0), (0.08, 0.3), (0.11, 1.0), (0.11, 0.3), (0.15, 1.0), (0.15, 0.3))
 # If none is enough, each unit of stretch counts as this much lattice, and having no warp at all as this.
 STRETCH_COST, UNWARPED_COST = 0.15, 0.025
-# Clouds are thickened and cleared by this share of their own contrast.
-BILLOWS = 0.85
-# Their white lies at most this many times that contrast above their mean, and covers at most this share.
-WHITEST, MOST_LIGHT = 5.0, 0.7
-# It lies at least this many times as far from their mean as their lightest parts, so that those clear too.
-BEYOND = 1.4
-# The sky behind them has the colour of the darkest so many per cent, and their white that of the lightest.
-SKY = 0.5
 # A warp reads between pixels, which this makes up for. Pages that are stored at less than the second share of
 # their size are sharpened for that already.
 SHARPENING, SOFTENED = 0.4, 0.7
@@ -52,22 +45,22 @@ TONE_LOOKS, LEAST_SHIFT, MOST_POWER = 8, 2.5, 1.25
 
 
 def varied(
-    texture: TiledTexture, tone: Tone | None, mean: np.ndarray, subject: Subject, seed: int
+    texture: TiledTexture, tone: Tone | None, footage: np.ndarray, subject: Subject, seed: int
 ) -> TiledTexture:
-    """The texture with its variation, and its footage's `mean` colour. Its pages may be changed in place.
+    """The texture with its variation, and the mean colour of the small float frames `footage`.
 
-    `tone` is what flattened them.
+    Its pages may be changed in place. `tone` is what flattened them.
     """
     if tone is None or texture.tiling.patches == 1:
         return texture
     small, surface = shrunk(texture), texture.axes == Axes.XYT
-    powers = _tone_powers(small, mean)
+    powers = _tone_powers(small, channel_moments(footage[..., :3])[0])
     # What could not be flattened, such as fire, would turn grey where it was dimmed.
     if surface or (tone.gain != 1).any():
         variation = Variation(_light(np.log(tone.gain)), CONTRAST * surface)
         texture = replace(texture, variation=variation, noise=varying_noise(seed))
     if surface and _shows_rows(small, subject):
-        texture = _warped(texture, subject, seed)
+        texture = _warped(texture, subject.billows, seed)
     warps = bool(texture.variation and texture.variation.warp)
     sharpening = SHARPENING * warps * max(0, (texture.atlas.sampling.density[0] - SOFTENED) / (1 - SOFTENED))
     if sharpening or (powers != 1).any():
@@ -80,7 +73,7 @@ def _light(lighting: np.ndarray) -> tuple[float, ...]:
     energy, ways = np.linalg.eigh(np.cov(lighting.reshape(-1, 3).T) + LEAST_LIGHTING**2)
     # The channels change together as they did in the footage, so shade and shallows keep their colour.
     swing = np.sqrt(3 * energy[-1]) * ways[:, -1] * np.sign(ways[:, -1].sum())
-    return _rounded(swing * np.clip(np.abs(swing).max(), *LIGHT) / np.abs(swing).max())
+    return rounded(swing * np.clip(np.abs(swing).max(), *LIGHT) / np.abs(swing).max())
 
 
 def _shows_rows(small: TiledTexture, subject: Subject) -> bool:
@@ -94,16 +87,14 @@ def _shows_rows(small: TiledTexture, subject: Subject) -> bool:
     return lasts or lattice_of(small) > FAINT
 
 
-def _warped(texture: TiledTexture, subject: Subject, seed: int) -> TiledTexture:
+def _warped(texture: TiledTexture, billows: bool, seed: int) -> TiledTexture:
     """The texture with large shapes, and the mildest of the `REMEDIES` that hides its rows."""
     assert texture.variation
-    noise, billows = varying_noise(seed, warps=True), subject in (Subject.CLOUDS, Subject.SMOKE)
+    noise = varying_noise(seed, warps=True)
     side, tiling = float(np.sqrt(np.prod(texture.size))), texture.tiling
     slope = np.diff(noise[..., 0] / 127.5).std() * len(noise) / (WIDTHS * side)
-    # Banks of cloud lie as flat as the picture of them does.
-    widths = np.multiply(texture.size if billows else (side, side), WIDTHS / texture.unit)
-    variation = _billowing(texture, noise) if billows else texture.variation
-    variation = replace(variation, widths=_rounded(widths))
+    even = replace(texture.variation, widths=rounded(np.full(2, side * WIDTHS / texture.unit)))
+    variation = billowing(texture, noise) if billows else even
 
     @cache
     def arranged(fit: float) -> Tiling:
@@ -119,40 +110,6 @@ def _warped(texture: TiledTexture, subject: Subject, seed: int) -> TiledTexture:
         tried.append((figure + STRETCH_COST * stretch, mended))
     tried.append((lattice_of(shrunk(texture)) + UNWARPED_COST, texture))
     return min(tried, key=lambda trial: trial[0])[1]
-
-
-def _rounded(values: np.ndarray) -> tuple[float, ...]:
-    return tuple(values.astype(float).round(4).tolist())
-
-
-def _billowing(texture: TiledTexture, noise: np.ndarray) -> Variation:
-    """The variation of clouds, which makes banks of them and gaps that travel with them."""
-    colours = to_float(np.vstack(views(replace(shrunk(texture), variation=None), 3)))[..., :3].reshape(-1, 3)
-    colours = colours[:: 1 + len(colours) // noise[..., 0].size]
-    luma, mean = grey(colours), colours.mean(0, float)
-    spread, floor = float(luma.std()) + 1e-4, np.percentile(colours, SKY, 0).clip(0)
-    lightest = colours[luma >= np.percentile(luma, 100 - SKY)].mean(0)
-    rise = max(float(grey(lightest) - luma.mean()), 1e-4)
-    reach = max(BEYOND * rise, min(WHITEST * spread, 1 - luma.mean()))
-    # The way to their white from the mean is warmer than from the sky, and would veil blue in mauve.
-    way = lightest - floor
-    pivot = mean + way * reach / max(float(grey(way)), 1e-4)
-    light = min(MOST_LIGHT, BILLOWS * spread / (reach * SHAPE_SPREAD))
-    shapes = noise[..., 1].reshape(-1, 1)[: len(colours)] / 127.5 - 1
-
-    def shift(lean: float) -> float:
-        factor = 1 + (shapes - shapes.mean() + lean) * light
-        return abs(float(np.mean(np.maximum(pivot + (colours - pivot) * factor, floor) - mean)))
-
-    lean = min((step / 50 for step in range(20)), key=shift)
-    return Variation(
-        (round(float(light), 4),) * 3,
-        0.0,
-        _rounded(pivot.clip(0)),
-        _rounded(floor),
-        lean,
-        velocity=_rounded(texture.velocity),
-    )
 
 
 def _tone_powers(small: TiledTexture, wanted: np.ndarray) -> np.ndarray:

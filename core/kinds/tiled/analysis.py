@@ -14,7 +14,7 @@ from ...base.parallel import parallel_map
 from ...base.report import note, track, unheard
 from ...base.subject import Subject
 from ...image.blend import FIERY, bend_of, softness, spread_colour
-from ...image.colour import channel_moments, to_float
+from ...image.colour import to_float
 from ...media.clip import Clip
 from ...seeing.trial import Trial, trials
 from ...texture.atlas import GUTTER, LARGEST_SIDE, Atlas, Layout, Sampling, gutter_for
@@ -118,7 +118,7 @@ def analyze_tiled(
     )
     say_storage(storage, clip, texture.frames / texture.fps)
     texture = paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest))
-    texture = varied(texture, tone, channel_moments(small[..., :3])[0], known.subject, settings.seed)
+    texture = varied(texture, tone, small, known.subject, settings.seed)
     return replace(texture, atlas=texture.atlas.with_channels(channel_names(settings.channels)))
 
 

@@ -11,7 +11,6 @@ from ...base.axes import Axes
 from ...base.message import control
 from ...base.parallel import meanwhile, parallel_map
 from ...base.report import warn
-from ...base.subject import Subject
 from ...image.colour import grey, white
 from ...image.resize import reduce
 from ...media.clip import Clip
@@ -20,7 +19,7 @@ from ...seeing.chosen import Chosen
 from ...seeing.decision import Decision
 from ...seeing.remarks import foreseen, next_best
 from ...texture.atlas import Sampling
-from ...tiling.drawing import Warp, draw_tiling
+from ...tiling.drawing import draw_tiling
 from ...tiling.playback import Deck
 from ...tiling.usable import covering
 from .afar import TONE_LOOKS
@@ -128,10 +127,8 @@ def _close_figures(texture: TiledTexture, own: list[list[np.ndarray]]) -> dict[s
     """Detail, motion and colour at the footage's own size, from a few short runs of it and of the texture."""
     times = np.unique(np.linspace(0, texture.frames, 2 * LOOKS + 1)[1::2].astype(int)).tolist()
     size = min(texture.size[0], CLOSE_SIDE) if "x" in texture.axes else texture.size[0], texture.size[1]
-    warp = None
-    if (variation := texture.variation) and variation.warp:
-        values = variation.values(texture.noise_image, texture.unit, np.arange(size[0]), np.arange(size[1]))
-        warp = Warp.of(variation.warp * values[..., ::3], texture.atlas.sampling.density)
+    field = texture.fields(size)(0, 0)
+    warp = field.warp if field else None
 
     def drawn(number: int) -> list[np.ndarray]:
         frames = range(times[number], times[number] + len(own[0]))
@@ -168,9 +165,7 @@ def _faults(found: dict[str, float], texture: TiledTexture, decision: Decision |
         yield f"The same things come back along the band (repeat {found['repeat']:.2f})"
     if decision and (flaw := foreseen(decision)):
         yield f"This part may tile badly, as {flaw}"
-    # In all else, large shapes are mostly light and shade, which nobody misses.
-    billows = decision and decision.chosen.subject in (Subject.CLOUDS, Subject.SMOKE)
-    if billows and found.get("forms", 1) < LOST_SHAPES:
+    if decision and decision.chosen.subject.billows and found.get("forms", 1) < LOST_SHAPES:
         yield f"The footage's large shapes are lost (forms {found['forms']:.2f})"
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from dynatile.core.image.colour import grey
+from dynatile.core.image.colour import grey, to_linear
 from dynatile.core.kinds.edits.combine import mix
 from dynatile.core.kinds.edits.picking import patch_at
 from dynatile.core.kinds.edits.settings import MixSettings
@@ -13,8 +13,10 @@ from dynatile.core.quality.figures import lattice
 from dynatile.core.texture.atlas import DerivedAtlas
 from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.core.tiling.travel import unbroken
+from dynatile.shaders.graph.passes import flattened
+from dynatile.shaders.kinds.table import texture_function
 from known_footage import WATER, clouds, flames, noise, paint, ripples, steps
-from textures import changes, drawn, psnr, tiled
+from textures import changes, drawn, evaluated, psnr, tiled
 
 WIDE = (576, 384)
 
@@ -102,3 +104,11 @@ def test_a_band_of_fire_is_no_lighter_for_having_its_middle_in_every_patch():
     y, x = np.mgrid[0:1:48j, -1:1:64j]
     source = flames(2 * y - 0.6 - 0.35 * x**2)
     assert np.abs(drawn(tiled(source, "xt"), (1280, 48)).mean((0, 1, 2)) - source.mean((0, 1, 2))).max() < 5.5
+
+
+def test_no_amount_of_variation_turns_clouds_inside_out(sky):
+    function, settings = texture_function(sky), SynthesisSettings()
+    strong = flattened(function, {"Variation": 3.0})
+    white = to_linear(np.array(sky.variation.pivot)) * 1.1
+    assert max(sky.variation.light) > 0.4
+    assert (evaluated(strong, "Color", sky, WIDE, 0, settings).max((0, 1)) < white).all()

@@ -147,12 +147,13 @@ def test_falling_water_is_tried_as_a_veil(analysed):
 
 
 def test_a_wide_surface_varies_slowly_and_the_first_few_widths_hardly_do():
-    texture = tiled(ripples(24, 48, 64), patches=None)
+    texture = tiled(ripples(48, 48, 64), patches=None)
+    assert not texture.variation.warp
     varied, even = (
         drawn(t, (1920, 1920), frames=1)[0].mean(2) for t in (texture, replace(texture, variation=None))
     )
     varied, even = (picture.reshape(15, 128, 15, 128).mean((1, 3)) for picture in (varied, even))
-    assert varied.std() > 0.03 * varied.mean() > 3 * even.std()
+    assert varied.std() > 0.03 * varied.mean() > 4 * even.std()
     assert abs(varied[0, 0] - even[0, 0]) < 3
 
 
