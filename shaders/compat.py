@@ -67,3 +67,22 @@ def no_anisotropic_filter(scene: bpy.types.Scene) -> None:
     for holder in (bpy.context.preferences.system, scene.render):
         if hasattr(holder, "anisotropic_filter"):
             holder.anisotropic_filter = "FILTER_0"
+
+
+def modifier_input(modifier: bpy.types.NodesModifier, name: str) -> tuple[Any, str]:
+    """What holds the value of a Geometry Nodes modifier's input, and its path there, as `layout.prop` takes
+    them. From 5.2 it is no longer a custom property."""
+    items = modifier.node_group.interface.items_tree
+    key = next(item.identifier for item in items if item.name == name and item.in_out == "INPUT")
+    if hasattr(modifier, "properties"):
+        return getattr(modifier.properties.inputs, key), "value"
+    return modifier, f'["{key}"]'
+
+
+def set_modifier_input(modifier: bpy.types.NodesModifier, name: str, value: Any) -> None:
+    holder, path = modifier_input(modifier, name)
+    if path == "value":
+        holder.value = value
+    else:
+        holder[path[2:-2]] = value
+    modifier.id_data.update_tag()

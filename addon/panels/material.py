@@ -17,6 +17,7 @@ from .edit import draw_mix
 from .jobs import draw_jobs
 from .look import draw_adjustment
 from .remarks import draw_warnings
+from .rig import draw_rig
 from .sockets import draw_inputs
 from .start import draw_start
 
@@ -63,6 +64,7 @@ class DYNATILE_PT_world(bpy.types.Panel):
 
 def _draw_material(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     draw_start(layout, context)
+    draw_rig(layout, context)
     if node := active_node(context):
         _draw_texture(layout, context, node)
         if len(selected_objects(context)) > 1:

@@ -102,6 +102,8 @@ class Nodes(Graph):
                 self.tree.links.new(made.source, socket)
             else:
                 self.tree.links.new(self._socket(operand), socket)
+        elif isinstance(operand, bpy.types.NodeSocket):
+            self.tree.links.new(operand, socket)
         elif socket.type == "RGBA" and min(_three(operand)) < 0:
             self.feed(socket, self.combine(*_three(operand)))  # a colour socket would clamp it
         elif socket.type in ("VECTOR", "RGBA"):
@@ -119,7 +121,7 @@ class Nodes(Graph):
         outputs = [Socket(name, term.type) for name, term in function.outputs.items()]
         for side, sockets in (("OUTPUT", outputs), ("INPUT", function.inputs)):
             for socket in (socket for socket in sockets if (side, title(socket.name)) not in known):
-                _add_socket(self.tree, side, socket)
+                add_socket(self.tree, side, socket)
         for name, value in function.marks.items():
             self.tree[name] = value
         function = simplified(function)
@@ -271,7 +273,8 @@ def _three(constant: float | tuple[float, ...]) -> tuple[float, ...]:
     return (*constant, 0.0)[:3] if isinstance(constant, tuple) else (constant,) * 3
 
 
-def _add_socket(tree: bpy.types.NodeTree, side: str, socket: Socket) -> None:
+def add_socket(tree: bpy.types.NodeTree, side: str, socket: Socket) -> None:
+    """Give a group an INPUT or an OUTPUT."""
     kind, cast = ("Int", int) if socket.whole else (_SOCKETS[socket.type], float)
     item = tree.interface.new_socket(
         title(socket.name), description=socket.description, in_out=side, socket_type=f"NodeSocket{kind}"

@@ -1,7 +1,20 @@
-"""The inputs that an artist sets on a look."""
+"""What a look is given: its texture's picture, and the inputs that an artist sets."""
 
-from ..graph.builder import LUMINANCE, Graph, Value
+from dataclasses import dataclass
+
+from ..graph.builder import LUMINANCE, Graph, Value, ramp
 from ..graph.terms import COLOUR, FLOAT
+
+
+@dataclass(frozen=True)
+class Picture:
+    """What a texture gives a preset. What it lacks is None."""
+
+    colour: Value
+    alpha: Value | None = None
+    slope: Value | None = None
+    hue: Value | None = None
+    """How far the Colour node has shifted the hue."""
 
 
 def share(graph: Graph, name: str, description: str, default: float) -> Value:
@@ -22,3 +35,18 @@ def colour_input(graph: Graph) -> Value:
 def lightness(colour: Value) -> Value:
     """How light a linear colour looks, from 0 to 1."""
     return colour.dot(LUMINANCE).max(0).op("POWER", 1 / 2.2)
+
+
+def linked(**values: Value | None) -> dict[str, Value]:
+    return {name: value for name, value in values.items() if value}
+
+
+def alpha_input(graph: Graph) -> Value:
+    return graph.input("Alpha", FLOAT, "The texture's alpha", default=1.0, hidden=True)
+
+
+def soft_edges(graph: Graph) -> Value:
+    """1 inside the UV square, falling to 0 at its edges."""
+    soft = share(graph, "Soft Edges", "Thins it out towards the edges of the UV square, as on a card", 0.0)
+    inside = (0.5 - abs(graph.surface("uv") - 0.5)) * 2
+    return (ramp(inside[0], 0.0, soft) * ramp(inside[1], 0.0, soft)).max(soft.op("LESS_THAN", 1e-4))

@@ -13,8 +13,10 @@ import numpy as np
 from .. import compat
 from ..backends.nodes import Nodes
 from ..graph.builder import Outputs, Value
+from ..looks.controls import Picture
 from ..looks.mapping import mapped, sky
-from ..looks.presets import PRESETS, Picture, clouds, guess_preset
+from ..looks.presets import PRESETS, guess_preset
+from ..looks.sky import clouds
 from ..upkeep.group import is_dynatile
 from ..upkeep.lamp import follow_scene, follows_lamp
 from ..upkeep.record import discard_group, facts, recorded_group, thumbnail, update_facts

@@ -7,7 +7,7 @@ import bpy
 
 from ..backends.nodes import Nodes
 from ..graph.builder import Value
-from ..looks.presets import Picture
+from ..looks.controls import Picture
 from .adjustments import COLOUR, PLACEMENT, adjustment, colour_node
 from .material import PRESET, group_node, replace_shader, shade
 from .roles import copy_values, with_role

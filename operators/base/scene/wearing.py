@@ -100,7 +100,7 @@ def wear(
         assign(operator, owner, objects)
     announce(owner, texture, context.scene)
     if operator.by_hand:
-        _show(context, world=operator.preset == "CLOUDS")
+        show_materials(context, world=operator.preset == "CLOUDS")
     return owner
 
 
@@ -134,7 +134,7 @@ def assign(operator: Any, material: bpy.types.Material, objects: Sequence[bpy.ty
             )
 
 
-def _show(context: bpy.types.Context, world: bool) -> None:
+def show_materials(context: bpy.types.Context, world: bool = False) -> None:
     """Solid shading shows no material, and a new user would think that nothing had happened."""
     addon = context.preferences.addons.get(ADDON)
     if addon and not addon.preferences.show_result:
