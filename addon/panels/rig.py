@@ -8,9 +8,12 @@ from ...scenes.rigs.base import kind_of, rig_of
 from ...shaders.compat import modifier_input
 
 # The operators of the Add menu, each with its label and its icon.
-RIGS: tuple[tuple[str, str, str], ...] = ()
+RIGS: tuple[tuple[str, str, str], ...] = (
+    ("add_sea", "Sea", "MOD_OCEAN"),
+    ("add_river", "River", "FORCE_CURVE"),
+)
 # The operators that the panel of each kind of rig ends with.
-BUTTONS: dict[str, tuple[str, ...]] = {}
+BUTTONS: dict[str, tuple[str, ...]] = {"Sea": ("float_objects",)}
 
 
 def draw_rig(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:

@@ -18,6 +18,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
+import cv2
 import numpy as np
 
 from ..base.axes import Axes
@@ -26,12 +27,13 @@ from ..base.message import control
 from ..base.parallel import parallel_map
 from ..base.report import track
 from ..files.unique import name_by_contents
-from ..image.colour import from_float, to_float
+from ..image.colour import from_float, to_depth, to_float
 from ..media import write_raw
 from ..media.clip import Clip
 from .channels import CHANNELS, MOST_CHANNELS
 from .record import damaged, pair, real, whole
 from .stored_image import stored_image, stored_path
+from .water import PLANES
 
 # A flipbook costs Cycles about 20 ms a megapixel on every frame, and must fit in video memory.
 FLIPBOOK_PIXELS = 64 * 2**20
@@ -43,6 +45,8 @@ GUTTER = 4
 KEPT_PAGES = 40
 # What is usual in a loop is judged by this many of its pages.
 SAMPLED_PAGES = 8
+# What a cubic lookup gives at the middle of a pixel.
+SPLINE = np.array([1, 4, 1], np.float32) / 6
 
 
 def gutter_for(axes: Axes) -> int:
@@ -130,6 +134,7 @@ class Sampling:
 @dataclass(frozen=True, eq=False)
 class Channels:
     names: tuple[str, ...]
+    """One for each plane. A fourth is read through a cubic spline, which leaves no steps of a level."""
     means: tuple[float, ...]
     atlas: "Atlas"
 
@@ -190,16 +195,22 @@ class Atlas:
         some = range(0, layout.frames, -(-layout.frames // SAMPLED_PAGES))
         colours = np.concatenate([to_float(self.page(frame)[::4, ::4, :3]).reshape(-1, 3) for frame in some])
 
-        def planes(frame: int, bank: int = 0) -> np.ndarray:
-            page = to_float(self.page(frame, bank)[..., :3])
+        def planes(number: int) -> np.ndarray:
+            page = to_float(self.page(number % layout.frames, number // layout.frames)[..., :3])
             found = np.zeros_like(page)
             for plane, name in enumerate(names):
                 found[..., plane] = CHANNELS[name].estimate(page, colours)
             return from_float(found, first.dtype)
 
-        stored = Atlas.pack(layout, [Clip.from_function(planes, layout.frames)], "Estimating channels")
+        return self.with_planes(names, planes, "Estimating channels")
+
+    def with_planes(self, names: Sequence[str], planes: Callable[[int], np.ndarray], stage: str) -> "Atlas":
+        """The same pages, with the channels that `planes` gives for each, and then for each spare."""
+        layout = self.layout
+        some = range(0, layout.frames, -(-layout.frames // SAMPLED_PAGES))
+        stored = Atlas.pack(layout, [Clip.from_function(planes, layout.frames)], stage)
         for frame in range(layout.spare):
-            stored.put(planes(frame, 1), frame, 1)
+            stored.put(planes(layout.frames + frame), frame, 1)
         means = np.mean([to_float(stored.page(frame)).mean((0, 1)) for frame in some], 0, float)
         atlas = copy(self)
         atlas.channels = Channels(tuple(names), tuple(means.round(6).tolist()), stored)
@@ -280,9 +291,11 @@ class Atlas:
         atlas = cls(layout, {}, paths).sampled(Sampling.read(record))
         if entry := record.get("channels"):
             names = tuple(entry["names"])
-            if not set(names) <= set(CHANNELS) or not 0 < len(names) <= MOST_CHANNELS:
+            if names != PLANES and not (set(names) <= set(CHANNELS) and 0 < len(names) <= MOST_CHANNELS):
                 raise ValueError("it names a channel that this Dynatile does not know")
-            means = tuple(real(entry["means"][plane], "a channel's mean", 0, 1) for plane in range(3))
+            means = tuple(
+                real(entry["means"][n], "a channel's mean", 0, 1) for n in range(max(3, len(names)))
+            )
             stored = cls.read(folder, record | {"files": entry["files"], "channels": None})
             atlas.channels = Channels(names, means, stored)
         return atlas
@@ -293,12 +306,8 @@ class Atlas:
         16."""
         with self.paths[0].open("rb") as file:
             eight_bits = self.paths[0].suffix == ".png" and file.read(25)[24] == 8
-        return (
-            self.layout.size[0]
-            * self.layout.size[1]
-            * (4 if eight_bits else 16)
-            * (2 if self.channels else 1)
-        )
+        own = self.layout.size[0] * self.layout.size[1] * (4 if eight_bits else 16)
+        return own + (self.channels.atlas.memory if self.channels else 0)
 
 
 class DerivedAtlas(Atlas):
@@ -313,13 +322,16 @@ class DerivedAtlas(Atlas):
 
 
 def carrying(atlas: Atlas, name: str) -> Atlas:
-    """The atlas with a channel in place of its alpha."""
+    """The atlas with a channel in place of its alpha. Height takes 16 bits or more."""
 
     def page(frame: int, bank: int) -> np.ndarray:
         colour, own = atlas.page(frame, bank)[..., :3], atlas.channels
+        depth = np.uint16 if name == "height" and colour.dtype == np.uint8 else colour.dtype
+        plane = np.full(colour.shape[:2], atlas.channel_mean(name), np.float32)
         if own and name in own.names:
-            return np.dstack([colour, own.atlas.page(frame, bank)[..., own.names.index(name)]])
-        absent = np.full(colour.shape[:2], CHANNELS[name].absent, np.float32)
-        return np.dstack([colour, from_float(absent, colour.dtype)])
+            plane = to_float(own.atlas.page(frame, bank)[..., own.names.index(name)])
+            if name in own.names[3:]:
+                plane = cv2.sepFilter2D(plane, -1, SPLINE, SPLINE, borderType=cv2.BORDER_REPLICATE)
+        return np.dstack([to_depth(colour, depth), from_float(plane, depth)])
 
     return DerivedAtlas(atlas, page)

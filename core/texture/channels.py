@@ -12,7 +12,7 @@ from ..base.message import control
 if TYPE_CHECKING:
     import numpy as np
 
-# A texture's channels are the planes of one RGB image.
+# Channels that a user asks for are the planes of one RGB image.
 MOST_CHANNELS = 3
 # Foam begins this share of the way from the usual whiteness to white, and is whole at the second share.
 FOAM = (0.25, 0.6)
@@ -35,12 +35,13 @@ def _height(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
     return lightness(page)
 
 
-def _foam(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
+def whiteness(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
+    """The estimate of foam from colour alone."""
     import numpy as np
 
     # Only what is both light and dull in colour has much of its weakest primary. White water is mostly foam,
     # so the water's own level is taken from its darker part.
-    usual = float(np.percentile(colours.min(1), 25))
+    usual = float(np.percentile(colours[:: 1 + len(colours) // 2000].min(1), 25))
     whiteness = np.minimum(np.minimum(page[..., 0], page[..., 1]), page[..., 2])
     share = ((whiteness - usual) / max(1 - usual, 0.1) - FOAM[0]) / (FOAM[1] - FOAM[0])
     warmth = 1 - page[..., 2] / np.maximum(page[..., 0], 1e-3)
@@ -48,8 +49,8 @@ def _foam(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
 
 
 CHANNELS = {
-    "height": Channel("How high the surface stands. An estimate, in which light is high", 0.5, _height),
-    "foam": Channel("How much white foam covers the water. An estimate", 0.0, _foam),
+    "height": Channel("How high the surface stands. An estimate", 0.5, _height),
+    "foam": Channel("How much white foam covers the water. An estimate", 0.0, whiteness),
 }
 """By name. The output socket has that name with a capital."""
 

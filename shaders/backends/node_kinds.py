@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..graph.builder import EVENLY, LUMINANCE
+from ..graph.operations import ATTRIBUTES
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,20 @@ SURFACE = {
     "incoming": Stock("ShaderNodeNewGeometry", output="Incoming"),
     "backfacing": Stock("ShaderNodeNewGeometry", output="Backfacing"),
     "camera_ray": Stock("ShaderNodeLightPath", output="Is Camera Ray"),
+    "shadow_ray": Stock("ShaderNodeLightPath", output="Is Shadow Ray"),
+    "ray_length": Stock("ShaderNodeLightPath", output="Ray Length"),
 }
 
 BUILTINS = {
+    **{key: Stock("ShaderNodeAttribute", {"attribute_name": name}, 1) for key, name in ATTRIBUTES.items()},
+    "raytracing": Stock(
+        "ShaderNodeAttribute", {"attribute_type": "VIEW_LAYER", "attribute_name": "eevee.use_raytracing"}, 2
+    ),
+    "openness": Stock("ShaderNodeAmbientOcclusion", {"samples": 2}, "AO"),
+    "fresnel": Stock("ShaderNodeFresnel", inputs={"ior": "IOR"}),
+    "glass": Stock("ShaderNodeBsdfGlass", inputs={"ior": "IOR"}),
+    "mirror": Stock("ShaderNodeBsdfAnisotropic"),
+    "absorption": Stock("ShaderNodeVolumeAbsorption"),
     "bump": Stock("ShaderNodeBump"),
     "dent": Stock("ShaderNodeBump", {"invert": True}),
     "normal_map": Stock("ShaderNodeNormalMap"),

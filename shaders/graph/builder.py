@@ -255,7 +255,7 @@ def as_colour(value: Value) -> Value:
 
 def title(name: str) -> str:
     """What an artist reads for a Python name."""
-    return name.replace("_", " ").title()
+    return name if name[:1].isupper() else name.replace("_", " ").title()
 
 
 def ramp(value: Value, low: Operand, high: Operand) -> Value:

@@ -32,10 +32,22 @@ SURFACE: dict[str, Type] = {
     "object_normal": VECTOR,
     "sky_direction": VECTOR,
     "camera_ray": FLOAT,
+    "shadow_ray": FLOAT,
+    "ray_length": FLOAT,
 }
 """What is known of the shading point."""
 
+ATTRIBUTES = {name: f"dynatile_{name}" for name in ("place", "flow", "marks", "depths")}
+"""The vectors that a rig stores on its mesh. Each is also a builtin, and is zero where it is absent."""
+
 BUILTINS: dict[str, tuple[Type, dict[str, Type]]] = {
+    **{name: (VECTOR, {}) for name in ATTRIBUTES},
+    "raytracing": (FLOAT, {}),
+    "openness": (FLOAT, {"distance": FLOAT, "normal": VECTOR}),
+    "fresnel": (FLOAT, {"ior": FLOAT, "normal": VECTOR}),
+    "glass": (SHADER, {"color": COLOUR, "roughness": FLOAT, "ior": FLOAT, "normal": VECTOR}),
+    "mirror": (SHADER, {"roughness": FLOAT, "normal": VECTOR}),
+    "absorption": (SHADER, {"color": COLOUR, "density": FLOAT}),
     "bump": (VECTOR, {"height": FLOAT, "distance": FLOAT}),
     "dent": (VECTOR, {"height": FLOAT, "distance": FLOAT}),
     "normal_map": (VECTOR, {"color": COLOUR}),

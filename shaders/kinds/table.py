@@ -1,6 +1,7 @@
 """The builder of each kind of texture. `core.kinds.table` says which of these draws which kind."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from ...core.kinds.table import KINDS
@@ -22,9 +23,10 @@ SHADERS: dict[str, Builder] = {
 }
 
 
-def texture_function(texture: Texture) -> Function:
-    """The shader of a stored texture, for any back end."""
+def texture_function(texture: Texture, flows: bool = False) -> Function:
+    """The shader of a stored texture, for any back end. Only a tiled one can be one that `flows`."""
     graph = Graph()
-    found = dict(SHADERS[KINDS[texture.kind].shader](graph, texture, add_inputs(graph, texture)))
+    build: Builder = partial(tiled.build, flows=True) if flows else SHADERS[KINDS[texture.kind].shader]
+    found = dict(build(graph, texture, add_inputs(graph, texture)))
     assert isinstance(found["Color"], Value)
     return graph.function(texture.name, found | {"Color": as_colour(found["Color"])})

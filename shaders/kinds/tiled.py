@@ -7,26 +7,40 @@ from functools import partial
 
 from ...core.kinds.tiled.texture import TiledTexture
 from ...core.texture.texture import Texture
-from ..graph.builder import Graph, Operand, Outputs, Value
+from ..graph.builder import Graph, Operand, Outputs, Value, as_colour
 from ..graph.terms import Image
 from ..sampling.atlas import AtlasNodes
 from ..sampling.colour import to_linear
 from ..sampling.decks import Controls, looped, noise_image
+from ..sampling.flow import flowing
 from ..sampling.inputs import Inputs, add_loop, add_time_shift, add_variation
 from ..sampling.picture import Drawn, picture
-from ..sampling.slope import world_slope
+from ..sampling.slope import wave_slope, world_slope
 from ..sampling.tables import Tables
 from ..sampling.tiling import TilingNodes
 
 
-def build(graph: Graph, texture: TiledTexture, inputs: Inputs) -> dict[str, Operand]:
+def build(graph: Graph, texture: TiledTexture, inputs: Inputs, flows: bool = False) -> dict[str, Operand]:
+    """If it `flows`, it has the sockets that steer it."""
     atlas = AtlasNodes(texture.atlas, texture.name, texture.fps)
     time = atlas.time(graph, inputs.speed, inputs.time_offset)
     shift = add_time_shift(graph, texture, atlas.layout.sequence, texture.shift)
     loop, variation = add_loop(graph, texture), texture.variation and add_variation(graph)
-    noise = noise_image(texture.name, texture.noise_image, [texture]) if loop or variation else None
+    noise = noise_image(texture.name, texture.noise_image, [texture]) if loop or variation or flows else None
     controls = Controls(inputs.seed, inputs.speed, shift, loop, variation or None, noise)
-    return outputs(graph, texture, inputs, draw(graph, texture, atlas, inputs.texel, time, controls))
+    drawn = draw(graph, texture, atlas, inputs.texel, time, controls, steered=inputs if flows else None)
+    water = _water(graph, texture, inputs, drawn) if texture.water else {}
+    return outputs(graph, texture, inputs, drawn) | water
+
+
+def _water(graph: Graph, texture: TiledTexture, inputs: Inputs, drawn: Drawn) -> dict[str, Operand]:
+    """The further outputs of water that was taken apart. `core.texture.water.Water` has the formula."""
+    water, along = texture.water, drawn.channels["along"]
+    assert water
+    plain = ((0.5 - along).mad(water.sheen, drawn.colour)).min(water.ceiling)
+    waves = wave_slope(graph, inputs, drawn.channels["across"], along)
+    own = to_linear(graph, graph.mix(water.colour, plain, water.kept))
+    return {"Water Color": as_colour(own), "Wave Slope": waves["slope"], "Size": waves["size"]}
 
 
 def outputs(graph: Graph, texture: Texture, inputs: Inputs, drawn: Drawn) -> dict[str, Operand]:
@@ -44,10 +58,12 @@ def draw(
     time: Value,
     controls: Controls,
     tables: Tables | None = None,
+    steered: Inputs | None = None,
 ) -> Drawn:
     """The twin of `TiledTexture.painter`. The atlas's label tells several apart."""
     tiling = TilingNodes(texture.tiling, atlas, texture.name, atlas.label, tables)
-    playing, variation = looped(graph, texture, tiling, time, controls), texture.variation
+    given, variation = (graph, texture, tiling, time, controls), texture.variation
+    playing = flowing(*given, steered) if steered else looped(*given)
     if not (variation and controls.variation):
         return picture(graph, playing, texel, texture.alpha)
     inputs = {"texel": texel, "time": time, "loop": controls.loop or 0.0, "amount": controls.variation}

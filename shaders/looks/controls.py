@@ -1,6 +1,8 @@
 """What a look is given: its texture's picture, and the inputs that an artist sets."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..graph.builder import LUMINANCE, Graph, Value, ramp
 from ..graph.terms import COLOUR, FLOAT
@@ -15,6 +17,10 @@ class Picture:
     slope: Value | None = None
     hue: Value | None = None
     """How far the Colour node has shifted the hue."""
+    others: Mapping[str, Value] = field(default_factory=dict)
+    """All the outputs of the texture's group, by name."""
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """What the group records of its texture."""
 
 
 def share(graph: Graph, name: str, description: str, default: float) -> Value:

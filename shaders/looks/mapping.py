@@ -7,17 +7,28 @@ MAPPINGS = {
     "UV": "By the UV map: one width of footage in the UV square",
     "OBJECT": "Flat along the object's X and Y, at a size in metres. For ground and water",
     "BOX": "From the nearest of the object's six sides, at a size in metres. Needs no UV map",
+    "CURVE": "Along the UV map of a curve or a ribbon, at a size in metres",
 }
+RIG = "RIG"
+"""The mapping by the places that a rig stores on its mesh."""
+# About how many metres wide the footage of each subject is. A mapping in metres starts from it.
+WIDTHS = {"water": 6.0, "waterfall": 3.0, "fire": 2.0, "smoke": 4.0, "clouds": 2000.0}
+USUAL_WIDTH = 3.0
 # A UV map whose axes differ in length by less than this share needs no correction.
 SQUARE = 0.02
 Extent = tuple[float, float]
 
 
-def mapped(graph: Graph, mapping: str, size: float, extent: Extent, axes: str, aspect: float) -> Value:
+def mapped(
+    graph: Graph, mapping: str, size: float, extent: Extent, axes: str, aspect: float, length: float = 1.0
+) -> Value:
     """The Vector of a texture whose footage covers `extent` in UV units, and is `size` metres wide.
 
     On the surface, a unit of U is `aspect` times as long as one of V. Give 1 to stretch it with the UVs.
+    For CURVE, that unit is `length` metres long.
     """
+    if mapping == RIG:
+        return graph.builtin("place")
     if mapping == "UV":
         uv = graph.surface("uv")
         if axes == "t":  # A frame that does not tile fills the UV square, as any image does.
@@ -30,6 +41,11 @@ def mapped(graph: Graph, mapping: str, size: float, extent: Extent, axes: str, a
 
     def build(inner: Graph) -> Outputs:
         wide = amount(inner, "Size", "How wide the footage is on the surface", 2.0, "DISTANCE")
+        if mapping == "CURVE":
+            along = amount(inner, "Length", "How long one unit of U is", length, "DISTANCE")
+            across = amount(inner, "Breadth", "How long one unit of V is", length / aspect, "DISTANCE")
+            point = (inner.surface("uv") - (0.0, 0.5)) * inner.combine(along, across) / wide
+            return {"Vector": point + (extent[0] / 2, extent[1] / 2, 1)}  # noqa: RUF005
         stretch = _object_scale(inner)
         point = inner.surface("object_position") * stretch / wide
         if mapping == "BOX":

@@ -9,8 +9,10 @@ from ..graph.builder import Graph, Outputs, Value, cut_out
 from ..graph.terms import VECTOR
 from .controls import Picture, alpha_input, colour_input, linked, share
 from .fire import fire
+from .foam import waterfall
 from .relief import relief
 from .smoke import smoke
+from .water import water
 
 
 @dataclass(frozen=True)
@@ -47,10 +49,6 @@ def _surface(shown: Picture, size: float) -> Value:
     return _principled(shown, relief(shown.colour, shown.slope, 0.004 * size, 0.65, 0.3), specular=0.3)
 
 
-def _water(shown: Picture, size: float) -> Value:
-    return _principled(shown, relief(shown.colour, shown.slope, 0.006 * size, 0.12, 0.1), ior=1.333)
-
-
 def _foliage(shown: Picture, size: float) -> Value:
     estimated = relief(shown.colour, shown.slope, 0.006 * size, 0.7, 0.3)
     given = linked(Alpha=shown.alpha, Roughness=estimated["Roughness"], Normal=estimated["Normal"])
@@ -59,7 +57,10 @@ def _foliage(shown: Picture, size: float) -> Value:
 
 PRESETS = {
     "SURFACE": Preset("A lit, matt surface with slight relief", _surface),
-    "WATER": Preset("A glossy surface whose ripples catch the light", _water, ("water", "waterfall")),
+    "WATER": Preset(
+        "Waves that mirror the scene, over a bed or a depth of colour, with foam", water, ("water",)
+    ),
+    "WATERFALL": Preset("White streaks that are partly clear, with ragged edges", waterfall, ("waterfall",)),
     "FOLIAGE": Preset("Grass and leaves, with light shining through them", _foliage, ("foliage",)),
     "FIRE": Preset("Gives off light, and is transparent where the footage is dark", fire, ("fire",), True),
     "SMOKE": Preset("Lit smoke or steam, transparent where the footage is dark", smoke, ("smoke",), True),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import bpy
 
 from ..backends.nodes import Nodes
-from ..looks.grading import grading, placement
+from ..looks.grading import GRADES, grading, placement
 from ..sampling.inputs import MAP_VECTOR
 from .roles import ROLE
 
@@ -30,7 +30,8 @@ def placed(node: bpy.types.Node | None, u: float, v: float) -> tuple[float, floa
         node.inputs[name].default_value for name in ("Centre", "Rotation", "Offset X", "Offset Y")
     )
     point = complex(u - x - centre[0], v - y - centre[1]) * complex(math.cos(turn), -math.sin(turn))
-    return point.real + centre[0], point.imag + centre[1]
+    wide, high = (node.inputs[n].default_value if n in node.inputs else 1 for n in ("Scale U", "Scale V"))
+    return point.real * wide + centre[0], point.imag * high + centre[1]
 
 
 def colour_node(graph: Nodes) -> bpy.types.Node:
@@ -80,9 +81,16 @@ def add_adjustments(group: bpy.types.Node) -> None:
         graph.feed(node.inputs["Color"], graph.value(group.outputs["Color"]))
         for socket in readers:
             graph.feed(socket, graph.value(node.outputs[0]))
-            if socket.node.get(ROLE) == "preset" and "Hue" in socket.node.inputs:  # Fire needs to be told.
-                graph.feed(socket.node.inputs["Hue"], graph.value(node.outputs["Hue"]))
+            if socket.node.get(ROLE) == "preset":
+                tell_grades(node, socket.node)
     hold_map(group)
+
+
+def tell_grades(colour: bpy.types.Node, preset: bpy.types.Node) -> None:
+    """Link a Colour node's values to a preset that has colours of its own to change."""
+    for name in GRADES:
+        if name in colour.outputs and name in preset.inputs and preset.inputs[name].hide_value:
+            colour.id_data.links.new(colour.outputs[name], preset.inputs[name])
 
 
 def _make_room(socket: bpy.types.NodeSocket) -> None:

@@ -14,13 +14,14 @@ from .. import compat
 from ..backends.nodes import Nodes
 from ..graph.builder import Outputs, Value
 from ..looks.controls import Picture
-from ..looks.mapping import mapped, sky
+from ..looks.mapping import USUAL_WIDTH, WIDTHS, mapped, sky
 from ..looks.presets import PRESETS, guess_preset
 from ..looks.sky import clouds
-from ..upkeep.group import is_dynatile
+from ..upkeep.group import can_flow, is_dynatile
 from ..upkeep.lamp import follow_scene, follows_lamp
-from ..upkeep.record import discard_group, facts, recorded_group, thumbnail, update_facts
-from .adjustments import PLACEMENT, add_adjustments, adjustment, hold_map
+from ..upkeep.record import discard_group, facts, recorded_group, thumbnail, tone, update_facts
+from .adjustments import PLACEMENT, add_adjustments, adjustment, hold_map, tell_grades
+from .outputs import drop_outputs, link_outputs
 from .roles import ROLE, with_role
 
 if TYPE_CHECKING:
@@ -37,11 +38,13 @@ def group_node(material: bpy.types.Material) -> bpy.types.Node | None:
     return next((node for node in nodes if is_dynatile(getattr(node, "node_tree", None))), None)
 
 
-def shown_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.types.NodeTree:
+def shown_group(
+    texture: Texture, picture: np.ndarray | None = None, flows: bool = False
+) -> bpy.types.NodeTree:
     """A texture's group, with a thumbnail. Drawing one decodes the texture, so give it if you have it."""
     from ...core.texture.thumbnail import draw_thumbnail
 
-    return recorded_group(texture, draw_thumbnail(texture) if picture is None else picture)
+    return recorded_group(texture, draw_thumbnail(texture) if picture is None else picture, flows)
 
 
 def add_group_node(tree: bpy.types.NodeTree, group: bpy.types.NodeTree) -> bpy.types.Node:
@@ -87,6 +90,7 @@ def preset_material(
     mapping: str = "UV",
     size: float = 2.0,
     aspect: float = 1.0,
+    length: float = 1.0,
 ) -> bpy.types.Material:
     """A `shown_group` in one of `PRESETS` and `MAPPINGS`, with the footage about `size` metres wide.
 
@@ -95,7 +99,7 @@ def preset_material(
     material, graph, found = _start(tree)
     material.diffuse_color = (*_mean_colour(tree), 1)
     graph.add("ShaderNodeOutputMaterial", {"Surface": found["Shader"]} if "Shader" in found else {})
-    set_mapping(material, mapping, size, aspect)
+    set_mapping(material, mapping, size, aspect, length)
     if "Shader" not in found:
         set_preset(material, chosen_preset(tree, preset), size)
     add_adjustments(graph.socket(found["Color"]).node)
@@ -143,7 +147,9 @@ def sky_world(tree: bpy.types.NodeTree) -> bpy.types.World:
     return world
 
 
-def set_mapping(material: bpy.types.Material, mapping: str, size: float, aspect: float = 1.0) -> None:
+def set_mapping(
+    material: bpy.types.Material, mapping: str, size: float, aspect: float = 1.0, length: float = 1.0
+) -> None:
     """Change how the texture is laid on the surface. Nodes that the artist put after the mapping stay."""
     graph, node = Nodes(material.node_tree), group_node(material)
     assert node
@@ -151,7 +157,15 @@ def set_mapping(material: bpy.types.Material, mapping: str, size: float, aspect:
     # The map of a mix lies in the UV square, and has to stay there.
     aspect = 1.0 if known.get("kind") == "mix" else aspect
     with _replacing(graph, "mapping", (node.location.x - 520, node.location.y)) as readers:
-        vector = mapped(graph, mapping, size, _extent(node), known.get("axes", "xyt"), aspect)
+        vector = mapped(
+            graph,
+            mapping,
+            _believable(known, mapping, size),
+            _extent(node),
+            known.get("axes", "xyt"),
+            aspect,
+            length,
+        )
         graph.socket(vector)
     for coordinates in (node for node in with_role(graph.tree, "mapping") if node.type == "TEX_COORD"):
         for socket in coordinates.outputs:
@@ -162,11 +176,20 @@ def set_mapping(material: bpy.types.Material, mapping: str, size: float, aspect:
     material[MAPPING] = mapping
 
 
+def _believable(known: dict[str, Any], mapping: str, size: float) -> float:
+    """How wide footage is to be on an object of this size. A band or a whole frame covers the object."""
+    if mapping == "UV" or known.get("axes", "xyt") != "xyt" or known["kind"] == "mix":
+        return size
+    return min(size, WIDTHS.get(known.get("subject", ""), USUAL_WIDTH))
+
+
 def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
     """Change the preset. Nodes that the artist put before or after it stay."""
 
     def build(graph: Nodes, shown: Picture) -> Value:
-        shader = shade(graph, preset, shown, size)
+        shader = shade(
+            graph, preset, shown, _believable(dict(shown.facts), material.get(MAPPING, "UV"), size)
+        )
         if preset == "FIRE" and bpy.context.scene.view_settings.view_transform in ("Standard", "Raw"):
             graph.socket(shader).node.inputs["Richness"].default_value = 0
         return shader
@@ -176,8 +199,10 @@ def set_preset(material: bpy.types.Material, preset: str, size: float) -> None:
 
 def shade(graph: Nodes, preset: str, shown: Picture, size: float) -> Value:
     """Add the nodes of a preset, for footage that is `size` metres wide."""
-    hue = graph.outputs(graph.socket(shown.colour).node).get("Hue")
-    return graph.value(graph.socket(PRESETS[preset].shader(replace(shown, hue=hue), size)))
+    colour = graph.socket(shown.colour).node
+    socket = graph.socket(PRESETS[preset].shader(replace(shown, hue=graph.outputs(colour).get("Hue")), size))
+    tell_grades(colour, socket.node)
+    return graph.value(socket)
 
 
 def replace_shader(
@@ -197,14 +222,17 @@ def replace_shader(
                 colour = graph.value(link.from_socket)
             elif link.to_socket.name == "Alpha":
                 alpha = graph.value(link.from_socket)
+    drop_outputs(material)
+    known = facts(node.node_tree) | {"tone": tone(node.node_tree)}
     with _replacing(graph, "preset", (node.location.x + 260, node.location.y)) as readers:
-        shader = build(graph, Picture(colour, alpha, slope))
+        shader = build(graph, Picture(colour, alpha, slope, None, found, known))
     output = graph.tree.get_output_node("ALL") or graph.add("ShaderNodeOutputMaterial")
     for socket in [socket for socket in readers if socket.type == "SHADER"] or [output.inputs["Surface"]]:
         graph.feed(socket, shader)
     output.location.x = max(output.location.x, graph.socket(shader).node.location.x + 300)
     material.surface_render_method = "BLENDED" if all(PRESETS[p].blended for p in presets) else "DITHERED"
     material[PRESET] = presets[0]
+    link_outputs(material, graph.socket(shader).node, output)
 
 
 def swap_texture(
@@ -216,17 +244,19 @@ def swap_texture(
     """
     first = group_node(owner)
     assert first
-    old, new = first.node_tree, shown_group(texture, picture)
+    old, new = first.node_tree, shown_group(texture, picture, "Flow" in first.inputs and can_flow(texture))
     footage, had_shader = facts(old).get("footage"), "Shader" in first.outputs
     had_slope = "Slope" in first.outputs and first.outputs["Slope"].is_linked
     for node in [node for node in owner.node_tree.nodes if node.type == "GROUP" and node.node_tree == old]:
-        _retree(node, new)
+        retree(node, new)
         hold_map(node)
     if footage and facts(old).get("source") == facts(new).get("source"):
         update_facts(new, footage=footage)
     shapes = [known["size"] if known.get("axes") == "t" else None for known in map(facts, (old, new))]
     if shapes[0] != shapes[1] and owner.get(MAPPING) == "UV" and with_role(owner.node_tree, "mapping"):
         set_mapping(owner, "UV", 1.0)
+    if owner.get(PRESET) == "WATER" and facts(old).get("water") != facts(new).get("water"):
+        _water_anew(owner)
     discard_group(old)
     if (
         isinstance(owner, bpy.types.Material)
@@ -242,10 +272,24 @@ def swap_texture(
     announce(owner, texture, scene)
 
 
+def _water_anew(material: bpy.types.Material) -> None:
+    """Build the Water preset for another texture. Values that the artist has changed are kept."""
+    changed = {}
+    for node in (node for node in with_role(material.node_tree, "preset") if node.type == "GROUP"):
+        for socket in (own for own in node.inputs if own.type in ("VALUE", "RGBA") and not own.hide_value):
+            value = np.array(socket.default_value)
+            if not np.allclose(value, node.node_tree.interface.items_tree[socket.name].default_value):
+                changed[socket.name] = value.tolist()
+    set_preset(material, "WATER", 2.0)
+    for node in with_role(material.node_tree, "preset"):
+        for name in changed.keys() & node.inputs.keys() if node.type == "GROUP" else ():
+            node.inputs[name].default_value = changed[name]
+
+
 def _bump_instead(material: bpy.types.Material) -> None:
     """Build the preset again for a group that has no Slope, with the relief's values as they were."""
     old = next((node for node in with_role(material.node_tree, "preset") if "Slope" in node.inputs), None)
-    if old and PRESET in material:
+    if old and PRESET in material and "Depth" in old.inputs:
         values = {socket.name: socket.default_value for socket in old.inputs if socket.type == "VALUE"}
         set_preset(material, material[PRESET], 2.0)
         new = next(node for node in with_role(material.node_tree, "preset") if "Depth" in node.inputs)
@@ -253,7 +297,7 @@ def _bump_instead(material: bpy.types.Material) -> None:
             new.inputs[name].default_value = value
 
 
-def _retree(node: bpy.types.Node, tree: bpy.types.NodeTree) -> None:
+def retree(node: bpy.types.Node, tree: bpy.types.NodeTree) -> None:
     """Give a group node another tree, matching sockets by name where Blender would go by their order."""
     links = node.id_data.links
     values = {s.name: s.default_value for s in node.inputs if hasattr(s, "default_value")}

@@ -76,19 +76,20 @@ class AtlasNodes:
 
         return Moment(**graph.call(f"Pages{self.label}", build, time=time, bank=bank))
 
-    def read(self, graph: Graph, at: Value, moment: Moment) -> tuple[Value, Value]:
+    def read(self, graph: Graph, at: Value, moment: Moment, how: str = "Linear") -> tuple[Value, Value]:
         """The stored colour and the alpha at `at` from the page's top left, blended between two frames."""
 
         def build(inner: Graph, at: Value, first: Value, second: Value, share: Value) -> Outputs:
             if self.layout.sequence:
-                colour, alpha = inner.lookup(self.image, at + inner.mix(first, second, share))
+                colour, alpha = inner.lookup(self.image, at + inner.mix(first, second, share), how)
                 return {"color": colour, "alpha": alpha}
             (a, alpha_a), (b, alpha_b) = (
-                inner.lookup(self.image, at.affine(1.0, page)) for page in (first, second)
+                inner.lookup(self.image, at.affine(1.0, page), how) for page in (first, second)
             )
             return {"color": inner.blend(a, b, share), "alpha": inner.mix(alpha_a, alpha_b, share)}
 
-        found = graph.call(f"Read {self._stem.title()}{self.label}", build, at=at, **vars(moment))
+        label = f"Read {self._stem.title()}{' Smoothly' * (how == 'Cubic')}{self.label}"
+        found = graph.call(label, build, at=at, **vars(moment))
         return found["color"], found["alpha"]
 
     def slope(self, graph: Graph, half: Value, chance: Value) -> Value:

@@ -52,6 +52,8 @@ class Deck:
     """Each turn has another arrangement."""
     drifts: Outputs = field(default_factory=dict)
     """How many frames each layer runs ahead."""
+    carried: Value | None = None
+    """How many texels a flow has moved it."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Playing:
     shift: Value | None
     fade: Fade
     progress: Value | None = None
-    """How far the first deck has given way to the second."""
+    """How far the first deck has given way to the second. In a flow, it is the second one's share."""
     one_cover: bool = False
     """Whether both decks have the same cells and seams."""
     leap: tuple[int, int] = (0, 0)

@@ -10,7 +10,7 @@ from ..graph.builder import Graph, Operand, Outputs, Value, after
 from .blend import restoring_mix
 from .cells import Cover
 from .decks import Deck, Playing, chosen_part, incoming_share
-from .tiling import Shown
+from .tiling import Shown, plane_means
 
 
 @dataclass(frozen=True)
@@ -32,25 +32,21 @@ class Drawn:
 def picture(graph: Graph, playing: Playing, texel: Value, alpha: bool) -> Drawn:
     """The twin of the painter of a tiled or a timed texture. Without `alpha`, it is taken to be opaque."""
     atlas, chance = playing.tiling.atlas, _chance_at(graph, texel)
-    read = texel + playing.warp if playing.warp else texel
-    under = _cover(graph, playing, playing.decks[0], read)
+    warped = texel + playing.warp if playing.warp else texel
+    reads = [warped - deck.carried if deck.carried else warped for deck in playing.decks]
+    under = _cover(graph, playing, playing.decks[0], reads[0])
     shown = _deck(graph, playing, playing.decks[0], under, chance, alpha)
     if playing.progress:
         if playing.one_cover:
-            under |= _waiting(
-                graph, shown, {k: v for k, v in under.items() if k.endswith("_at")}, atlas.label
-            )
+            places = {name: place for name, place in under.items() if name.endswith("_at")}
+            under |= _waiting(graph, shown, places, atlas.label)
         else:
-            under = _cover(
-                graph,
-                playing,
-                playing.decks[1],
-                _waiting(graph, shown, {"texel": read}, atlas.label)["texel"],
-            )
+            read = _waiting(graph, shown, {"texel": reads[1]}, atlas.label)["texel"]
+            under = _cover(graph, playing, playing.decks[1], read)
         second = _deck(graph, playing, playing.decks[1], under, chance, alpha)
         shown = _changed_over(graph, playing, shown, second, texel, chance)
-    names = atlas.channels.names if atlas.channels else ()
-    channels = {name: shown.channels[plane] for plane, name in enumerate(names) if shown.channels}
+    planes = (three[plane] for three in shown.planes.values() for plane in range(3))
+    channels = dict(zip(atlas.channels.names if atlas.channels else (), planes, strict=False))
     return Drawn(shown.colour, shown.alpha, atlas.slope(graph, shown.spot, chance), channels)
 
 
@@ -100,7 +96,7 @@ def _changed_over(
     graph: Graph, playing: Playing, first: Shown, second: Shown, texel: Value, chance: Value
 ) -> Shown:
     """One deck giving way to the other, each point after its own delay."""
-    tiling, fade, stored = playing.tiling, playing.fade, playing.tiling.atlas.channels
+    tiling, fade = playing.tiling, playing.fade
 
     def build(
         inner: Graph, texel: Value, chance: Value, progress: Value, mean: Value, **decks: Value
@@ -108,16 +104,16 @@ def _changed_over(
         def both(name: str) -> tuple[Value, Value]:
             return decks[f"first_{name}"], decks[f"second_{name}"]
 
-        share = incoming_share(inner, fade, texel, progress)
-        found = restoring_mix(fade.gain, fade.bend, idles=True)(inner, *both("color"), share, mean)
+        idles = not playing.decks[0].carried
+        share = incoming_share(inner, fade, texel, progress) if idles else progress
+        found = restoring_mix(fade.gain, fade.bend, idles)(inner, *both("color"), share, mean)
         # The later digits of a random number serve as another. With no progress, the pick is a constant.
         pick = share.op("GREATER_THAN", (chance[2] * 64).op("FRACTION")) * progress.op("GREATER_THAN", 0)
         found["spot"] = inner.mix(*both("spot"), pick)
         if "first_alpha" in decks:
             found["alpha"] = inner.mix(*both("alpha"), share)
-        if stored:
-            mixed = restoring_mix(fade.gain, idles=True)(inner, *both("channels"), share, stored.means)
-            found["channels"] = mixed["color"]
+        for name, means in plane_means(tiling.atlas).items():
+            found[name] = restoring_mix(fade.gain, idles=idles)(inner, *both(name), share, means)["color"]
         return found
 
     decks = {

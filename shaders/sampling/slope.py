@@ -1,6 +1,7 @@
 """The Slope output: the picture's slope, turned from the texture's axes into the world's."""
 
 from ...core.texture.texture import Texture
+from ...core.texture.water import SPREAD, STEEPNESS
 from ..graph.builder import Graph, Outputs, Value
 from .inputs import Inputs
 
@@ -24,3 +25,25 @@ def world_slope(graph: Graph, texture: Texture, inputs: Inputs, slope: Value) ->
         return {"slope": inner.blend(across, down, 0.5) - normal}
 
     return graph.call("World Slope", build, slope=slope, vector=inputs.linked, scale=inputs.scale)["slope"]
+
+
+def wave_slope(graph: Graph, inputs: Inputs, across: Value, along: Value) -> Outputs:
+    """The `slope` of water in the world, given its planes, and the `size` of a unit of footage in metres.
+
+    Waves are as steep at any size, so only the directions of Vector's axes count.
+    """
+
+    def build(inner: Graph, across: Value, along: Value, vector: Value, scale: Value) -> Outputs:
+        normal = inner.surface("normal")
+        left, below = (inner.builtin("bump", height=vector[axis], distance=PROBE) for axis in (0, 1))
+        # A tilted normal leans towards where its height falls.
+        left, below = (tilted - normal * tilted.dot(normal) for tilted in (left, below))
+        gain = scale.op("SIGN") * SPREAD * STEEPNESS
+        right, down = left.op("NORMALIZE") * ((0.5 - across) * gain), below.op("NORMALIZE")
+        return {
+            "slope": down.mad((along - 0.5) * gain, right),
+            "size": PROBE / (left.op("LENGTH") * abs(scale)),
+        }
+
+    given = {"across": across, "along": along, "vector": inputs.linked, "scale": inputs.scale}
+    return graph.call("Wave Slope", build, **given)

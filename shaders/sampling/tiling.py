@@ -1,11 +1,12 @@
 """The tiled shader, whose twin is `core.tiling.drawing`: read the patches at a point, and join them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ..graph.builder import Graph, Operand, Outputs, Value, type_of
 from ..graph.terms import FLOAT
-from .atlas import Moment
+from .atlas import AtlasNodes, Moment
 from .blend import restoring_mix
 from .cells import CellNodes, Cover, Weights
 from .tables import Parity
@@ -20,20 +21,25 @@ class Shown:
     alpha: Operand
     spot: Value
     """Half of the place in the atlas where this sample takes its slope."""
-    channels: Value | None = None
-    """One in each component."""
+    planes: Outputs = field(default_factory=dict)
+    """The channels, by the names of `plane_means`. Each holds three."""
 
     def sockets(self) -> Outputs:
         """As the outputs of a group. An opaque picture has no alpha."""
-        found = {"color": self.colour, "spot": self.spot} | (
-            {"channels": self.channels} if self.channels else {}
-        )
+        found = {"color": self.colour, "spot": self.spot} | self.planes
         return found | {"alpha": self.alpha} if isinstance(self.alpha, Value) else found
 
     @classmethod
     def of(cls, sockets: Outputs) -> "Shown":
         """Undo `sockets`."""
-        return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["spot"], sockets.get("channels"))
+        planes = {name: sockets[name] for name in ("channels", "smooth") if name in sockets}
+        return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["spot"], planes)
+
+
+def plane_means(atlas: AtlasNodes) -> dict[str, tuple[float, ...]]:
+    """The means of the first three channels, and of a fourth, which is read apart."""
+    means = atlas.channels.means if atlas.channels else ()
+    return {name: own for name, own in (("channels", means[:3]), ("smooth", means[3:] * 3)) if own}
 
 
 class TilingNodes(CellNodes):
@@ -129,12 +135,15 @@ class TilingNodes(CellNodes):
         read = {parity: self.atlas.read(graph, at, moments[parity]) for parity, at in cover.at.items()}
         colours, alphas = (dict(zip(read, half, strict=True)) for half in zip(*read.values(), strict=True))
         mean, gain = self.tone(graph, part)
-        own_gain, channels = gain if isinstance(part, Value) else None, None
-        if self.atlas.channels and (stored := self.atlas.of_channels):
-            planes = {parity: stored.read(graph, at, moments[parity])[0] for parity, at in cover.at.items()}
-            channels = self.join(
-                graph, planes, cover.weights, self.atlas.channels.means, own_gain, colour=False
-            )
+        own_gain, channels = gain if isinstance(part, Value) else None, {}
+        for fourth, (name, means) in enumerate(plane_means(self.atlas).items()):
+            assert self.atlas.of_channels
+            read_planes = partial(self.atlas.of_channels.read, graph, how="Cubic" if fourth else "Linear")
+            planes = {parity: read_planes(at, moments[parity])[fourth] for parity, at in cover.at.items()}
+            planes = {
+                parity: graph.combine(own, own, own) if fourth else own for parity, own in planes.items()
+            }
+            channels[name] = self.join(graph, planes, cover.weights, means, own_gain, colour=False)
         return Shown(
             self.join(graph, colours, cover.weights, mean, own_gain),
             self.join(graph, alphas, cover.weights, None) if alpha else 1.0,

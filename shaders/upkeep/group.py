@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import bpy
 
+from ...core.base.kinds import TILED
 from ...core.texture.channels import CHANNELS
 from ..backends.nodes import REVISION, node_group
 
@@ -14,13 +15,15 @@ if TYPE_CHECKING:
     from ...core.texture.texture import Texture
 
 
-def build_group(texture: Texture) -> bpy.types.NodeTree:
+def build_group(texture: Texture, flows: bool = False) -> bpy.types.NodeTree:
     """The node group that draws a stored texture. What an earlier load made of it is used again."""
     from ..kinds.table import texture_function
 
-    function = texture_function(texture)
+    function = texture_function(texture, flows)
     marks = {**function.marks, "dynatile": {"revision": REVISION, "kind": texture.kind}}
-    tree = node_group(replace(function, marks=marks), texture.name, texture.name)
+    tree = node_group(
+        replace(function, marks=marks), texture.name + " Flow" * flows, texture.name + " Flow" * flows
+    )
     tree.color_tag = "TEXTURE"
     tree.description = "An endless, seamless moving texture"
     tree.interface.items_tree["Alpha"].default_value = 1.0
@@ -32,3 +35,9 @@ def build_group(texture: Texture) -> bpy.types.NodeTree:
 def is_dynatile(tree: bpy.types.NodeTree | None) -> bool:
     """Whether `build_group` made this tree."""
     return tree is not None and "dynatile" in tree
+
+
+def can_flow(texture: Texture) -> bool:
+    """Whether a flow can steer it: it is one tiled flipbook that goes on both ways."""
+    atlas = getattr(texture, "atlas", None)
+    return texture.kind == TILED and texture.axes == "xyt" and bool(atlas and not atlas.layout.sequence)

@@ -24,9 +24,11 @@ if TYPE_CHECKING:
 _KEY, _FILES = "dynatile_facts", "dynatile_files"
 
 
-def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.types.NodeTree:
+def recorded_group(
+    texture: Texture, picture: np.ndarray | None = None, flows: bool = False
+) -> bpy.types.NodeTree:
     """A texture's group, with its facts and this thumbnail, and with relative paths where they can be."""
-    tree = build_group(texture)
+    tree = build_group(texture, flows)
     read_at_full_size(tree)
     fix_numbers(tree)
     protect_tables(tree, limit_in_force(bpy.context.scene))
@@ -39,7 +41,7 @@ def recorded_group(texture: Texture, picture: np.ndarray | None = None) -> bpy.t
         },
         **{
             name: described[name]
-            for name in ("memory", "layout", "patches", "parts", "depth")
+            for name in ("memory", "layout", "patches", "parts", "depth", "flow", "water")
             if name in described
         },
         **texture.about,
@@ -122,6 +124,17 @@ def thumbnail(block: Any) -> np.ndarray | None:
     packed = np.empty(width * height, np.int32)
     block.preview.image_pixels.foreach_get(packed)
     return to_float(packed.view(np.uint8).reshape(height, width, 4)[::-1].copy())
+
+
+def tone(tree: bpy.types.NodeTree) -> tuple[float, float]:
+    """The mean and the standard deviation of a texture's lightness, by its thumbnail."""
+    from ...core.image.colour import lightness
+
+    pixels = thumbnail(tree)
+    if pixels is None or not pixels[..., 3].any():
+        return 0.5, 0.15
+    light = lightness(pixels)[pixels[..., 3] > 0]
+    return round(float(light.mean()), 3), round(max(float(light.std()), 0.01), 3)
 
 
 def set_thumbnail(block: Any, picture: np.ndarray) -> None:

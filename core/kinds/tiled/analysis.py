@@ -20,6 +20,7 @@ from ...seeing.trial import Trial, trials
 from ...texture.atlas import GUTTER, LARGEST_SIDE, Atlas, Layout, Sampling, gutter_for
 from ...texture.channels import channel_names
 from ...texture.closing import Loop, close_loop
+from ...texture.water import PLANES
 from ...tiling.blocks import deblock
 from ...tiling.caps import find_caps
 from ...tiling.lattice import SMALLEST_SIDE
@@ -32,7 +33,9 @@ from ...tiling.tone import Tone, find_tone
 from ...tiling.travel import Journey, is_backdrop, plan_journey, unbroken
 from ...tiling.usable import covering, fitted_lattice, resized
 from ...tiling.veil import unveiled
+from ...water.separation import separated
 from .afar import varied
+from .drift import drift
 from .pacing import BRIDGE_SHARE, paced
 from .settings import TiledSettings
 from .storage import KEPT_SHARE, Storage, choose_storage, say_storage
@@ -87,7 +90,9 @@ def analyze_tiled(
     patches, phases = _variety(clip, axes, still, settings)
     if recipe.veil:
         note(f"{clip.name} shows falling water, so what shows through it was covered.")
-    storage = _storage(clip, small, axes, recipe, settings)
+    parted = known.subject == Subject.WATER and settings.separate_water and len(clip) > 1
+    names = PLANES if parted else channel_names(settings.channels)
+    storage = _storage(clip, small, axes, recipe, settings, bool(names))
     loop = _loop(small[:: storage.stride], clip.fps / storage.stride, storage, phases, any(trial.velocity))
     size = storage.size(clip)
     stored = _stored(clip, axes, storage, loop, known, usable)
@@ -119,7 +124,11 @@ def analyze_tiled(
     say_storage(storage, clip, texture.frames / texture.fps)
     texture = paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest))
     texture = varied(texture, tone, small, known.subject, settings.seed)
-    return replace(texture, atlas=texture.atlas.with_channels(channel_names(settings.channels)))
+    texture = replace(texture, drift=drift(texture))
+    if not parted:
+        return replace(texture, atlas=texture.atlas.with_channels(names))
+    atlas, water = separated(texture.atlas, clip.fps, any(travel))
+    return replace(texture, atlas=atlas, water=water)
 
 
 def _checked(clip: Clip, axes: Axes) -> Clip:
@@ -146,10 +155,12 @@ def _variety(clip: Clip, axes: Axes, still: float, settings: TiledSettings) -> t
     return patches, max(1, min(phases, stacked, len(clip) // FRAMES_PER_PHASE))
 
 
-def _storage(clip: Clip, small: np.ndarray, axes: Axes, recipe: Recipe, settings: TiledSettings) -> Storage:
+def _storage(
+    clip: Clip, small: np.ndarray, axes: Axes, recipe: Recipe, settings: TiledSettings, channels: bool
+) -> Storage:
     change = change_over_frames(plain_distances(small[:, ::2, ::2])) if len(small) > 1 else 0
     extent = recipe.widening * (1 + BRIDGE_SHARE * (axes == Axes.T and len(clip) > 1))
-    extent *= 2 if channel_names(settings.channels) else 1
+    extent *= 2 if channels else 1
     storage = choose_storage(clip, small, settings, change, extent, gutter_for(axes))
     if any(
         tiles and side < SMALLEST_SIDE for tiles, side in zip(axes.tiles, storage.size(clip), strict=True)

@@ -51,6 +51,11 @@ class TiledSettings(Settings):
         "with commas between",
         kind=str,
     )
+    separate_water: bool = option(
+        True,
+        "Take water apart into its height, its foam and its own colour, so that it can be lit anew. "
+        "These share the flipbook's memory",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -18,6 +18,7 @@ from ...texture.atlas import Atlas
 from ...texture.closing import OVERLAP_SECONDS
 from ...texture.record import pair, real
 from ...texture.texture import Painter, Size, SynthesisSettings
+from ...texture.water import PLANES, Water
 from ...tiling import noise as noises
 from ...tiling.drawing import draw_tiling
 from ...tiling.lattice import Lattice
@@ -66,6 +67,10 @@ class TiledTexture(PatchedTexture):
     variation: Variation | None = None
     noise: np.ndarray | None = None
     """Red says when each point changes over. At another scale, it holds the variation."""
+    water: Water | None = None
+    """Set if the footage was taken apart as water. Its atlas then has the planes of that."""
+    drift: tuple[float, float] | None = None
+    """How far the pattern is seen to travel in a frame, in texels to the right and down."""
 
     @property
     def loops(self) -> bool:
@@ -211,6 +216,8 @@ class TiledTexture(PatchedTexture):
             "playback": self.playback and self.playback.record(),
             "playlist": self.playlist and self.playlist.write(folder, suffix),
             "variation": self.variation and asdict(self.variation),
+            "water": self.water and asdict(self.water),
+            "drift": self.drift,
         }
 
     @classmethod
@@ -226,7 +233,12 @@ class TiledTexture(PatchedTexture):
         playback, playlist, variation = (record.get(name) for name in ("playback", "playlist", "variation"))
         if (playback and layout.sequence) or (playlist and (shared["axes"] != Axes.T or not playback)):
             raise ValueError("the playback does not suit the atlas")
+        water, drift = record.get("water"), record.get("drift")
+        if water and atlas.channel_names != PLANES:
+            raise ValueError("the water lacks its channels")
         return cls(
+            water=Water.read(water) if water else None,
+            drift=(real(drift[0], "drift", -1e6, 1e6), real(drift[1], "drift", -1e6, 1e6)) if drift else None,
             atlas=atlas,
             tiling=tiling,
             travel=pair(record["travel"], "travel", -(2**20), 2**20),
@@ -245,5 +257,14 @@ class TiledTexture(PatchedTexture):
         sampling = self.atlas.sampling
         return np.divide(self.travel, sampling.density) / (self.atlas.layout.span * sampling.stride)
 
+    @property
+    def flow(self) -> np.ndarray:
+        """The `drift`. For a texture that has none on record, it is what the lattice has."""
+        return np.array(self.drift) if self.drift else self.velocity
+
     def describe(self) -> dict[str, Any]:
-        return describe_tiling(self.tiling, self.atlas) | {"travel": self.velocity.round(3).tolist()}
+        return describe_tiling(self.tiling, self.atlas) | {
+            "travel": self.velocity.round(3).tolist(),
+            "flow": (self.flow * self.fps).round(2).tolist(),
+            "water": self.water and self.water.described(self.unit, self.atlas.channel_mean("foam")),
+        }

@@ -15,9 +15,10 @@ from ....shaders.upkeep.record import discard_group, update_facts
 from ..classes.command import TextureOperator
 from ..classes.operator import Outcome
 from ..options.properties import path_property, properties
-from ..scene.places import absolute
+from ..scene.places import absolute, reserve_folder
 from ..scene.sidebar import show_sidebar
 from ..scene.wearing import show_materials
+from ..worker.job import Job
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -63,7 +64,8 @@ class RigOperator(TextureOperator):
         layout.label(text="Choose a clip or a texture, or none for a sample")
         layout.prop_search(self, "material", bpy.data, "materials")
         for name in self.settings:
-            if self.properties.bl_rna.properties[name].type == "STRING" and not name.endswith("path"):
+            declared = self.properties.bl_rna.properties[name]
+            if declared.type == "STRING" and declared.subtype == "NONE":
                 layout.prop_search(self, name, bpy.data, "collections")
             else:
                 layout.prop(self, name)
@@ -84,6 +86,15 @@ class RigOperator(TextureOperator):
         else:
             return super().run(context)
         return None
+
+    def other_group(self, filepath: str) -> bpy.types.NodeTree:
+        """The group of a further clip or texture. Blender waits while such a clip is analysed."""
+        from ....core.kinds.store import is_texture, load_texture
+
+        if not is_texture(path := absolute(filepath)):
+            words = ["analyze", path, "--layout=flipbook", "--no-separate-water", *self.flags]
+            path = Job(self.bl_label, words, reserve_folder(path.stem), True, False).result()
+        return shown_group(load_texture(path))
 
     def _source(self) -> Path:
         """A browser in which no file was chosen gives its folder."""
@@ -128,3 +139,10 @@ def named_collection(name: str) -> bpy.types.Collection | None:
     if name and name not in bpy.data.collections:
         raise DynatileError(f"{name}: no such collection. Give the name of one, or none.")
     return bpy.data.collections[name] if name else None
+
+
+def metres(name: str, description: str, default: float, least: float) -> Any:
+    """A property that is a length."""
+    return bpy.props.FloatProperty(
+        name=name, description=description, default=default, min=least, max=1e6, subtype="DISTANCE"
+    )

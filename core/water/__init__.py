@@ -1,0 +1,1 @@
+"""Take filmed water apart into its waves, its foam and its own colour."""
