@@ -22,6 +22,7 @@ FRAMES, SQUARE = 40, 14.0
 
 def daylight(scene: bpy.types.Scene, elevation: float, azimuth: float) -> None:
     """Blender's own sky, with a sun lamp so many degrees up, and round from +X."""
+    scene.cycles.denoising_quality, scene.cycles.denoising_prefilter = "FAST", "FAST"
     scene.world = bpy.data.worlds.new("Sky")
     graph = Nodes(compat.empty_tree(scene.world))
     angles = {"sun_elevation": math.radians(elevation), "sun_rotation": math.radians(90 - azimuth)}

@@ -73,7 +73,13 @@ def staged(hour: str, size: tuple[int, int] = (640, 360), engine: str = "cycles"
 
 def rival(scene: bpy.types.Scene) -> None:
     """The Ocean modifier, repeated out to some 400 metres, as an artist would set it up."""
-    settings = {"wind_velocity": 4.0, "wave_scale": 0.45, "foam_coverage": -0.1, "repeat_x": 5, "repeat_y": 5}
+    settings = {
+        "wind_velocity": 4.0,
+        "wave_scale": 0.45,
+        "foam_coverage": -0.25,
+        "repeat_x": 5,
+        "repeat_y": 5,
+    }
     item, _ = ocean(scene, spatial_size=80, resolution=11, viewport_resolution=2, **settings)
     item.location = -160, 20, 0
 

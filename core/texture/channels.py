@@ -35,13 +35,12 @@ def _height(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
     return lightness(page)
 
 
-def whiteness(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
-    """The estimate of foam from colour alone."""
+def _foam(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
     import numpy as np
 
     # Only what is both light and dull in colour has much of its weakest primary. White water is mostly foam,
     # so the water's own level is taken from its darker part.
-    usual = float(np.percentile(colours[:: 1 + len(colours) // 2000].min(1), 25))
+    usual = float(np.percentile(colours.min(1), 25))
     whiteness = np.minimum(np.minimum(page[..., 0], page[..., 1]), page[..., 2])
     share = ((whiteness - usual) / max(1 - usual, 0.1) - FOAM[0]) / (FOAM[1] - FOAM[0])
     warmth = 1 - page[..., 2] / np.maximum(page[..., 0], 1e-3)
@@ -50,7 +49,7 @@ def whiteness(page: np.ndarray, colours: np.ndarray) -> np.ndarray:
 
 CHANNELS = {
     "height": Channel("How high the surface stands. An estimate", 0.5, _height),
-    "foam": Channel("How much white foam covers the water. An estimate", 0.0, whiteness),
+    "foam": Channel("How much white foam covers the water. An estimate", 0.0, _foam),
 }
 """By name. The output socket has that name with a capital."""
 

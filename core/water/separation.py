@@ -1,6 +1,5 @@
 """From the pages of filmed water to its channels and its `Water` record."""
 
-from collections.abc import Callable
 from functools import lru_cache
 
 import cv2
@@ -10,7 +9,8 @@ from ..base.parallel import parallel_map
 from ..image.colour import from_float, grey, to_float
 from ..texture.atlas import Atlas
 from ..texture.water import PLANES, SPREAD, Water
-from . import foam, waves
+from . import waves
+from .foam import Page, find_foam
 
 # What is usual in a loop is judged by this many of its pages.
 SAMPLED = 16
@@ -19,7 +19,9 @@ BLUR, NEIGHBOURS = 0.8, 0.2
 # Light and contrast are evened out over this share of the picture.
 EVEN = 0.15
 # Water mirrors the sky if its slopes have this `grain`. From straight above, and in caustics, it is 1.
-MIRRORED = 1.1
+MIRRORED = 1.15
+# Nor does water of which this share is foam.
+MOSTLY_FOAM = 0.3
 # The picture is colour, such as a bed or a shore, from the first share that stands still, and wholly so from
 # the second.
 STANDS = (0.3, 0.55)
@@ -27,7 +29,6 @@ STANDS = (0.3, 0.55)
 DARKEST = (3, 15)
 # What is lighter than this percentile of the moving picture is a glint.
 GLINT = 98
-Page = Callable[[int], np.ndarray]
 
 
 def separated(atlas: Atlas, fps: float, followed: bool) -> tuple[Atlas, Water]:
@@ -42,14 +43,14 @@ def separated(atlas: Atlas, fps: float, followed: bool) -> tuple[Atlas, Water]:
         return to_float(atlas.page(number % count, number // count)[..., :3])
 
     pages = np.stack(list(parallel_map(page, some)))
-    cover = _foam(page, pages, count, max(1, round(foam.LASTS * fps / atlas.sampling.stride)), some)
+    cover = find_foam(page, some[::4], count, fps / atlas.sampling.stride)
     covers = np.stack(list(parallel_map(cover, some)))
     clear = covers < 0.5 if (covers < 0.5).any() else covers >= 0
     stands = not followed and count >= SAMPLED
     deviate = _deviates(page, pages, clear, count, stands)
     seen = np.stack(list(parallel_map(deviate, some))) * (1 - covers)
     grain = waves.grain(seen)
-    mirrors, squeeze = grain > MIRRORED, waves.squeeze_of(grain)
+    mirrors, squeeze = grain > MIRRORED and covers.mean() < MOSTLY_FOAM, waves.squeeze_of(grain)
     raised = waves.integrator(seen.shape[1:], squeeze) if mirrors else waves.embosser(seen.shape[1:])
 
     def shape(slope: np.ndarray) -> list[np.ndarray]:
@@ -69,20 +70,6 @@ def separated(atlas: Atlas, fps: float, followed: bool) -> tuple[Atlas, Water]:
     tones = _tones(pages, clear, seen / (SPREAD * steepness) * mirrors, stands, mirrors)
     water = Water(*tones, squeeze, float(SPREAD * rise / steepness / atlas.sampling.density[0]))
     return atlas.with_planes(PLANES, planes, "Finding the waves"), water.rounded()
-
-
-def _foam(page: Page, pages: np.ndarray, count: int, lag: int, some: list[int]) -> Page:
-    colours = pages[:, ::4, ::4].reshape(-1, 3)
-    white = lru_cache(4 * lag + 8)(lambda number: foam.white_cover(page(number), colours))
-
-    def cover(number: int) -> np.ndarray:
-        others = [(number + step) % count if number < count else number for step in (-lag, lag)]
-        return foam.lasting(white(number), list(map(white, others)))
-
-    if np.mean([cover(number).mean() for number in some[::4]]) < foam.LEAST_FOAM:
-        none = np.zeros(pages.shape[1:3], np.float32)
-        return lambda number: none
-    return cover
 
 
 def _deviates(page: Page, pages: np.ndarray, clear: np.ndarray, count: int, stands: bool) -> Page:

@@ -17,8 +17,9 @@ FALLING = (0.45, 0.8)
 STEEPER = 3.0
 # Narrowing changes its speed by no more than these factors.
 NARROWING = (0.4, 3.0)
-# A fall stretches the pattern by no more than this.
-MOST_STRETCH = 5.0
+# A fall stretches the pattern as it speeds up, and this many times more, as the eye and a camera blur it; but
+# by no more than the second number.
+STREAKED, MOST_STRETCH = 2.2, 9.0
 
 
 def blurred(graph: GeometryNodes, field: Value, steps: Operand) -> Value:
@@ -43,7 +44,9 @@ def course(graph: GeometryNodes) -> bpy.types.NodeTree:
     drop = _summed(graph, sine * fall * step, run)
     level = (1 / radius.max(1e-3)).clamp(*NARROWING) * sine.min(FALLING[0]).mad(STEEPER, 1) * current
     speed = blurred(graph, drop.mad(2 * GRAVITY, level * level).op("SQRT"), 6)
-    stretch = (speed / level.max(0.3)).clamp(1, MOST_STRETCH)
+    stretch = ((speed / level.max(0.3)).max(1) * blurred(graph, fall, 6).mad(STREAKED - 1, 1)).min(
+        MOST_STRETCH
+    )
     spline = graph.stock("CurveOfPoint")
     fields = {
         "Heading": heading,

@@ -1,19 +1,20 @@
-"""Float an object on a sea. Constraints make it follow a hidden raft, which rides the same swell.
+"""Float an object on a sea. A constraint keeps it on a hidden raft: a wide mesh that has the same swell.
 
-It cannot follow the sea itself, whose foam depends on where it is.
+It cannot lie on the sea itself, whose foam depends on where it is, and whose mesh depends on the camera.
 """
-
-import math
 
 import bpy
 
 from ...core.base.errors import DynatileError
 from ...shaders.compat import set_modifier_input
-from ...shaders.graph.terms import FLOAT
-from .base import path_of, rig, rig_of, start_rig, value_of
+from .base import add_object, kind_of, path_of, rig, rig_of, start_rig, value_of
+from .rings import rings
 from .swell import CONTROLS, POINTS, swell, swell_controls
 
-_NAME = "Float"
+RAFT, CONSTRAINT = "Raft", "Float"
+# A raft is this many metres wide, and has this many rings. They are evenly spaced over the third number of
+# lengths of what floats on it.
+WIDTH, DETAIL, EVEN = 4000.0, 96, 3.0
 
 
 def check_floats(item: bpy.types.Object) -> None:
@@ -24,28 +25,30 @@ def check_floats(item: bpy.types.Object) -> None:
 
 
 def float_on(sea: bpy.types.Object, item: bpy.types.Object, scene: bpy.types.Scene) -> None:
-    """Its own location and rotation stay the artist's: they say where it lies in calm water."""
+    """It keeps the height that it has as its level in calm water."""
     modifier = rig_of(sea)
     assert modifier
-    for old in [own for own in item.constraints if own.name.startswith(_NAME) and hasattr(own, "target")]:
-        if rig_of(old.target):
-            bpy.data.objects.remove(old.target)
+    for old in [own for own in item.constraints if kind_of(getattr(own, "target", None)) == RAFT]:
+        bpy.data.objects.remove(old.target)
         item.constraints.remove(old)
-    raft = _raft(f"{item.name} Raft", max(item.dimensions.x, item.dimensions.y) or 1.0, scene)
+    raft = _raft(item, scene)
     own = rig_of(raft)
     assert own
-    sources = {name: (sea, path_of(modifier, name)) for name in CONTROLS}
-    for name, (owner, path) in (sources | {"X": (item, "location.x"), "Y": (item, "location.y")}).items():
+    for name in CONTROLS:
         driver = raft.driver_add(path_of(own, name)).driver
         driver.type, target = "AVERAGE", driver.variables.new().targets[0]
-        target.id, target.data_path = owner, path
-    for kind, settings in (
-        ("COPY_ROTATION", {"mix_mode": "BEFORE"}),
-        ("COPY_LOCATION", {"use_offset": True}),
-    ):
-        constraint = item.constraints.new(kind)
-        for key, value in {"name": _NAME, "target": raft, "subtarget": _NAME, **settings}.items():
-            setattr(constraint, key, value)
+        target.id, target.data_path = sea, path_of(modifier, name)
+    if animation := item.animation_data:  # The raft's finest rings then go where the object goes.
+        raft.animation_data.action = animation.action
+        if slot := getattr(animation, "action_slot", None):
+            raft.animation_data.action_slot = slot
+    upwards = item.matrix_basis.to_3x3().normalized()[2]
+    axis = max(range(3), key=lambda own: abs(upwards[own]))
+    constraint = item.constraints.new("SHRINKWRAP")
+    constraint.name, constraint.target, constraint.shrinkwrap_type = CONSTRAINT, raft, "PROJECT"
+    constraint.project_axis, constraint.project_axis_space = "POS_Z", "WORLD"
+    constraint.use_project_opposite = constraint.use_track_normal = True
+    constraint.track_axis = f"TRACK_{'NEGATIVE_' * (upwards[axis] < 0)}{'XYZ'[axis]}"
     if not (collection := value_of(modifier, "Floating")):
         collection = bpy.data.collections.new(f"{sea.name} Floating")
         set_modifier_input(modifier, "Floating", collection)
@@ -54,18 +57,12 @@ def float_on(sea: bpy.types.Object, item: bpy.types.Object, scene: bpy.types.Sce
             collection.objects.link(part)
 
 
-def _raft(name: str, size: float, scene: bpy.types.Scene) -> bpy.types.Object:
-    """A square at the world's origin that rises and tilts as the water does around (X, Y)."""
-    mesh = bpy.data.meshes.new(name)
-    mesh.from_pydata([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], [], [(0, 1, 2, 3)])
-    raft = bpy.data.objects.new(name, mesh)
-    scene.collection.objects.link(raft)
-    raft.vertex_groups.new(name=_NAME).add(range(4), 1.0, "REPLACE")
-    # A constraint takes a vertex group to face the other way than its object does.
-    raft.rotation_euler.z, raft.hide_render, raft.hide_viewport = math.pi, True, True
-    graph, square = start_rig("Raft")
-    place = graph.combine(graph.input("X", FLOAT), graph.input("Y", FLOAT))
-    corner = graph.to_world(graph.position()) * (size * 0.35)
-    moved = corner + swell(graph, swell_controls(graph), corner + place, size / POINTS[1])
-    rig(raft, graph.end(graph.moved(square, graph.to_object(moved))), {})
+def _raft(item: bpy.types.Object, scene: bpy.types.Scene) -> bpy.types.Object:
+    """It leaves out the waves that are too short to move the object."""
+    raft, length = add_object(scene, f"{item.name} {RAFT}"), max(item.dimensions) or 1.0
+    raft.location, raft.hide_render, raft.hide_viewport = item.location, True, True
+    graph, _ = start_rig(RAFT)
+    mesh, cell = rings(graph, graph.to_world(graph.combine()), WIDTH, DETAIL, EVEN * max(length, 2.0))
+    moved = swell(graph, swell_controls(graph), graph.position(), cell.max(length / POINTS[0]))
+    rig(raft, graph.end(graph.moved(mesh, graph.to_object(graph.position() + moved))), {})
     return raft

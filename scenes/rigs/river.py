@@ -19,7 +19,9 @@ FADE, BANK_FOAM = 0.12, 0.3
 # Foam lasts downstream for about this many seconds, and is followed through this many doublings of a step.
 WAKE_SECONDS, WAKE_DOUBLINGS = 2.2, 6
 # The flow parts this many Foam Widths before a thing, and loses this share of its speed in a wake.
-PARTING, SLACK = 2.5, 0.5
+PARTING, SLACK = 2.0, 0.3
+# It turns by this share of what an ideal flow does. More would smear the pattern.
+DEFLECTED = 0.6
 
 
 def river_nodes() -> bpy.types.NodeTree:
@@ -61,7 +63,7 @@ def river_nodes() -> bpy.types.NodeTree:
     edge = abs(side)
     speed = (edge * edge * edge).mad(PROFILE[1] - PROFILE[0], PROFILE[0]) * along["Pace"]
     # As round a cylinder in a potential flow: it stops before the thing, and doubles at its sides.
-    near = 1 / (distance / (PARTING * reach) + 1).op("POWER", 2.0)
+    near = DEFLECTED / (distance / (PARTING * reach) + 1).op("POWER", 2.0)
     parted = (way * (way[0] * -2) + (1.0, 0.0, 0.0)).mad(near, (1.0, 0.0, 0.0))
     velocity = (parted + graph.combine(0.0, along["Widening"] * offset)) * (wake - source).max(0).mad(
         -SLACK, 1
@@ -71,7 +73,7 @@ def river_nodes() -> bpy.types.NodeTree:
     streaks = wake.min(along["Fall"].mad(-0.3, 1))
     foam = streaks.max(ramp(edge, 1 - BANK_FOAM, 1 - FADE / 2) * banks)
     gone = ((edge - 1) / along["Fall"].mad(2 * FADE, FADE) + 1).max(along["End"]).clamp()
-    mesh = graph.stored(mesh, ATTRIBUTES["marks"], graph.combine(foam, gone * 1.2, along["Fall"]))
+    mesh = graph.stored(mesh, ATTRIBUTES["marks"], graph.combine(foam, gone, along["Fall"]))
     least = depth * (1 - edge * edge)
     bed = bed_nearness(graph, things, cell).max(1 / (1 + least))
     mesh = graph.stored(mesh, ATTRIBUTES["depths"], graph.combine(bed, least))

@@ -23,6 +23,8 @@ from ...shaders.upkeep.record import facts, tone
 SLOWEST = 200.0
 # So many widths of white water fit in one of the water's.
 FOAM_SCALE = 2.0
+# A river carries its pattern for this many seconds. Longer, and it smears around rocks.
+PERIOD = 1.2
 
 
 def check_surface(tree: bpy.types.NodeTree, what: str) -> None:
@@ -56,6 +58,7 @@ def rig_material(
     placement.inputs["Rotation"].default_value, placement.inputs["Scale V"].default_value = _laid(facts(tree))
     if "Flow" in group.inputs:
         steer(material, lambda nodes: nodes.builtin("flow"))
+        group.inputs["Flow Period"].default_value = PERIOD
     for mark in marks:
         material[mark] = True
     node = graph.add("ShaderNodeGroup", node_tree=_lace(white), label="White Water")
@@ -86,7 +89,7 @@ def _lace(white: bpy.types.NodeTree) -> bpy.types.NodeTree:
 
     inputs = {"Vector": laid("place"), "Scale": FOAM_SCALE}
     if "Flow" in white.interface.items_tree:
-        inputs["Flow"] = laid("flow")
+        inputs |= {"Flow": laid("flow"), "Flow Period": PERIOD}
     colour = graph.node("ShaderNodeGroup", inputs, node_tree=white)["Color"]
     graph.add("NodeGroupOutput", {"Lace": lace_of(colour, tone(white))})
     graph.finish()

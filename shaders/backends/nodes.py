@@ -109,7 +109,7 @@ class Nodes(Graph):
         elif socket.type in ("VECTOR", "RGBA"):
             socket.default_value = (*_three(operand), 1.0)[: len(socket.default_value)]
         else:
-            socket.default_value = operand
+            socket.default_value = round(operand) if socket.type == "INT" else operand  # type: ignore[arg-type]
 
     def finish(self) -> None:
         """Lay the tree out."""

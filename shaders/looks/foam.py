@@ -8,9 +8,9 @@ from ..graph.builder import Graph, Operand, Outputs, Value, mix_shaders, ramp
 from ..graph.terms import FLOAT
 from .controls import Picture, alpha_input, colour_input, lightness, linked, share
 
-WHITE = (0.82, 0.85, 0.86)
+THIN, WHITE = (0.36, 0.44, 0.47), (0.86, 0.88, 0.89)
 # Foam grows from none to solid over this much of the lace.
-SOFT = 0.5
+SOFT = 0.8
 # Falling water passes on this share of its light to the far side, and what is clear of it mirrors this much.
 THROUGH, SHEEN = 0.35, 0.06
 # A lace runs over this many standard deviations of its footage's lightness.
@@ -24,10 +24,15 @@ def lace_of(colour: Value, tone: tuple[Operand, Operand]) -> Value:
 
 def foam_cover(lace: Value, amount: Value) -> Value:
     """How much of the water an amount of foam, from 0 to 1, hides."""
-    return ramp(amount.mad(1 + SOFT, lace), 1.0, 1 + 1.5 * SOFT)
+    return ramp(amount.mad(1 + SOFT, lace), 1.0, 1 + 1.4 * SOFT)
 
 
-def foam(graph: Graph, normal: Value, falls: Operand, colour: Operand = WHITE) -> Value:
+def whiteness(thickness: Value) -> Value:
+    """The colour of foam, which is the greyer the thinner it is."""
+    return thickness.graph.blend(THIN, WHITE, thickness)
+
+
+def foam(graph: Graph, normal: Value, falls: Operand, colour: Value) -> Value:
     """The shader of foam. Where it `falls`, light shines through it."""
     front = graph.builtin("diffuse", color=colour, normal=normal)
     return mix_shaders(front, graph.builtin("translucent", color=colour), graph.mix(0.0, THROUGH, falls))
@@ -41,7 +46,7 @@ def film(graph: Graph, normal: Value) -> Value:
 
 def ragged(shader: Value, lace: Value, gone: Value) -> Value:
     """A shader that frays along its lace as `gone` rises from 0 to 1."""
-    return mix_shaders(shader, shader.graph.builtin("transparent"), foam_cover(1 - lace, gone))
+    return mix_shaders(shader, shader.graph.builtin("transparent"), foam_cover(1 - lace, gone * 1.4))
 
 
 def waterfall(shown: Picture, size: float) -> Value:
@@ -60,8 +65,10 @@ def _curtain(graph: Graph) -> Outputs:
     edges = share(graph, "Ragged Edges", "Frays it towards the left and the right of the UV square", 0.3)
     white = share(graph, "Whiteness", "Takes the filmed light and shade out of the streaks", 0.8)
     lace, normal = lace_of(colour, (mean, deviation)), graph.surface("normal")
-    streaks = foam(graph, normal, white, graph.mix(colour, lace.mad(0.4, 0.6) * WHITE, white))
-    whole = mix_shaders(film(graph, normal), streaks, foam_cover(lace, clear.mad(-1.2, 1.2)))
+    streaks = foam(graph, normal, white, graph.mix(colour, whiteness(lace), white))
+    whole = mix_shaders(
+        film(graph, normal), streaks, foam_cover(lace, (1 - clear) * (1 - clear).mad(0.7, 0.7))
+    )
     inside = 1 - abs(graph.surface("uv")[0].mad(2, -1))
     gone = (1 - inside / edges.max(1e-4)).clamp() * edges.op("GREATER_THAN", 0)
-    return {"Shader": ragged(whole, lace, gone.max(1.2 - 1.2 * alpha))}
+    return {"Shader": ragged(whole, lace, gone.max(1 - alpha))}

@@ -16,7 +16,7 @@ from ...core.texture.water import STEEPNESS
 from ..graph.builder import Graph, Operand, Outputs, Value, cut_out, mix_shaders, ramp
 from ..graph.terms import COLOUR, FLOAT, VECTOR
 from .controls import Picture, alpha_input, amount, colour_input, linked, share
-from .foam import film, foam, foam_cover, ragged
+from .foam import film, foam, foam_cover, ragged, whiteness
 from .relief import relief
 
 IOR, CALM = 1.333, 0.05
@@ -74,13 +74,13 @@ def _water(own: tuple[float, ...], known: dict, size: float, graph: Graph) -> Ou
     deep = graph.builtin("principled", base_color=colour, ior=IOR, **facets)
     tint = colour / colour[0].max(colour[1]).max(colour[2]).max(1e-4)
     painted = painted_water(Picture(filmed, None, taken["Slope"]), size)
-    more = ((wanted - known["foam"]) / (1 - known["foam"])).max(marks[0])
-    white = foam(graph, normal, marks[2])
+    more = ((wanted - known["foam"]) * (1.4 / (1 - known["foam"]))).max(marks[0])
+    white, laced_white = (foam(graph, normal, marks[2], whiteness(thickness)) for thickness in (seen, lace))
 
     def finished(body: Value) -> Value:
         body = mix_shaders(mix_shaders(body, film(graph, normal), marks[2]), white, seen)
         # Cycles reads the lace only where this second mix is not wholly its first side.
-        laced = ragged(mix_shaders(body, white, foam_cover(lace, more)), lace, marks[1])
+        laced = ragged(mix_shaders(body, laced_white, foam_cover(lace, more)), lace, marks[1])
         body = mix_shaders(body, laced, (more + marks[1]).op("GREATER_THAN", 1e-3))
         # Lamps reach the bed straight through the surface, which gives no caustics and no noise.
         clear = graph.builtin("transparent")

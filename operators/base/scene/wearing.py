@@ -21,13 +21,15 @@ from ....shaders.materials.material import (
 )
 from ....shaders.upkeep.record import facts
 from .card import add_card, add_plane, fitted_aspect, hide_edges, is_card, main_view, stands_upright
-from .geometry import MODIFIER, has_uvs, show_on_generated
+from .geometry import MODIFIER, has_uvs, show_on_generated, uv_lengths
 from .places import ADDON
 from .targets import why_locked
 
 if TYPE_CHECKING:
     from ....core.texture.texture import Texture
 
+# Auto mapping corrects UVs that stretch footage by more than this.
+MOST_STRETCH = 2.0
 PRESET_ITEMS = [(key, key.title(), preset.description) for key, preset in PRESETS.items()]
 MAPPING_ITEMS = [(key, "UV" if key == "UV" else key.title(), text) for key, text in MAPPINGS.items()]
 
@@ -39,7 +41,7 @@ LOOK = {
             (
                 "AUTO",
                 "Auto",
-                "Fire, Water, Foliage or Smoke where the footage looks like one, otherwise Surface",
+                "Water, Waterfall, Foliage, Fire or Smoke for such footage, otherwise Surface",
             ),
             *PRESET_ITEMS,
             ("CLOUDS", "Clouds (World)", "A layer of cloud across the sky, as the scene's World"),
@@ -92,8 +94,8 @@ def wear(
         mapping = operator.mapping
         if mapping == "AUTO":
             mapping = "UV" if all(map(has_uvs, objects)) else "BOX"
-        aspect = fitted_aspect(objects[0] if objects else None, texture.axes)
-        owner = preset_material(tree, preset, mapping, breadth(objects), aspect)
+        fitted = fitted_uvs(operator, objects[0] if objects else None, texture.axes, mapping)
+        owner = preset_material(tree, preset, mapping, breadth(objects), *fitted)
         if objects and is_card(objects[0]):
             hide_edges(owner)
         owner.use_fake_user = not objects
@@ -115,6 +117,18 @@ def edited_owner(context: bpy.types.Context) -> Any:
     if reason := why_locked(owner):
         raise DynatileError(reason)
     return owner
+
+
+def fitted_uvs(operator: Any, item: bpy.types.Object | None, axes: str, mapping: str) -> tuple[float, float]:
+    """The aspect of an object's UVs that a mapping makes up for, and the metres in a unit of U."""
+    along, across = uv_lengths(item) if mapping in ("UV", "CURVE") else (1.0, 1.0)
+    stretch = max(along / across, across / along)
+    if mapping == "UV" and operator.mapping == "AUTO" and axes == "xyt" and stretch > MOST_STRETCH:
+        assert item
+        text = f"The UVs of {item.name} would stretch the footage {stretch:.0f} to 1, which Fit Band undoes"
+        operator.report({"INFO"}, text)
+        return along / across, along
+    return along / across if mapping == "CURVE" else fitted_aspect(item, axes), along
 
 
 def breadth(objects: Sequence[bpy.types.Object]) -> float:
