@@ -88,3 +88,22 @@ def veiled(length=40, height=48, width=64):
     """Quick motion in front of things that stand still."""
     veil = 9 * noise((length, height, width), (0.3, 1, 1), 3)[..., None]
     return np.clip(ground(height, width) + veil, 0, 255).astype(np.uint8)
+
+
+def filmed_sea(down=30, wind=45, length=24, side=96, seed=0):
+    """Linear waves that mirror a smooth sky, seen from so many degrees up; and their true height."""
+    random, (kx, ky) = (
+        np.random.default_rng(seed),
+        np.meshgrid(*[2 * np.pi * np.fft.fftfreq(side, 8 / side)] * 2),
+    )
+    k = np.hypot(kx, ky).clip(1e-3)
+    spread = np.abs(np.cos((np.arctan2(ky, kx) - np.radians(wind)) / 2)) ** 3
+    start = (
+        np.fft.fft2(random.standard_normal(k.shape)) * spread * np.exp(-((3 / k) ** 2) - (k / 28) ** 2) / k**2
+    )
+    waves = start * np.exp(-1j * np.sqrt(9.81 * k) * np.arange(length)[:, None, None] / 12)
+    height, across, along = (np.fft.ifft2(waves * factor).real for factor in (1, 1j * kx, 1j * ky))
+    gain, angle = 0.12 / np.hypot(across, along).std() / 2, np.radians(down)
+    facing = (np.sin(angle) - gain * along * np.cos(angle)) / np.sqrt(1 + gain**2 * (across**2 + along**2))
+    light = (0.02 + (1 - facing.clip(0, 1))[..., None] ** 5) * (0.5, 0.7, 1.0) + (0.0, 0.004, 0.008)
+    return (200 * (light / np.percentile(light, 99.5)) ** (1 / 2.2)).clip(0, 255).astype(np.uint8), height

@@ -4,8 +4,11 @@ import bpy
 
 from ...operators.base import active_owner
 from ...operators.base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS
+from ...scenes.rigs.base import rig_of
+from ...shaders.looks.mapping import RIG
 from ...shaders.materials.adjustments import COLOUR, PLACEMENT, adjustment
 from ...shaders.materials.canvas import canvas_node
+from ...shaders.materials.flow import FLOW
 from ...shaders.materials.material import MAPPING, PRESET
 from ...shaders.materials.mixed_look import PART
 from ...shaders.materials.roles import with_role
@@ -64,6 +67,12 @@ class DYNATILE_PT_preset(_ColourPanel):
         if any("Height" in node.outputs for node in with_role(material.node_tree, "preset")):
             text = "Height, normal and roughness are estimates, from how light the footage is."
             paragraph(self.layout, context, text, "INFO")
+        if any("EEVEE" in node.outputs for node in with_role(material.node_tree, "preset")):
+            if not rig_of(context.object):
+                self.layout.operator("dynatile.add_shores", text="Add Shores…", icon="MOD_OCEAN")
+        elif material.get(PRESET) == "WATER":
+            text = "Its footage is painted on. For real water, analyse the clip again with the subject Water."
+            paragraph(self.layout, context, text, "INFO")
 
 
 class DYNATILE_PT_mapping(SubPanel):
@@ -74,6 +83,12 @@ class DYNATILE_PT_mapping(SubPanel):
         material = active_owner(context)
         _draw_choice(self.layout, material, "mapping", MAPPING, MAPPING_ITEMS)
         draw_adjustment(self.layout, active_node(context), PLACEMENT)
+        for node in (node for node in with_role(material.node_tree, FLOW) if node.type == "GROUP"):
+            draw_inputs(self.layout.column(), node)
+        row = self.layout.row()
+        row.prop(context.window_manager, "dynatile_show_flow")
+        if facts(active_node(context).node_tree).get("axes") == "xyt" and material.get(MAPPING) != RIG:
+            row.operator("dynatile.add_flow", text="Add Flow…", icon="FORCE_VORTEX")
         if not canvas_node(material):  # A painted map has to stay on the UV square.
             sockets = [socket for socket in shown_inputs(active_node(context)) if socket.name in MAP_PLACE]
             draw_sockets(self.layout.column(), sockets)

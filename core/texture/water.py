@@ -7,8 +7,10 @@ import numpy as np
 
 from .record import real
 
-PLANES = ("across", "along", "foam", "height")
-"""The first two are the slopes to the right and down the picture. All but foam lie about a half."""
+SLOPES = ("across", "along")
+"""The planes of the rise to the right, and down the picture."""
+PLANES = (*SLOPES, "foam", "height")
+"""All but foam lie about a half."""
 # A plane's range is this many standard deviations: of the height, or of the slope down the picture.
 SPREAD = 7.0
 # No footage tells how steep its waves are. This deviation is that of a moderate breeze (Cox and Munk 1954).

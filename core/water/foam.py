@@ -25,6 +25,8 @@ STAYS = (0.7, 0.45)
 WHITE_WATER, LEAST_FOAM = 0.5, 0.002
 # Its primaries then differ by less than this.
 DULL = 0.09
+# What is white is a bed, a wall or the sky if this share of it is there all through the loop.
+FIXED = 0.65
 Page = Callable[[int], np.ndarray]
 
 
@@ -44,6 +46,9 @@ def find_foam(page: Page, some: list[int], count: int, rate: float) -> Page:
         then = [_ramp(np.minimum.reduce([white(number), *around(number)]), levels) for number in some]
         return float(np.sum(then) / (np.sum(now) + 1e-6))
 
+    none = np.zeros_like(seen[0])
+    if len(some) > 2 and _ramp(seen.min(0), CAPS).mean() > FIXED * _ramp(seen, CAPS).mean():
+        return lambda number: none
     if np.median(seen) > WHITE_WATER and _churns(seen, page(some[0])) and staying(CHURNED) > STAYS[1]:
         return lambda number: _ramp(white(number), CHURNED)
     near = np.ones((2 * max(1, round(DRIFT * np.sqrt(seen[0].size))) + 1,) * 2, np.uint8)
@@ -55,7 +60,6 @@ def find_foam(page: Page, some: list[int], count: int, rate: float) -> Page:
     shading, apart = np.histogram(seen, (*APART, np.inf))[0]
     if (apart > shading or staying(CAPS) > STAYS[0]) and np.mean(list(map(lasting, some))) > LEAST_FOAM:
         return lasting
-    none = np.zeros_like(seen[0])
     return lambda number: none
 
 

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ..base.parallel import parallel_map
-from ..image.colour import from_float, grey, to_float
+from ..image.colour import from_float, grey, to_float, to_linear, to_srgb
 from ..texture.atlas import Atlas
 from ..texture.water import PLANES, SPREAD, Water
 from . import waves
@@ -27,6 +27,8 @@ MOSTLY_FOAM = 0.3
 STANDS = (0.3, 0.55)
 # Deep water has its own colour where it mirrors least: between these percentiles of luma.
 DARKEST = (3, 15)
+# Even there, this share of what is grey in it is sky.
+HAZE = 0.7
 # What is lighter than this percentile of the moving picture is a glint.
 GLINT = 98
 
@@ -119,7 +121,8 @@ def _tones(
     kept = float(np.clip((_still(pages) * stands - STANDS[0]) / np.ptp(STANDS), 0, 1)) if mirrors else 1.0
     luma = grey(colours)
     low, high = np.percentile(luma, DARKEST, method="nearest")
-    darkest = colours[(low <= luma) & (luma <= high)].mean(0)
+    light = to_linear(colours[(low <= luma) & (luma <= high)].mean(0))
+    darkest = to_srgb(light - HAZE * light.min())
     sheen = slopes @ (colours - colours.mean(0)) / (slopes @ slopes + 1e-9)
     plain = colours - slopes[:, None] * sheen
     colour = darkest + kept * (plain.mean(0) - darkest)

@@ -74,7 +74,8 @@ def _water(own: tuple[float, ...], known: dict, size: float, graph: Graph) -> Ou
     deep = graph.builtin("principled", base_color=colour, ior=IOR, **facets)
     tint = colour / colour[0].max(colour[1]).max(colour[2]).max(1e-4)
     painted = painted_water(Picture(filmed, None, taken["Slope"]), size)
-    more = ((wanted - known["foam"]) * (1.4 / (1 - known["foam"]))).max(marks[0])
+    added = ((wanted - known["foam"]) / (1 - known["foam"])).max(0)
+    more = (added * added.mad(0.6, 0.8)).max(marks[0])
     white, laced_white = (foam(graph, normal, marks[2], whiteness(thickness)) for thickness in (seen, lace))
 
     def finished(body: Value) -> Value:
@@ -134,7 +135,7 @@ def _lace(graph: Graph, slope: Value, size: Value) -> Value:
     """The lace that is linked, or else one that gathers where the filmed waves are level."""
     given = graph.input("Lace", FLOAT, "White water that foam is made of", hidden=True)
     bubbles = graph.builtin("noise", vector=graph.surface("position"), scale=9.0, detail=2.0)[0]
-    own = (slope.op("LENGTH") * (-0.4 / STEEPNESS) + bubbles.mad(1.2, 0.35)).clamp()
+    own = (slope.op("LENGTH") * (-0.4 / STEEPNESS) + bubbles.mad(1.2, 0.2)).clamp()
     return graph.mix(own, given, graph.input("Has Lace", FLOAT, hidden=True))
 
 

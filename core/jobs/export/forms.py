@@ -21,9 +21,10 @@ from ...media import write_clip, write_image, write_raw
 from ...media.clip import Clip
 from ...media.encode import VIDEO_SUFFIXES, write_video
 from ...texture.texture import Texture
+from ...texture.water import SLOPES
 from ..settings import ExportSettings
 from .grid import Grid, choose_grid
-from .maps import Map, chosen_maps, drawn_maps, with_next
+from .maps import DEPTH, Map, chosen_maps, drawn_maps, with_next
 from .tile import looping_tile, padded, resized, retimed
 
 FORMS = ("flipbook", "sequence", "video")
@@ -43,9 +44,11 @@ def export_texture(texture: Texture, path: PathLike, form: str | None, settings:
     if size:
         check_size(control("size"), *size)
     whole, scroll = looping_tile(texture, size, settings.seed, settings.travel)
+    water = texture.describe().get("water")
+    names = *texture.channels, *(SLOPES if water and settings.normal != "none" else ())
     with unheard():
         carried = {
-            n: looping_tile(texture, size, settings.seed, settings.travel, n)[0] for n in texture.channels
+            name: looping_tile(texture, size, settings.seed, settings.travel, name)[0] for name in names
         }
     size = size or (whole.width, whole.height)
     if settings.frames:
@@ -62,7 +65,7 @@ def export_texture(texture: Texture, path: PathLike, form: str | None, settings:
     for name, own in carried.items():
         own = retimed(own, settings.frames) if settings.frames else own
         carried[name] = resized(own, (tile.width, tile.height), texture.axes)
-    maps = chosen_maps(tile, texture.axes, unit, settings, carried)
+    maps = chosen_maps(tile, texture.axes, unit, settings, carried, water["height"] if water else DEPTH)
     record = {
         "frames": len(tile),
         "fps": tile.fps,

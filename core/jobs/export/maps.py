@@ -1,6 +1,7 @@
 """The maps beside a tile's colour. Each is worked out round the tile's edges, so it tiles as they do.
 
 Height, normal and roughness are the estimates of the material's Surface preset: light is taken to be high.
+Water that was taken apart has its own height and normal.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,6 +15,7 @@ from ...base.parallel import parallel_map
 from ...image.colour import from_float, grey, lightness, to_float
 from ...image.flow import flow
 from ...media.clip import Clip
+from ...texture.water import SLOPES, SPREAD, STEEPNESS
 from ..settings import ExportSettings
 from .tile import padded
 
@@ -57,6 +59,13 @@ def normal_of(frame: np.ndarray, axes: Axes, depth: tuple[float, float], green_u
     return normal / (2 * np.linalg.norm(normal, axis=2, keepdims=True)) + 0.5
 
 
+def wave_normal(planes: np.ndarray, green_up: bool) -> np.ndarray:
+    """The normal map of water, whose `SLOPES` are the first two of [row, column, plane]."""
+    left, up = np.moveaxis((0.5 - to_float(planes[..., :2])) * np.float32(SPREAD * STEEPNESS), 2, 0)
+    normal = np.dstack([left, -up if green_up else up, np.ones_like(left)])
+    return normal / (2 * np.linalg.norm(normal, axis=2, keepdims=True)) + 0.5
+
+
 def motion_of(now: np.ndarray, then: np.ndarray, axes: Axes) -> np.ndarray:
     """[row, column, (right, down)]: how far each pixel moves by the next frame, in tiles."""
     margins = (FLOW_MARGIN, FLOW_MARGIN)
@@ -93,25 +102,37 @@ def _motion_map(tile: Clip, axes: Axes) -> Map:
 
 
 def chosen_maps(
-    tile: Clip, axes: Axes, unit: tuple[float, float], settings: ExportSettings, carried: dict[str, Clip]
+    tile: Clip,
+    axes: Axes,
+    unit: tuple[float, float],
+    settings: ExportSettings,
+    carried: dict[str, Clip],
+    depth: float,
 ) -> dict[str, Map]:
     """The maps that are asked for, by name. `unit` is the footage's width in the tile's pixels, as (x, y).
 
-    The texture's own channels are always among them. `carried` holds the tile that carries each.
+    The texture's own channels are always among them. `carried` holds the tile that carries each, and
+    perhaps those that carry the slopes of water. Height has a range of `depth` widths.
     """
     maps = {}
     if settings.normal != "none":
-        depth, green_up = (DEPTH * unit[0], DEPTH * unit[1]), settings.normal == "opengl"
+        pixels, green_up = (depth * unit[0], depth * unit[1]), settings.normal == "opengl"
         entries = {"normal_format": settings.normal}
-        maps["normal"] = Map(lambda now, _: normal_of(now, axes, depth, green_up), np.uint8, entries)
+        maps["normal"] = Map(lambda now, _: normal_of(now, axes, pixels, green_up), np.uint8, entries)
+        if SLOPES[0] in carried:
+            across, along = (carried[name] for name in SLOPES)
+            both = across.map(
+                lambda time, frame: np.dstack([frame[..., 3], along.frame(time)[..., 3:].repeat(2, 2)])
+            )
+            maps["normal"] = Map(lambda now, _: wave_normal(now, green_up), np.uint8, entries, both)
     if settings.height or "height" in carried:
-        entries_of_height = {"height_scale": round(DEPTH * unit[0] / tile.width, 6)}
+        entries_of_height = {"height_scale": round(depth * unit[0] / tile.width, 6)}
         maps["height"] = Map(lambda now, _: height_of(now), np.uint16, entries_of_height)
     if settings.roughness:
         maps["roughness"] = Map(lambda now, _: ROUGHNESS + VARIATION * (0.5 - height_of(now)), np.uint8)
     if settings.motion:
         maps["motion"] = _motion_map(tile, axes)
-    for name, source in carried.items():
+    for name, source in ((name, own) for name, own in carried.items() if name not in SLOPES):
         known = maps[name].entries if name in maps else {}
         maps[name] = Map(lambda now, _: to_float(now[..., 3:]).clip(0, 1), np.uint16, known, source)
     return maps
