@@ -43,7 +43,7 @@ class DYNATILE_OT_add_river(RigOperator):
 
     bl_idname = "dynatile.add_river"
     bl_label = "Add River"
-    flags = ("--axes=xyt",)
+    flags, flows = ("--axes=xyt",), True
     settings = ("width", "current", "obstacles", "white_water")
 
     def sample(self) -> Path:

@@ -57,6 +57,7 @@ class DYNATILE_OT_add_sea(RigOperator):
         check_surface(tree, "sea")
         material = rig_material(tree, built_in_white_water(False), "WATER", self.footage_size, [DISPLACED])
         sea = add_object(context.scene, SEA)
+        sea.visible_shadow = False  # Its material casts none either, but takes long to say so.
         values = {"Size": self.size, "Footage Size": self.footage_size, "Swell Height": self.swell}
         things = {"Shores": named_collection(self.shores), "Floating": named_collection(self.floating)}
         rig(sea, sea_nodes(), values | things | {"Wind": self.wind, "Material": material})

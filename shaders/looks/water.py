@@ -85,10 +85,9 @@ def _water(own: tuple[float, ...], known: dict, size: float, graph: Graph) -> Ou
         body = mix_shaders(body, laced, (more + marks[1]).op("GREATER_THAN", 1e-3))
         # Lamps reach the bed straight through the surface, which gives no caustics and no noise.
         clear = graph.builtin("transparent")
-        passing = graph.surface("shadow_ray").max(
-            graph.surface("backfacing") * (1 - marks[2]) * _bounced(graph)
-        )
-        return cut_out(mix_shaders(mix_shaders(body, clear, passing), painted, old), alpha)
+        bounced = graph.surface("backfacing") * (1 - marks[2]) * (1 - graph.surface("camera_ray"))
+        body = mix_shaders(mix_shaders(body, clear, bounced), clear, graph.surface("shadow_ray"))
+        return cut_out(mix_shaders(body, painted, old), alpha)
 
     def over_bed(through: Value, murk: Value, wet: Value) -> Value:
         shallow = mix_shaders(graph.builtin("transparent"), through, wet)
@@ -108,10 +107,6 @@ def _water(own: tuple[float, ...], known: dict, size: float, graph: Graph) -> Ou
         "Volume": graph.builtin("absorption", color=1 - absorbed, density=sum(ABSORBED) / clarity),
         "Displacement": (taken["Height"] - 0.5) * (height * known["height"]) * depths[2] * (0.0, 0.0, 1.0),
     }
-
-
-def _bounced(graph: Graph) -> Value:
-    return 1 - graph.surface("camera_ray")
 
 
 def _murk(depth: Value) -> Value:

@@ -11,6 +11,7 @@ import numpy as np
 from ....core.base.errors import DynatileError
 from ....core.texture.record import RECORD
 from ....shaders.materials.material import group_node, shown_group
+from ....shaders.upkeep.group import can_flow
 from ....shaders.upkeep.record import discard_group, update_facts
 from ..classes.command import TextureOperator
 from ..classes.operator import Outcome
@@ -38,6 +39,8 @@ class RigOperator(TextureOperator):
     """Subclasses define `sample` and `build`. A clip is first analysed in the worker, with `flags`."""
 
     flags: tuple[str, ...] = ()
+    flows = False
+    """Whether a texture's group is to have the sockets of a flow, where it can."""
     settings: tuple[str, ...] = ()
     """The properties that the file browser shows. One that is a string names a collection."""
 
@@ -82,7 +85,7 @@ class RigOperator(TextureOperator):
                 raise DynatileError(f"{self.material}: no such Dynatile material. Analyse a clip first.")
             self._made(context, node.node_tree)
         elif is_texture(path := self._source()):
-            self._made(context, shown_group(load_texture(path)))
+            self._made(context, self._group(load_texture(path)))
         else:
             return super().run(context)
         return None
@@ -94,7 +97,10 @@ class RigOperator(TextureOperator):
         if not is_texture(path := absolute(filepath)):
             words = ["analyze", path, "--layout=flipbook", "--no-separate-water", *self.flags]
             path = Job(self.bl_label, words, reserve_folder(path.stem), True, False).result()
-        return shown_group(load_texture(path))
+        return self._group(load_texture(path))
+
+    def _group(self, texture: Texture, picture: np.ndarray | None = None) -> bpy.types.NodeTree:
+        return shown_group(texture, picture, self.flows and can_flow(texture))
 
     def _source(self) -> Path:
         """A browser in which no file was chosen gives its folder."""
@@ -112,7 +118,7 @@ class RigOperator(TextureOperator):
         return self._source().stem
 
     def _wear(self, context: bpy.types.Context, texture: Texture, picture: np.ndarray) -> Any:
-        tree = shown_group(texture, picture)
+        tree = self._group(texture, picture)
         update_facts(tree, footage={"paths": [str(self._source())]})
         return self._made(context, tree)
 
