@@ -6,8 +6,8 @@ from ..core.base.errors import DynatileError
 from ..shaders.materials.material import group_node, set_mapping, set_preset
 from ..shaders.upkeep.record import facts
 from .base import MaterialOperator, active_owner, properties
-from .base.scene.card import fitted_aspect, hide_edges, is_card
-from .base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth
+from .base.scene.card import hide_edges, is_card
+from .base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth, fitted_uvs
 
 
 @properties(
@@ -37,8 +37,8 @@ class DYNATILE_OT_restyle(MaterialOperator):
             raise DynatileError(f"{material.name}: has no presets. Change its nodes in the Shader Editor.")
         size = breadth([context.object] if context.object else [])
         if given("mapping"):
-            aspect = fitted_aspect(context.object, facts(node.node_tree).get("axes", "xyt"))
-            set_mapping(material, self.mapping, size, aspect)
+            fitted = fitted_uvs(self, context.object, facts(node.node_tree).get("axes", "xyt"), self.mapping)
+            set_mapping(material, self.mapping, size, *fitted)
         if given("preset"):
             set_preset(material, self.preset, size)
             if is_card(context.object):

@@ -123,7 +123,7 @@ def fitted_uvs(operator: Any, item: bpy.types.Object | None, axes: str, mapping:
     """The aspect of an object's UVs that a mapping makes up for, and the metres in a unit of U."""
     along, across = uv_lengths(item) if mapping in ("UV", "CURVE") else (1.0, 1.0)
     stretch = max(along / across, across / along)
-    if mapping == "UV" and operator.mapping == "AUTO" and axes == "xyt" and stretch > MOST_STRETCH:
+    if operator.mapping == "AUTO" and axes == "xyt" and stretch > MOST_STRETCH:
         assert item
         text = f"The UVs of {item.name} would stretch the footage {stretch:.0f} to 1, which Fit Band undoes"
         operator.report({"INFO"}, text)
