@@ -85,10 +85,10 @@ def rival(scene: bpy.types.Scene) -> None:
 
 
 def shot(scene: bpy.types.Scene) -> tuple[np.ndarray, float]:
-    """A frame, and the seconds that each takes once the shot is under way."""
+    """A frame, and the processor seconds that each takes once the shot is under way."""
     render_frame(scene, 19)
-    start = time.perf_counter()
-    return render_frame(scene, 20)[..., :3], time.perf_counter() - start
+    start = time.process_time()
+    return render_frame(scene, 20)[..., :3], time.process_time() - start
 
 
 def shots() -> None:

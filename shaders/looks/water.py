@@ -153,6 +153,8 @@ def _rastered(graph: Graph, tint: Value, depth: Value, facets: Outputs) -> Value
     """Shallow water in EEVEE, which bends light only while the scene's Raytracing is on."""
     colour = graph.mix(1.0, tint, depth * 2)
     mirrored = graph.builtin("fresnel", ior=IOR, normal=facets["normal"])
-    plain = mix_shaders(graph.builtin("transparent"), graph.builtin("mirror", **facets), mirrored)
+    plain = mix_shaders(
+        graph.builtin("transparent", color=colour), graph.builtin("mirror", **facets), mirrored
+    )
     glass = graph.builtin("glass", color=colour, ior=IOR, **facets)
     return mix_shaders(plain, glass, graph.builtin("raytracing"))
