@@ -26,7 +26,7 @@ def daylight(scene: bpy.types.Scene, elevation: float, azimuth: float) -> None:
     scene.world = bpy.data.worlds.new("Sky")
     graph = Nodes(compat.empty_tree(scene.world))
     angles = {"sun_elevation": math.radians(elevation), "sun_rotation": math.radians(90 - azimuth)}
-    sky, low = graph.one("ShaderNodeTexSky", sun_disc=False, **angles), elevation < 15
+    sky, low = graph.one("ShaderNodeTexSky", {}, sun_disc=False, **angles), elevation < 15
     light = graph.one("ShaderNodeBackground", {"Color": sky, "Strength": 0.22 if low else 0.12})
     graph.add("ShaderNodeOutputWorld", {"Surface": light})
     sun = add_sun(scene, direction(90 - elevation, azimuth), 1.5 if low else 3.5)

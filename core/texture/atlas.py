@@ -322,16 +322,17 @@ class DerivedAtlas(Atlas):
 
 
 def carrying(atlas: Atlas, name: str) -> Atlas:
-    """The atlas with a channel in place of its alpha. Height takes 16 bits or more."""
+    """The atlas with a channel in place of its alpha. A fourth plane takes 16 bits or more."""
 
     def page(frame: int, bank: int) -> np.ndarray:
         colour, own = atlas.page(frame, bank)[..., :3], atlas.channels
-        depth = np.uint16 if name == "height" and colour.dtype == np.uint8 else colour.dtype
-        plane = np.full(colour.shape[:2], atlas.channel_mean(name), np.float32)
+        smooth = name in atlas.channel_names[3:]
+        depth = np.uint16 if smooth and colour.dtype == np.uint8 else colour.dtype
+        plane: np.ndarray = np.full(colour.shape[:2], atlas.channel_mean(name), np.float32)
         if own and name in own.names:
             plane = to_float(own.atlas.page(frame, bank)[..., own.names.index(name)])
-            if name in own.names[3:]:
-                plane = cv2.sepFilter2D(plane, -1, SPLINE, SPLINE, borderType=cv2.BORDER_REPLICATE)
+        if smooth:
+            plane = cv2.sepFilter2D(plane, -1, SPLINE, SPLINE, borderType=cv2.BORDER_REPLICATE)
         return np.dstack([to_depth(colour, depth), from_float(plane, depth)])
 
     return DerivedAtlas(atlas, page)

@@ -74,7 +74,7 @@ def _churns(seen: np.ndarray, page: np.ndarray) -> bool:
 def _whiteness(page: np.ndarray) -> np.ndarray:
     """What is as warm as sand has none."""
     red, green, blue = cv2.split(page)[:3]
-    warmth = 1 - blue / cv2.max(red, 1e-3)
+    warmth = 1 - blue / np.maximum(red, np.float32(1e-3))
     return np.minimum(np.minimum(red, green), blue) * _ramp(warmth, SANDY[::-1])
 
 

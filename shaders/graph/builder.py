@@ -201,7 +201,7 @@ class Graph:
     def setting(self, kind: Type, name: str, source: tuple[str, int] | None = None) -> Value:
         return self.apply(kind, "SETTING", detail=Setting(name, source))
 
-    def builtin(self, name: str, label: str = "", **given: Any) -> Value:
+    def builtin(self, name: str, label: str = "", /, **given: Any) -> Value:
         """One of `operations.BUILTINS`. A parameter that is left out has the renderer's own default."""
         result, types = BUILTINS[name]
         arguments = ((operand, types[key]) for key, operand in given.items())

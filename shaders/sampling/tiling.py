@@ -32,7 +32,7 @@ class Shown:
     @classmethod
     def of(cls, sockets: Outputs) -> "Shown":
         """Undo `sockets`."""
-        planes = {name: sockets[name] for name in ("channels", "smooth") if name in sockets}
+        planes: Outputs = {name: sockets[name] for name in ("channels", "smooth") if name in sockets}
         return cls(sockets["color"], sockets.get("alpha", 1.0), sockets["spot"], planes)
 
 
