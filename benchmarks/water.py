@@ -1,21 +1,26 @@
 """Water that is taken apart: its height against the truth, and its sea beside Blender's Ocean modifier.
 
-python benchmarks/water.py [filmed] [shots]
+python benchmarks/water.py [simulated] [filmed] [above] [shots]
 """
 
+import itertools
 import math
+import sys
 import time
+from pathlib import Path
 
 import bpy
 import dynatile
 import numpy as np
 from common import CLIPS, WORK, analysed, run_parts, target
-from dynatile.core.image.colour import grey, to_float
-from dynatile.core.media import read_clip, write_image
+from dynatile.core.image.colour import grey
+from dynatile.core.media import read_clip, write_clip, write_image
+from dynatile.core.media.clip import Clip
 from dynatile.core.prepare import PrepareSettings, prepare
 from dynatile.scenes.render import empty_scene, render_frame
-from dynatile.scenes.stage import add_camera, set_up
+from dynatile.scenes.stage import add_camera, add_sky, set_up
 from dynatile.tools.data import place
+from dynatile.tools.environment import ROOT
 from mathutils import Vector
 from ocean import daylight, film, ocean
 
@@ -29,24 +34,56 @@ SEAS = (
 HOURS = {"noon": (58, 20), "sunset": (5, 80)}
 
 
-def _likeness(first: np.ndarray, second: np.ndarray) -> float:
-    return float(np.corrcoef(first.ravel(), second.ravel())[0, 1])
+def _against_truth(clip: Path, source: np.ndarray, truth: np.ndarray, *flags: str) -> list[float]:
+    """How brightness, the height and the foam of a clip that is played whole follow its truth."""
+    atlas = analysed(clip, "--axes=t", "--subject=water", *flags).atlas  # type: ignore[attr-defined]
+    numbers, greys = range(0, atlas.layout.frames // 2, 2), grey(source)
+    pages = np.stack([grey(atlas.page(number)) for number in numbers])
+    planes = np.stack([atlas.channels.atlas.page(number) for number in numbers])
+    true = truth[[int(np.abs(greys - page).mean((1, 2)).argmin()) for page in pages]]
+    pairs = (pages, true[..., 0]), (planes[..., 3], true[..., 0]), (planes[..., 2], true[..., -1])
+    return [float(np.corrcoef(one.ravel(), other.ravel())[0, 1]) if one.any() else 0 for one, other in pairs]
+
+
+def simulated() -> None:
+    """Linear waves under a smooth sky."""
+    sys.path.append(str(ROOT / "tests"))
+    from known_footage import filmed_sea
+
+    for down, wind in itertools.product((15, 30, 50), (0, 45, 90)):
+        frames, height = filmed_sea(down, wind, length=48, side=128)
+        if not (clip := WORK / f"sea-{down}-{wind}").exists():
+            write_clip(Clip.from_array(frames, 24), clip)
+        before, after, _ = _against_truth(clip, frames, height[..., None], "--scale=1")
+        target(f"{down} degrees, wind {wind}: height {after:.2f}, brightness {before:.2f}", after >= 0.8)
 
 
 def filmed() -> None:
     """The Ocean modifier with foam and a sun, in perspective and in H.264."""
     clip, truth, quad = film(WORK)
-    flags = "--axes=t", "--subject=water", f"--quad={','.join(f'{value:.2f}' for value in quad)}"
-    texture = analysed(clip, *flags)
     source, true = (prepare(read_clip(path), PrepareSettings(quad=quad)).array() for path in (clip, truth))
-    pages = [texture.atlas.page(number) for number in range(texture.atlas.layout.frames // 2)]  # type: ignore[attr-defined]
-    times = [int(np.argmin([np.abs(grey(page) - grey(frame)).mean() for frame in source])) for page in pages]
-    planes = np.stack([texture.atlas.channels.atlas.page(n) for n in range(len(pages))])  # type: ignore[attr-defined]
-    height, foam = np.moveaxis(to_float(true[times])[..., :2], 3, 0)
-    print(f"     brightness as height: {_likeness(grey(np.stack(pages)), height):.2f}")
-    print(
-        f"     height: {_likeness(planes[..., 3], height):.2f}; foam: {_likeness(planes[..., 2], foam):.2f}"
-    )
+    found = _against_truth(clip, source, true[..., :2], f"--quad={','.join(f'{n:.2f}' for n in quad)}")
+    print("     brightness as height {:.2f}, height {:.2f}, foam {:.2f}".format(*found))
+
+
+def above() -> None:
+    """What is left of the footage's contrast from straight above, under an even white sky."""
+    for clip in SEAS:
+        texture, scene = analysed(clip), empty_scene()
+        set_up(scene, (128, 128), 48, 24, "cycles", 32)
+        add_sky(scene, (1, 1, 1))
+        add_camera(scene, Vector((0, 0, 10))).data.type = "ORTHO"
+        bpy.ops.mesh.primitive_plane_add(size=scene.camera.data.ortho_scale)
+        bpy.ops.dynatile.load(filepath=str(texture.folder), preset="WATER")
+        nodes = bpy.context.object.active_material.node_tree.nodes
+        water, spreads = next(node for node in nodes if node.label == "Water").inputs, []
+        for filmed_light in (0, 1):
+            water["Foam"].default_value, water["Filmed Light"].default_value = 0, filmed_light
+            spreads.append(grey(render_frame(scene, 5)).std())
+        kept, painted = np.array(spreads) / grey(texture.atlas.page(0)).std()  # type: ignore[attr-defined]
+        target(
+            f"{clip.stem} keeps {kept:.2f} of its contrast, and {painted:.2f} when painted on", kept <= 0.35
+        )
 
 
 def staged(hour: str, size: tuple[int, int] = (640, 360), engine: str = "cycles") -> bpy.types.Scene:
@@ -93,7 +130,6 @@ def shot(scene: bpy.types.Scene) -> tuple[np.ndarray, float]:
 
 def shots() -> None:
     """Writes seas.png among the textures."""
-    dynatile.register()
     columns = []
     for hour in HOURS:
         rival(scene := staged(hour))
@@ -110,4 +146,5 @@ def shots() -> None:
 
 
 if __name__ == "__main__":
-    run_parts({part.__name__: part for part in (filmed, shots)})
+    dynatile.register()
+    run_parts({part.__name__: part for part in (simulated, filmed, above, shots)})
