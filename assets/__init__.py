@@ -7,6 +7,8 @@ from ..core.base.errors import DynatileError
 SAMPLES = ("water", "grass", "fire")
 MEADOW = Path(__file__).with_name("meadow")
 """A multi-light set of grass in wind, rendered by `python -m tools.samples.meadow`."""
+OPEN_WATER = Path(__file__).with_name("sea.mp4")
+"""Deep water under a sky, which a sea and a river are made of when no clip is given."""
 WHITE_WATER = Path(__file__).with_name("white_water")
 """The texture that foam is made of, from `python -m tools.samples.white_water`."""
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import bpy
 
-from ..assets import sample_path
+from ..assets import OPEN_WATER
 from ..core.base.errors import DynatileError
 from ..scenes.rigs.base import add_object, rig
 from ..scenes.rigs.river import RIVER, river_nodes
@@ -47,7 +47,7 @@ class DYNATILE_OT_add_river(RigOperator):
     settings = ("width", "current", "obstacles", "white_water")
 
     def sample(self) -> Path:
-        return sample_path("water")
+        return OPEN_WATER
 
     def prepare(self, context: bpy.types.Context) -> None:
         named_collection(self.obstacles)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import bpy
 
-from ..assets import sample_path
+from ..assets import OPEN_WATER
 from ..scenes.rigs.base import add_object, rig
 from ..scenes.rigs.floating import check_floats, float_on
 from ..scenes.rigs.sea import SEA, sea_nodes
@@ -41,7 +41,7 @@ class DYNATILE_OT_add_sea(RigOperator):
     settings = ("size", "footage_size", "swell", "wind", "shores", "floating")
 
     def sample(self) -> Path:
-        return sample_path("water")
+        return OPEN_WATER
 
     def _floaters(self) -> list[bpy.types.Object]:
         objects = list(collection.all_objects) if (collection := named_collection(self.floating)) else []

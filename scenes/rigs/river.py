@@ -18,6 +18,8 @@ PROFILE = (1.1, 0.7)
 FADE, BANK_FOAM = 0.12, 0.3
 # Foam lasts downstream for about this many seconds, and is followed through this many doublings of a step.
 WAKE_SECONDS, WAKE_DOUBLINGS = 2.2, 6
+# A fall makes this many times the foam that covers the water, so its pool is white for a while.
+PLUNGE = 1.5
 # The flow parts this many Foam Widths before a thing, and loses this share of its speed in a wake.
 PARTING, SLACK = 2.0, 0.3
 # It turns by this share of what an ideal flow does. More would smear the pattern.
@@ -57,7 +59,7 @@ def river_nodes() -> bpy.types.NodeTree:
         mesh, distance, graph.combine(way.dot(along["Heading"]), way.dot(left))
     )
     # Foam piles up before a thing, and trails behind it and behind the foot of a fall.
-    source = ring(distance, way[0].mad(0.5, 1) * reach).max(along["Fall"] * 0.95)
+    source = ring(distance, way[0].mad(0.5, 1) * reach).max(along["Fall"] * PLUNGE)
     mesh, wake = _wake(graph, mesh, source, detail, cell / (current.max(0.3) * WAKE_SECONDS))
 
     edge = abs(side)

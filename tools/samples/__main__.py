@@ -1,4 +1,4 @@
-"""Make the built-in samples: `python -m tools.samples [water grass fire] [-o FOLDER]`."""
+"""Make the built-in samples: `python -m tools.samples [water grass fire sea] [-o FOLDER]`."""
 
 import argparse
 from collections.abc import Iterable
@@ -7,12 +7,18 @@ from pathlib import Path
 import av
 import cv2
 import numpy as np
+from dynatile.assets import SAMPLES
 
-from . import fire, grass, water
+from . import fire, grass, sea, water
 from .common import FPS, HEIGHT, WIDTH
 
-# Each sample's simulation, seed, and H.264 rate factor, chosen to keep the three under 6 MB.
-RECIPES = {"water": (water.frames, 1, 25), "grass": (grass.frames, 2, 27), "fire": (fire.frames, 3, 25)}
+# Each sample's simulation, seed, and H.264 rate factor, chosen to keep the Library's three under 6 MB.
+RECIPES = {
+    "water": (water.frames, 1, 25),
+    "grass": (grass.frames, 2, 27),
+    "fire": (fire.frames, 3, 25),
+    "sea": (sea.frames, 4, 25),
+}
 BT709 = 1
 THUMBNAIL = 192
 
@@ -58,7 +64,8 @@ def main() -> None:
         try:
             encode(simulate(np.random.default_rng(seed)), partial, rate_factor)
             partial.replace(path)
-            write_thumbnail(path)
+            if name in SAMPLES:
+                write_thumbnail(path)
         finally:
             partial.unlink(missing_ok=True)
         print(f"{path}: {path.stat().st_size / 1e6:.2f} MB")
