@@ -6,14 +6,16 @@ import re
 import shutil
 import subprocess
 import sys
+from collections import deque
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..core.base.crash import cause_of_death
 from ..core.base.errors import DynatileError
 from ..core.base.report import progress, warn
 from ..core.files.output import staged_folder
@@ -26,7 +28,10 @@ SCRIPT = Path(__file__).parents[1] / "scenes" / "bake" / "start.py"
 MARK = "dynatile:"
 # An animation's Emission Strength is set by its first frame, and leaves this much room for the others.
 HEADROOM = 1.5
-LONGEST_NAME = 40
+# The cause of a crash is sought in this many of Blender's last lines.
+LINES_KEPT = 50
+# Windows takes paths of 260 characters, of which Blender's folder for the user's files can use up half.
+LONGEST_NAME = 24
 
 
 def bake_plan(path: Path, output: Path) -> None:
@@ -43,7 +48,8 @@ def bake_plan(path: Path, output: Path) -> None:
                 # Exporters gather files by name, so no two bakes may share one.
                 name = re.sub(r"[^\w-]+", "_", message["part"]["name"])[:LONGEST_NAME]
                 stem = f"{name}_{plan['token']}{len(parts)}"
-                parts.append(message["part"] | {"stem": stem, "frames": 0, "clipped": False, "alpha": False})
+                own = {"stem": stem, "number": len(parts), "frames": 0, "clipped": False, "alpha": False}
+                parts.append(message["part"] | own)
             elif "frame" in message:
                 _write_frame(parts[-1], path.with_name(message["frame"]), folder, plan["form"])
         if not parts:
@@ -69,11 +75,11 @@ def _messages(plan: dict[str, Any], path: Path) -> Iterator[dict[str, Any]]:
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     ) as process:
         assert process.stdout
-        last = ""
+        said: deque[str] = deque(maxlen=LINES_KEPT)
         try:
             for line in (raw.decode("utf-8", "replace").strip() for raw in process.stdout):
                 if not line.startswith(MARK):
-                    last = line if line and line != "Blender quit" else last
+                    said.append(line)
                     continue
                 message = json.loads(line.removeprefix(MARK))
                 if "error" in message:
@@ -81,10 +87,12 @@ def _messages(plan: dict[str, Any], path: Path) -> Iterator[dict[str, Any]]:
                 if "done" in message:
                     return
                 yield message
+            with suppress(subprocess.TimeoutExpired):  # or its status would be that of the kill below
+                process.wait(1)
         finally:
             process.kill()
     raise DynatileError(
-        f"Baking stopped unexpectedly ({last or f'status {process.returncode}'}), and nothing was changed. "
+        f"Baking stopped unexpectedly ({cause_of_death(said, process.returncode)}), and nothing was changed. "
         "If memory ran out, set a smaller Size."
     )
 
@@ -107,7 +115,7 @@ def _write_frame(part: dict[str, Any], source: Path, folder: Path, form: str) ->
         values.pop("clear", None)
     for name, picture in baked_maps(values, part["strength"], apart=form == "video").items():
         stem = f"{part['stem']}_{name}"
-        file = f"{stem}.png" if form == "frame" else f"{stem}/{stem}_{part['frames']:04}.png"
+        file = f"{stem}.png" if form == "frame" else f"{part['number']}_{name}/{stem}_{part['frames']:04}.png"
         (folder / file).parent.mkdir(exist_ok=True)
         write_raw(folder / file, picture)
         part.setdefault("maps", {}).setdefault(name, file)
@@ -119,7 +127,7 @@ def _encode(part: dict[str, Any], folder: Path, fps: float) -> None:
         shutil.rmtree((folder / part["maps"].pop("alpha")).parent)
     for name, first in part["maps"].items():
         frames = (folder / first).parent
-        video = frames.with_suffix(".mp4")
+        video = folder / f"{part['stem']}_{name}.mp4"
         write_video(replace(read_clip(frames), fps=fps), video, video.name, f"Encoding {name}")
         shutil.rmtree(frames)
         part["maps"][name] = video.name

@@ -16,12 +16,13 @@ import numpy as np
 
 from ..core.base.errors import DynatileError
 from ..core.base.limits import MOST_FRAMES
+from ..core.files.output import written_by_blender
 from ..shaders.backends.images import images_in
 from ..shaders.materials.baked import baked_material, live_parts
 from ..shaders.materials.canvas import canvas_node, follow_canvas
 from .base import CommandOperator, properties
 from .base.classes.operator import Outcome
-from .base.scene.baking import add_uvs, check_uvs, put_on, targets
+from .base.scene.baking import add_uvs, check_uvs, follow_stretched_time, put_on, targets
 from .base.scene.places import textures_folder
 from .base.scene.targets import by_uid
 
@@ -127,6 +128,8 @@ class DYNATILE_OT_bake(CommandOperator):
                 f"Frames {frames[0]} to {frames[1]} cannot be baked. "
                 f"Give an End that is from 0 to {MOST_FRAMES - 1} frames after the Start."
             )
+        if strands := [item.name for item in items if item.type in ("CURVES", "POINTCLOUD")]:
+            raise DynatileError(f"{strands[0]}: hair and points have no faces to bake. Deselect it.")
         if 0 < self.size < SMALLEST:
             raise DynatileError(f"A Size of {self.size} is too small. Give {SMALLEST} or more, or 0.")
         for material in {material for item in items for material, _ in live_parts(item)}:
@@ -144,11 +147,13 @@ class DYNATILE_OT_bake(CommandOperator):
             "form": self._form(),
             "size": self.size,
             "rate": (scene.render.fps, scene.render.fps_base),
+            "stretch": (scene.render.frame_map_old, scene.render.frame_map_new),
             "token": secrets.token_hex(3),
             "blender": bpy.app.binary_path,
             "scripts": context.preferences.filepaths.use_scripts_auto_execute and not bpy.app.autoexec_fail,
         }
-        bpy.data.libraries.write(self._plan["blend"], {*items, *lamps.values()}, path_remap="ABSOLUTE")
+        with written_by_blender(self._plan["blend"]):
+            bpy.data.libraries.write(self._plan["blend"], {*items, *lamps.values()}, path_remap="ABSOLUTE")
         (self._scratch / "plan.json").write_text(json.dumps(self._plan), "utf-8")
         return ["_bake", self._scratch / "plan.json"]
 
@@ -180,6 +185,8 @@ class DYNATILE_OT_bake(CommandOperator):
         for part, items, uvs in ready:
             live = next(material for material, slots in live_parts(items[0]) if slots == part["slots"])
             material = baked_material(live, output, part, self._plan["form"], self._plan["frames"][0])
+            if part["frames"] > 1 and len(set(self._plan["stretch"])) > 1:
+                follow_stretched_time(material, *self._plan["stretch"])
             if uvs is not None:
                 add_uvs(items, uvs)
             put_on(items, part["slots"], material)

@@ -8,8 +8,9 @@ from ..shaders.materials.material import swap_texture
 from .base import FileOperator, properties
 from .base.options.properties import path_property
 from .base.scene.places import absolute
-from .base.scene.targets import replaceable_owner, selected_objects
+from .base.scene.targets import replaceable_owner, wearers
 from .base.scene.wearing import LOOK, draw_look, wear
+from .base.scene.writable import despite_previews, edit_despite_previews
 
 
 @properties(
@@ -41,6 +42,9 @@ class DYNATILE_OT_load(FileOperator):
             raise DynatileError(f"No texture is chosen. Give its folder, or the {RECORD} in it.")
         texture = load_texture(absolute(self.filepath))
         if not self.replace:
-            wear(self, context, texture, selected_objects(context))
+            objects = wearers(self, context)
+            despite_previews(lambda: wear(self, context, texture, objects))
         else:
-            swap_texture(replaceable_owner(context), texture, context.scene)
+            edit_despite_previews(
+                replaceable_owner(context), lambda owner: swap_texture(owner, texture, context.scene)
+            )

@@ -8,6 +8,7 @@ from ..shaders.upkeep.record import facts
 from .base import MaterialOperator, active_owner, properties
 from .base.scene.card import hide_edges, is_card
 from .base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS, breadth, fitted_uvs
+from .base.scene.writable import edit_despite_previews
 
 
 @properties(
@@ -35,11 +36,16 @@ class DYNATILE_OT_restyle(MaterialOperator):
         given = self.properties.is_property_set
         if not isinstance(material, bpy.types.Material) or (given("preset") and "Shader" in node.outputs):
             raise DynatileError(f"{material.name}: has no presets. Change its nodes in the Shader Editor.")
-        size = breadth([context.object] if context.object else [])
+        edit_despite_previews(material, lambda material: self._restyle(material, context.object))
+
+    def _restyle(self, material: bpy.types.Material, item: bpy.types.Object | None) -> None:
+        node, given = group_node(material), self.properties.is_property_set
+        size = breadth([item] if item else [])
+        assert node
         if given("mapping"):
-            fitted = fitted_uvs(self, context.object, facts(node.node_tree).get("axes", "xyt"), self.mapping)
+            fitted = fitted_uvs(self, item, facts(node.node_tree).get("axes", "xyt"), self.mapping)
             set_mapping(material, self.mapping, size, *fitted)
         if given("preset"):
             set_preset(material, self.preset, size)
-            if is_card(context.object):
+            if is_card(item):
                 hide_edges(material)

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import cache
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -16,8 +17,19 @@ R = TypeVar("R")
 MOST_WORKERS = 12
 
 
+_threads_allowed = True
+
+
+def allow_threads(allowed: bool) -> None:
+    """Blender's program does not support Python threads, so the add-on turns them off in its process."""
+    global _threads_allowed
+    _threads_allowed = allowed
+
+
 def workers() -> int:
     """How many threads to run."""
+    if not _threads_allowed:
+        return 1
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, MOST_WORKERS)
 
@@ -53,12 +65,18 @@ _sharing = _Sharing()
 @contextmanager
 def meanwhile(work: Callable[[], R]) -> Iterator[Callable[[], R]]:
     """Do `work`, which reports nothing, beside the block. Gives a function that waits for its result."""
+    if not _threads_allowed:
+        yield cache(work)
+        return
     with ThreadPoolExecutor(1) as pool:
         yield pool.submit(work).result
 
 
 def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Like `map`, in order, on all cores. It reads only a few items ahead, so it can stream a clip."""
+    if not _threads_allowed:
+        yield from map(function, items)
+        return
     count = workers()
     pending: deque[Future[R]] = deque()
     with _sharing.opencv_alone(), ThreadPoolExecutor(count) as pool:

@@ -102,15 +102,16 @@ def test_baked_objects_survive_gltf_and_go_back_to_live(addon, tmp_path):
     assert kept > lost + 6
 
 
-@pytest.mark.parametrize("form", ["sequence", "video"])
-def test_a_baked_range_plays_at_the_scenes_frames(addon, tmp_path, form):
+@pytest.mark.parametrize(("form", "stretch"), [("sequence", 100), ("video", 100), ("sequence", 200)])
+def test_a_baked_range_plays_at_the_scenes_frames(addon, tmp_path, form, stretch):
     bpy = addon
+    bpy.context.scene.render.frame_map_new = stretch
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
     plane = dressed(bpy, preset="SURFACE")
     for frame, value in ((10, 1.0), (12, 0.3)):
         shader(plane.active_material).inputs["Alpha"].default_value = value
         shader(plane.active_material).inputs["Alpha"].keyframe_insert("default_value", frame=frame)
-    lit(bpy, 1.9).render.fps = 8
+    lit(bpy, 1.9).render.fps = 800 // stretch
     live = {frame: rendered(bpy, tmp_path, frame)[..., :3] for frame in (10, 11)}
     bpy.ops.dynatile.bake(
         frame_start=10, frame_end=11, size=128, **({"form": form} if form == "video" else {})
@@ -120,6 +121,9 @@ def test_a_baked_range_plays_at_the_scenes_frames(addon, tmp_path, form):
         assert psnr(rendered(bpy, tmp_path, frame)[..., :3], live[wanted]) > 30, frame
     image = shader(plane.active_material).inputs["Base Color"].links[0].from_node.image
     assert image.filepath.startswith("//") and image.source == {"video": "MOVIE"}.get(form, "SEQUENCE")
+    # Windows has room for 260 characters, of which the folder of textures and staging may take 170.
+    assert len(image.filepath.partition("dynatile_textures")[2]) < 90
+    assert Path(image.filepath).as_posix().count("Plane") == 1
 
 
 def test_a_multi_light_material_is_baked_under_its_lamp(addon, tmp_path):

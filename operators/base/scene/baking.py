@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 
 from ....core.base.errors import DynatileError
+from ....shaders.backends.drivers import drive_by_time
 from ....shaders.materials.baked import BAKE_UVS, discard_baked, live_material
 from .targets import selected_objects
 
@@ -34,6 +35,19 @@ def add_uvs(items: Sequence[bpy.types.Object], uvs: np.ndarray) -> None:
         layer = mesh.uv_layers.get(BAKE_UVS) or mesh.uv_layers.new(name=BAKE_UVS)
         layer.uv.foreach_set("vector", uvs.ravel())
         mesh.update()
+
+
+def follow_stretched_time(material: bpy.types.Material, old: int, new: int) -> None:
+    """Have a baked range show one picture on each frame, under Time Stretching from `old` to `new`.
+
+    Left alone, EEVEE stretches an image sequence and Cycles does not. Both stretch a driver.
+    """
+    for user in [node.image_user for node in material.node_tree.nodes if node.type == "TEX_IMAGE"]:
+        first, count = user.frame_start, user.frame_duration
+        # A cyclic run of one frame is always the first picture, and the offset is added after that wrap.
+        user.frame_duration = 1
+        since = f"floor(frame * {new} / {old} + 0.5) - {first}"
+        drive_by_time(user, "frame_offset", f"fmod(fmod({since}, {count}) + {count}, {count})")
 
 
 def put_on(items: Sequence[bpy.types.Object], slots: Sequence[int], material: bpy.types.Material) -> None:

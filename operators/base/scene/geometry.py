@@ -26,7 +26,18 @@ def _meshes(item: bpy.types.Object) -> Iterator[tuple[bpy.types.Object, bpy.type
 
 
 def has_uvs(item: bpy.types.Object) -> bool:
-    """Whether an object has a UV map after its modifiers. Remesh and Geometry Nodes drop it, or zero it."""
+    """Whether an object has a UV map after its modifiers. Remesh and Geometry Nodes drop it, or zero it.
+
+    Blender's own map of a curve or a text runs along the outline, and shrinks each filled face to a line.
+    """
+    if item.type in ("CURVES", "POINTCLOUD"):  # Hair is coloured by where its root is on the scalp.
+        return "surface_uv_coordinate" in item.data.attributes
+    if item.type in ("META", "FONT"):
+        return False
+    if item.type == "CURVE" and item.data.dimensions == "2D" and item.data.fill_mode != "NONE":
+        filled = any(spline.use_cyclic_u for spline in item.data.splines)
+        if filled and not item.data.bevel_object:
+            return False
     unmapped = item.type == "MESH" and not item.data.uv_layers
     if not item.modifiers:
         return not unmapped

@@ -14,6 +14,8 @@ from ....shaders.upkeep.record import texture_folder
 if TYPE_CHECKING:
     from ....core.texture.texture import Texture
 
+SURFACES = ("MESH", "CURVE", "SURFACE", "META", "FONT", "CURVES", "POINTCLOUD")
+
 
 def active_owner(context: bpy.types.Context) -> Any:
     """The material or world in view, if it holds a texture. A script may override `material` or `world`."""
@@ -67,11 +69,37 @@ def active_texture(context: bpy.types.Context) -> Texture:
 
 def selected_objects(context: bpy.types.Context) -> list[bpy.types.Object]:
     """The selected objects that can take a material."""
-    return [
-        item
-        for item in context.view_layer.objects.selected
-        if item and item.type in ("MESH", "CURVE", "SURFACE", "META", "FONT") and not item.library
-    ]
+    return [item for item in context.view_layer.objects.selected if item and _takes_material(item)]
+
+
+def wearers(operator: bpy.types.Operator, context: bpy.types.Context) -> list[bpy.types.Object]:
+    """`selected_objects`, with a warning for each kind of visible thing that has to be left out."""
+    left: dict[str, list[str]] = {}
+    for item in context.view_layer.objects.selected:
+        if item and not _takes_material(item) and (reason := _why_bare(item)):
+            left.setdefault(reason, []).append(item.name)
+    for reason, (name, *others) in left.items():
+        more = f" and {len(others)} more" if others else ""
+        operator.report({"WARNING"}, f"{name}{more} got no material. {reason}")
+    return selected_objects(context)
+
+
+def _takes_material(item: bpy.types.Object) -> bool:
+    return item.type in SURFACES and not item.library
+
+
+def _why_bare(item: bpy.types.Object) -> str:
+    """Empty for a lamp, a camera and the like, which nobody expects to wear one."""
+    if item.instance_type == "COLLECTION" and item.instance_collection:
+        return (
+            "A collection instance shows the materials of the objects in its collection. Select those, or "
+            "use Object > Apply > Make Instances Real."
+        )
+    if item.type in SURFACES:
+        return "A linked object cannot be changed. Make it local, or give it a library override."
+    if item.type in ("VOLUME", "GPENCIL", "GREASEPENCIL"):
+        return "A volume or a Grease Pencil drawing has no surface for it. Convert it to a mesh."
+    return ""
 
 
 def by_uid(blocks: Iterable[Any], uids: Collection[int | None]) -> list[Any]:

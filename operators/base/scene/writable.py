@@ -8,12 +8,13 @@ themselves. Handlers and timers do not, so ours run inside an update.
 
 import functools
 import operator
-import threading
 from collections.abc import Callable
-from concurrent.futures import Future
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import bpy
+
+from ....shaders.upkeep.record import discard_group
 
 T = TypeVar("T")
 
@@ -21,6 +22,9 @@ T = TypeVar("T")
 _MADE, TRIES = ("objects", "meshes", "materials", "worlds", "node_groups", "images"), 4
 
 _waiting: list[Callable[[], None]] = []
+# Blender calls some handlers from the thread of a render, which has a context of its own and sees False.
+_on_main_thread = ContextVar("on_main_thread", default=False)
+_on_main_thread.set(True)
 
 
 @functools.cache
@@ -29,22 +33,23 @@ def writable(function: Callable[..., T]) -> Callable[..., T]:
 
     @functools.wraps(function)
     def run(*arguments: Any) -> T:
-        outcome: Future[T] = Future()
+        results: list[T] = []
+        errors: list[BaseException] = []
 
         def step() -> None:
             try:
-                outcome.set_result(function(*arguments))
+                results.append(function(*arguments))
             except BaseException as error:  # Blender would print it, and hide it from the caller.
-                outcome.set_exception(error)
+                errors.append(error)
 
         manager = bpy.context.window_manager
-        if threading.current_thread() is threading.main_thread() and hasattr(manager, "dynatile_writable"):
+        if _on_main_thread.get() and hasattr(manager, "dynatile_writable"):
             _waiting.append(step)
             manager.dynatile_writable = True
             _waiting.clear()
-        if not outcome.done():
-            step()
-        return outcome.result()
+        if errors:
+            raise errors.pop()
+        return results[0] if results else function(*arguments)
 
     return run
 
@@ -70,7 +75,55 @@ def despite_previews(build: Callable[[], T]) -> T:
         try:
             return attempt()
         except AttributeError as error:
-            if "in this context is not allowed" not in str(error):
+            if not _is_read_only(error):
                 raise
         attempt = functools.partial(writable(operator.call), again)
     return attempt()
+
+
+def edit_despite_previews(owner: Any, edit: Callable[[Any], None]) -> None:
+    """Run `edit` on a material or a world. If a preview makes Python read-only meanwhile, a copy from before
+    takes the place of the half-edited one, and is edited in its turn."""
+
+    def attempt() -> None:
+        nonlocal owner
+        spare = owner.copy()
+        try:
+            edit(owner)
+        except AttributeError as error:
+            if _is_read_only(error):
+                writable(_stand_in)(spare, owner)
+                owner, spare = spare, owner
+            raise
+        finally:
+            _discard(spare)
+
+    for tries_left in reversed(range(TRIES)):
+        try:
+            return writable(operator.call)(attempt)
+        except AttributeError as error:
+            if not (tries_left and _is_read_only(error)):
+                raise
+
+
+def _is_read_only(error: AttributeError) -> bool:
+    return "in this context is not allowed" in str(error)
+
+
+def _stand_in(spare: Any, spoilt: Any) -> None:
+    name, spoilt.name = spoilt.name, f"{spoilt.name} spoilt"
+    spare.name, spare.use_fake_user = name, spoilt.use_fake_user
+    if spoilt.asset_data and not spare.asset_data:
+        spare.asset_mark()
+        spare.asset_data = spoilt.asset_data
+    spoilt.user_remap(spare)
+
+
+def _discard(owner: Any) -> None:
+    """Remove a material or a world, and the groups that only it used."""
+    groups = {node.node_tree for node in owner.node_tree.nodes if getattr(node, "node_tree", None)}
+    names = [group.name for group in groups if not group.library]
+    bpy.data.batch_remove([owner])
+    for name in names:
+        if group := bpy.data.node_groups.get((name, None)):  # It may have gone with an earlier one.
+            discard_group(group)

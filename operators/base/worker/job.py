@@ -16,6 +16,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ....core.base.crash import cause_of_death
 from ....core.base.errors import DynatileError
 from ....core.base.message import Message, control
 from ....core.files.output import staged_file, staged_folder
@@ -160,8 +161,8 @@ class Job:
     def _death(self, status: int) -> str:
         said = ""
         with suppress(OSError):
-            said = (self._logs / "err").read_text("utf-8", "replace").strip()
-        cause = said.splitlines()[-1] if said else f"status {status}"
+            said = (self._logs / "err").read_text("utf-8", "replace")
+        cause = cause_of_death(said.splitlines(), status)
         return (
             f"{self.title} stopped unexpectedly ({cause}), and nothing was changed. If memory ran out, use "
             f"a smaller {control('scale')} or a shorter {control('trim')}."
