@@ -19,11 +19,13 @@ __all__ = ["DynatileError", "analyze", "info", "register", "synthesize", "unregi
 
 def analyze(clip: PathLike, texture: PathLike, **options: Any) -> None:
     """Analyse a clip into a texture folder. `options` are the flags of `dynatile analyze`, as `crop=...`."""
+    from .core.base.limits import memory_explained
     from .core.base.options import grouped
     from .core.jobs.analysis import analyze_file
     from .core.jobs.settings import SETTINGS
 
-    analyze_file(clip, texture, *grouped(options, SETTINGS))
+    with memory_explained():
+        analyze_file(clip, texture, *grouped(options, SETTINGS))
 
 
 def info(path: PathLike) -> dict[str, Any]:
@@ -35,16 +37,22 @@ def info(path: PathLike) -> dict[str, Any]:
 
 def synthesize(texture: PathLike, **options: Any) -> Clip:
     """A texture's frames, drawn as they are iterated over. `options` are those of `dynatile synthesize`."""
+    from .core.base.options import grouped
     from .core.kinds.store import load_texture
     from .core.texture.texture import SynthesisSettings
 
-    return load_texture(texture).synthesize(SynthesisSettings(**options))
+    settings: Any = grouped(options, [SynthesisSettings])[0]
+    return load_texture(texture).synthesize(settings)
 
 
 def register() -> None:
     """Enable the add-on. Blender calls this."""
-    from .addon import registration
+    import bpy
 
+    from .addon import registration
+    from .core.base.parallel import allow_threads
+
+    allow_threads(not bpy.app.binary_path)  # It has none where Blender is a module of an ordinary Python.
     registration.register()
 
 

@@ -30,9 +30,9 @@ def render_texture(texture: Texture, output: Path, picture: SynthesisSettings, h
     """Render a preview scene to `output`, and save it if `how` names a .blend. Both appear, or neither."""
     picture = texture.completed(picture)
     inputs = [texture.folder] if texture.folder else []
-    check_clip_output(output, inputs)
     size = texture.picture_size(picture)
     check_size("--size", *size)
+    check_clip_output(output, inputs, size if how.flat or picture.size else None)
     if min(size) < SMALLEST_SIDE and (how.flat or picture.size):
         raise DynatileError(
             f"Blender cannot render {size[0]}x{size[1]} pixels. Give a --size of 4x4 or more."

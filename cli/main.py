@@ -3,22 +3,22 @@
 import argparse
 import os
 import pkgutil
-import signal
 import sys
-import threading
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import NoReturn
 
 from ..core.base.errors import DynatileError
-from ..core.base.message import control
+from ..core.base.limits import memory_explained
 from ..core.base.report import listening
+from ..core.files.output import FULL
 from . import commands
 from .display import JsonLines, Terminal
 from .stages import stages
+from .stopping import CANCELLED, INTERRUPTED, stoppable
 
 BAD_INPUT = 2
-INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,31 +46,25 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run `dynatile` with these arguments and return its exit status."""
     words = [str(word) for word in (sys.argv[1:] if argv is None else argv)]
     display = JsonLines() if "--json-progress" in words else Terminal()
-    if argv is None and threading.current_thread() is threading.main_thread():
-        # Unwind on a polite kill as on Ctrl-C, so that temporary files are removed.
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if argv is None:
         # OpenBLAS's idle threads spin after every small sum, and take a core from the analysis.
         os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
     try:
-        args = build_parser(words[0] if words else None).parse_args(words)
-        with listening(display), display.following(stages(args)):
-            args.run(args)
+        with stoppable(display) if argv is None else nullcontext(), memory_explained():
+            args = build_parser(words[0] if words else None).parse_args(words)
+            with listening(display), display.following(stages(args)):
+                args.run(args)
     except DynatileError as error:
         display.error(error.message)
         return BAD_INPUT
-    except MemoryError:
-        display.error(
-            f"Out of memory. Use a smaller {control('scale')} or {control('size')}, or a shorter "
-            f"{control('trim')}."
-        )
-        return BAD_INPUT
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
-        display.error(
-            f"{where}{error.strerror or error}. Check the path, its permissions and the free space."
-        )
+        cause = f"{error.strerror or error}. Check the path, its permissions and the free space."
+        if error.errno in FULL:  # An output says so itself, so this is a temporary file.
+            cause = f"The disk is full ({error.strerror}). Free some space for temporary files."
+        display.error(where + cause)
         return BAD_INPUT
     except KeyboardInterrupt:
-        display.error("Cancelled.")
+        display.error(CANCELLED)
         return INTERRUPTED
     return 0

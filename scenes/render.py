@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ import bpy
 import numpy as np
 
 from ..core.base.report import warn
+from ..core.files.output import written_by_blender
 from ..core.media import read_image
 from ..core.media.clip import Clip
 from ..shaders import compat
@@ -31,12 +33,14 @@ def render_frame(scene: bpy.types.Scene, frame: int, floats: bool = False) -> np
     """One frame as uint8, or with `floats` as float32 that keeps values above 1."""
     settings = scene.render.image_settings
     scene.frame_set(frame)
+    compat.set_image_format(scene, "OPEN_EXR" if floats else "PNG")
+    settings.color_depth = "32" if floats else "8"
+    with quiet():
+        bpy.ops.render.render(scene=scene.name)
     with TemporaryDirectory() as folder, quiet():
         path = Path(folder, "frame.exr" if floats else "frame.png")
-        compat.set_image_format(scene, "OPEN_EXR" if floats else "PNG")
-        settings.color_depth = "32" if floats else "8"
-        bpy.ops.render.render(scene=scene.name)
-        bpy.data.images["Render Result"].save_render(str(path), scene=scene)
+        with written_by_blender(path):
+            bpy.data.images["Render Result"].save_render(str(path), scene=scene)
         return read_image(path)
 
 
@@ -58,21 +62,39 @@ def save_blend(path: Path) -> None:
     """Save the open file with its images packed, so that it renders wherever it is moved."""
     with quiet():
         packed = [pack_images(material.node_tree) for material in bpy.data.materials if material.node_tree]
-        bpy.ops.wm.save_as_mainfile(
-            filepath=str(path.absolute()), copy=True, relative_remap=False, compress=False
-        )
+        with written_by_blender(path):
+            bpy.ops.wm.save_as_mainfile(
+                filepath=str(path.absolute()), copy=True, relative_remap=False, compress=False
+            )
     if not all(packed):
         warn(f"{path.name} reads an image sequence, which cannot be packed. Keep the texture folder too.")
 
 
 @contextmanager
+def _signals_held() -> Iterator[None]:
+    """Put off Ctrl-C until the block ends. Raised in one of Blender's callbacks, it is printed and lost."""
+    stops = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) is signal.default_int_handler]
+    heard: list[int] = []
+    for number in stops:
+        signal.signal(number, lambda number, _: heard.append(number))
+    try:
+        yield
+    finally:
+        for number in stops:
+            signal.signal(number, signal.default_int_handler)
+        if heard:
+            raise KeyboardInterrupt
+
+
+@contextmanager
 def quiet() -> Iterator[None]:
-    """Discard the log that Blender writes to standard output."""
+    """Discard the log that Blender writes to standard output, and keep Ctrl-C from its callbacks."""
     sys.stdout.flush()
     kept, sink = os.dup(1), os.open(os.devnull, os.O_WRONLY)
     os.dup2(sink, 1)
     try:
-        yield
+        with _signals_held():
+            yield
     finally:
         if sys.platform != "win32":
             ctypes.CDLL(None).fflush(None)

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import dynatile
 import pytest
@@ -15,12 +16,20 @@ def test_importing_loads_nothing_heavy():
 
 def test_a_clip_becomes_frames(tmp_path):
     write_clip(Clip.from_array(ripples(12, 40, 48), 30), tmp_path / "clip")
-    dynatile.analyze(tmp_path / "clip", tmp_path / "t", crop=(0, 0, 40, 32), patches=5)
+    dynatile.analyze(tmp_path / "clip", tmp_path / "t", crop=(0, 0, 40, 32), patches=5, trim=(None, 12))
     assert dynatile.info(tmp_path / "t")["crop"] == [0, 0, 40, 32]
-    frames = dynatile.synthesize(tmp_path / "t", size=(70, 50), frames=3)
+    frames = dynatile.synthesize(tmp_path / "t", size=(70.0, 50.0), frames=3.0, seed=None)
     assert [frame.shape for frame in frames] == [(50, 70, 3)] * 3
     assert (len(frames), frames.fps, frames.array().shape[0]) == (3, 30, 3)
     with pytest.raises(dynatile.DynatileError, match="--patches"):
         dynatile.analyze(tmp_path / "clip", tmp_path / "u", patches=0)
     with pytest.raises(TypeError, match="paches"):
         dynatile.analyze(tmp_path / "clip", tmp_path / "u", paches=3)
+
+
+def test_a_state_may_be_given_as_a_number():
+    folder = Path(__file__).parent / "fixtures" / "format-3" / "states"
+    zero, one, typed = (
+        dynatile.synthesize(folder, state=s, size="20x20", frames=1).array() for s in (0, 1, "1")
+    )
+    assert (one == typed).all() and (one != zero).any()

@@ -16,5 +16,6 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     settings = read_flags(args, SynthesisSettings)
-    check_clip_output(args.output, [args.texture])
-    write_clip(load_texture(args.texture).synthesize(settings), args.output, [args.texture])
+    texture = load_texture(args.texture)
+    check_clip_output(args.output, [args.texture], texture.picture_size(settings))
+    write_clip(texture.synthesize(settings), args.output, [args.texture])

@@ -4,10 +4,11 @@ import ctypes
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import DynatileError
+from .message import control
 
 MOST_SIDE = 32768
 MOST_PIXELS = 16384 * 16384  # of a picture: eight times an 8K frame
@@ -17,6 +18,8 @@ MOST_SECONDS = 6 * 3600
 MOST_SAMPLES = 100_000  # 151 x 151 directions are 22,801
 MOST_SHIFT = 30.0  # frames by which the middle of a cell may run early or late
 MOST_TEXT_BYTES = 64 * 2**20
+# What OpenCV, the C++ beneath it and Python's threads say in place of raising MemoryError.
+_NO_MEMORY = ("(-4:Insufficient memory)", "std::bad_alloc", "bad allocation", "can't start new thread")
 
 
 def check_size(name: object, width: int, height: int, most: int = MOST_PIXELS) -> None:
@@ -56,6 +59,20 @@ def need_memory(size: float, what: str, hint: str) -> None:
         raise DynatileError(
             f"{what} needs about {_bytes(size)} of memory, and {_bytes(free)} is free. {hint}."
         )
+
+
+@contextmanager
+def memory_explained() -> Iterator[None]:
+    """Turn running out of memory into a message, whichever library it happens in."""
+    try:
+        yield
+    except Exception as error:
+        if not (isinstance(error, MemoryError) or any(sign in str(error) for sign in _NO_MEMORY)):
+            raise
+        raise DynatileError(
+            f"Out of memory. Use a smaller {control('scale')} or {control('size')}, or a shorter "
+            f"{control('trim')}."
+        ) from error
 
 
 def free_memory() -> int | None:

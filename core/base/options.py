@@ -59,24 +59,45 @@ class Option:
         """The text that `parse` reads back as `value`."""
         return self.separator.join(map(str, value)) if self.form else self.names.get(str(value), str(value))
 
-    def check(self, name: str, value: Any) -> None:
-        """Refuse a value of the wrong form or out of range."""
-        if value is None and self.default is None:
-            return
-        if self.form and not isinstance(value, tuple | list):
-            raise self._refusal(name, str(value))
-        if (self.choices and value not in self.choices) or (self.form and len(value) != self.parts):
-            raise self._refusal(name, self.spell(value))
+    def accepted(self, name: str, value: Any) -> Any:
+        """`value` in the option's own type. It may be anything that plainly means one: the flag's text, a
+        whole float for an int, any sequence for a tuple, or None for the default."""
+        if value is None:
+            return self.default
+        try:
+            own = self._converted(name, value)
+        except (ArithmeticError, TypeError, ValueError):
+            raise self._refusal(name, str(value)) from None
+        if (self.choices and own not in self.choices) or (self.form and len(own) != self.parts):
+            raise self._refusal(name, self.spell(own))
         if self.kind in (int, float):
             low = -math.inf if self.low is None else self.low
             high = math.inf if self.high is None else self.high
-            for number in value if self.form else [value]:
-                if not (low <= number <= high and abs(number) < 2**63 and self.kind(number) == number):
-                    raise self._refusal(name, self.spell(value))
+            numbers = own if self.form else [own]
+            if not all(low <= number <= high and abs(number) < 2**63 for number in numbers):
+                raise self._refusal(name, self.spell(own))
+        return own
+
+    def _converted(self, name: str, value: Any) -> Any:
+        if self.kind is Path:
+            return Path(value) if value != "" else self.default
+        if self.kind is str:
+            text = ",".join(value) if isinstance(value, tuple | list) else str(value)
+            return next((stored for stored, called in self.names.items() if text == called), text)
+        if isinstance(value, str) and self.kind is not bool:
+            return self.parse(name, value)
+        return tuple(map(self._exactly, value)) if self.form else self._exactly(value)
+
+    def _exactly(self, value: Any) -> Any:
+        if self.kind(value) != value:
+            raise ValueError(value)
+        return self.kind(value)
 
     def _refusal(self, name: str, text: str) -> DynatileError:
         number = "whole number" if self.kind is int else "number"
         wanted = f"{self.form}, each a {number}" if self.form else f"a {number}"
+        if self.kind not in (int, float):
+            wanted = {bool: "True or False", Path: "a path"}.get(self.kind, "text")
         if self.choices:
             wanted = "one of " + ", ".join(map(self.spell, self.choices))
         elif self.low is not None:
@@ -96,10 +117,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, declared in self.options().items():
-            for stored, called in declared.names.items():
-                if getattr(self, name) == called:
-                    object.__setattr__(self, name, stored)
-            declared.check(name, getattr(self, name))
+            object.__setattr__(self, name, declared.accepted(name, getattr(self, name)))
 
     @classmethod
     def options(cls) -> dict[str, Option]:

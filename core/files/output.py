@@ -7,6 +7,7 @@ system drops the lock when a run is killed, which is how the next run knows what
 import errno
 import os
 import secrets
+import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
@@ -19,8 +20,13 @@ from .swap import clear_dead_runs, move, swap_folder, wind_up
 
 PathLike = str | os.PathLike[str]
 
-_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# Unless long paths are turned on, a folder's path has at most this many characters, and a file's 12 more.
+LONGEST_WINDOWS_FOLDER = 247
 _ELSEWHERE = "Choose another output path"
+
+_unfinished: list[ExitStack] = []
+"""What undoes each output that is being written."""
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
@@ -57,6 +63,28 @@ def staged_file(path: PathLike, inputs: Iterable[PathLike] = ()) -> AbstractCont
     Anything else written beside it is scratch, and is removed.
     """
     return _staged(path, inputs, folder=False)
+
+
+def abandon_all() -> None:
+    """Remove all unfinished output, for a process that is about to end without unwinding."""
+    for stack in _unfinished[::-1]:
+        stack.close()
+
+
+@contextmanager
+def written_by_blender(path: PathLike) -> Iterator[None]:
+    """Raise Blender's failure to write a file as an OSError.
+
+    It says "Cannot ..." of a file that it could not open or rename. Of one that it could not finish, it gives
+    whatever errno held last, so that is taken for a full disk.
+    """
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        said = str(error).removeprefix("Error: ").strip()
+        full = not said.startswith("Cannot") or any(os.strerror(code) in said for code in FULL)
+        code, cause = (errno.ENOSPC, os.strerror(errno.ENOSPC)) if full else (errno.EIO, said)
+        raise OSError(code, cause, str(path)) from error
 
 
 def _absolute(path: PathLike) -> Path:
@@ -111,18 +139,25 @@ def _explained(path: PathLike, only_in: Path | None = None) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        if error.errno in _FULL:
+        if error.errno in FULL:
             raise DynatileError(
                 f"{path}: the disk is full ({error.strerror}). Free some space, or write to another disk."
             ) from error
         if only_in is not None and str(only_in) not in str(error.filename):
             raise
+        if sys.platform == "win32" and len(str(error.filename)) > LONGEST_WINDOWS_FOLDER:
+            raise DynatileError(
+                f"{path}: cannot be written, as the paths of its files are too long for Windows. Choose a "
+                "folder with a shorter path."
+            ) from error
         raise DynatileError(f"{path}: cannot be written ({error.strerror}). {_ELSEWHERE}.") from error
 
 
 @contextmanager
 def _staged(path: PathLike, inputs: Iterable[PathLike], folder: bool) -> Iterator[Path]:
     with ExitStack() as stack:
+        _unfinished.append(stack)
+        stack.callback(_unfinished.remove, stack)
         with _explained(path):
             target = _absolute(path)
             home = _home(target)

@@ -9,10 +9,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from ..base.errors import DynatileError
+from ..base.limits import MOST_SAMPLES
 from .output import PathLike
 from .text import NUMBER, THOUSANDS, parse_number, read_text
 
 _HEADER_WITHIN = 50  # rows from the top
+# The longest table is a list of samples. Blank lines and remarks may double it.
+_MOST_LINES = 2 * MOST_SAMPLES + _HEADER_WITHIN
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,11 @@ class Row:
 def read_table(path: PathLike, required: Sequence[str], optional: Sequence[str] = ()) -> list[Row]:
     """The rows under the header that names the `required` columns. Other columns are ignored."""
     text = read_text(path)
+    if text.count("\n") > _MOST_LINES:
+        raise DynatileError(
+            f"{path}: has more than {_MOST_LINES:,} lines, and a set is at most {MOST_SAMPLES:,} samples. "
+            "Check that it is the right file."
+        )
     delimiter, start, header = _find_header(path, text, required)
     columns = {}
     for name in (*required, *optional):

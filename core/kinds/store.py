@@ -7,7 +7,7 @@ from pathlib import Path
 from ..base.errors import DynatileError
 from ..files.output import PathLike, staged_folder
 from ..media import write_image
-from ..texture.record import RECORD, damaged, read_header, whole
+from ..texture.record import RECORD, cause_of, damaged, read_header, whole
 from ..texture.texture import Texture
 from .table import KINDS
 
@@ -45,8 +45,7 @@ def load_texture(path: PathLike) -> Texture:
     try:
         return _read(folder.resolve())
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-        cause = f"{RECORD} lacks {error}" if isinstance(error, KeyError) else str(error)
-        raise damaged(folder, cause) from error
+        raise damaged(folder, cause_of(error)) from error
 
 
 def _read(folder: Path) -> Texture:

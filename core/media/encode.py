@@ -17,29 +17,34 @@ from ..base import report
 from ..base.errors import DynatileError
 from ..base.limits import MOST_VIDEO_PIXELS, check_size, need_memory
 from ..base.message import control
-from ..base.parallel import parallel_map, workers
+from ..base.parallel import parallel_map
 from ..image import colour
 from .clip import Clip
 
 VIDEO_SUFFIXES = (".mp4", ".webm", ".mov", ".gif")
 _MOST_SIDE = 16384
 _REC709, _SRGB_CURVE = 1, 13  # codes of ITU-T H.273
+# What x264 writes depends on its number of threads, so that is the same on every machine.
+_THREADS = 4
 _GIF_MOST_FPS = 50  # browsers play anything faster at 10 frames a second
 _GIF_SAMPLES = 32  # frames from which the one palette is made
 
 
-def write_video(clip: Clip, file: Path, name: object, stage: str) -> None:
-    """Write `file` in the format of its suffix. `name` is what messages call it."""
-    check_size(name, clip.width, clip.height, MOST_VIDEO_PIXELS)
-    if max(clip.width, clip.height) > _MOST_SIDE:
+def check_video_size(name: object, width: int, height: int) -> None:
+    """Refuse a size that cannot be encoded here."""
+    check_size(name, width, height, MOST_VIDEO_PIXELS)
+    if max(width, height) > _MOST_SIDE:
         raise DynatileError(
             f"{name}: video is at most {_MOST_SIDE} pixels a side. Leave out the suffix for PNG frames."
         )
     need_memory(
-        clip.width * clip.height * 100,
-        f"{name}: encoding it",
-        f"Use a smaller {control('size')}, or write PNG frames",
+        width * height * 100, f"{name}: encoding it", f"Use a smaller {control('size')}, or write PNG frames"
     )
+
+
+def write_video(clip: Clip, file: Path, name: object, stage: str) -> None:
+    """Write `file` in the format of its suffix. `name` is what messages call it."""
+    check_video_size(name, clip.width, clip.height)
     suffix = file.suffix.lower()
     options = {"fflags": "+bitexact"} | ({"movflags": "+faststart"} if suffix == ".mp4" else {})
     try:
@@ -90,7 +95,7 @@ def _yuv_stream(container: Any, clip: Clip, suffix: str, name: object) -> Any:
     encoder.width, encoder.height, encoder.pix_fmt = clip.width, clip.height, form
     encoder.colorspace = encoder.color_primaries = _REC709
     encoder.color_trc, encoder.color_range = _SRGB_CURVE, ColorRange.MPEG
-    encoder.thread_type, encoder.thread_count = "AUTO", workers() + 1
+    encoder.thread_type, encoder.thread_count = "AUTO", _THREADS
     return stream
 
 

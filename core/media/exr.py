@@ -7,21 +7,22 @@ from typing import Any, BinaryIO
 
 import cv2
 import numpy as np
-import OpenEXR
 
 from ..base.errors import DynatileError
 from ..base.limits import check_size, need_memory
 from . import light
 from .headers import Header, damaged
+from .libraries import library
 
 _MAIN_LAYERS = ("", "rgba", "rgb", "composite", "combined", "beauty", "image")
 _CHANNEL_NAMES = {"RED": "R", "GREEN": "G", "BLUE": "B", "ALPHA": "A"}
 
 
 def _open(file: BinaryIO, name: object, header_only: bool) -> Any:
+    openexr = library("OpenEXR", name, "EXR")
     try:
         file.seek(0)
-        return OpenEXR.File(file, separate_channels=True, header_only=header_only)
+        return openexr.File(file, separate_channels=True, header_only=header_only)
     except (RuntimeError, ValueError, TypeError, OSError) as error:
         raise damaged(name) from error
 
@@ -34,9 +35,9 @@ def _extent(window: Any) -> tuple[int, int, int, int]:
 
 def _main_layer(headers: list[dict[str, Any]], name: object) -> tuple[int, str, list[str]]:
     """The picture's part, layer and channels: colour before grey, the beauty pass before others."""
-    choices = []
+    choices, openexr = [], library("OpenEXR", name, "EXR")
     for part, header in enumerate(headers):
-        if header.get("type") in (OpenEXR.deepscanline, OpenEXR.deeptile):
+        if header.get("type") in (openexr.deepscanline, openexr.deeptile):
             continue
         layers: dict[str, dict[str, str]] = {}
         for channel in header["channels"]:

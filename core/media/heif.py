@@ -14,6 +14,7 @@ from . import light
 from .alpha import divided
 from .boxes import is_whole
 from .headers import Header, damaged
+from .libraries import library
 from .pixels import WIDE_PRIMARIES, orient
 from .source import Data
 
@@ -32,14 +33,13 @@ def is_heif(head: Data) -> bool:
 def _opened(data: bytes, name: object) -> Iterator[tuple[Header, Any]]:
     try:
         if b"avif" in data[8 : int.from_bytes(data[:4])]:
-            from PIL.AvifImagePlugin import AvifImageFile
-
-            picture: Any = AvifImageFile(io.BytesIO(data))
+            picture = library("PIL.AvifImagePlugin", name, "AVIF").AvifImageFile(io.BytesIO(data))
             depth, orientation = 8, picture.getexif().get(_EXIF_ORIENTATION, 1)
         else:
-            from pillow_heif import open_heif
-
-            picture = open_heif(io.BytesIO(data), convert_hdr_to_8bit=False)
+            library("_pillow_heif", name, "HEIC")  # The package hides a failure of this until it is used.
+            picture = library("pillow_heif", name, "HEIC").open_heif(
+                io.BytesIO(data), convert_hdr_to_8bit=False
+            )
             depth, orientation = 16 if ";16" in picture.mode else 8, 1  # libheif turns it upright itself
         width, height = picture.size
         check_size(name, width, height)

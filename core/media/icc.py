@@ -22,9 +22,10 @@ def to_srgb(
     """uint8 or uint16 RGB(A) in the profile's colours, as sRGB. Colours outside sRGB are clipped."""
     try:
         found = _conversion(profile)
-    except ValueError as error:
+    except (ImportError, ValueError) as error:
+        cause = f"needs Pillow, which did not load ({error})" if isinstance(error, ImportError) else error
         problems["profile"] = (
-            f"{name}: its colour profile {error}, so its colours may be off. Export it as sRGB."
+            f"{name}: its colour profile {cause}, so its colours may be off. Export it as sRGB."
         )
         return pixels
     if found is None:

@@ -14,13 +14,17 @@ from ..base.limits import check_length, check_size
 from ..base.parallel import parallel_map
 from ..files.output import PathLike, check_output, staged_file, staged_folder
 from .clip import Clip
-from .encode import VIDEO_SUFFIXES, write_video
+from .encode import VIDEO_SUFFIXES, check_video_size, write_video
 from .image import write_frame
 
 
-def check_clip_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
-    """As `check_output`, and also refuse a suffix that `write_clip` does not know."""
-    _suffix(path)
+def check_clip_output(
+    path: PathLike, inputs: Iterable[PathLike] = (), size: tuple[int, int] | None = None
+) -> None:
+    """As `check_output`, and also refuse a suffix that `write_clip` does not know, or a `size` that it could
+    not encode."""
+    if _suffix(path) in VIDEO_SUFFIXES and size:
+        check_video_size(path, *size)
     check_output(path, inputs)
 
 

@@ -1,6 +1,7 @@
 """What the user can ask of preparation."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..base.errors import DynatileError
 from ..base.message import control
@@ -21,6 +22,11 @@ class _FrameRange(Option):
             return int(start or 0), int(stop or END)
         except ValueError:
             raise self._refusal(name, text) from None
+
+    def accepted(self, name: str, value: Any) -> Any:
+        if isinstance(value, tuple | list) and len(value) == self.parts:
+            value = [open_end if end is None else end for end, open_end in zip(value, (0, END), strict=True)]
+        return super().accepted(name, value)
 
     def spell(self, value: tuple[int, ...]) -> str:
         return ":".join("" if part == END else str(part) for part in value)

@@ -1,5 +1,6 @@
 """Values read from a texture's texture.json, checked."""
 
+import dis
 import math
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,24 @@ def damaged(folder: Path, cause: str) -> DynatileError:
     return DynatileError(
         f"{folder}: the texture is damaged ({cause}). Restore it, or analyse the clip again."
     )
+
+
+def cause_of(error: Exception) -> str:
+    """What a user is told of an error that came of reading a texture.
+
+    Our readers raise ValueError with a cause in plain words. What NumPy or Python says is of no help.
+    """
+    if isinstance(error, KeyError):
+        return f"{RECORD} lacks {error}"
+    trace = error.__traceback__
+    while trace and trace.tb_next:
+        trace = trace.tb_next
+    # A function written in C has no frame, so what it raises ends in one of ours too, but at a call.
+    code = trace.tb_frame.f_code if trace else None
+    ours = code and Path(code.co_filename).is_relative_to(Path(__file__).parents[1])
+    if trace and code and ours and code.co_code[trace.tb_lasti] == dis.opmap["RAISE_VARARGS"]:
+        return str(error)
+    return f"an entry of {RECORD} has the wrong form, or does not suit its image"
 
 
 def whole(value: Any, name: str, low: int = 0, high: int = MOST_SIDE) -> int:

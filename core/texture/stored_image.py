@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base.errors import DynatileError
 from ..files.names import inside
+from ..image.colour import white
 from ..media import plain_exr, read_raw
 from .record import damaged
 
@@ -27,13 +28,28 @@ def stored_path(folder: Path, name: str, size: tuple[int, int] | None = None) ->
     return path
 
 
-def stored_image(folder: Path, name: str, size: tuple[int, int] | None = None) -> np.ndarray:
-    """The values in such an image, [row, column, channel], just as they were written."""
+def stored_image(
+    folder: Path, name: str, size: tuple[int, int] | None = None, planes: int | None = 3
+) -> np.ndarray:
+    """The values in such an image, [row, column, plane], as they were written.
+
+    A paint program may have saved it again as grey, RGB or RGBA, so it is brought back to `planes`, unless
+    that is None.
+    """
     path = stored_path(folder, name, size)
     try:
-        return np.atleast_3d(read_raw(path))
+        image = np.atleast_3d(read_raw(path))
     except DynatileError as error:
         raise damaged(folder, f"{name} cannot be decoded") from error
+    found = image.shape[2]
+    if planes is None or found == planes:
+        return image
+    colour = image[..., [0, 1, 2] if found >= 3 else [0, 0, 0]]
+    if planes < 4:
+        return np.ascontiguousarray(colour[..., :planes])
+    return np.dstack(
+        [colour, image[..., 1] if found == 2 else np.full_like(image[..., 0], white(image.dtype))]
+    )
 
 
 def _png_size(path: Path) -> tuple[int, int] | None:

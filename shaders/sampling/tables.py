@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...core.base.errors import DynatileError
 from ...core.texture.atlas import Layout
 from ...core.tiling.lattice import Lattice
 from ...core.tiling.shift import cell_shifts
@@ -21,6 +22,8 @@ from ..graph.terms import Image
 Parity = tuple[int, int]
 # A corner has an entry for each of four layers, and one for the time shift of the cell after it.
 ENTRIES, SHIFT_ENTRY = 5, 4
+# The table repeats each arrangement until all wrap together. Those that we write have a side of 120 cells.
+MOST_CELLS = 480
 
 
 def parities(lattice: Lattice) -> list[Parity]:
@@ -51,6 +54,12 @@ class Tables:
         self.tilings, self._name, self._label = [tiling for tiling, _ in parts], name, label
         # Parity must wrap with the arrangement, so an odd side is taken twice.
         self.side = int(np.lcm.reduce([2, *(len(tiling.arrangement) for tiling in self.tilings)]))
+        if self.side > MOST_CELLS:
+            sides = " and ".join(map(str, sorted({len(tiling.arrangement) for tiling in self.tilings})))
+            raise DynatileError(
+                f"{name}: the texture is damaged (its arrangements have a side of {sides} cells, and would "
+                f"need a table of {self.side}). Restore its arrangement images, or make it again."
+            )
         self.time_knots = [tiling.seams.table.shape[1] for tiling in self.tilings]
         if chosen:
             # Held seams are the same at every time, so all can be given one height.

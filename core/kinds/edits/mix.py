@@ -351,7 +351,7 @@ def _read_parts(
         pieces = [TiledTexture.read(folder, entry, **read_header(entry)) for entry in entries]
     else:
         # In format 1, all lie in one atlas, with the mix's own rate and length.
-        atlas = Atlas.read(folder, record["atlas"])
+        atlas = Atlas.read(folder, record["atlas"], shared["alpha"])
         entries = record["tilings"][: MOST_PARTS + 1] + ([border["tiling"]] if border else [])
         tilings = [Tiling.read(folder, entry, atlas.layout.page) for entry in entries]
         if any(tiling.phases != atlas.layout.phases for tiling in tilings):

@@ -101,7 +101,7 @@ class StackTexture(PatchedTexture):
     @staticmethod
     def read_stack(folder: Path, record: dict[str, Any]) -> dict[str, Any]:
         """The fields that `write` stored."""
-        atlas = Atlas.read(folder, record["atlas"])
+        atlas = Atlas.read(folder, record["atlas"], bool(record["alpha"]))
         tilings = [Tiling.read(folder, entry, atlas.layout.page) for entry in record["tilings"]]
         shapes = {
             (t.lattice, t.patches, t.phases, t.arrangement.shape, t.seams.table.shape[4]) for t in tilings

@@ -99,7 +99,8 @@ class ModelTexture(Texture):
 
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "ModelTexture":
-        atlas, weights, figures = Atlas.read(folder, record["atlas"]), record["weights"], record["figures"]
+        atlas = Atlas.read(folder, record["atlas"], shared["alpha"])
+        weights, figures = record["weights"], record["figures"]
         real(figures["energy"], "energy", 0, 1)
         whole(figures["components"], "components", 1)
         count, chroma = 0 if weights is None else len(weights["scales"]), record.get("chroma")
@@ -113,7 +114,7 @@ class ModelTexture(Texture):
         scales = np.array([real(scale, "a scale", 0, 1e12) for scale in weights["scales"]])
         table = stored_image(folder, weights["file"], (threes(count), LENGTH))
         steps = stored_image(folder, record["palette"]["file"], (CELLS**2, CELLS))
-        if any(image.dtype != np.uint8 or image.shape[2] != 3 for image in (table, steps)):
+        if any(image.dtype != np.uint8 for image in (table, steps)):
             raise ValueError("the weights or the palette are not 8-bit RGB")
         return cls(
             atlas=atlas,

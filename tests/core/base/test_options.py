@@ -1,6 +1,7 @@
 import argparse
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 from dynatile.cli.flags import add_flags, read_flags
 from dynatile.core.base.errors import DynatileError
@@ -40,3 +41,27 @@ def test_flags_read_back_as_the_settings(count, size, angles, steady):
 def test_a_bad_value_is_named_by_its_flag(word):
     with pytest.raises(DynatileError, match=word.split("=")[0]):
         parsed([word])
+
+
+@pytest.mark.parametrize(
+    ("given", "word"),
+    [
+        ({"size": (64.0, 32.0)}, "--size=64x32"),
+        ({"size": "64x32"}, "--size=64x32"),
+        ({"size": np.array([64, 32])}, "--size=64x32"),
+        ({"angles": [1, np.float32(2.5)]}, "--angles=1,2.5"),
+        ({"count": 4.0}, "--count=4"),
+        ({"count": None}, "--count=3"),
+        ({"steady": 0}, "--no-steady"),
+    ],
+)
+def test_python_values_mean_what_the_flags_do(given, word):
+    assert repr(Example(**given)) == repr(parsed([word]))
+
+
+@pytest.mark.parametrize(
+    "given", [{"size": 64}, {"size": (64.5, 2)}, {"size": (None, 2)}, {"count": [1]}, {"steady": "no"}]
+)
+def test_a_bad_python_value_is_named_by_its_flag(given):
+    with pytest.raises(DynatileError, match=f"--{min(given)} .* cannot be used"):
+        Example(**given)

@@ -1,14 +1,18 @@
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 from dynatile.core.base.errors import DynatileError
 from dynatile.core.kinds.store import FORMAT_VERSION, load_texture
+from dynatile.core.media import read_raw, write_raw
 from hypothesis import given
 from hypothesis import strategies as st
 from known_footage import ripples
 from textures import drawn, tiled
+
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "format-3"
 
 
 @pytest.fixture(scope="module")
@@ -90,3 +94,22 @@ def test_any_wrong_entry_is_refused_or_harmless(stored, tmp_path_factory, data, 
         assert drawn(load_texture(folder), (30, 20), frames=2).shape[:3] == (2, 20, 30)
     except DynatileError as error:
         assert str(folder) in str(error)
+
+
+@pytest.mark.parametrize("name", ["mix", "lds", "states"])
+def test_images_that_were_saved_again_as_rgba_draw_as_before(tmp_path, name):
+    folder = shutil.copytree(FIXTURES / name, tmp_path / name)
+    for path in folder.glob("*.png"):
+        if (image := read_raw(path)).shape[2] < 4:
+            opaque = np.full_like(image[..., 0], np.iinfo(image.dtype).max)
+            write_raw(path, np.dstack([image.repeat(3 // image.shape[2], 2), opaque]))
+    before, after = (drawn(load_texture(place), (30, 20), frames=1) for place in (FIXTURES / name, folder))
+    assert np.array_equal(before, after)
+
+
+@pytest.mark.parametrize("value", [[[1, 2], [3]], "ab", 7])
+def test_damage_is_told_in_our_own_words(tmp_path, value):
+    folder = shutil.copytree(FIXTURES / "dbtf", tmp_path / "dbtf")
+    rewrite(folder, lambda record: record.update(directions=value))
+    with pytest.raises(DynatileError, match=r"damaged \((an entry of texture.json|directions is not)"):
+        load_texture(folder)
