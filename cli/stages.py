@@ -7,6 +7,7 @@ from argparse import Namespace
 
 from ..core.base.gauge import Stage
 from ..core.base.kinds import TILED
+from ..core.prepare.settings import CORRECTIONS
 
 _LOOKING = [Stage("Looking at the clip", 18, 5)]
 _TILING = [
@@ -74,9 +75,7 @@ def stages(args: Namespace) -> list[Stage]:
             *[Stage("Writing the mask", 3, 1)] * finding,
         ]
     if args.command == "prepare":
-        looks = given(
-            "stabilize", "even_exposure", "find_region", "longest_shot", "cut_fades", "remove_watermark"
-        )
+        looks = given(*CORRECTIONS)
         return [*_LOOKING * looks, *writing("Writing", 40)]
     if args.command == "export":
         maps = sum(map(given, ("normal", "height", "roughness", "motion")))

@@ -26,7 +26,7 @@ def straightened(clip: Clip, name: object, stated: bool | None, asked: str | Non
         return clip
     multiplied = stated if asked is None else asked == "premultiplied"
     if multiplied is None:
-        multiplied = _looks_multiplied(clip)
+        multiplied = looks_multiplied(clip)
         if multiplied is not None:
             said, other = ("premultiplied", "straight") if multiplied else ("straight", "premultiplied")
             report.note(
@@ -55,8 +55,8 @@ def divided(frame: np.ndarray) -> np.ndarray:
     return colour.from_float(pixels, frame.dtype)
 
 
-def _looks_multiplied(clip: Clip) -> bool | None:
-    """None where no frame that is tried has soft edges, so that it makes no difference."""
+def looks_multiplied(clip: Clip) -> bool | None:
+    """Whether the pixels suggest it. None where no frame that is tried has soft edges."""
     for index in dict.fromkeys((len(clip) // 2, 0, len(clip) - 1)):
         stride = max(clip.width // 640, 1)
         pixels = colour.to_float(clip.frame(index)[::stride, ::stride]).reshape(-1, 4)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import cv2
 import numpy as np
@@ -23,6 +24,7 @@ from .headers import Header, damaged
 from .image import SUFFIX, Once, decode, inspect
 from .source import first_bytes, unreadable
 
+Parts = tuple[Any, ...]
 _DTYPES = {8: np.uint8, 16: np.uint16, 32: np.float32}
 # Neighbouring files are separate pictures when their coarse colours differ by this share of white and
 # their detail correlates less than that. Successive frames of footage stay well inside one or the other.
@@ -95,20 +97,40 @@ def _pictures(folder: Path) -> list[str]:
     except OSError as error:
         raise unreadable(folder, error) from error
     names = [name for name in names if not name.startswith(".") and SUFFIX.search(name)]
-    return sorted(names, key=lambda name: (_split(name), name))
+    parts = _split_all(names)
+    return sorted(names, key=lambda name: (parts[name], name))
 
 
-def _split(name: str) -> tuple[str | int, ...]:
+def _split(name: str) -> Parts:
     """Text and numbers in turn; it starts and ends with text."""
     parts = re.split(r"([0-9]+)", re.sub(r"\.jpeg$", ".jpg", name.casefold()))
     return tuple(int(part) if index % 2 else part for index, part in enumerate(parts))
 
 
+def _split_all(names: list[str]) -> dict[str, Parts]:
+    """`_split` of each name, with a hyphen before its last number taken for a minus where it is one.
+
+    That is so in `smoke.-001`, and in `smoke-001` if `smoke0000` is there too, but never beside `smoke-000`.
+    """
+    split = {name: _split(name) for name in names}
+    known = set(split.values())
+
+    def signed(parts: Parts) -> Parts:
+        if len(parts) < 3 or not parts[-3].endswith("-") or (*parts[:-2], 0, parts[-1]) in known:
+            return parts
+        *start, text, number, end = parts
+        if text.endswith(".-") or (text == "-" and not start) or (*start, text[:-1], 0, end) in known:
+            return (*start, text[:-1], -number, end)
+        return parts
+
+    return {name: signed(parts) for name, parts in split.items()}
+
+
 def _families(names: list[str]) -> list[list[str]]:
     """Sorted names grouped into sequences: alike but for the last number that varies."""
     shapes: dict[tuple, list[tuple[str, tuple]]] = {}
-    for name in names:
-        shapes.setdefault((parts := _split(name))[::2], []).append((name, parts))
+    for name, parts in _split_all(names).items():
+        shapes.setdefault(parts[::2], []).append((name, parts))
     families: dict[tuple, list[str]] = {}
     for shape, members in shapes.items():
         varying = [
@@ -157,7 +179,7 @@ def _unrelated(a: np.ndarray, b: np.ndarray) -> bool:
 
 def _check_numbers(files: list[Path]) -> None:
     """Name the gaps in the numbering."""
-    parts = [_split(file.name) for file in files]
+    parts = list(_split_all([file.name for file in files]).values())
     if len({part[::2] for part in parts}) > 1:
         return
     for (a, first), (b, second) in pairwise(zip(parts, files, strict=True)):

@@ -60,10 +60,22 @@ def _margin(lines: np.ndarray) -> int:
     return bar + (int(spoilt[-1]) + 1 if len(spoilt) else 0)
 
 
-def picture_box(profiles: Sequence[tuple[np.ndarray, np.ndarray]], size: tuple[int, int]) -> Box:
-    """The part of the frame inside any bars and borders, from `line_profiles` of a few frames."""
+def picture_box(
+    profiles: Sequence[tuple[np.ndarray, np.ndarray]], size: tuple[int, int], within: Box | None = None
+) -> Box:
+    """The part of the frame, or of a box in it, inside any bars and borders. `profiles` are `line_profiles`
+    of a few frames."""
+    x, y, width, height = within or (0, 0, *size)
     if not profiles:
-        return 0, 0, *size
+        return x, y, width, height
     columns, rows = (np.stack(lines, 1) for lines in zip(*profiles, strict=True))
+    columns = columns[x : x + width, :, _samples_of(y, height, size[1])]
+    rows = rows[y : y + height, :, _samples_of(x, width, size[0])]
     left, right, top, bottom = map(_margin, (columns, columns[::-1], rows, rows[::-1]))
-    return left, top, size[0] - left - right, size[1] - top - bottom
+    return x + left, y + top, width - left - right, height - top - bottom
+
+
+def _samples_of(start: int, length: int, side: int) -> slice:
+    """Those of a line's samples that lie in a span of its pixels."""
+    stride = -(-side // LINE_SAMPLES)
+    return slice(-(-start // stride), -(-(start + length) // stride))

@@ -10,24 +10,20 @@ from ..base.message import control, fix
 from ..base.report import note
 from ..image.areas import Box, spell_box
 from ..media.clip import Clip
-from .borders import picture_box
 from .camera import always_seen, find_camera
 from .exposure import Exposure, find_exposure, usable_span
-from .fades import unfaded_span
+from .faults import mended, narrowed
 from .geometry import Window, crop_window, quad_window
 from .plan import Plan, colours
-from .proxy import Proxy, read_proxy
+from .proxy import Proxy
 from .settings import PrepareSettings
-from .shots import find_shots, longest_shot
+from .shots import find_shots
 from .stretch import with_stretch
-from .watermark import without_watermarks
 
 # No scene shows more frames a second than this, so a faster clip is thinned to it.
 FASTEST = 61.0
 # Steadying may cost the window this share of its area; beyond that the edges are mirrored instead.
 MOST_LOSS = 0.6
-# A note names the cuts between this many shots, so that it stays short.
-CUTS_NAMED = 9
 
 
 def prepare(clip: Clip, settings: PrepareSettings, find: Callable[[Plan, Proxy], Box] | None = None) -> Clip:
@@ -36,19 +32,10 @@ def prepare(clip: Clip, settings: PrepareSettings, find: Callable[[Plan, Proxy],
     If they ask for a region to be found, `find` must be given.
     """
     plan = _asked_plan(clip, settings)
-    corrections = settings.stabilize, settings.even_exposure, settings.cut_fades, settings.remove_watermark
-    if not (any(corrections) or settings.find_region or settings.longest_shot):
+    if not settings.corrects:
         return plan.clip()
-    seen = read_proxy(clip.trim(plan.start, plan.stop))
-    if settings.cut_fades:
-        seen = _cut_fades(plan, seen)
-    if settings.remove_watermark:
-        plan.source = without_watermarks(plan.source, seen.grey, plan.start)
-    shots = find_shots(seen)
-    if settings.longest_shot:
-        seen = _keep_longest(plan, seen, shots)
-        shots = [(0, len(seen))]
-    picture = _picture(seen)
+    seen, picture = mended(plan, settings, unasked=False)
+    shots = [(0, len(seen))] if settings.longest_shot else find_shots(seen)
     if settings.find_region:
         plan.window = Window.of_box(picture)
     if settings.stabilize:
@@ -80,16 +67,9 @@ def settled(
             stop=plan.stop // stride,
             stride=stride,
         )
-    seen = read_proxy(plan.source.trim(plan.start, plan.stop))
-    if settings.cut_fades is not False:
-        seen = _cut_fades(plan, seen)
-    if settings.remove_watermark is not False:
-        plan.source = without_watermarks(plan.source, seen.grey, plan.start)
-    if settings.longest_shot is not False:
-        seen = _keep_longest(plan, seen, find_shots(seen))
+    seen, picture = mended(plan, settings, unasked=True)
     if settings.even_exposure is None and not as_filmed:
         seen = _keep_lit(plan, seen)
-    picture = _picture(seen)
     if not (settings.gives_region or as_filmed):
         plan.window = Window.of_box(picture)
     if _wanted(settings.stabilize, as_filmed):
@@ -133,44 +113,13 @@ def _asked_plan(clip: Clip, settings: PrepareSettings) -> Plan:
     return plan
 
 
-def _picture(seen: Proxy) -> Box:
-    return picture_box(list(seen.lines.values()), seen.size)
-
-
-def _narrow(plan: Plan, seen: Proxy, span: tuple[int, int]) -> Proxy:
-    plan.start, plan.stop = plan.start + span[0], plan.start + span[1]
-    return seen.trim(*span)
-
-
-def _cut_fades(plan: Plan, seen: Proxy) -> Proxy:
-    if (span := unfaded_span(seen.grey, seen.fps)) == (0, len(seen)):
-        return seen
-    seen = _narrow(plan, seen, span)
-    note(f"The clip fades in or out; using frames {plan.spelt}. Keep all with {fix('cut_fades', False)}.")
-    return seen
-
-
-def _keep_longest(plan: Plan, seen: Proxy, shots: list[tuple[int, int]]) -> Proxy:
-    if len(shots) == 1:
-        return seen
-    cuts = ", ".join(str((plan.start + start) * plan.stride) for start, _ in shots[1:CUTS_NAMED]) + (
-        " and more" * (len(shots) > CUTS_NAMED)
-    )
-    seen = _narrow(plan, seen, longest_shot(seen, shots))
-    note(
-        f"The scene cuts at frame {cuts}; using the longest shot, frames {plan.spelt}. Choose another with "
-        f"{control('trim', form='A:B')}, or keep all with {fix('longest_shot', False)}."
-    )
-    return seen
-
-
 def _keep_lit(plan: Plan, seen: Proxy) -> Proxy:
     """Drop a fade or nightfall, which no gain can make like the rest."""
     frames = colours(plan, seen)
     start, stop = usable_span(frames, seen.fps)
     if not seen.fps <= stop - start < len(seen) or find_exposure(frames, seen.fps) is None:
         return seen
-    seen = _narrow(plan, seen, (start, stop))
+    seen = narrowed(plan, seen, (start, stop))
     note(
         f"The light changes too much to even out; using frames {plan.spelt}. Keep all with "
         f"{fix('even_exposure', True)} or {fix('even_exposure', False)}."

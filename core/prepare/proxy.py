@@ -1,6 +1,8 @@
 """One pass over a clip that keeps a small copy, from which every automatic choice is made."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -27,6 +29,8 @@ SMALLEST_HALVED = 128
 WHITE_PERCENTILE = 95
 # One pixel in this many, each way, is enough to find it.
 WHITE_STRIDE = 4
+# At this size, even quick motion changes a frame nearly in proportion to its speed.
+THUMBNAIL = 64
 
 
 @dataclass(frozen=True)
@@ -48,9 +52,21 @@ class Proxy:
     def __len__(self) -> int:
         return len(self.grey)
 
+    @cached_property
+    def thumbnails(self) -> np.ndarray:
+        """`thumbnails` of `grey`."""
+        return thumbnails(self.grey)
+
     def trim(self, start: int, stop: int) -> "Proxy":
         lines = {t - start: profile for t, profile in self.lines.items() if start <= t < stop}
         return replace(self, grey=self.grey[start:stop], colour=self.colour[start:stop], lines=lines)
+
+
+def thumbnails(frames: Iterable[np.ndarray]) -> np.ndarray:
+    """Grey frames as float32 [time, THUMBNAIL, THUMBNAIL] in their own levels, for following them in time."""
+    twice = (2 * THUMBNAIL, 2 * THUMBNAIL)
+    larger = (cv2.resize(cv2.blur(frame, (2, 2)), twice).astype(np.float32) for frame in frames)
+    return np.array([cv2.resize(frame, (THUMBNAIL, THUMBNAIL)) for frame in larger])
 
 
 def rescaling(source: tuple[int, ...], target: tuple[int, ...]) -> np.ndarray:

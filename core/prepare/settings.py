@@ -9,6 +9,11 @@ from ..base.options import Option, Settings, option
 
 # Stands for an omitted end of `--trim`; it fits a Blender integer property.
 END = 2**31 - 1
+CORRECTIONS = (
+    *("stabilize", "even_exposure", "find_region", "longest_shot", "cut_fades", "remove_watermark"),
+    *("cut_reversal", "one_speed", "unpack_matte", "key_screen", "cut_wings", "remove_bands"),
+)
+"""The options that are on, off, or left to the analysis."""
 
 
 class _FrameRange(Option):
@@ -68,11 +73,36 @@ class PrepareSettings(Settings):
     )
     cut_fades: bool | None = option(None, "Leave out a fade at either end (analysis does so)", kind=bool)
     remove_watermark: bool | None = option(
-        None, "Take out a small, pale mark that is fixed in the frame (analysis does so)", kind=bool
+        None, "Take out a pale, see-through mark that is fixed in the frame (analysis does so)", kind=bool
+    )
+    cut_reversal: bool | None = option(
+        None, "Leave out a part that repeats the clip backwards (analysis does so)", kind=bool
+    )
+    one_speed: bool | None = option(
+        None,
+        "Keep the longest stretch of one speed, if a part is in slow motion (analysis does so)",
+        kind=bool,
+    )
+    unpack_matte: bool | None = option(
+        None, "Take a grey half of the frame as the other half's alpha (analysis does so)", kind=bool
+    )
+    key_screen: bool | None = option(
+        None, "Make a green or blue screen transparent (analysis does so)", kind=bool
+    )
+    cut_wings: bool | None = option(
+        None, "Leave out blurred copies on either side of the picture (analysis does so)", kind=bool
+    )
+    remove_bands: bool | None = option(
+        None, "Take out dark bands that roll through, as under mains light (analysis does so)", kind=bool
     )
     upright: bool = option(
         False, "Things in the quad stand up, as flowers do: even out their scale, and keep their proportions"
     )
+
+    @property
+    def corrects(self) -> bool:
+        """Whether any correction is asked for, each of which has to look at the clip first."""
+        return any(getattr(self, name) for name in CORRECTIONS)
 
     @property
     def gives_region(self) -> bool:

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..base.message import control
+from ..base.message import control, fix
 from ..base.report import note, track
 from ..image.colour import grey
 from ..image.flow import shrink
+from ..image.resize import reduce
 from ..media.clip import Clip
+from .proxy import thumbnails
+from .reversal import find_turns
 from .settings import PrepareSettings
 
 # This many seconds give the search for a loop all the choice that it needs, and more only cost time. A clip
@@ -22,6 +25,8 @@ MOST_GLIMPSES, MOMENT = 14, 0.1
 THUMBNAIL = (32, 18)
 # Added to a glimpse's change and contrast, so that a frozen or blank one costs much but not endlessly.
 FLOOR = 1e-3
+# This many frames in the middle show whether a long clip turns round there.
+TURN_FRAMES = 40
 
 
 def with_stretch(clip: Clip, settings: PrepareSettings, length: float | None = None) -> PrepareSettings:
@@ -32,12 +37,30 @@ def with_stretch(clip: Clip, settings: PrepareSettings, length: float | None = N
     count = max(FEWEST_FRAMES, round(max(SECONDS, ROOM * (length or 0)) * clip.fps))
     if stop - start <= SLACK * count:
         return settings
+    if settings.cut_reversal is not False and (turn := _turn_in_middle(clip.trim(start, stop))):
+        # A stretch from the second half would play backwards throughout, with nothing to show it.
+        note(
+            f"The clip repeats itself backwards; using frames {start}:{start + turn}. Keep all with "
+            f"{fix('cut_reversal', False)}."
+        )
+        return with_stretch(clip, replace(settings, trim=(start, start + turn)), length)
     start += _best_start(clip.trim(start, stop), count)
     note(
         f"Using the steadiest stretch, frames {start}:{start + count} of {len(clip)}. Choose another with "
         f"{control('trim', form='A:B')}."
     )
     return replace(settings, trim=(start, start + count))
+
+
+def _turn_in_middle(clip: Clip) -> int | None:
+    """The frame at which the clip starts to play backwards, if that is about half way."""
+    start = len(clip) // 2 - TURN_FRAMES // 2
+    turns = find_turns(thumbnails(map(_small, clip.trim(start, start + TURN_FRAMES))))
+    return start + turns[0] if turns else None
+
+
+def _small(frame: np.ndarray) -> np.ndarray:
+    return 255 * grey(reduce(frame, (min(frame.shape[1], 256), min(frame.shape[0], 256))))
 
 
 def _best_start(clip: Clip, count: int) -> int:

@@ -1,20 +1,24 @@
-"""Find a small, pale, see-through mark that is fixed in the frame, and take it out.
+"""Find a pale, see-through mark that is fixed in the frame, and take it out.
 
 Whatever moves behind a mark, its edges stay (Dekel et al. 2017 start from the same observation). A white
-mark of opacity `a` shows `1 - (1 - a) * (1 - scene)`, which is undone once `a` is known.
+mark of opacity `a` shows `1 - (1 - a) * (1 - scene)`, which is undone once `a` is known. Small lettering is
+found here by its strokes, and `large_mark` finds the rest by its outline.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import cv2
 import numpy as np
 
-from ..base.message import fix
-from ..base.report import note, track
-from ..image.areas import Box
+from ..base.message import control, fix
+from ..base.report import note, track, warn
+from ..image.areas import Box, spell_box
 from ..image.colour import from_float, grey, to_float
 from ..media.clip import Clip
+from .large_mark import find_outline, shown_through
+from .proxy import spread
 
 # This many frames, spread over the clip, are compared. With fewer than the least, all edges seem to stay.
 SAMPLES, FEWEST_SAMPLES = 32, 12
@@ -30,47 +34,77 @@ EXTENT = 0.35
 MOST_AREA, MOST_MARKS = 0.05, 6
 # The picture under a mark changes by at least this share of the change beside it. Under a rock it does not.
 SEE_THROUGH = 0.45
+# Its palest strokes keep this share of the picture's distance from white.
+LEAST_CLEAR = 0.4
 # Where this little of the scene shows through, undoing the mark would only magnify noise.
 LEAST_SHOWN = 0.5
 # A pixel belongs to a stroke if it stands out by this share of what the strongest do.
 STROKE = 0.3
 _RIDGE = np.array([[-1, 2, -1]])
 
+Mend = tuple[Box, np.ndarray, np.ndarray]
+"""A part of the frame, and the gain and the offset that undo the mark there."""
+
 
 def without_watermarks(clip: Clip, small: np.ndarray, start: int = 0) -> Clip:
     """`clip` without its marks; itself if it has none. `small` is as for `find_marks`, from frame `start`."""
-    scale = np.array([clip.width / small.shape[2], clip.height / small.shape[1]] * 2)
-    boxes = [np.rint(box * scale).astype(int).tolist() for box in find_marks(small)]
-    if not boxes:
+    if len(small) < FEWEST_SAMPLES:
         return clip
-    areas = [np.s_[y : y + height, x : x + width, :3] for x, y, width, height in boxes]
-    frames = enumerate(track(clip.trim(start, start + len(small)), "Measuring the watermark"))
-    stride = max(len(small) // (2 * SAMPLES), 1)
-    crops = [[to_float(frame[area]) for area in areas] for index, frame in frames if index % stride == 0]
-    mends = [_measure(np.array(stack)) for stack in zip(*crops, strict=True)]
+    part, outline = clip.trim(start, start + len(small)), find_outline(small[spread(len(small), SAMPLES)])
+    mends = _small_mends(part, small) if outline is None else [_large_mend(part, outline)]
+    if not mends:
+        return clip
 
     def cleaned(frame: np.ndarray) -> np.ndarray:
         frame = frame.copy()
-        for area, (gain, offset) in zip(areas, mends, strict=True):
-            frame[area] = from_float(to_float(frame[area]) * gain + offset, frame.dtype)
+        for (x, y, width, height), gain, offset in mends:
+            area = frame[y : y + height, x : x + width, :3]
+            area[:] = from_float(np.maximum(to_float(area) * gain + offset, 0), frame.dtype)
         return frame
 
     def read(first: int, stop: int) -> Iterator[np.ndarray]:
         return map(cleaned, clip.read(first, stop))
 
-    where = " and ".join(",".join(map(str, box)) for box in boxes)
-    note(
-        f"Removed what looks like a watermark, at {where}. Turn this off with "
-        f"{fix('remove_watermark', False)}."
-    )
+    off = f"Turn this off with {fix('remove_watermark', False)}."
+    if outline is None:
+        where = " and ".join(spell_box(box) for box, _, _ in mends)
+        note(f"Removed what looks like a watermark, at {where}. {off}")
+    else:
+        warn(
+            f"{clip.name}: has a large watermark. It was lessened, but what is left will repeat over the "
+            f"surface. Use a clean copy, or leave it out with {control('crop', form='X,Y,W,H')}. {off}"
+        )
     return replace(clip, read=read)
+
+
+def _samples(clip: Clip, count: int) -> Iterator[np.ndarray]:
+    """About `count` frames, and fewer than twice as many."""
+    return islice(track(clip, "Measuring the watermark"), 0, None, max(len(clip) // count, 1))
+
+
+def _small_mends(clip: Clip, small: np.ndarray) -> list[Mend]:
+    scale = np.array([clip.width / small.shape[2], clip.height / small.shape[1]] * 2)
+    boxes = [tuple(np.rint(box * scale).astype(int).tolist()) for box in find_marks(small)]
+    if not boxes:
+        return []
+    areas = [np.s_[y : y + height, x : x + width, :3] for x, y, width, height in boxes]
+    crops = [[to_float(frame[area]) for area in areas] for frame in _samples(clip, 2 * SAMPLES)]
+    stacks = zip(*crops, strict=True)
+    return [(box, *_measure(np.array(stack))) for box, stack in zip(boxes, stacks, strict=True)]
+
+
+def _large_mend(clip: Clip, outline: np.ndarray) -> Mend:
+    size = clip.width, clip.height
+    frames = np.array([from_float(grey(frame), np.uint8) for frame in _samples(clip, SAMPLES)])
+    gain = 1 / shown_through(frames, cv2.resize(outline.view(np.uint8), size) > 0)[..., None]
+    return (0, 0, *size), gain, 1 - gain
 
 
 def find_marks(small: np.ndarray) -> list[Box]:
     """The marks in uint8 grey frames [time, row, column] of about 480x270, each with a clear margin."""
     if len(small) < FEWEST_SAMPLES:
         return []
-    frames = small[np.linspace(0, len(small) - 1, min(len(small), SAMPLES)).round().astype(int)]
+    frames = small[spread(len(small), SAMPLES)]
     # Letters have strokes both ways, where a horizon or a stalk has one.
     across, down = _lasting(frames, _RIDGE), _lasting(frames, _RIDGE.T)
     edges = np.sqrt(cv2.blur(np.abs(across), LETTER) * cv2.blur(np.abs(down), LETTER))
@@ -121,6 +155,9 @@ def _is_overlay(frames: np.ndarray, detail: np.ndarray) -> bool:
     # The gaps in a dark thing, such as a bare tree, are pale strokes too, but no paler than the sky.
     mean = frames.mean(0)
     if np.median(mean[strokes]) <= np.median(np.concatenate([mean[0], mean[-1], mean[:, 0], mean[:, -1]])):
+        return False
+    # A lamp or a flame is nearly white, which hides what is behind it.
+    if 255 - np.percentile(mean[strokes], 90) < LEAST_CLEAR * (255 - np.percentile(mean, 25)):
         return False
     return bool(np.median(change[strokes]) >= SEE_THROUGH * np.median(change[~strokes]))
 

@@ -2,7 +2,7 @@ import cv2
 import numpy as np
 import pytest
 from dynatile.core.base.errors import DynatileError
-from dynatile.core.media import read_clip, sequence
+from dynatile.core.media import read_clip, sequence, write_image
 from hypothesis import given
 from hypothesis import strategies as st
 from media_files import heard, numbered, numbers
@@ -98,3 +98,19 @@ def test_a_tiff_stack_is_a_clip(tmp_path):
 def test_a_folder_without_frames_is_refused(tmp_path):
     with pytest.raises(DynatileError, match="no pictures"):
         read_clip(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "numbers"),
+    [
+        ("smoke.{:04}", range(-3, 3)),
+        ("smoke{}", range(-11, 2)),
+        ("a.{:04}", range(-4, 0)),
+        ("a-{}", range(1, 4)),
+    ],
+)
+def test_negative_frame_numbers_come_first(tmp_path, pattern, numbers):
+    for level, number in enumerate(numbers):
+        write_image(tmp_path / f"{pattern.format(number)}.png", np.full((4, 4, 3), 16 * level, np.uint8))
+    for path in (tmp_path, min(tmp_path.iterdir())):
+        assert [frame[0, 0, 0] // 16 for frame in read_clip(path)] == list(range(len(numbers)))
