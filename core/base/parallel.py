@@ -1,14 +1,14 @@
-"""Use all cores. NumPy, OpenCV and PyAV release the GIL, so threads are enough."""
+"""Use all cores. NumPy, OpenCV and PyAV release the GIL, so threads are enough.
+
+Blender's program does not support Python threads. In its process, the same calls work on one thread.
+"""
 
 import os
-import sys
-import threading
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
-from typing import TypeVar
+from types import SimpleNamespace
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -16,14 +16,19 @@ R = TypeVar("R")
 # Each worker holds a few frames, so memory grows with their number while the gain levels off.
 MOST_WORKERS = 12
 
-
 _threads_allowed = True
 
 
 def allow_threads(allowed: bool) -> None:
-    """Blender's program does not support Python threads, so the add-on turns them off in its process."""
+    """Turn threads on or off for this process."""
     global _threads_allowed
     _threads_allowed = allowed
+
+
+def _threads() -> Any:
+    from . import threads
+
+    return threads
 
 
 def workers() -> int:
@@ -34,59 +39,21 @@ def workers() -> int:
     return min(cores, MOST_WORKERS)
 
 
-class _Sharing:
-    """While our own threads fill the cores, OpenCV's only get in their way."""
-
-    def __init__(self) -> None:
-        self._lock, self._users, self._before = threading.RLock(), 0, 0
-
-    @contextmanager
-    def opencv_alone(self) -> Iterator[None]:
-        if not (cv2 := sys.modules.get("cv2")):
-            yield
-            return
-        with self._lock:
-            self._users += 1
-            if self._users == 1:
-                self._before = cv2.getNumThreads()
-                cv2.setNumThreads(1)
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    cv2.setNumThreads(self._before)
+def lock() -> AbstractContextManager[Any]:
+    """A new guard that lets in one thread at a time."""
+    return _threads().Lock() if _threads_allowed else nullcontext()
 
 
-_sharing = _Sharing()
+def per_thread() -> Any:
+    """A new object on which each thread sees only the attributes that it set itself."""
+    return _threads().Local() if _threads_allowed else SimpleNamespace()
 
 
-@contextmanager
-def meanwhile(work: Callable[[], R]) -> Iterator[Callable[[], R]]:
+def meanwhile(work: Callable[[], R]) -> AbstractContextManager[Callable[[], R]]:
     """Do `work`, which reports nothing, beside the block. Gives a function that waits for its result."""
-    if not _threads_allowed:
-        yield cache(work)
-        return
-    with ThreadPoolExecutor(1) as pool:
-        yield pool.submit(work).result
+    return _threads().beside(work) if _threads_allowed else nullcontext(cache(work))
 
 
 def parallel_map(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
     """Like `map`, in order, on all cores. It reads only a few items ahead, so it can stream a clip."""
-    if not _threads_allowed:
-        yield from map(function, items)
-        return
-    count = workers()
-    pending: deque[Future[R]] = deque()
-    with _sharing.opencv_alone(), ThreadPoolExecutor(count) as pool:
-        try:
-            for item in items:
-                pending.append(pool.submit(function, item))
-                if len(pending) > count + 1:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
-        finally:
-            for future in pending:
-                future.cancel()
+    yield from _threads().mapped(function, items, workers()) if _threads_allowed else map(function, items)

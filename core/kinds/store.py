@@ -7,7 +7,7 @@ from pathlib import Path
 from ..base.errors import DynatileError
 from ..files.output import PathLike, staged_folder
 from ..media import write_image
-from ..texture.record import RECORD, cause_of, damaged, read_header, whole
+from ..texture.record import RECORD, Damage, damaged, read_header, whole
 from ..texture.texture import Texture
 from .table import KINDS
 
@@ -44,19 +44,26 @@ def load_texture(path: PathLike) -> Texture:
         raise DynatileError(f"{folder}: {cause}. Give a folder that `dynatile analyze` wrote.")
     try:
         return _read(folder.resolve())
+    except Damage as error:
+        raise damaged(folder, str(error)) from error
+    except KeyError as error:
+        raise damaged(folder, f"{RECORD} lacks {error}") from error
     except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
-        raise damaged(folder, cause_of(error)) from error
+        # What NumPy or Python says of it is of no help.
+        raise damaged(
+            folder, f"an entry of {RECORD} has the wrong form, or does not suit its image"
+        ) from error
 
 
 def _read(folder: Path) -> Texture:
     if (folder / RECORD).stat().st_size > LARGEST_RECORD:
-        raise ValueError(f"{RECORD} is far too large")
+        raise Damage(f"{RECORD} is far too large")
     try:
         record = json.loads((folder / RECORD).read_bytes())
     except ValueError as error:
-        raise ValueError(f"{RECORD} is not valid JSON") from error
+        raise Damage(f"{RECORD} is not valid JSON") from error
     if not isinstance(record, dict):
-        raise ValueError(f"{RECORD} is not a JSON object")
+        raise Damage(f"{RECORD} is not a JSON object")
     version = whole(record["format_version"], "format_version", 1, 2**31)
     if version > FORMAT_VERSION or record["kind"] not in KINDS:
         raise DynatileError(
@@ -64,7 +71,7 @@ def _read(folder: Path) -> Texture:
             f"{str(record['kind'])[:40]!r}; this one reads version {FORMAT_VERSION}). Update Dynatile."
         )
     if not isinstance(record["about"], dict):
-        raise ValueError("about has the wrong form")
+        raise Damage("about has the wrong form")
     texture = KINDS[record["kind"]].reader.read(folder, record, about=record["about"], **read_header(record))
     texture.folder, texture.format_version = folder, version
     return texture

@@ -1,7 +1,6 @@
 """Turn FFmpeg's frames into upright RGB(A) arrays with true colour."""
 
 import re
-import threading
 
 import av
 import cv2
@@ -9,6 +8,7 @@ import numpy as np
 from av.sidedata.sidedata import Type as SideData
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 
+from ..base.parallel import per_thread
 from ..image import colour
 from . import light
 
@@ -85,7 +85,7 @@ class Converter:
             self._guess = _BT2020
         else:
             self._guess = _BT709 if frame.width >= 1280 or frame.height > 576 else _BT601
-        self._local = threading.local()
+        self._local = per_thread()
 
     def __call__(self, frame: av.VideoFrame) -> np.ndarray:
         name = frame.format.name

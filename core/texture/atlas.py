@@ -9,7 +9,6 @@ Channels lie in a second atlas of the same layout, one in each of its planes.
 """
 
 import shutil
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
@@ -24,14 +23,14 @@ import numpy as np
 from ..base.axes import Axes
 from ..base.limits import MOST_FRAMES, need_memory
 from ..base.message import control
-from ..base.parallel import parallel_map
+from ..base.parallel import lock, parallel_map
 from ..base.report import track
 from ..files.unique import name_by_contents
 from ..image.colour import from_float, to_depth, to_float
 from ..media import write_raw
 from ..media.clip import Clip
 from .channels import CHANNELS, MOST_CHANNELS
-from .record import damaged, pair, real, whole
+from .record import Damage, pair, real, whole
 from .stored_image import stored_image, stored_path
 from .water import PLANES
 
@@ -148,7 +147,8 @@ class Atlas:
         self.channels: Channels | None = None
         self.paths = paths or []
         self._images = images
-        self._locks = [threading.Lock() for _ in range(layout.files)]
+        self._planes = 3  # that the files were written with
+        self._locks = [lock() for _ in range(layout.files)]
 
     @classmethod
     def pack(cls, layout: Layout, banks: Iterable[Clip], stage: str = "Looping") -> "Atlas":
@@ -230,10 +230,9 @@ class Atlas:
         with self._locks[file]:
             if file not in self._images:
                 path = self.paths[file]
-                image = stored_image(path.parent, path.name, self.layout.size)
-                if image.shape[2] < 3:
-                    raise damaged(path.parent, f"{path.name} is not a colour picture")
-                self._images[file] = image
+                self._images[file] = stored_image(
+                    path.parent, path.name, self.layout.size, planes=self._planes
+                )
         return self._images[file]
 
     def page(self, frame: int, bank: int = 0) -> np.ndarray:
@@ -271,8 +270,8 @@ class Atlas:
         return record
 
     @classmethod
-    def read(cls, folder: Path, record: dict[str, Any]) -> "Atlas":
-        """Undo `write`."""
+    def read(cls, folder: Path, record: dict[str, Any], alpha: bool) -> "Atlas":
+        """Undo `write`, for pages with or without a fourth plane."""
         counts = {name: whole(record[name], name, 1, MOST_FRAMES) for name in ("frames", "phases", "banks")}
         layout = Layout(
             pair(record["page"], "page", 1),
@@ -284,19 +283,20 @@ class Atlas:
         # The stored grid rules, so that a better choice of grid never changes how old folders read.
         columns, rows = layout.__dict__["grid"] = pair(record["grid"], "grid", 1, MOST_FRAMES)
         if layout.frames % layout.phases or len(record["files"]) != layout.files:
-            raise ValueError("the atlas's frames, phases and files disagree")
+            raise Damage("the atlas's frames, phases and files disagree")
         if columns * rows < layout.steps * layout.banks + layout.spare:
-            raise ValueError("the atlas's grid is too small")
+            raise Damage("the atlas's grid is too small")
         paths = [stored_path(folder, name, layout.size) for name in record["files"]]
         atlas = cls(layout, {}, paths).sampled(Sampling.read(record))
+        atlas._planes = 3 + alpha
         if entry := record.get("channels"):
             names = tuple(entry["names"])
             if names != PLANES and not (set(names) <= set(CHANNELS) and 0 < len(names) <= MOST_CHANNELS):
-                raise ValueError("it names a channel that this Dynatile does not know")
+                raise Damage("it names a channel that this Dynatile does not know")
             means = tuple(
                 real(entry["means"][n], "a channel's mean", 0, 1) for n in range(max(3, len(names)))
             )
-            stored = cls.read(folder, record | {"files": entry["files"], "channels": None})
+            stored = cls.read(folder, record | {"files": entry["files"], "channels": None}, len(names) > 3)
             atlas.channels = Channels(names, means, stored)
         return atlas
 

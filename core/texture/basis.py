@@ -17,6 +17,7 @@ from ..base.message import control
 from ..base.report import track
 from ..image.colour import from_float, to_float, white
 from .atlas import LARGEST_SIDE, Atlas, Layout
+from .record import Damage
 
 ZERO = 128 / 255
 # Up to this many pictures are decomposed exactly; more are first projected on a random subspace.
@@ -74,9 +75,9 @@ def pack_banks(layout: BankLayout, banks: Iterable[np.ndarray], stage: str, name
 
 
 def bank_steps(layout: Layout) -> np.ndarray:
-    """[bank, (x, y)]: pixels from bank 0's page to each bank's. Raises ValueError if that is not fixed."""
+    """[bank, (x, y)]: pixels from bank 0's page to each bank's. Raises Damage if that is not fixed."""
     if layout.sequence or (layout.grid[0] % layout.steps and layout.steps % layout.grid[0]):
-        raise ValueError("the atlas's grid does not suit its banks")
+        raise Damage("the atlas's grid does not suit its banks")
     return np.array([layout.locate(0, bank)[1:] for bank in range(layout.banks)]) - layout.gutter
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..base.errors import DynatileError
 from ..files.names import inside
-from ..image.colour import white
 from ..media import plain_exr, read_raw
 from .record import damaged
 
@@ -28,13 +27,10 @@ def stored_path(folder: Path, name: str, size: tuple[int, int] | None = None) ->
     return path
 
 
-def stored_image(
-    folder: Path, name: str, size: tuple[int, int] | None = None, planes: int | None = 3
-) -> np.ndarray:
-    """The values in such an image, [row, column, plane], as they were written.
+def stored_image(folder: Path, name: str, size: tuple[int, int] | None = None, *, planes: int) -> np.ndarray:
+    """The values in such an image, as [row, column, plane], with the 1, 3 or 4 `planes` that were written.
 
-    A paint program may have saved it again as grey, RGB or RGBA, so it is brought back to `planes`, unless
-    that is None.
+    A paint program may have saved it again as grey, as RGB or with an alpha, which changes no value.
     """
     path = stored_path(folder, name, size)
     try:
@@ -42,14 +38,11 @@ def stored_image(
     except DynatileError as error:
         raise damaged(folder, f"{name} cannot be decoded") from error
     found = image.shape[2]
-    if planes is None or found == planes:
+    if found == planes:
         return image
-    colour = image[..., [0, 1, 2] if found >= 3 else [0, 0, 0]]
-    if planes < 4:
-        return np.ascontiguousarray(colour[..., :planes])
-    return np.dstack(
-        [colour, image[..., 1] if found == 2 else np.full_like(image[..., 0], white(image.dtype))]
-    )
+    if planes == 4 and found != 2:
+        raise damaged(folder, f"{name} has lost its alpha")
+    return image.take(([0, 1, 2] if found > 2 else [0, 0, 0, 1])[:planes], 2)
 
 
 def _png_size(path: Path) -> tuple[int, int] | None:

@@ -154,7 +154,7 @@ class Texture(ABC):
     @classmethod
     @abstractmethod
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "Texture":
-        """Undo `write`. `shared` holds the fields above. Raise ValueError where parts disagree."""
+        """Undo `write`. `shared` holds the fields above. Raise Damage where parts disagree."""
 
     def header(self) -> dict[str, Any]:
         """The entries of texture.json that every kind has. `record.read_header` reads them."""

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import fft
 
+from ..texture.record import Damage
 from ..texture.stored_image import stored_image
 
 SIDE = 256
@@ -25,9 +26,9 @@ def make_noise(seed: int) -> np.ndarray:
 
 
 def read_noise(folder: Path) -> np.ndarray:
-    noise = stored_image(folder, FILE, (SIDE, SIDE))
-    if noise.shape[2] != 4 or noise.dtype != np.uint8:
-        raise ValueError(f"{FILE} is not 8-bit RGBA")
+    noise = stored_image(folder, FILE, (SIDE, SIDE), planes=4)
+    if noise.dtype != np.uint8:
+        raise Damage(f"{FILE} is not 8-bit RGBA")
     return noise
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..media import write_raw
-from ..texture.record import whole
+from ..texture.record import Damage, whole
 from ..texture.stored_image import stored_image
 
 SIDE = 128
@@ -52,10 +52,10 @@ class Playlist:
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], stored: int) -> "Playlist":
         """Undo `write`, for an atlas of `stored` pages in all."""
-        table = stored_image(folder, record["image"], (SIDE, SIDE)).reshape(LONGEST, -1).astype(int)
+        table = stored_image(folder, record["image"], (SIDE, SIDE), planes=3).reshape(LONGEST, -1).astype(int)
         table = table[: whole(record["length"], "the playlist's length", 1, LONGEST)]
-        if table.shape[1] < 2 or table[:, 0].max() >= stored:
-            raise ValueError("the playlist names a page that is not there")
+        if table[:, 0].max() >= stored:
+            raise Damage("the playlist names a page that is not there")
         return cls(table[:, 0], table[:, 1])
 
 

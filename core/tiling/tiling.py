@@ -14,7 +14,7 @@ from ..image.colour import channel_moments, to_float
 from ..image.flow import features, fit_size
 from ..image.resize import reduce
 from ..media import write_raw
-from ..texture.record import pair, real, whole
+from ..texture.record import Damage, pair, real, whole
 from ..texture.stored_image import stored_image
 from .arrangement import NEIGHBOURS, SIDE, Arranger
 from .cutting import HELD_TIME_KNOTS, MOST_TIME_KNOTS, STILL, Footage, cut_seams, knot_frames
@@ -162,25 +162,20 @@ class Tiling:
         patches, phases = len(origins), whole(record["phases"], "phases", 1, 255)
         variants = patches * phases
         if not patches or (origins + lattice.patch > page).any():
-            raise ValueError("a patch lies outside the atlas's page")
+            raise Damage("a patch lies outside the atlas's page")
         if any(
             overlap % 2 or overlap >= cell
             for overlap, cell in zip(lattice.overlap, lattice.cell, strict=True)
         ):
-            raise ValueError("the overlap does not suit the cell")
-        cells, table = (stored_image(folder, record[name]) for name in ("arrangement", "seams"))
-        if (
-            cells.shape[2] < 3
-            or cells.shape[0] != cells.shape[1]
-            or (cells[..., :2] >= (patches, phases)).any()
-        ):
-            raise ValueError(f"{record['arrangement']} is not square, or names a patch that is not there")
+            raise Damage("the overlap does not suit the cell")
+        cells, table = (stored_image(folder, record[name], planes=3) for name in ("arrangement", "seams"))
+        if cells.shape[0] != cells.shape[1] or (cells[..., :2] >= (patches, phases)).any():
+            raise Damage(f"{record['arrangement']} is not square, or names a patch that is not there")
         rows, knots = table.shape[0] // variants, table.shape[1] // (2 * variants)
         if min(rows, knots) < 2 or table.shape != (rows * variants, 2 * knots * variants, 3):
-            raise ValueError(f"{record['seams']} does not suit the patches")
-        misfit = (
-            stored_image(folder, record["misfit"], (variants, 2 * patches)).astype(np.float32) / MISFIT_UNIT
-        )
+            raise Damage(f"{record['seams']} does not suit the patches")
+        levels = stored_image(folder, record["misfit"], (variants, 2 * patches), planes=1)
+        misfit = levels.astype(np.float32) / MISFIT_UNIT
         red, green, blue = (real(value, "mean") for value in record["mean"])
         last = min((c - 1 for c, o in zip(lattice.cell, lattice.overlap, strict=True) if not o), default=0)
         caps = whole(record.get("caps", 0), "caps", 0, last)

@@ -17,7 +17,7 @@ from ...image.colour import LUMA, to_float, to_linear
 from ...media import write_raw
 from ...texture.atlas import Atlas, Layout
 from ...texture.basis import bank_steps
-from ...texture.record import real, whole
+from ...texture.record import Damage, real, whole
 from ...texture.stored_image import stored_image
 from ...texture.texture import SynthesisSettings
 from .directions import unit
@@ -140,20 +140,20 @@ class Appearance:
         """Undo `write`, for an atlas of this layout."""
         angles = np.array(record["directions"], float)
         if angles.shape[1:] != (4,) or len(angles) > MOST_SAMPLES or not np.isfinite(angles).all():
-            raise ValueError("directions is not a list of four angles for each sample")
+            raise Damage("directions is not a list of four angles for each sample")
         if np.abs(angles[:, ::2] - 45).max() > 45:
-            raise ValueError("a direction lies below the horizon")
+            raise Damage("a direction lies below the horizon")
         methods = record["between_lights"], record["between_views"]
         factorised = methods[0] == "factorise"
         if not set(methods) <= set(METHODS) or methods[1] == ("blend" if factorised else "factorise"):
-            raise ValueError("between_lights or between_views is not a known method")
+            raise Damage("between_lights or between_views is not a known method")
         if not factorised and layout.banks < len(angles):
-            raise ValueError("the atlas does not hold every sample")
+            raise Damage("the atlas does not hold every sample")
         most = (layout.banks - 1) * factorised
         count = 3 + whole(record.get("components", most), "components", 0, most)
-        values = stored_image(folder, record["values"], (FOLD * count, -(-len(angles) // FOLD)))
-        if values.shape[2] != 1 or not np.isfinite(values).all():
-            raise ValueError(f"{record['values']} does not hold plain numbers")
+        values = stored_image(folder, record["values"], (FOLD * count, -(-len(angles) // FOLD)), planes=1)
+        if not np.isfinite(values).all():
+            raise Damage(f"{record['values']} does not hold plain numbers")
         values = values.reshape(-1, count)[: len(angles)].astype(np.float32)
         rows = Lighting(angles, values).rows
         soft = (
@@ -163,7 +163,7 @@ class Appearance:
         )
         steps, images = bank_steps(layout), np.arange(count - 2)
         if (steps[soft.banks[:, None] + images] != steps[soft.banks, None] + steps[images]).any():
-            raise ValueError("the atlas's grid does not suit its bases")
+            raise Damage("the atlas's grid does not suit its bases")
         primary = whole(record["primary"], "primary", 0, len(angles) - 1)
         depth = None if record.get("depth") is None else real(record["depth"], "depth", 0)
         return cls(angles, values, methods, primary, soft, depth, bool(record.get("by_view")))
@@ -187,9 +187,9 @@ def _read_soft(record: dict[str, Any], views: int) -> Soft:
     banks = np.array([whole(bank, "a soft bank", 0, 2**24) for bank in record["banks"]])
     means, gains = (np.array(record[name], float) for name in ("means", "gains"))
     if (banks.shape, means.shape, gains.shape) != ((views,), (views, 3), (views, 3)):
-        raise ValueError("soft does not describe each view")
+        raise Damage("soft does not describe each view")
     if not np.isfinite([means, gains]).all():
-        raise ValueError("soft does not hold plain numbers")
+        raise Damage("soft does not hold plain numbers")
     return Soft(banks, means, gains)
 
 

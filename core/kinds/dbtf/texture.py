@@ -8,6 +8,7 @@ from typing import Any, Self
 from ...base.errors import DynatileError
 from ...media import write_image
 from ...texture.atlas import Atlas
+from ...texture.record import Damage
 from ...texture.texture import Painter, Size, SynthesisSettings
 from ...tiling.tiling import Tiling
 from ..edits.timed import TimedTexture
@@ -90,7 +91,7 @@ class DbtfTexture(PatchedTexture):
         surface.folder = folder
         appearance = Appearance.read(folder, record, surface.atlas.layout)
         if appearance.by_cell and not surface.loops:
-            raise ValueError("cells that select their own samples need a plain loop")
+            raise Damage("cells that select their own samples need a plain loop")
         return cls(surface=surface, appearance=appearance, **shared)
 
     def describe(self) -> dict[str, Any]:

@@ -4,7 +4,6 @@ A file holds a matrix of samples by pixels as two factors, for each channel or f
 """
 
 import struct
-import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -16,6 +15,7 @@ import numpy as np
 
 from ...base.errors import DynatileError
 from ...base.limits import MOST_SAMPLES, MOST_SIDE, need_memory
+from ...base.parallel import lock
 from ...base.report import note
 from ...image.colour import from_float, to_srgb
 from ...media.clip import Clip
@@ -85,12 +85,12 @@ def btf_clips(btf: Btf, name: str) -> list[Clip]:
         gains *= np.pi
     else:
         note(f"{name} is too bright to hold reflectance per steradian, so 1 is taken to be white.")
-    run, lock = max(1, RUN_PIXELS // (width * height)), threading.Lock()
+    run, decoding = max(1, RUN_PIXELS // (width * height)), lock()
     curve = from_float(to_srgb(np.linspace(0, 1, _STEPS + 1)), np.uint8)
     decoded = lru_cache(2)(lambda first: btf.values(slice(first, first + run)))
 
     def read(index: int, start: int, stop: int) -> Iterator[np.ndarray]:
-        with lock:
+        with decoding:
             values = decoded(index - index % run)[index % run]
         steps = cv2.addWeighted(values, gains[index] * _STEPS, values, 0, 0, dtype=cv2.CV_16U)
         return iter([curve.take(steps).reshape(height, width, 3)][start:stop])

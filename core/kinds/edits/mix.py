@@ -14,7 +14,7 @@ from ...base.limits import MOST_SHIFT
 from ...image.colour import from_float, grey, to_float, to_linear, to_srgb
 from ...media import write_raw
 from ...texture.atlas import Atlas
-from ...texture.record import read_header, real, whole
+from ...texture.record import Damage, read_header, real, whole
 from ...texture.stored_image import stored_image
 from ...texture.texture import Painter, Size, SynthesisSettings
 from ...tiling import noise as noises
@@ -294,7 +294,7 @@ class MixTexture(PatchedTexture):
         textures, strip = _read_parts(folder, record, shared)
         parts = whole(len(textures), "the number of parts", 2, MOST_PARTS)
         tones = record.get("tones") or [UNTONED] * parts
-        levels = stored_image(folder, record["map"])
+        levels = stored_image(folder, record["map"], planes=1)
         span = None if record["span"] is None else real(record["span"], "span", 1e-3)
         border = strip and Border(
             strip,
@@ -308,7 +308,7 @@ class MixTexture(PatchedTexture):
             if "directions" in entry
         }
         if appearances and border:
-            raise ValueError("border footage has one fixed light, and a part has many")
+            raise Damage("border footage has one fixed light, and a part has many")
         return cls(
             appearances=appearances,
             spreads=[real(record["spreads"][part], "a spread", 1e-6) for part in range(parts)],
@@ -355,7 +355,7 @@ def _read_parts(
         entries = record["tilings"][: MOST_PARTS + 1] + ([border["tiling"]] if border else [])
         tilings = [Tiling.read(folder, entry, atlas.layout.page) for entry in entries]
         if any(tiling.phases != atlas.layout.phases for tiling in tilings):
-            raise ValueError("the tilings disagree with the atlas")
+            raise Damage("the tilings disagree with the atlas")
         own = {name: shared[name] for name in ("size", "frames", "fps", "alpha")}
         pieces = [
             TiledTexture(**own, kind=TILED, atlas=atlas, tiling=t, axes=t.lattice.axes) for t in tilings

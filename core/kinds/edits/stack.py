@@ -19,7 +19,7 @@ from ...image.flow import fit_size, flow, shrink, warp
 from ...media.clip import Clip
 from ...texture.atlas import FLIPBOOK_PIXELS, Atlas, Layout
 from ...texture.closing import OVERLAP_SECONDS, Loop, close_loop
-from ...texture.record import real
+from ...texture.record import Damage, real
 from ...texture.texture import SynthesisSettings, Texture
 from ...tiling.lattice import Lattice
 from ...tiling.tiling import Tiling, find_tiling
@@ -111,7 +111,7 @@ class StackTexture(PatchedTexture):
             or tilings[0].phases != atlas.layout.phases
             or len(record["names"]) != len(tilings)
         ):
-            raise ValueError("the tilings disagree in shape")
+            raise Damage("the tilings disagree in shape")
         shift = real(record["shift"], "shift", 0, MOST_SHIFT)
         return {
             "atlas": atlas,

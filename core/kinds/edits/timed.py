@@ -10,7 +10,7 @@ from ...base.errors import DynatileError
 from ...image.blend import blend
 from ...image.colour import white
 from ...media import write_raw
-from ...texture.record import whole
+from ...texture.record import Damage, whole
 from ...texture.stored_image import stored_image
 from ...texture.texture import Painter, Size, SynthesisSettings
 from ...tiling import noise as noises
@@ -102,9 +102,9 @@ class TimedTexture(StackTexture):
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "TimedTexture":
         stack = cls.read_stack(folder, record)
-        timeline = stored_image(folder, record["timeline"], (SIDE, SIDE)).reshape(LENGTH, 3)
+        timeline = stored_image(folder, record["timeline"], (SIDE, SIDE), planes=3).reshape(LENGTH, 3)
         if timeline.dtype != np.uint16 or timeline[:, :2].max() >= PLACES * len(stack["tilings"]):
-            raise ValueError("the timeline names a part that is not there")
+            raise Damage("the timeline names a part that is not there")
         return cls(
             timeline=timeline,
             noise=noises.read_noise(folder),

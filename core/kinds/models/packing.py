@@ -17,7 +17,7 @@ from ...base.parallel import parallel_map
 from ...image.colour import from_float, to_float
 from ...texture.atlas import GUTTER, Atlas
 from ...texture.basis import ZERO, BankLayout, bank_steps, pack_banks
-from ...texture.record import real
+from ...texture.record import Damage, real
 from ...texture.texture import Size
 from .chroma import COLOURS, Chroma
 from .decoder import BOUNDS, Decoder
@@ -60,7 +60,7 @@ class StoredChroma:
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], size: Size, count: int) -> "StoredChroma":
         """Undo `write`, for `count` basis images of this size."""
-        atlas = Atlas.read(folder, record["atlas"])
+        atlas = Atlas.read(folder, record["atlas"], alpha=False)
         bank_steps(atlas.layout)
         axes = np.array(
             [[real(part, "an axis", -1, 1) for part in row] for row in record["axes"]], np.float32
@@ -68,7 +68,7 @@ class StoredChroma:
         gains = np.array([real(gain, "a gain", 0, 1e12) for gain in record["gains"]])
         found = (axes.shape, len(gains), atlas.layout.frames, atlas.layout.banks)
         if record["method"] not in COLOURS or found != ((3, 3), count, 1, 2 * threes(count)):
-            raise ValueError("the chroma does not suit the model")
+            raise Damage("the chroma does not suit the model")
         return cls(Chroma(record["method"], axes, size, atlas.layout.page), atlas, gains)
 
 

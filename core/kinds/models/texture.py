@@ -16,7 +16,7 @@ from ...image.colour import from_float, to_float
 from ...texture.atlas import LARGEST_SIDE, Atlas
 from ...texture.basis import ZERO, bank_steps
 from ...texture.palette import CELLS, Palette
-from ...texture.record import real, whole
+from ...texture.record import Damage, real, whole
 from ...texture.stored_image import stored_image
 from ...texture.texture import Painter, Size, SynthesisSettings, Texture
 from ..edits.timeline import SEED_STEP
@@ -107,15 +107,15 @@ class ModelTexture(Texture):
         images = count if chroma is None else threes(count) * (1 + shared["alpha"])
         pages = (shared["frames"], 1) if weights is None else (1, 1 + images + BOUNDS)
         if (atlas.layout.page, atlas.layout.frames, atlas.layout.banks) != (shared["size"], *pages):
-            raise ValueError("the atlas does not suit the model")
+            raise Damage("the atlas does not suit the model")
         if weights is None:
             return cls(atlas=atlas, figures=figures, **shared)
         bank_steps(atlas.layout)
         scales = np.array([real(scale, "a scale", 0, 1e12) for scale in weights["scales"]])
-        table = stored_image(folder, weights["file"], (threes(count), LENGTH))
-        steps = stored_image(folder, record["palette"]["file"], (CELLS**2, CELLS))
+        table = stored_image(folder, weights["file"], (threes(count), LENGTH), planes=3)
+        steps = stored_image(folder, record["palette"]["file"], (CELLS**2, CELLS), planes=3)
         if any(image.dtype != np.uint8 for image in (table, steps)):
-            raise ValueError("the weights or the palette are not 8-bit RGB")
+            raise Damage("the weights or the palette are not 8-bit RGB")
         return cls(
             atlas=atlas,
             table=table.reshape(LENGTH, -1)[:, : len(scales)],

@@ -16,7 +16,7 @@ from ...media import write_raw
 from ...media.clip import Clip
 from ...texture.atlas import Atlas
 from ...texture.closing import OVERLAP_SECONDS
-from ...texture.record import pair, real
+from ...texture.record import Damage, pair, real
 from ...texture.texture import Painter, Size, SynthesisSettings
 from ...texture.water import PLANES, Water
 from ...tiling import noise as noises
@@ -222,20 +222,20 @@ class TiledTexture(PatchedTexture):
 
     @classmethod
     def read(cls, folder: Path, record: dict[str, Any], **shared: Any) -> "TiledTexture":
-        atlas = Atlas.read(folder, record["atlas"])
+        atlas = Atlas.read(folder, record["atlas"], shared["alpha"])
         layout, tiling = atlas.layout, Tiling.read(folder, record["tiling"], atlas.layout.page)
         if (atlas.frames, layout.phases, tiling.lattice.axes) != (
             shared["frames"],
             tiling.phases,
             shared["axes"],
         ):
-            raise ValueError("the atlas and the tiling disagree on frames, phases or axes")
+            raise Damage("the atlas and the tiling disagree on frames, phases or axes")
         playback, playlist, variation = (record.get(name) for name in ("playback", "playlist", "variation"))
         if (playback and layout.sequence) or (playlist and (shared["axes"] != Axes.T or not playback)):
-            raise ValueError("the playback does not suit the atlas")
+            raise Damage("the playback does not suit the atlas")
         water, drift = record.get("water"), record.get("drift")
         if water and atlas.channel_names != PLANES:
-            raise ValueError("the water lacks its channels")
+            raise Damage("the water lacks its channels")
         return cls(
             water=Water.read(water) if water else None,
             drift=(real(drift[0], "drift", -1e6, 1e6), real(drift[1], "drift", -1e6, 1e6)) if drift else None,
