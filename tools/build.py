@@ -27,13 +27,14 @@ PLATFORMS = {
 NOT_BUILT = {
     ("3.11", "windows-arm64"): "its wheels of SciPy and OpenCV need a newer numpy than those Blenders have",
     ("3.13", "macos-x64"): "no Blender for Intel Macs has that Python",
+    **{("3.14", name): "only Linux has such a Blender" for name in PLATFORMS if name != "linux-x64"},
 }
 # The first wheels of OpenCV and numpy for Windows on ARM are newer than those of other systems.
 _NEWER = {"windows-arm64": {"opencv-python-headless": "5.1.0.95", "numpy": "2.3.0"}}
 # The product does without these, more slowly.
 _NO_WHEEL = {("isal", "windows-arm64")}
-# The oldest numpy that a Blender has under each Python: that of 4.2, and that of Debian's 4.3.
-OLDEST_NUMPY = {"3.11": "1.24.3", "3.13": "2.2.4"}
+# The oldest numpy that a Blender has under each Python: that of 4.2, that of Debian's 4.3, and the first.
+OLDEST_NUMPY = {"3.11": "1.24.3", "3.13": "2.2.4", "3.14": "2.3.2"}
 SIZE_LIMIT = 200_000_000  # Of Blender's extension platform, in bytes.
 
 
@@ -136,7 +137,7 @@ def main() -> None:
     """Build the zips that the command line asks for."""
     parser = argparse.ArgumentParser(prog="tools/dev.py build", description=__doc__)
     parser.add_argument("--platform", action="append", choices=list(PLATFORMS), help="Default: all")
-    parser.add_argument("--for-python", action="append", choices=list(LIBRARIES), help="Default: both")
+    parser.add_argument("--for-python", action="append", choices=list(LIBRARIES), help="Default: all")
     parser.add_argument("-o", "--output", type=Path, default=ROOT / "dist", help="Default: dist/")
     args = parser.parse_args()
     for python in args.for_python or LIBRARIES:

@@ -35,6 +35,8 @@ LIBRARIES = {
     ],
     "3.13": ["scipy==1.18.1", "opencv-python-headless==5.0.0.93", "OpenEXR==3.5.3", "av==19.1.0", *_PICTURES],
 }
+# Linux distributions build Blender 5 with their own Python. It has a zip, but no bpy to run the tests on.
+LIBRARIES["3.14"] = LIBRARIES["3.13"]
 
 # Shared libraries that `import bpy` loads on Linux, and the Debian or Ubuntu package of each.
 BLENDER_NEEDS = {

@@ -11,6 +11,7 @@ import sys
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import bpy
 import numpy as np
@@ -22,6 +23,7 @@ LIBRARIES = {
     "OpenEXR": "OpenEXR",
     "av": "av",
     "PIL": "PIL.ImageCms",
+    "_pillow_heif": "_pillow_heif",
     "pillow_heif": "pillow_heif",
     "isal": "isal.isal_zlib",
 }
@@ -33,6 +35,11 @@ def require(condition: object, failure: str) -> None:
         raise SystemExit(f"FAILED: {failure}")
 
 
+def ours(name: str) -> Any:
+    """A module of the installed extension."""
+    return import_module(f"{MODULE}.{name}")
+
+
 def install(archive: str) -> None:
     """Install and enable the zip, and see that it, and nothing else, provides the libraries."""
     require(os.environ.get("BLENDER_USER_RESOURCES"), "BLENDER_USER_RESOURCES is not set")
@@ -41,8 +48,9 @@ def install(archive: str) -> None:
     bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
     require(MODULE in bpy.context.preferences.addons, "the extension was not enabled")
     profile = Path(os.environ["BLENDER_USER_RESOURCES"]).resolve()
+    library = ours("core.media.libraries").library  # Before 4.4, two of them load on Windows only through it.
     for name, module in LIBRARIES.items():
-        source = Path(import_module(module).__file__ or "").resolve()
+        source = Path(library(module, archive, name).__file__).resolve()
         require(source.is_relative_to(profile), f"{name} came from {source}, not from the zip")
         print(f"ok: {name} {getattr(sys.modules[name], '__version__', '')} imports")
 
@@ -65,8 +73,8 @@ def render(frame: int, folder: Path) -> np.ndarray:
     return np.array(bpy.data.images.load(scene.render.filepath).pixels).reshape(-1, 4)[:, :3]
 
 
-def clip_to_render(folder: Path) -> None:
-    """Give a plane the water sample's material through the operator, and see moving water in Cycles."""
+def clip_to_render(folder: Path, clip: Path | None = None) -> None:
+    """Give a plane the material of the water sample, or of a `clip` cut from it, through the operator."""
     bpy.ops.object.select_all(action="SELECT")
     bpy.ops.object.delete()
     bpy.ops.object.light_add(type="SUN")
@@ -76,8 +84,15 @@ def clip_to_render(folder: Path) -> None:
     scene.camera = bpy.context.object
     bpy.ops.mesh.primitive_plane_add()
     plane = bpy.context.object
-    outcome = bpy.ops.dynatile.analyze(filepath=str(import_module(f"{MODULE}.assets").sample_path("water")))
+    outcome = bpy.ops.dynatile.analyze(filepath=str(clip or ours("assets").sample_path("water")))
     require(outcome == {"FINISHED"} and plane.active_material, "the operator gave the plane no material")
+    see_water(folder)
+    print("ok: the clip renders as moving water")
+
+
+def see_water(folder: Path) -> None:
+    """Require that Cycles shows moving water."""
+    scene = bpy.context.scene
     scene.render.engine = "CYCLES"
     scene.render.resolution_x = scene.render.resolution_y = 192
     scene.cycles.samples, scene.cycles.use_denoising = 16, False
@@ -87,7 +102,6 @@ def clip_to_render(folder: Path) -> None:
     require(min(green, blue) > red + 0.05, f"the render is not the colour of the water: {red, green, blue}")
     require(first.std(0).max() > 0.02, "the render is flat")
     require(np.abs(first - later).mean() > 0.01, "the render does not move")
-    print("ok: the clip renders as moving water")
 
 
 def main() -> None:

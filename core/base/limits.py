@@ -14,6 +14,7 @@ MOST_SIDE = 32768
 MOST_PIXELS = 16384 * 16384  # of a picture: eight times an 8K frame
 MOST_VIDEO_PIXELS = 8192 * 8192  # of a video frame, of which a decoder holds many
 MOST_FRAMES = 1_000_000  # an hour at 240 frames a second is 864,000
+MOST_TILE_FRAMES = 128 * 128  # of an exported loop: nine minutes, or a flipbook of 128 by 128
 MOST_SECONDS = 6 * 3600
 MOST_SAMPLES = 100_000  # 151 x 151 directions are 22,801
 MOST_SHIFT = 30.0  # frames by which the middle of a cell may run early or late

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..base.limits import MOST_FRAMES, MOST_SIDE
+from ..base.limits import MOST_SIDE, MOST_TILE_FRAMES
 from ..base.options import Settings, option
 from ..inpaint.settings import ObjectSettings
 from ..kinds.models.settings import ModelSettings
@@ -37,7 +37,7 @@ class ExportSettings(Settings):
         "Spread the loop over this many frames, as to fill an 8x8 grid",
         kind=int,
         low=1,
-        high=MOST_FRAMES,
+        high=MOST_TILE_FRAMES,
     )
     power_of_two: bool = option(False, "Make the sides of the tile, and of a flipbook's sheet, powers of two")
     largest_sheet: int | None = option(

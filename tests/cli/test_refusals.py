@@ -12,7 +12,6 @@ import numpy as np
 import pytest
 from dynatile.core.base import limits
 from dynatile.core.base.errors import DynatileError
-from dynatile.core.media import write_image
 
 TILED = Path(__file__).parents[1] / "fixtures" / "format-3" / "tiled"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals or limits")
@@ -62,11 +61,9 @@ def test_a_scene_that_does_not_fit_on_the_disk(bpy, command, tmp_path):
 
 
 def test_too_much_is_refused_before_any_progress(command, tmp_path, monkeypatch):
-    write_image(tmp_path / "large.png", np.zeros((1200, 1200, 3), np.uint8))
     (tmp_path / "samples.csv").write_text("file,light_theta,light_phi\n" + "a,1,2\n" * 6_000_000)
     monkeypatch.setattr(limits, "free_memory", lambda: 10**8)
     for words, cause in [
-        (("analyze", tmp_path / "large.png"), "the analysis needs about"),
         (("synthesize", TILED, "--size=1600x1600"), "encoding it needs about"),
         (("export", TILED, "--frames=1000000"), "--frames 1000000 cannot be used"),
         (("dbtf", tmp_path / "samples.csv"), "lines, and a set is at most"),

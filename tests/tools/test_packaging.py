@@ -57,7 +57,7 @@ def test_zip_is_valid_and_lists_its_wheels(checkout, tmp_path, python, last):
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
         assert archive.read(bundled := f"wheels/{wheel.name}") == wheel.read_bytes()
     assert manifest["wheels"] == [f"./{bundled}"]
-    assert manifest["platforms"] == ["windows-x64"]
+    assert manifest["platforms"] == ["windows-x64"] and manifest["copyright"]
     assert manifest.get("blender_version_max") == last
     assert manifest["version"] == tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     assert names_in(path) >= {*SHIPPED, bundled, "assets/weights/w", "LICENSE", "__init__.py"}
@@ -77,3 +77,8 @@ def test_zips_carry_every_dependency_but_numpy(python):
     needed = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     carried = {pin.split("==")[0] for pin in LIBRARIES[python]}
     assert carried == {name.split(">=")[0] for name in needed} - {"numpy"}
+
+
+def test_each_python_has_a_linux_zip_for_its_oldest_numpy():
+    built = {python for python in LIBRARIES if (python, "linux-x64") not in build.NOT_BUILT}
+    assert built == set(build.OLDEST_NUMPY) == {"3.11", "3.13", "3.14"}
