@@ -59,7 +59,8 @@ def run_there(wine: Sequence[str], python: Path, words: Sequence[str], env: dict
         stderr=subprocess.STDOUT, errors="replace",
     ) as process:  # fmt: skip
         for line in process.stdout or ():
-            print(line, end="", flush=True)
+            if not line.startswith("Fra:"):  # Cycles' log
+                print(line, end="", flush=True)
     if process.returncode:
         raise ToolError(f"The check failed with status {process.returncode}.")
 
