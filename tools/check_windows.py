@@ -82,6 +82,9 @@ def test_run(folder: Path, libraries: Path, words: Sequence[str]) -> list[str]:
     install(libraries, *LIBRARIES[PYTHON], "numpy<2", "pytest", "colorama", "hypothesis", "pooch")
     skipped = shutil.ignore_patterns(".*", "*.egg-info", "build", "dist", "wheels", "node_modules")
     copy = shutil.copytree(ROOT, folder / "dynatile", ignore=skipped)
+    for name, data in build.fetch_model().items():
+        (copy / name).parent.mkdir(exist_ok=True)
+        (copy / name).write_bytes(data)
     script = "import os, sys, pytest; os.chdir(sys.argv[1]); sys.exit(pytest.main(sys.argv[2:]))"
     return ["-P", "-c", script, windows_path(copy), *words]
 
@@ -105,7 +108,7 @@ def main() -> None:
         kept = (args.keep or folder).resolve()
         print(f"Making a Python {PYTHON} for Windows with only bpy", flush=True)
         python = make_python(kept / "python", f"bpy=={args.bpy}" if args.bpy else BPY[PYTHON])
-        env = clean_profile(folder)
+        env = clean_profile(folder) | {"XDG_DATA_HOME": scratch}  # Wine's Recycle Bin lies there.
         env["BLENDER_USER_RESOURCES"] = windows_path(Path(env["BLENDER_USER_RESOURCES"]))
         if args.tests is None:
             words = zip_check(folder, args.zip)

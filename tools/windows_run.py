@@ -5,6 +5,7 @@
 `check_windows.py` runs this under a bare bpy, with use_extension.py beside it.
 """
 
+import ctypes
 import os
 import shutil
 import sys
@@ -93,13 +94,15 @@ def bake(folder: Path, textures: Path) -> None:
     print(f"ok: a baked sequence plays, and its paths add {added} characters to the folder of textures")
 
 
-def trash(textures: Path) -> None:
+def trash(textures: Path, scratch: Path) -> None:
     """A texture that nothing uses goes to the Recycle Bin."""
     unused = shutil.copytree(next(textures.glob("*/texture.json")).parent, textures / f"{NAME} 2")
     ours("operators.base.library.space").kept_here(fresh=True)
     bpy.ops.dynatile.tick_texture(folder=str(unused))
     bpy.ops.dynatile.remove_textures()
     require(not unused.exists(), "the texture is still there")
+    if hasattr(ctypes.CDLL("ntdll"), "wine_get_version"):  # Only there is the bin an ordinary folder.
+        require(list(scratch.glob("Trash/files/*/texture.json")), "the texture was deleted for good")
     print("ok: the trash takes a texture")
 
 
@@ -116,7 +119,7 @@ def main() -> None:
     cancel(textures)
     overwrite(folder / "exports")
     bake(folder, textures)
-    trash(textures)
+    trash(textures, folder.parent)
     use.check_policy()
 
 
