@@ -15,8 +15,8 @@ from .environment import BPY, LIBRARIES, ROOT, ToolError, make_venv, run
 
 PYTHON, PLATFORM = "3.11", "windows-x64"
 NATIVE = sys.platform == "win32"
-# Blender needs more of Microsoft's C++ libraries than Wine's own copies have.
-_OWN_DLLS = "concrt140,msvcp140,vcruntime140,vcruntime140_1=n,b"
+# Blender and NumPy need more of Microsoft's libraries than Wine's copies have. Its debugger would wait for ever.
+_OWN_DLLS = "concrt140,msvcp140,ucrtbase,vcruntime140,vcruntime140_1=n,b;winedbg.exe=d"
 
 
 def windows_path(path: Path) -> str:

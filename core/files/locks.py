@@ -3,10 +3,21 @@
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
+
+T = TypeVar("T")
+
+
+def patiently(action: Callable[[], T]) -> T:
+    """On Windows, a file is denied for a moment while it is being removed, scanned or indexed."""
+    for _ in range(20 if sys.platform == "win32" else 0):
+        with suppress(PermissionError):
+            return action()
+        time.sleep(0.1)
+    return action()
 
 
 def lock(file: BinaryIO) -> bool | None:
@@ -31,7 +42,7 @@ def lock(file: BinaryIO) -> bool | None:
 def exclusive(path: Path) -> Iterator[None]:
     """Wait for our turn at one target. The lock file is removed afterwards."""
     while True:
-        file = path.open("ab")
+        file = patiently(lambda: path.open("ab"))
         with suppress(FileNotFoundError):
             # The last holder may have removed the file between our opening and locking it.
             if lock(file) is not False and os.path.samestat(os.fstat(file.fileno()), path.stat()):

@@ -4,12 +4,11 @@ import ctypes
 import os
 import shutil
 import sys
-import time
 from contextlib import suppress
 from pathlib import Path
 
 from . import ownership
-from .locks import lock
+from .locks import lock, patiently
 
 
 def swap_folder(staged: Path, target: Path, work: Path) -> None:
@@ -59,12 +58,7 @@ def _move_contents(source: Path, destination: Path, leaving: bool = False) -> No
 
 
 def move(source: Path, destination: Path) -> None:
-    # On Windows, virus scanners and indexers hold new files open for a moment.
-    for _ in range(20 if sys.platform == "win32" else 0):
-        with suppress(PermissionError):
-            return os.replace(source, destination)
-        time.sleep(0.1)
-    os.replace(source, destination)
+    patiently(lambda: os.replace(source, destination))
 
 
 def _exchange(first: Path, second: Path) -> bool:

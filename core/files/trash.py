@@ -72,5 +72,7 @@ def _recycle(path: Path) -> None:
     flags = silent | unasked | undoable | no_error_box | warn_if_final
     operation = _FileOperation(function=delete, source=ctypes.addressof(names), flags=flags)
     status = ctypes.CDLL("shell32").SHFileOperationW(ctypes.byref(operation))
-    if status or operation.aborted:
+    if operation.aborted:  # Windows has asked whether to delete it for good, and was told not to.
+        raise OSError("the Recycle Bin cannot take it")
+    if status:
         raise OSError(f"the Recycle Bin refused it with status {status}")

@@ -37,6 +37,12 @@ def texts(path):
     )
 
 
+def link(path, target):
+    path.symlink_to(target)
+    if os.name == "nt" and not path.is_symlink():
+        pytest.skip("Wine makes no links")
+
+
 def snapshot(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
@@ -61,7 +67,7 @@ def test_a_folder_with_anything_of_the_users_is_kept(tmp_path, frames, change):
         "add": lambda: (out / "notes.txt").write_text("mine"),
         "edit": lambda: ours.write_bytes(b"X" + ours.read_bytes()[1:]),
         "folder": lambda: (out / "mine").mkdir(),
-        "link": lambda: (out / "link").symlink_to(ours),
+        "link": lambda: link(out / "link", ours),
         "copy": lambda: shutil.copy(ours, out / "best_1.png"),
     }[change]()
     before = snapshot(tmp_path)
@@ -92,7 +98,7 @@ def test_a_file_is_replaced_only_while_it_is_as_written(tmp_path, name):
 
 def test_inputs_links_and_impossible_paths_are_refused(tmp_path):
     write_folder(tmp_path / "a", "old")
-    (tmp_path / "link").symlink_to(tmp_path / "a")
+    link(tmp_path / "link", tmp_path / "a")
     for path, inputs, cause in [
         ("a", ["link"], "is an input"),
         ("a/sub/..", ["a/sub/b.blend"], "holds the input"),
@@ -161,7 +167,8 @@ def test_killed_at_every_step(tmp_path, monkeypatch, way):
     "name", ["../x", "..\\x", "/etc/x", "C:\\x", "C:x", "\\\\host\\x", "a/../../x", "", "link/x", 3]
 )
 def test_names_cannot_leave_their_folder(tmp_path, name):
-    (tmp_path / "link").symlink_to(tmp_path.parent)
+    if name == "link/x":
+        link(tmp_path / "link", tmp_path.parent)
     with pytest.raises(DynatileError, match="inside"):
         inside(tmp_path, name)
 
