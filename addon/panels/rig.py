@@ -11,6 +11,10 @@ from ...shaders.compat import modifier_input
 RIGS: tuple[tuple[str, str, str], ...] = (
     ("add_sea", "Sea", "MOD_OCEAN"),
     ("add_river", "River", "FORCE_CURVE"),
+    ("add_fire", "Fire", "LIGHT_POINT"),
+    ("add_smoke", "Smoke", "OUTLINER_OB_VOLUME"),
+    ("add_weather", "Snow, Rain or Sparks", "FREEZE"),
+    ("add_sky", "Clouds over a Sky", "WORLD"),
 )
 # The operators that the panel of each kind of rig ends with.
 BUTTONS: dict[str, tuple[str, ...]] = {"Sea": ("float_objects",)}

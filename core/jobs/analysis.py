@@ -20,6 +20,7 @@ from ..kinds.models.settings import ModelSettings
 from ..kinds.tiled.analysis import Known, analyze_tiled
 from ..kinds.tiled.preview import preview
 from ..kinds.tiled.settings import TiledSettings
+from ..kinds.tiled.texture import TiledTexture
 from ..kinds.tiled.verdict import give_verdict, sample_runs
 from ..media import read_clip
 from ..media.clip import Clip
@@ -27,10 +28,11 @@ from ..media.settings import ReadingSettings
 from ..prepare import PrepareSettings, frames_analysed, with_stretch
 from ..seeing.chosen import Chosen, choose
 from ..seeing.request import Request
-from ..seeing.settings import MaterialSettings
+from ..seeing.settings import BackgroundSettings, MaterialSettings
 from ..seeing.swatches import Swatches
 from ..texture.texture import Texture
 from .inpaint import read_checked, without_objects
+from .lifting import lifted, with_alpha
 from .saving import texture_job
 from .settings import SETTINGS
 from .watching import first_try, show_decision
@@ -52,8 +54,9 @@ def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Tex
         model.note_unused()
         if model.model == TILED:
             part = choose(clip, stretch, request, tiling.length, show_decision)
-            known = Known(part.small, part.decision.trial, part.plan.reduced, part.decision.chosen.subject)
+            part, known, background = lifted(part, chosen[BackgroundSettings].keep_background)
             texture = _tiled(clip, part, tiling, known)
+            texture = with_alpha(texture, background) if background else texture
             trim = part.trim
         else:
             texture, part, trim = _modelled(clip, stretch, request, model, tiling)
@@ -96,7 +99,7 @@ def _readied(clip: Clip, chosen: dict[type, Any]) -> tuple[Clip, PrepareSettings
     return without_objects(clip, objects, frames_analysed(clip, stretch)), stretch, request
 
 
-def _tiled(source: Clip, part: Chosen, settings: TiledSettings, known: Known | None = None) -> Texture:
+def _tiled(source: Clip, part: Chosen, settings: TiledSettings, known: Known | None = None) -> TiledTexture:
     # These are read first, as the analysis lets go of the frames that are held.
     own, first = sample_runs(part.clip, part.usable), source.frame(part.trim[0])
     texture = analyze_tiled(part.clip, part.axes, settings, part.usable, known)

@@ -9,12 +9,13 @@ from ..kinds.models.settings import ModelSettings
 from ..kinds.tiled.settings import TiledSettings
 from ..media.settings import ReadingSettings
 from ..prepare.settings import PrepareSettings
-from ..seeing.settings import MaterialSettings
+from ..seeing.settings import BackgroundSettings, MaterialSettings
 
 SETTINGS: tuple[type[Settings], ...] = (
     ModelSettings,
     PrepareSettings,
     MaterialSettings,
+    BackgroundSettings,
     ReadingSettings,
     ObjectSettings,
     TiledSettings,

@@ -36,6 +36,8 @@ class Chosen:
     """Bool [row, column] over `clip`, at any size: where patches may lie. None for all of it."""
     small: np.ndarray | None
     """A small copy of `clip`, as float32 [time, row, column, RGB], if the proxy can give one."""
+    lifted: bool = False
+    """Whether `clip` has lost its background, and so is not meant to look like the source."""
 
     @property
     def axes(self) -> Axes:

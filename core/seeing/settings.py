@@ -40,3 +40,12 @@ class MaterialSettings(Settings):
         if len(self.pointers) > 1:
             names = " and ".join(map(control, self.pointers))
             raise DynatileError(f"{names} each choose the material. Give only one of them.")
+
+
+@dataclass(frozen=True)
+class BackgroundSettings(Settings):
+    keep_background: bool | None = option(
+        None,
+        "Keep what stands still behind what moves. By default, fire, smoke, sparks, snow and rain lose it",
+        kind=bool,
+    )

@@ -3,6 +3,11 @@
 from typing import Any
 
 import bpy
+import numpy as np
+
+Source = tuple[Any, str]
+"""A datablock and a data path in it, or an object and a part of its world transform, such as LOC_X."""
+_RATE = {"rate": "render.fps", "base": "render.fps_base"}
 
 
 def frames_expression(fps: float, whole: bool = False) -> str:
@@ -13,7 +18,7 @@ def frames_expression(fps: float, whole: bool = False) -> str:
 
 def drive_by_time(owner: Any, path: str, expression: str) -> None:
     """Drive a property by an expression of `frame` and the active scene's `rate` and `base`."""
-    _drive(owner.driver_add(path).driver, expression, {"rate": "render.fps", "base": "render.fps_base"})
+    _drive(owner.driver_add(path).driver, expression, _RATE)
 
 
 def drive(socket: bpy.types.NodeSocket, expression: str, **paths: str) -> None:
@@ -28,6 +33,33 @@ def play_files(user: bpy.types.ImageUser, files: int, fps: float) -> None:
     user.frame_duration, user.frame_start, user.use_cyclic, user.use_auto_refresh = 1, 1, True, True
     frames = frames_expression(fps, whole=True)
     drive_by_time(user, "frame_offset", f"fmod(fmod({frames}, {files}) + {files}, {files})")
+
+
+def drive_by(owner: Any, path: str, expression: str, index: int = -1, **sources: Source) -> bpy.types.FCurve:
+    """Drive a property by an expression of these sources, and of the time as in `drive_by_time`."""
+    curve = owner.driver_add(path, index)
+    for name, (block, source) in sources.items():
+        variable = curve.driver.variables.new()
+        variable.name, variable.type = name, "TRANSFORMS" if source.isupper() else "SINGLE_PROP"
+        target = variable.targets[0]
+        if source.isupper():
+            target.id, target.transform_type = block, source
+        else:
+            target.id_type, target.id, target.data_path = block.id_type, block, source
+    _drive(curve.driver, expression, _RATE if "frame" in expression else {})
+    return curve
+
+
+def through_table(curve: bpy.types.FCurve, values: np.ndarray) -> None:
+    """Make a driver give the entry of a table at its expression's value, from 0 to the table's length."""
+    for modifier in curve.modifiers[:]:
+        curve.modifiers.remove(modifier)
+    curve.keyframe_points.clear()
+    curve.keyframe_points.add(len(values) + 1)
+    points = np.column_stack([np.arange(len(values) + 1), np.append(values, values[0])])
+    curve.keyframe_points.foreach_set("co", points.astype(np.float32).ravel())
+    curve.update()
+    curve.convert_to_samples(0, len(values) + 1)  # a quarter of the size of keyframes, and joined by lines
 
 
 def _drive(driver: bpy.types.Driver, expression: str, paths: dict[str, str]) -> None:

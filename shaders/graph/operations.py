@@ -64,7 +64,7 @@ BUILTINS: dict[str, tuple[Type, dict[str, Type]]] = {
         | dict.fromkeys(("roughness", "ior", "specular", "alpha"), FLOAT),
     ),
     "diffuse": (SHADER, {"color": COLOUR, "normal": VECTOR}),
-    "translucent": (SHADER, {"color": COLOUR}),
+    "translucent": (SHADER, {"color": COLOUR, "normal": VECTOR}),
     "transparent": (SHADER, {"color": COLOUR}),
     "emission": (SHADER, {"color": COLOUR, "strength": FLOAT}),
     "background": (SHADER, {"color": COLOUR, "strength": FLOAT}),

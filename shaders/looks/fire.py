@@ -1,33 +1,71 @@
 """The Fire preset."""
 
-from ..graph.builder import Graph, Outputs, Value, ramp
+from collections.abc import Callable
+from functools import partial
+
+from ..graph.builder import Graph, Operand, Outputs, Value, cut_out, ramp
 from ..graph.terms import FLOAT
 from .controls import Picture, alpha_input, amount, colour_input, linked, share, soft_edges
+from .standing import hidden, within
+
+# Between these levels of green, a flame goes from being seen truly to being clipped. It then gains this much.
+CLIPPED, CORE = (0.8, 1.0), 1.0
+# A standing fire dies away over this share of the way from its edge to its middle.
+EDGE = 0.14
 
 
 def fire(shown: Picture, size: float) -> Value:
     given = linked(Color=shown.colour, Alpha=shown.alpha, Hue=shown.hue)
-    return shown.colour.graph.controls("Fire", _flames, given)["Shader"]
+    return shown.colour.graph.controls("Fire", partial(_flames, "lifted" in shown.facts), given)["Shader"]
 
 
-def _flames(graph: Graph) -> Outputs:
+def _flames(lifted: bool, graph: Graph) -> Outputs:
+    def cooling() -> Value:
+        edges, height = soft_edges(graph), graph.surface("uv")[1].clamp()
+        taper = share(graph, "Taper", "Lets the flames die down into tongues towards the top of the UV square", 0)
+        return (height * height * taper).max(1 - edges)
+
+    return _burning(graph, cooling, lifted)
+
+
+def standing_fire(graph: Graph) -> Outputs:
+    """The flames of a hull. Half are drawn where a ray enters it, and half behind whatever stands in it."""
+    place, own = hidden(graph, "Place", "Own")
+
+    def cooling() -> Value:
+        taper = share(graph, "Taper", "Lets the flames die down into tongues towards the top", 0)
+        narrow = share(graph, "Narrow", "Lets the flames die down towards the sides", 0)
+        height = place[1].mad(0.5, 0.5).clamp()
+        aside = place[0] * place[0] * height.mad(2.5, 0.8)
+        return (height * height).mad(taper, aside * narrow).max(1 - within(place, EDGE))
+
+    weight = own[2] * 0.5 * within(place, EDGE / 2)
+    # Cycles reads the texture only on the side of a mix that shows.
+    return {"Shader": cut_out(_burning(graph, cooling, True, weight)["Shader"], weight.op("GREATER_THAN", 0))}
+
+
+def _burning(graph: Graph, cooling: Callable[[], Value], lifted: bool, weight: Operand = 1.0) -> Outputs:
+    """`cooling` adds its own controls, and gives how far the flames have died down."""
     colour, alpha = colour_input(graph), alpha_input(graph)
+    if lifted:  # Its alpha is a share of its light, and its thin parts are the cool ones.
+        colour, alpha = colour * alpha, graph.constant(1.0)
     strength = amount(graph, "Strength", "How brightly the flames glow", 2.0)
+    core_gain = amount(graph, "Core", "Adds this many times their light where the camera clipped flames", CORE * lifted)
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
     opacity = share(graph, "Opacity", "How much the brightest flames hide what is behind them", 0.9)
-    edges = soft_edges(graph)
-    taper = share(graph, "Taper", "Lets the flames die down into tongues towards the top of the UV square", 0)
+    died = cooling()
     rich = share(graph, "Richness", "Deepens the colours, which AgX would bleach. Use 0 under Standard", 1.0)
     # Flames cool and deepen in the colours that they were filmed in, and are given their new hue afterwards.
     hue = graph.input("Hue", FLOAT, "How far the Colour node has shifted the hue", hidden=True)
-    colour, height = _shifted(colour, -hue), graph.surface("uv")[1].clamp()
-    level = _cooled(graph, graph.power(colour.max(0), 1 / 2.2), (height * height * taper).max(1 - edges))
+    level = _cooled(graph, graph.power(_shifted(colour, -hue).max(0), 1 / 2.2), died)
     peak = level[0].max(level[1]).max(level[2]).min(1)
     present = ramp(peak, cutoff, cutoff + 0.12) * alpha
     colour = graph.power(level, 2.2)
     shown = _shifted(graph.mix(colour, _deepened(graph, colour), rich), hue)
-    glow = graph.builtin("emission", color=shown, strength=strength * present)
-    clear = graph.builtin("transparent", color=1 - peak * present * opacity)
+    # A camera clips red first and green next, so green tells how far beyond white the red would have gone.
+    strength = strength * ramp(level[1], *CLIPPED).mad(core_gain, 1)
+    glow = graph.builtin("emission", color=shown, strength=strength * present * weight)
+    clear = graph.builtin("transparent", color=(1 - peak * present * opacity).max(0).op("POWER", weight))
     return {"Shader": graph.builtin("add_shaders", first=glow, second=clear)}
 
 

@@ -14,9 +14,8 @@ from .. import compat
 from ..backends.nodes import Nodes
 from ..graph.builder import Outputs, Value
 from ..looks.controls import Picture
-from ..looks.mapping import USUAL_WIDTH, WIDTHS, mapped, sky
+from ..looks.mapping import USUAL_WIDTH, WIDTHS, mapped
 from ..looks.presets import PRESETS, guess_preset
-from ..looks.sky import clouds
 from ..upkeep.group import can_flow, is_dynatile
 from ..upkeep.lamp import follow_scene, follows_lamp
 from ..upkeep.record import discard_group, facts, recorded_group, thumbnail, tone, update_facts
@@ -97,7 +96,7 @@ def preset_material(
     A group with an output called Shader is its own preset.
     """
     material, graph, found = _start(tree)
-    material.diffuse_color = (*_mean_colour(tree), 1)
+    material.diffuse_color = (*mean_colour(tree), 1)
     graph.add("ShaderNodeOutputMaterial", {"Surface": found["Shader"]} if "Shader" in found else {})
     set_mapping(material, mapping, size, aspect, length)
     if "Shader" not in found:
@@ -128,23 +127,6 @@ def _extent(group: bpy.types.Node) -> tuple[float, float]:
     known = facts(group.node_tree)
     width, height = (side / known.get("unit", 1) for side in known.get("size", (1, 1)))
     return width, height
-
-
-def sky_world(tree: bpy.types.NodeTree) -> bpy.types.World:
-    """A world with a `shown_group` as a layer of cloud."""
-    world = bpy.data.worlds.new(tree.name)
-    graph = Nodes(compat.empty_tree(world))
-    with _role(graph, "mapping"):
-        vector = graph.value(graph.socket(sky(graph)))
-    colour = graph.node("ShaderNodeGroup", {"Vector": vector}, node_tree=tree, width=200)["Color"]
-    with _role(graph, "preset"):
-        shader = graph.value(graph.socket(clouds(graph, colour, _mean_colour(tree))))
-    graph.add("ShaderNodeOutputWorld", {"Surface": shader})
-    add_adjustments(graph.socket(colour).node)
-    graph.finish()
-    # Cycles would draw a large importance map of the sky again on every frame.
-    world.cycles.sampling_method, world.cycles.sample_map_resolution = "MANUAL", 128
-    return world
 
 
 def set_mapping(
@@ -328,12 +310,12 @@ def announce(owner: Any, texture: Texture, scene: bpy.types.Scene) -> None:
 def _start(tree: bpy.types.NodeTree) -> tuple[bpy.types.Material, Nodes, Outputs]:
     material = bpy.data.materials.new(tree.name)
     graph = Nodes(compat.empty_tree(material))
-    with _role(graph, "mapping"):
+    with marking(graph, "mapping"):
         uv = graph.node("ShaderNodeTexCoord")["UV"]
     return material, graph, graph.node("ShaderNodeGroup", {"Vector": uv}, node_tree=tree, width=200)
 
 
-def _mean_colour(tree: bpy.types.NodeTree) -> tuple[float, ...]:
+def mean_colour(tree: bpy.types.NodeTree) -> tuple[float, ...]:
     from ...core.image.colour import to_linear
 
     pixels = thumbnail(tree)
@@ -344,7 +326,7 @@ def _mean_colour(tree: bpy.types.NodeTree) -> tuple[float, ...]:
 
 
 @contextmanager
-def _role(graph: Nodes, role: str) -> Iterator[None]:
+def marking(graph: Nodes, role: str) -> Iterator[None]:
     """Mark the nodes that the block adds."""
     before = set(graph.tree.nodes)
     yield
@@ -365,7 +347,7 @@ def _replacing(graph: Nodes, role: str, place: tuple[float, float]) -> Iterator[
         graph.tree.nodes.remove(node)
         if inner:
             discard_group(inner)
-    with _role(graph, role):
+    with marking(graph, role):
         yield readers
     for index, node in enumerate(with_role(graph.tree, role)):
         node.location = x + 220 * index, y

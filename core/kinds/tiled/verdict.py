@@ -71,7 +71,8 @@ def give_verdict(
         _warn_of_pages(texture, pages)
         found, large = measured()
     if part and texture.axes != Axes.T:
-        found["likeness"] = part.likeness(large, texture.atlas.sampling.density[0])
+        if not part.lifted:
+            found["likeness"] = part.likeness(large, texture.atlas.sampling.density[0])
         if part.small is not None:  # A few runs of fire tell little of its mean.
             found["colour"] = _colour(texture, part.small, part.usable)
     texture.about["figures"] = {name: round(value, 2) for name, value in found.items()}

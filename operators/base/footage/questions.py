@@ -26,7 +26,7 @@ _SECTIONS = {
         *("subject", "material", "at", "within"),
         *("crop", "quad", "upright", "find_region", "trim", "scale"),
     ),
-    "Remove an Object": ("remove_objects", "mask", "source_mask", "avoid"),
+    "Remove an Object": ("keep_background", "remove_objects", "mask", "source_mask", "avoid"),
     "Corrections": (
         *("stabilize", "even_exposure", "remove_watermark", "cut_fades", "longest_shot"),
         *("keep_duplicates", "source_alpha"),
@@ -36,7 +36,7 @@ _FIRST = ("length", "axes")
 _SECTIONS["Advanced"] = tuple(
     name for name in OPTIONS if not any(name in names for names in (_FIRST, *_SECTIONS.values()))
 )
-_NEED_MOTION = {"length", "trim", "model", "layout", "remove_objects", *_SECTIONS["Corrections"]} - {
+_NEED_MOTION = {"length", "trim", "model", "layout", "remove_objects", "keep_background", *_SECTIONS["Corrections"]} - {
     "source_alpha"
 }
 
@@ -85,6 +85,7 @@ def idle_options(operator: Any) -> set[str]:
     applies = {name: model.applies(name) for name in model.options()} | {
         "patches": tiles,
         "avoid": tiles,
+        "keep_background": model.model == TILED,
         "length": flipbook,
         "channels": flipbook,
         "layout": flipbook,

@@ -17,8 +17,8 @@ from ....shaders.materials.material import (
     chosen_preset,
     preset_material,
     shown_group,
-    sky_world,
 )
+from ....shaders.materials.world import set_sky
 from ....shaders.upkeep.record import facts
 from .card import add_card, add_plane, fitted_aspect, hide_edges, is_card, main_view, stands_upright
 from .geometry import MODIFIER, has_uvs, show_on_generated, uv_lengths
@@ -81,10 +81,8 @@ def wear(
     if operator.preset == "NODE":
         owner = edited_owner(context)
         add_group_node(owner.node_tree, shown_group(texture, picture))
-    elif operator.preset == "CLOUDS":
-        if context.scene.world:
-            context.scene.world.use_fake_user = True  # or the artist's own would be lost on saving
-        owner = context.scene.world = sky_world(shown_group(texture, picture))
+    elif operator.preset == "CLOUDS" or _is_sky(operator, texture, objects):
+        owner = set_sky(context.scene, shown_group(texture, picture))
     else:
         tree = shown_group(texture, picture)
         preset = chosen_preset(tree, operator.preset)
@@ -102,8 +100,12 @@ def wear(
         assign(operator, owner, objects)
     announce(owner, texture, context.scene)
     if operator.by_hand:
-        show_materials(context, world=operator.preset == "CLOUDS")
+        show_materials(context, world=isinstance(owner, bpy.types.World))
     return owner
+
+
+def _is_sky(operator: Any, texture: Texture, objects: Sequence[bpy.types.Object]) -> bool:
+    return operator.preset == "AUTO" and not objects and texture.about.get("subject") == "clouds"
 
 
 def edited_owner(context: bpy.types.Context) -> Any:

@@ -1,0 +1,104 @@
+"""The lamp of a fire, whose drivers look its brightness and colour up in a table of the footage's."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import bpy
+import numpy as np
+
+from ...core.tiling.playlist import SEED_STEP
+from ...shaders.backends.drivers import Source, drive_by, frames_expression, through_table
+from ...shaders.materials.adjustments import COLOUR, adjustment
+from ...shaders.materials.material import group_node
+from ...shaders.materials.standing import look_of
+from .base import path_of, rig_of
+from .hulls import LAYER_FRAMES, STAGGER, STAGGER_WRAP, Layer
+
+if TYPE_CHECKING:
+    from ...core.kinds.tiled.texture import TiledTexture
+
+# Watts for each square metre of the picture. A campfire then lights grey ground plainly at two metres.
+WATTS = 130.0
+# The lamp is this share of the way up the flames, and its radius is this share of their height.
+RAISED, RADIUS = 0.6, 0.2
+# Footage clips flames to white. So the lamp's colour is deepened until its middle channel is this on average.
+WARMTH = 0.36
+CHANNELS = ("red", "green", "blue")
+
+
+def firelight(light: np.ndarray, layers: Sequence[Layer], stride: int) -> np.ndarray:
+    """The lamp's RGB at each step, from a `light_table`. Its largest channel is 1 on average."""
+    total = sum(
+        np.roll(light, -round(number * LAYER_FRAMES / stride), 0) * layer.weight * layer.scale**2
+        for number, layer in enumerate(layers)
+    )
+    level = np.maximum(np.max(total, 1, keepdims=True), 1e-9)
+    colour = total / level
+    deeper = np.log(WARMTH) / np.log(np.clip(np.median(colour.mean(0)), 0.01, 0.8))
+    return colour**deeper * level / level.mean()
+
+
+def add_lamp(
+    fire: bpy.types.Object, texture: TiledTexture, table: np.ndarray, area: str, ahead: int = 0
+) -> bpy.types.Object:
+    """A child of the fire that follows a `firelight`, `ahead` by so many frames.
+
+    `area` is an expression for the square metres that it stands for, of the fire's `tall` and `wide`.
+    """
+    light = bpy.data.lights.new(f"{fire.name} Light", "POINT")
+    lamp = bpy.data.objects.new(light.name, light)
+    fire.users_collection[0].objects.link(lamp)
+    # Mirrors show the flames themselves.
+    lamp.parent, lamp.visible_glossy, lamp.visible_transmission, light.specular_factor = fire, False, False, 0
+    modifier, node = rig_of(fire), group_node(material := fire.active_material)
+    assert modifier and node
+    own = {name.lower(): (fire, path_of(modifier, name)) for name in ("Height", "Width", "Stagger", "Light")}
+
+    def socket(holder: bpy.types.Node, name: str) -> Source:
+        return material, "node_tree." + holder.inputs[name].path_from_id("default_value")
+
+    clock = {name.split()[-1].lower(): socket(node, name) for name in ("Speed", "Time Offset", "Seed")}
+    clock |= {"stagger": own["stagger"], "x": (fire, "LOC_X"), "y": (fire, "LOC_Y")}
+    for channel, values in zip(CHANNELS, table.T, strict=True):
+        light[channel] = 1.0
+        through_table(drive_by(light, f'["{channel}"]', _step(texture, len(table), ahead), **clock), values)
+    colours = {channel[0]: (light, f'["{channel}"]') for channel in CHANNELS}
+    grading = adjustment(node, COLOUR)
+    assert grading
+    graded = {name.lower(): socket(grading, name) for name in ("Hue", "Saturation")}
+    for number in range(3):
+        drive_by(light, "color", _graded(number), number, **colours, **graded)
+    sizes = {"height": own["height"], "width": own["width"], "sx": (fire, "SCALE_X"), "sz": (fire, "SCALE_Z")}
+    area = area.replace("tall", "abs(height * sz)").replace("wide", "abs(height * width * sx)")
+    power = f"max(r, g, b) * light * strength * brightness * {WATTS / look_of(material).inputs['Strength'].default_value:g} * {area}"
+    gains = {"strength": socket(look_of(material), "Strength"), "brightness": socket(grading, "Brightness")}
+    drive_by(light, "energy", power, light=own["light"], **colours, **sizes, **gains)
+    drive_by(light, "shadow_soft_size", f"height * {RADIUS}", height=own["height"])
+    drive_by(lamp, "location", f"height * {RAISED}", 2, height=own["height"])
+    return lamp
+
+
+def is_firelight(item: bpy.types.Object) -> bool:
+    return item.type == "LIGHT" and CHANNELS[0] in item.data
+
+
+def _step(texture: TiledTexture, steps: int, ahead: int) -> str:
+    """The twin of the material's clock, of `hulls.stand` and of `Playlist.start`."""
+
+    def wrapped(value: str, length: int) -> str:
+        return f"fmod(fmod({value}, {length}) + {length}, {length})"
+
+    phase = wrapped(f"floor((x * {STAGGER[0]} + y * {STAGGER[1]}) * stagger + 0.5)", STAGGER_WRAP)
+    time = f"{frames_expression(round(texture.fps, 6))} * speed + offset + {phase} + {ahead}"
+    start = f" + seed * {SEED_STEP}" if texture.playlist else ""
+    return wrapped(f"({time}) / {texture.atlas.sampling.stride}{start}", steps)
+
+
+def _graded(channel: int) -> str:
+    """One channel of the colour, turned about grey by the material's Hue."""
+    own, after, before = ("rgb"[(channel + step) % 3] for step in range(3))
+    grey, top = "(r + g + b) / 3", "max(r, g, b, 1e-6)"
+    turned = f"{grey} + ({own} - {grey}) * cos(hue * 2 * pi) + ({before} - {after}) * sin(hue * 2 * pi) / sqrt(3)"
+    return f"max(0, 1 + (({turned}) / {top} - 1) * saturation)"

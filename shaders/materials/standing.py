@@ -1,0 +1,150 @@
+"""The materials of fire, smoke and falling things that stand in the scene. A rig gives them their mesh."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import bpy
+
+from .. import compat
+from ..backends.nodes import Nodes
+from ..graph.builder import Graph, Outputs, Value
+from ..looks.fire import standing_fire
+from ..looks.smoke import standing_smoke
+from ..looks.standing import INSIDE, OWN, PHASE, SIZE, Window, facing
+from ..looks.weather import falling, falling_at
+from ..upkeep.record import discard_group, facts
+from .adjustments import add_adjustments
+from .material import PRESET
+from .roles import ROLE, with_role
+
+if TYPE_CHECKING:
+    from ...core.jobs.figure import Figure
+
+# Solid shading draws a hull in these colours, through which the scene still shows.
+FIRE_COLOUR, PALE_COLOUR = (1.0, 0.35, 0.05, 0.12), (0.8, 0.8, 0.8, 0.04)
+# Whatever the footage's exposure, a fire's lighter parts are this bright in green, within this Strength.
+GLOW, MOST_STRENGTH = 2.2, 6.0
+# Smoke fades within this share of a hull's half size of other objects.
+FADE = 0.9
+# A puff leaves out this share of the footage at its thick end, which has little shape, and at its thin end.
+THICK_END, THIN_END = 0.2, 0.1
+# Rays that look for other objects, for each sample.
+FADE_RAYS = 3
+
+
+def fire_material(tree: bpy.types.NodeTree, figure: Figure, in_line: bool) -> bpy.types.Material:
+    material, graph = _start(tree, "Fire", FIRE_COLOUR)
+    seen, found = _facing(graph, tree, _window(tree, figure), not (in_line and "x" in facts(tree)["axes"]))
+    controls = _end(graph, "Standing Fire", standing_fire, found, Place=seen["Place"], Own=seen["Own"])
+    controls["Strength"].default_value = round(min(GLOW / max(figure.green, 1e-3), MOST_STRENGTH), 1)
+    controls["Taper"].default_value = 1.0 if figure.cut_top else 0.0
+    controls["Narrow"].default_value = 0.0 if not figure.cut_sides else 0.5 if in_line else 0.9
+    if bpy.context.scene.view_settings.view_transform in ("Standard", "Raw"):
+        controls["Richness"].default_value = 0
+    material[PRESET] = "FIRE"
+    return material
+
+
+def smoke_material(tree: bpy.types.NodeTree, figure: Figure, rises: bool) -> bpy.types.Material:
+    material, graph = _start(tree, "Smoke", PALE_COLOUR)
+    level = figure.level if facts(tree).get("lifted") else figure.level ** (1 / 2.2)
+    whole = rises and figure.is_plume
+    window = _window(tree, figure if whole else _wispy(figure), figure.hangs)
+    seen, found = _facing(graph, tree, window, "x" not in facts(tree)["axes"])
+    reach = {"Distance": seen["Size"][0].min(seen["Size"][2]) * FADE, "Normal": -graph.surface("incoming")}
+    clear = graph.node("ShaderNodeAmbientOcclusion", reach, samples=FADE_RAYS)["AO"]
+    look = partial(standing_smoke, max(level, 0.05), whole)
+    given = {name: seen[name] for name in ("Place", "Own", "Right", "Up")}
+    _end(graph, "Standing Smoke", look, found, Clear=clear, **given)
+    # Its normals are those of a ball, and owe nothing to the hull's.
+    material.cycles.use_bump_map_correction, material[PRESET] = False, "SMOKE"
+    return material
+
+
+def weather_material(tree: bpy.types.NodeTree, glows: bool) -> bpy.types.Material:
+    material, graph = _start(tree, "Weather", (*PALE_COLOUR[:3], 0.0))
+    known = facts(tree)
+    extent = tuple(side / known["unit"] for side in known["size"])
+    given = {"Inside": _attribute(graph, INSIDE), "Own": _attribute(graph, OWN)}
+    seen = graph.controls("Falling", partial(falling_at, extent, known["axes"]), given)
+    found = _texture(graph, tree, seen["Vector"], known["axes"] == "t")
+    _end(graph, "Weather", partial(falling, glows), found, Weight=seen["Weight"])
+    return material
+
+
+def look_of(material: bpy.types.Material) -> bpy.types.Node:
+    """The node that holds a material's controls."""
+    return with_role(material.node_tree, "preset")[0]
+
+
+def _start(tree: bpy.types.NodeTree, kind: str, colour: tuple[float, ...]) -> tuple[bpy.types.Material, Nodes]:
+    material = bpy.data.materials.new(f"{tree.name} {kind}")
+    material.diffuse_color, material.surface_render_method = colour, "BLENDED"
+    material.use_transparency_overlap, material.cycles.emission_sampling = True, "NONE"
+    return material, Nodes(compat.empty_tree(material))
+
+
+def _window(tree: bpy.types.NodeTree, figure: Figure, flip: bool = False) -> Window:
+    known = facts(tree)
+    unit, height = 2 * known["unit"], known["size"][1]
+    middle = (figure.left + figure.right) / unit, (2 * height - figure.top - figure.foot) / unit
+    tall = (figure.foot - figure.top) / unit
+    return Window(middle, ((figure.right - figure.left) / unit, -tall if flip else tall))
+
+
+def _wispy(figure: Figure) -> Figure:
+    above, below = (THICK_END, THIN_END) if figure.hangs else (THIN_END, THICK_END)
+    tall, middle = figure.foot - figure.top, (figure.left + figure.right) / 2
+    half = min(tall * (1 - above - below), figure.right - figure.left) / 2
+    return replace(
+        figure, left=middle - half, right=middle + half, top=figure.top + above * tall, foot=figure.foot - below * tall
+    )
+
+
+def _attribute(graph: Nodes, name: str) -> Value:
+    return graph.value(graph.add("ShaderNodeAttribute", attribute_name=name).outputs["Vector"])
+
+
+def _facing(graph: Nodes, tree: bpy.types.NodeTree, window: Window, phased: bool) -> tuple[Outputs, Outputs]:
+    """What is known of the place on the picture, and the texture there."""
+    given = {title: _attribute(graph, name) for title, name in (("Inside", INSIDE), ("Size", SIZE), ("Own", OWN))}
+    given["Ray Length"] = graph.node("ShaderNodeLightPath")["Ray Length"]
+    seen = graph.controls("Facing", partial(facing, window), given)
+    return given | seen, _texture(graph, tree, seen["Vector"], phased)
+
+
+def _texture(graph: Nodes, tree: bpy.types.NodeTree, vector: Value, phased: bool) -> Outputs:
+    """Cycles takes up to twice as long over a texture whose hulls each have their own time."""
+    found = graph.node("ShaderNodeGroup", {"Vector": vector}, node_tree=_phased(tree) if phased else tree, width=200)
+    return {name: found[name] for name in ("Color", "Alpha")}
+
+
+def _phased(tree: bpy.types.NodeTree) -> bpy.types.NodeTree:
+    """A texture's group that adds each hull's own frames to Time Offset, which so stays free to set."""
+    if any(getattr(node, "attribute_name", "") == PHASE for node in tree.nodes):
+        return tree
+    graph, name = Nodes(tree.copy()), tree.name
+    for link in [link for link in graph.tree.links if link.from_socket.name == "Time Offset"]:
+        ahead = _attribute(graph, PHASE)[0].op("ROUND")
+        graph.feed(link.to_socket, graph.value(link.from_socket) + ahead)
+    graph.finish()
+    discard_group(tree)
+    graph.tree.name = f"{name} Standing"
+    return graph.tree
+
+
+def _end(
+    graph: Nodes, label: str, look: Callable[[Graph], Outputs], found: Outputs, **given: Value
+) -> bpy.types.NodeInputs:
+    """Shade the texture with a look. Gives that look's controls."""
+    shader = graph.controls(label, look, found | given)["Shader"]
+    graph.add("ShaderNodeOutputMaterial", {"Surface": shader})
+    node = graph.socket(shader).node
+    node[ROLE] = "preset"
+    add_adjustments(graph.socket(found["Color"]).node)
+    graph.finish()
+    return node.inputs
