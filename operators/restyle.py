@@ -3,6 +3,7 @@
 import bpy
 
 from ..core.base.errors import DynatileError
+from ..shaders.materials.standing import refuse_standing
 from ..shaders.materials.material import group_node, set_mapping, set_preset
 from ..shaders.upkeep.record import facts
 from .base import MaterialOperator, active_owner, properties
@@ -33,6 +34,7 @@ class DYNATILE_OT_restyle(MaterialOperator):
         material = active_owner(context)
         node = group_node(material)
         assert node
+        refuse_standing(material)
         given = self.properties.is_property_set
         if not isinstance(material, bpy.types.Material) or (given("preset") and "Shader" in node.outputs):
             raise DynatileError(f"{material.name}: has no presets. Change its nodes in the Shader Editor.")

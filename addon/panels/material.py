@@ -8,6 +8,7 @@ from ...operators.base import active_owner
 from ...operators.base.scene.targets import selected_objects, why_locked
 from ...operators.mix import selected_materials
 from ...shaders.backends.images import images_in
+from ...shaders.materials.world import SUN
 from ...shaders.materials.adjustments import COLOUR, PLACEMENT, adjustment
 from ...shaders.materials.roles import with_role
 from ...shaders.upkeep.record import facts
@@ -55,6 +56,8 @@ class DYNATILE_PT_world(bpy.types.Panel):
         layout.operator("dynatile.analyze", text="Clouds from Clip…", icon="FILE_MOVIE").preset = "CLOUDS"
         if context.world and (node := active_node(context)):
             _draw_texture(layout, context, node)
+            for name in (name for name in SUN if name in context.world):
+                layout.prop(context.world, f'["{name}"]', text=name)
             for part in with_role(active_owner(context).node_tree, "mapping", "preset"):
                 draw_inputs(layout.column(), part)
             draw_adjustment(layout, node, PLACEMENT)

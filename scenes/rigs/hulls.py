@@ -74,7 +74,7 @@ def chance(graph: GeometryNodes, name: Value | None = None) -> Value:
     return graph.node("ShaderNodeTexWhiteNoise", {"W": name or index(graph)}, noise_dimensions="1D")["Color"]
 
 
-def layered(graph: GeometryNodes, at: Stand, layers: Sequence[Layer]) -> Geometry:
+def layered(graph: GeometryNodes, at: Stand, layers: Sequence[Layer], ball: float = 0.0) -> Geometry:
     """The first layer in the middle and the others around it."""
     number, scale, weight = index(graph), graph.constant(layers[0].scale), graph.constant(layers[0].weight)
     for place, layer in enumerate(layers[1:]):
@@ -83,16 +83,22 @@ def layered(graph: GeometryNodes, at: Stand, layers: Sequence[Layer]) -> Geometr
     foot = at.foot + around(graph, number.min(1) * depth * 0.35) * at.half
     points = graph.stock("Points", {"Count": len(layers), "Position": foot})
     own = graph.combine(0.0, (number % 2).mad(-2, 1), weight)
-    return hulls(graph, points, at.half * scale, own, number.mad(LAYER_FRAMES, at.phase))
+    return hulls(graph, points, at.half * scale, own, number.mad(LAYER_FRAMES, at.phase), ball)
 
 
-def hulls(graph: GeometryNodes, feet: Geometry, half: Value, own: Value, phase: Value) -> Geometry:
-    """A hull that stands on each point. The fields are those of `shaders.looks.standing`."""
+def hulls(graph: GeometryNodes, feet: Geometry, half: Value, own: Value, phase: Value, ball: float = 0.0) -> Geometry:
+    """A hull that stands on each point. The fields are those of `shaders.looks.standing`.
+
+    It is a drum, or with a radius for `ball`, a ball whose normals can be lit.
+    """
     for name, field in ((SIZE, half), (OWN, own), (PHASE, phase)):
         feet = graph.stored(feet, name, field)
     feet = graph.moved(feet, graph.position() + half * (0.0, 0.0, 1.0) * chance(graph)[0].mad(CLEARANCE, 1 + CLEARANCE / 4))
-    hull = graph.stock("MeshCylinder", {"Vertices": SIDES, "Radius": HULL, "Depth": 1 + HULL})
-    hull = graph.moved(hull, graph.position() + (0.0, 0.0, (HULL - 1) / 2))
+    if ball:
+        hull = graph.stock("SetShadeSmooth", {0: graph.stock("MeshIcoSphere", {"Radius": ball, "Subdivisions": 3})})
+    else:
+        hull = graph.stock("MeshCylinder", {"Vertices": SIDES, "Radius": HULL, "Depth": 1 + HULL})
+        hull = graph.moved(hull, graph.position() + (0.0, 0.0, (HULL - 1) / 2))
     size = graph.stock("InputNamedAttribute", {"Name": SIZE}, data_type="FLOAT_VECTOR")
     given = {"Points": feet, "Instance": graph.stored(hull, INSIDE, graph.position()), "Scale": size}
     return graph.stock("RealizeInstances", {0: graph.stock("InstanceOnPoints", given)})

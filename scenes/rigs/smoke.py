@@ -12,12 +12,14 @@ from .hulls import LAYER_FRAMES, STAGGER_ALONG, Layer, Stand, around, chance, hu
 
 LAYERS = (Layer(1.0, 1.0), Layer(0.85, 0.7), Layer(0.65, 0.7))
 # A plume of puffs is this wide for its height, and has this many. Each starts at this share of its last size.
-PLUME_SHAPE, PUFFS, FIRST_SIZE = 0.75, 12, 0.16
+PLUME_SHAPE, PUFFS, FIRST_SIZE = 0.8, 9, 0.2
 # A puff starts this thick, and wanders by this share of its size.
-PUFF_WEIGHT, WANDER = 1.5, 0.7
+PUFF_WEIGHT, WANDER = 1.7, 0.7
 # A bank of fog is this wide for its height, and this thick. This many of them cover each point.
 BANK_SHAPE, BANK_WEIGHT, BANKS = 5.0, 0.4, 3.0
 MOST_BANKS = 400
+# The radius of a hull that holds a round picture, and of one that holds a whole plume with its corners.
+BALL, WHOLE_BALL = 1.02, 1.22
 
 
 def smoke_tree(figure: Figure, rises: bool, tiles: bool) -> bpy.types.NodeTree:
@@ -26,7 +28,7 @@ def smoke_tree(figure: Figure, rises: bool, tiles: bool) -> bpy.types.NodeTree:
     if not rises:
         return end_rig(graph, _fog(graph, stand(graph, BANK_SHAPE, "How deep the fog lies"), tiles))
     at = stand(graph, figure.shape if figure.is_plume else PLUME_SHAPE, "How tall the plume is")
-    return end_rig(graph, layered(graph, at, LAYERS) if figure.is_plume else _puffs(graph, at, tiles))
+    return end_rig(graph, layered(graph, at, LAYERS, WHOLE_BALL) if figure.is_plume else _puffs(graph, at, tiles))
 
 
 def _puffs(graph: GeometryNodes, at: Stand, tiles: bool) -> Geometry:
@@ -49,7 +51,7 @@ def _strewn(
 ) -> Geometry:
     """Hulls that each show another place in the footage, or else another moment."""
     own = graph.combine(at.phase.mad(STAGGER_ALONG, name % 97 * 1.7) * tiles, (name % 2).mad(-2, 1), weight)
-    return hulls(graph, feet, half, own, name.mad(LAYER_FRAMES, at.phase))
+    return hulls(graph, feet, half, own, name.mad(LAYER_FRAMES, at.phase), BALL)
 
 
 def _fog(graph: GeometryNodes, at: Stand, tiles: bool) -> Geometry:

@@ -1,7 +1,7 @@
 """The shader of a World."""
 
 from ..graph.builder import LUMINANCE, Graph, Outputs, Value, ramp
-from ..graph.terms import COLOUR, FLOAT
+from ..graph.terms import COLOUR
 from .controls import amount, colour_input, share
 
 # Blender's sky is as bright as the real one. At this strength, it suits an exposure of 0.
@@ -37,9 +37,6 @@ def clouds_over(clear: tuple[float, ...], cloud: tuple[float, ...], graph: Graph
     sky, sunward, zenith = (
         graph.input(name, COLOUR, "From a Sky Texture", hidden=True) for name in ("Sky", "Sunward", "Zenith")
     )
-    # Drivers hand these two to the Sky Textures.
-    graph.input("Sun Elevation", FLOAT, "The sun's angle above the horizon", unit="ANGLE", default=0.6)
-    graph.input("Sun Rotation", FLOAT, "Turns the sun about the zenith", unit="ANGLE", default=2.2)
     strength = amount(graph, "Strength", "How brightly the sky lights the scene", SKY_STRENGTH)
     cover = share(graph, "Cover", "How much of the sky the clouds hide. 0.5 is as filmed", 0.5)
     bright = amount(graph, "Cloud Brightness", "How light the clouds are beside the sky", 1.0)

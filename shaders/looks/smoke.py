@@ -10,7 +10,11 @@ EDGE = 0.7
 # At its outline it is this much thinner than the footage, so that the footage's own wisps draw the outline.
 EROSION = 0.35
 # It passes this share of its light on from behind where it is thinnest, and this share where it is thickest.
-THROUGH = (0.75, 0.15)
+THROUGH = (1.0, 0.1)
+# The larger this is, the more nearly from straight behind that light must come.
+FORWARD = 3.0
+# Layers that overlap blur one another. So each takes the footage to this power, and has its hollows this dark.
+CONTRAST, HOLLOWS = 1.6, 0.45
 
 
 def smoke(shown: Picture, size: float) -> Value:
@@ -35,24 +39,25 @@ def _plume(graph: Graph) -> Outputs:
 def standing_smoke(level: float, whole: bool, graph: Graph) -> Outputs:
     """The smoke of a hull, whose footage is as light as `level` where it is thick."""
     colour, alpha = colour_input(graph), alpha_input(graph)
-    place, own, right, up = hidden(graph, "Place", "Own", "Right", "Up")
+    place, own = hidden(graph, "Place", "Own")
     clear = graph.input("Clear", FLOAT, "Set by the rig", default=1.0, hidden=True)
-    tint = graph.input("Tint", COLOUR, "The smoke's own colour", default=(0.8, 0.8, 0.8))
-    density = amount(graph, "Density", "How thick the smoke is", 1.0)
+    tint = graph.input("Tint", COLOUR, "The smoke's own colour", default=(0.9, 0.9, 0.9))
+    density = amount(graph, "Density", "How thick the smoke is", 1.3)
     invert = share(graph, "Invert", "1 for dark smoke on a light background", 0.0)
     light = lightness(colour)
-    thick = (graph.mix(light, 1 - light, invert) * alpha / level).min(1.2)
+    filmed = (graph.mix(light, 1 - light, invert) * alpha / level).min(1.2)
     # A whole plume keeps its outline and its foot. Anything else is a round piece of the footage.
     if whole:
         shape = within(graph.combine(place[0], place[1].max(0)), EDGE / 2) * ramp(place[1], -1.0, -0.85)
     else:
         shape = 1 - ramp(place.op("LENGTH"), 1 - EDGE, 1.0)
-    thick = (thick - (1 - shape) * EROSION).max(0) * shape
+    thick = (filmed.op("POWER", CONTRAST) - (1 - shape) * EROSION).max(0) * shape
     cover = (1 - graph.math("POWER", 0.25, thick * density * own[2])) * ramp(clear, 0.4, 0.95)
-    # It is lit as a ball would be, or an upright column.
-    lean = right.mad(place[0], up * (0.25 if whole else place[1].mad(0.7, 0.3)))
-    towards = graph.surface("incoming") * (1 - place[0] * place[0]).max(0.05).op("SQRT") * 0.7
-    front = graph.builtin("diffuse", color=tint, normal=(lean + towards).op("NORMALIZE"))
-    back = graph.builtin("translucent", color=tint, normal=(towards - lean).op("NORMALIZE"))
-    lit = cut_out(mix_shaders(front, back, graph.mix(*THROUGH, thick)), cover)
+    # Its hull is a ball, and is lit as one. Light from behind comes through where it is thin.
+    tint = tint * graph.mix(HOLLOWS, 1.0, filmed)
+    front = graph.builtin("diffuse", color=tint)
+    incoming, normal = graph.surface("incoming"), graph.surface("normal")
+    through = graph.mix(*THROUGH, thick.max(0).op("SQRT"))
+    back = graph.builtin("translucent", color=tint * through, normal=incoming.mad(FORWARD, normal))
+    lit = cut_out(graph.builtin("add_shaders", first=front, second=back), cover)
     return {"Shader": cut_out(lit, (1 - graph.surface("backfacing")) * shape.op("GREATER_THAN", 0))}

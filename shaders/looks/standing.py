@@ -33,7 +33,7 @@ def hidden(graph: Graph, *names: str) -> list[Value]:
 
 
 def facing(window: Window, graph: Graph) -> Outputs:
-    """The texture's Vector, the Place on the picture from -1 to 1, and the picture's Right and Up."""
+    """The texture's Vector, and the Place on the picture from -1 to 1."""
     inside, size, own = hidden(graph, "Inside", "Size", "Own")
     length = graph.input("Ray Length", FLOAT, "Set by the rig", hidden=True)
     back = graph.surface("incoming") / size
@@ -46,8 +46,6 @@ def facing(window: Window, graph: Graph) -> Outputs:
     return {
         "Vector": graph.combine(x.mad(own[1], own[0]), y).mad(window.half, (*window.middle, 1.0)),
         "Place": graph.combine(x, y),
-        "Right": right,
-        "Up": up,
     }
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import bpy
 
+from ...core.base.errors import DynatileError
 from .. import compat
 from ..backends.nodes import Nodes
 from ..graph.builder import Graph, Outputs, Value
@@ -24,6 +25,8 @@ from .roles import ROLE, with_role
 if TYPE_CHECKING:
     from ...core.jobs.figure import Figure
 
+STANDING = "dynatile_standing"
+"""The custom property in which such a material names its kind."""
 # Solid shading draws a hull in these colours, through which the scene still shows.
 FIRE_COLOUR, PALE_COLOUR = (1.0, 0.35, 0.05, 0.12), (0.8, 0.8, 0.8, 0.04)
 # Whatever the footage's exposure, a fire's lighter parts are this bright in green, within this Strength.
@@ -58,10 +61,8 @@ def smoke_material(tree: bpy.types.NodeTree, figure: Figure, rises: bool) -> bpy
     reach = {"Distance": seen["Size"][0].min(seen["Size"][2]) * FADE, "Normal": -graph.surface("incoming")}
     clear = graph.node("ShaderNodeAmbientOcclusion", reach, samples=FADE_RAYS)["AO"]
     look = partial(standing_smoke, max(level, 0.05), whole)
-    given = {name: seen[name] for name in ("Place", "Own", "Right", "Up")}
-    _end(graph, "Standing Smoke", look, found, Clear=clear, **given)
-    # Its normals are those of a ball, and owe nothing to the hull's.
-    material.cycles.use_bump_map_correction, material[PRESET] = False, "SMOKE"
+    _end(graph, "Standing Smoke", look, found, Place=seen["Place"], Own=seen["Own"], Clear=clear)
+    material[PRESET] = "SMOKE"
     return material
 
 
@@ -76,6 +77,15 @@ def weather_material(tree: bpy.types.NodeTree, glows: bool) -> bpy.types.Materia
     return material
 
 
+def refuse_standing(owner: bpy.types.ID) -> None:
+    """Such a material is made for one texture and one rig, whose lamp reads its nodes."""
+    if kind := owner.get(STANDING):
+        raise DynatileError(
+            f"{owner.name}: is fitted to its texture and its rig. Make the change on an ordinary material, "
+            f"and give that to Add {kind}."
+        )
+
+
 def look_of(material: bpy.types.Material) -> bpy.types.Node:
     """The node that holds a material's controls."""
     return with_role(material.node_tree, "preset")[0]
@@ -84,6 +94,7 @@ def look_of(material: bpy.types.Material) -> bpy.types.Node:
 def _start(tree: bpy.types.NodeTree, kind: str, colour: tuple[float, ...]) -> tuple[bpy.types.Material, Nodes]:
     material = bpy.data.materials.new(f"{tree.name} {kind}")
     material.diffuse_color, material.surface_render_method = colour, "BLENDED"
+    material[STANDING] = kind
     material.use_transparency_overlap, material.cycles.emission_sampling = True, "NONE"
     return material, Nodes(compat.empty_tree(material))
 

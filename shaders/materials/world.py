@@ -15,6 +15,13 @@ from ..upkeep.record import thumbnail
 from .adjustments import add_adjustments
 from .material import marking, mean_colour
 
+SUN = {
+    "Sun Elevation": ("The sun's angle above the horizon", 0.6),
+    "Sun Rotation": ("Turns the sun about the zenith", 2.2),
+}
+"""The world's custom properties that place the sun. A driver cannot read them from a node in its own tree."""
+# At its true strength, the sun burns out the ground under a sky that is well exposed.
+SUN_INTENSITY = 0.4
 # Clouds are lit as the sky is in these directions, where the sun is towards Y.
 PROBES = {"Sunward": (0.35, 0.93, 0.08), "Zenith": (0.0, -0.3, 0.95)}
 # The bluest and the whitest of the footage are this share of it each.
@@ -36,18 +43,14 @@ def sky_world(tree: bpy.types.NodeTree, over_sky: bool = False) -> bpy.types.Wor
     with marking(graph, "mapping"):
         vector = graph.value(graph.socket(sky(graph)))
     colour = graph.node("ShaderNodeGroup", {"Vector": vector}, node_tree=tree, width=200)["Color"]
-    skies = _skies(graph) if over_sky else {}
+    skies = _skies(graph, world) if over_sky else {}
     with marking(graph, "preset"):
         if over_sky:
             look = partial(clouds_over, *_clear_and_cloud(tree))
             shader = graph.controls("Clouds over Sky", look, {"Color": colour, **skies})["Shader"]
         else:
             shader = clouds(graph, colour, mean_colour(tree))
-        controls = graph.socket(shader).node
-    for node in (graph.socket(each).node for each in skies.values()):
-        for name in ("Sun Elevation", "Sun Rotation")[: 1 + node.sun_disc]:
-            source = world, "node_tree." + controls.inputs[name].path_from_id("default_value")
-            drive_by(node, name.lower().replace(" ", "_"), "sun", sun=source)
+        graph.socket(shader)
     graph.add("ShaderNodeOutputWorld", {"Surface": shader})
     add_adjustments(graph.socket(colour).node)
     graph.finish()
@@ -56,14 +59,18 @@ def sky_world(tree: bpy.types.NodeTree, over_sky: bool = False) -> bpy.types.Wor
     return world
 
 
-def _skies(graph: Nodes) -> dict[str, Value]:
-    """The sky, and two more that tell how it lights the clouds."""
-    found = {"Sky": graph.one("ShaderNodeTexSky", sun_intensity=0.4)}
+def _skies(graph: Nodes, world: bpy.types.World) -> dict[str, Value]:
+    """The sky, and two more that tell how it lights the clouds. All follow the world's `SUN`."""
+    nodes = {"Sky": graph.add("ShaderNodeTexSky", sun_intensity=SUN_INTENSITY)}
     for name, direction in PROBES.items():
-        node = graph.add("ShaderNodeTexSky", label=name, sun_disc=False, hide=True)
-        graph.feed(node.inputs["Vector"], graph.combine(*direction))
-        found[name] = graph.value(node.outputs[0])
-    return found
+        nodes[name] = graph.add("ShaderNodeTexSky", label=name, sun_disc=False, hide=True)
+        graph.feed(nodes[name].inputs["Vector"], graph.combine(*direction))
+    for (name, (text, angle)), followers in zip(SUN.items(), (nodes.values(), [nodes["Sky"]]), strict=True):
+        world[name] = angle
+        world.id_properties_ui(name).update(subtype="ANGLE", description=text, default=angle, step=100)
+        for node in followers:
+            drive_by(node, name.lower().replace(" ", "_"), "sun", sun=(world, f'["{name}"]'))
+    return {name: graph.value(node.outputs[0]) for name, node in nodes.items()}
 
 
 def _clear_and_cloud(tree: bpy.types.NodeTree) -> tuple[tuple[float, ...], tuple[float, ...]]:

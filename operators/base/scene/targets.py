@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ....core.base.errors import DynatileError
+from ....shaders.materials.standing import refuse_standing
 from ....shaders.materials.material import group_node
 from ....shaders.upkeep.record import texture_folder
 
@@ -47,6 +48,7 @@ def replaceable_owner(context: bpy.types.Context) -> Any:
         raise DynatileError("There is no texture to replace. Make a Dynatile material the active one.")
     if reason := why_locked(owner):
         raise DynatileError(reason)
+    refuse_standing(owner)
     return owner
 
 
