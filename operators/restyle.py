@@ -3,8 +3,8 @@
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..shaders.materials.standing import refuse_standing
 from ..shaders.materials.material import group_node, set_mapping, set_preset
+from ..shaders.materials.standing import refuse_standing
 from ..shaders.upkeep.record import facts
 from .base import MaterialOperator, active_owner, properties
 from .base.scene.card import hide_edges, is_card

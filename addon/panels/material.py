@@ -8,9 +8,9 @@ from ...operators.base import active_owner
 from ...operators.base.scene.targets import selected_objects, why_locked
 from ...operators.mix import selected_materials
 from ...shaders.backends.images import images_in
-from ...shaders.materials.world import SUN
 from ...shaders.materials.adjustments import COLOUR, PLACEMENT, adjustment
 from ...shaders.materials.roles import with_role
+from ...shaders.materials.world import SUN
 from ...shaders.upkeep.record import facts
 from ..upkeep import troubles
 from .base import AXES, active_node, paragraph

@@ -21,7 +21,9 @@ def edge_colour(pixels: np.ndarray, whole: float) -> np.ndarray:
     return (total * whole / total.max()).astype(np.float32)
 
 
-def unmixed(pixels: np.ndarray, whole: float, power: float, edge: np.ndarray, gain: float = 1.0) -> np.ndarray:
+def unmixed(
+    pixels: np.ndarray, whole: float, power: float, edge: np.ndarray, gain: float = 1.0
+) -> np.ndarray:
     """Straight RGBA of [row, column, RGB] on black. What is as light as `whole` is opaque.
 
     At a `power` of 2.2, colour times alpha is the picture's own light; at 1, it is its value on the sRGB

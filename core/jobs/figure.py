@@ -110,9 +110,13 @@ def light_table(texture: TiledTexture, figure: Figure, seed: int = 0) -> tuple[n
         shown = light_of(np.stack([paint(time) for time in times]))
         return _weighed(shown[:, int(figure.top * scale) :, int(figure.left * scale) :], figure), stride
     x, y = atlas.sampling.density
-    box = np.s_[int(figure.top * y) : int(figure.foot * y) + 1, int(figure.left * x) : int(figure.right * x) + 1]
+    box = np.s_[
+        int(figure.top * y) : int(figure.foot * y) + 1, int(figure.left * x) : int(figure.right * x) + 1
+    ]
     stored = (divmod(page, atlas.layout.frames) for page in range(atlas.layout.frames + atlas.layout.spare))
-    shown = np.stack([reduce(light_of(atlas.page(page, bank)[box][::2, ::2]), (8, 8)) for bank, page in stored])
+    shown = np.stack(
+        [reduce(light_of(atlas.page(page, bank)[box][::2, ::2]), (8, 8)) for bank, page in stored]
+    )
     order = texture.playlist.pages if texture.playlist else np.arange(atlas.layout.frames)
     return _weighed(shown, figure)[order], atlas.sampling.stride
 

@@ -45,7 +45,9 @@ def with_alpha(texture: TiledTexture, background: Background) -> TiledTexture:
     """A texture of an element on black, as one with straight alpha."""
     old, (share, power) = texture.atlas, OPACITY[background.element]
     whole, frames = min(share * background.level, 1.0), old.layout.frames
-    some = np.concatenate([old.page(page)[::2, ::2] for page in range(0, frames, -(-frames // SAMPLED_PAGES))])
+    some = np.concatenate(
+        [old.page(page)[::2, ::2] for page in range(0, frames, -(-frames // SAMPLED_PAGES))]
+    )
     edge = edge_colour(some, whole)
     # Smoke and snow are as light where they are thin as where they are thick.
     gain = 1.0 if background.element == Element.FLAMES else 1 / whole
@@ -56,7 +58,9 @@ def with_alpha(texture: TiledTexture, background: Background) -> TiledTexture:
     def image(file: int) -> np.ndarray:
         pixels = old.image(file)
         result, tops = np.empty((*pixels.shape[:2], 4), pixels.dtype), range(0, len(pixels), ROWS)
-        for top, rows in zip(tops, parallel_map(lambda top: converted(pixels[top : top + ROWS]), tops), strict=True):
+        for top, rows in zip(
+            tops, parallel_map(lambda top: converted(pixels[top : top + ROWS]), tops), strict=True
+        ):
             result[top : top + ROWS] = rows
         return result
 

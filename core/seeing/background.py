@@ -28,6 +28,8 @@ NEIGHBOURHOOD, RESTING = 15, 0.4
 LEAST_KNOWN, BLACK = 0.1, 0.25
 # Firelight makes what it falls on up to this many times as light, but never this share as light as the flame.
 FIRELIGHT, LIT = 1.45, 0.62
+# Most of the time, it adds less than this share.
+FLICKER = 0.12
 # A flame is whole once it is this share of its usual level above that.
 FLAME_EDGE = 0.25
 # Specks cover at most this share of a frame, and lighten it this many times as much as they darken it.
@@ -95,7 +97,7 @@ def find_background(clip: Clip, subject: Subject, insist: bool = False) -> Backg
     levels = np.stack(list(map(peak, frames)))
     # An element only lightens or only darkens, so its background is among each pixel's darkest or lightest.
     ordered = np.sort(frames, 0)
-    plate, known = ordered[len(frames) // EXTREME], _rests(levels)
+    plate, known = ordered[len(frames) // EXTREME], _rests(levels, FLICKER * (element == Element.FLAMES))
     if element == Element.FLAMES:
         level = _usual(np.where(np.abs(levels - np.roll(levels, 1, 0)) > 4 * NOISE, levels, 0))
         dim = peak(plate) < LIT * level
@@ -104,12 +106,15 @@ def find_background(clip: Clip, subject: Subject, insist: bool = False) -> Backg
         # Logs among the flames flicker too much to rest, but they do not go out as a flame does.
         stays = dim & (known | ((known & dim).mean() >= LEAST_KNOWN))
         return Background(element, np.where(stays[..., None], plate, _filled(plate, known & dim)), level)
-    if darkens := bool((light := _rests(-levels)).mean() > known.mean() and levels[:, light].mean() > levels.mean()):
+    either = known | (light := _rests(-levels))
+    if darkens := bool((frames.mean(0) - _filled(ordered[len(frames) // 2], either))[~either].sum() < 0):
         plate, known = ordered[-1 - len(frames) // EXTREME], light
     if known.mean() < LEAST_KNOWN and np.percentile(levels, 2) > BLACK * _usual(levels) and not insist:
         return None
     plate = (np.maximum if darkens else np.minimum)(plate, _filled(plate, known))
-    return Background(element, plate, _usual(np.stack([peak(np.abs(each - plate)) for each in frames])), darkens)
+    return Background(
+        element, plate, _usual(np.stack([peak(np.abs(each - plate)) for each in frames])), darkens
+    )
 
 
 def _usual(levels: np.ndarray) -> float:
@@ -117,10 +122,10 @@ def _usual(levels: np.ndarray) -> float:
     return float(np.percentile(own, USUAL)) if own.size else 1.0
 
 
-def _rests(levels: np.ndarray) -> np.ndarray:
+def _rests(levels: np.ndarray, flicker: float = 0.0) -> np.ndarray:
     """Where levels [time, row, column] come back to their lowest often, both early and late in the clip."""
     lowest = np.partition(levels, len(levels) // EXTREME, 0)[len(levels) // EXTREME]
-    same = np.abs(levels - lowest) < NOISE
+    same = np.abs(levels - lowest) < NOISE + flicker * lowest
     rests = np.minimum(*(half.mean(0, np.float32) for half in np.array_split(same, 2)))
     # Single pixels rest by chance. A background rests all over a neighbourhood.
     return np.minimum(rests, cv2.blur(rests, (NEIGHBOURHOOD,) * 2)) > RESTING
@@ -136,4 +141,6 @@ def _are_specks(change: np.ndarray) -> bool:
     light, dark = ((sign * change - NOISE).clip(0) for sign in (1, -1))
     side = max(3, round(SPECK * max(change.shape[1:])))
     narrow = sum(cv2.morphologyEx(each, cv2.MORPH_TOPHAT, np.ones((side, side))).sum() for each in light)
-    return bool((light > 0).mean() < SPARSE and light.sum() > LIGHTER * dark.sum() and narrow > NARROW * light.sum())
+    return bool(
+        (light > 0).mean() < SPARSE and light.sum() > LIGHTER * dark.sum() and narrow > NARROW * light.sum()
+    )

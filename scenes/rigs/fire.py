@@ -8,8 +8,19 @@ from ...shaders.backends.geometry import Geometry, GeometryNodes
 from ...shaders.looks.controls import amount
 from ...shaders.materials.standing import fire_material
 from .base import add_object, end_rig, rig, rig_of, start_rig
-from .firelight import add_lamp, firelight, is_firelight
-from .hulls import LAYER_FRAMES, STAGGER_ALONG, Layer, Stand, chance, hulls, index, layered, let_through, stand
+from .firelight import add_lamp, add_line_lamp, firelight, is_firelight
+from .hulls import (
+    LAYER_FRAMES,
+    STAGGER_ALONG,
+    Layer,
+    Stand,
+    chance,
+    hulls,
+    index,
+    layered,
+    let_through,
+    stand,
+)
 
 # A broad fire has smaller flames around its main ones. One that is narrower than this is a single flame.
 LAYERS, SINGLE = (Layer(1.0, 1.0), Layer(0.72, 0.6), Layer(0.6, 0.6)), 0.5
@@ -38,15 +49,13 @@ def add_fire(
     rig(item, fire_tree(figure, bool(curve), "x" in texture.axes), values)
     let_through(scene, item)
     if not curve:
-        add_lamp(item, texture, firelight(light, layers_of(figure), stride), f"tall * wide * {figure.shape:.3f}")
+        add_lamp(item, texture, firelight(light, layers_of(figure), stride), figure.shape)
         return item
     length = sum(spline.calc_length() for spline in curve.data.splines) * curve.matrix_world.median_scale
     count = max(1, min(MOST_LAMPS, round(length / (LAMP_STRETCH * height))))
     table = firelight(light, LAYERS[:1], stride)
     for number in range(count):
-        lamp = add_lamp(item, texture, table, f"tall * {length / count / 2:.4f}", number * LAYER_FRAMES)
-        path = lamp.constraints.new("FOLLOW_PATH")
-        path.target, path.use_fixed_location, path.offset_factor = curve, True, (number + 0.5) / count
+        add_line_lamp(item, texture, table, length / count, number, count)
     return item
 
 
@@ -57,9 +66,11 @@ def layers_of(figure: Figure) -> tuple[Layer, ...]:
 def fire_tree(figure: Figure, in_line: bool, tiles: bool) -> bpy.types.NodeTree:
     """The modifier's node group, for a texture that `tiles` sideways or not."""
     graph, curve = start_rig("Fire")
-    at = stand(graph, figure.shape, "How tall the flames are")
+    at = stand(graph, figure.shape, "How tall the flames are", scales=not in_line)
     amount(graph, "Light", "How strongly it lights the scene", 1.0)
-    return end_rig(graph, _line(graph, curve, at, tiles) if in_line else layered(graph, at, layers_of(figure)))
+    return end_rig(
+        graph, _line(graph, curve, at, tiles) if in_line else layered(graph, at, layers_of(figure))
+    )
 
 
 def _line(graph: GeometryNodes, curve: Geometry, at: Stand, tiles: bool) -> Geometry:
@@ -70,6 +81,8 @@ def _line(graph: GeometryNodes, curve: Geometry, at: Stand, tiles: bool) -> Geom
     number = index(graph)
     half = at.half * graph.combine(1.0, 1.0, 1 - chance(graph)[1] * UNEVEN)
     if tiles:
-        return hulls(graph, feet, half, graph.combine(at.phase.mad(STAGGER_ALONG, number * 2), 1.0, 0.8), at.phase)
+        return hulls(
+            graph, feet, half, graph.combine(at.phase.mad(STAGGER_ALONG, number * 2), 1.0, 0.8), at.phase
+        )
     own = graph.combine(0.0, (number % 2).mad(-2, 1), 0.8)
     return hulls(graph, feet, half, own, number.mad(LAYER_FRAMES, at.phase))

@@ -19,8 +19,10 @@ from .hulls import LAYER_FRAMES, STAGGER, STAGGER_WRAP, Layer
 if TYPE_CHECKING:
     from ...core.kinds.tiled.texture import TiledTexture
 
-# Watts for each square metre of the picture. A campfire then lights grey ground plainly at two metres.
-WATTS = 130.0
+# Watts for a fire of one metre each way, which then lights grey ground plainly at two metres.
+WATTS = 160.0
+# The lamps of a line add up, so each metre of it counts for this share.
+IN_LINE = 0.25
 # The lamp is this share of the way up the flames, and its radius is this share of their height.
 RAISED, RADIUS = 0.6, 0.2
 # Footage clips flames to white. So the lamp's colour is deepened until its middle channel is this on average.
@@ -40,21 +42,49 @@ def firelight(light: np.ndarray, layers: Sequence[Layer], stride: int) -> np.nda
     return colour**deeper * level / level.mean()
 
 
-def add_lamp(
+def add_lamp(fire: bpy.types.Object, texture: TiledTexture, table: np.ndarray, shape: float) -> None:
+    """A child of the fire that follows a `firelight`. The fire is `shape` times as wide as tall."""
+    # A narrow flame would light next to nothing if its width counted in full.
+    lamp = _lamp(fire, texture, table, f"height * height * abs(sx * sz) * sqrt(width * {shape:.3f})")
+    drive_by(lamp, "location", f"height * {RAISED}", 2, height=_control(fire, "Height"))
+
+
+def add_line_lamp(
+    curve: bpy.types.Object, texture: TiledTexture, table: np.ndarray, metres: float, number: int, count: int
+) -> None:
+    """One of `count` lamps that stay on a curve, each of which stands for so many metres of it."""
+    lamp = _lamp(curve, texture, table, f"height * {metres * IN_LINE:.4g}", number * LAYER_FRAMES)
+    # The path would move it by the curve's place a second time, so that is first taken away.
+    limit = lamp.constraints.new("LIMIT_LOCATION")
+    limit.use_min_x = limit.use_max_x = limit.use_min_y = limit.use_max_y = limit.use_min_z = (
+        limit.use_max_z
+    ) = True
+    for name in ("min_z", "max_z"):
+        drive_by(
+            limit, name, f"height * {RAISED} / sz", height=_control(curve, "Height"), sz=(curve, "SCALE_Z")
+        )
+    path = lamp.constraints.new("FOLLOW_PATH")
+    path.target, path.use_fixed_location, path.offset_factor = curve, True, (number + 0.5) / count
+
+
+def _control(fire: bpy.types.Object, name: str) -> Source:
+    modifier = rig_of(fire)
+    assert modifier
+    return fire, path_of(modifier, name)
+
+
+def _lamp(
     fire: bpy.types.Object, texture: TiledTexture, table: np.ndarray, area: str, ahead: int = 0
 ) -> bpy.types.Object:
-    """A child of the fire that follows a `firelight`, `ahead` by so many frames.
-
-    `area` is an expression for the square metres that it stands for, of the fire's `tall` and `wide`.
-    """
+    """`area` is an expression for its square metres, and it runs `ahead` by so many frames."""
     light = bpy.data.lights.new(f"{fire.name} Light", "POINT")
     lamp = bpy.data.objects.new(light.name, light)
     fire.users_collection[0].objects.link(lamp)
     # Mirrors show the flames themselves.
     lamp.parent, lamp.visible_glossy, lamp.visible_transmission, light.specular_factor = fire, False, False, 0
-    modifier, node = rig_of(fire), group_node(material := fire.active_material)
-    assert modifier and node
-    own = {name.lower(): (fire, path_of(modifier, name)) for name in ("Height", "Width", "Stagger", "Light")}
+    node = group_node(material := fire.active_material)
+    assert node
+    own = {name.lower(): _control(fire, name) for name in ("Height", "Width", "Stagger", "Light")}
 
     def socket(holder: bpy.types.Node, name: str) -> Source:
         return material, "node_tree." + holder.inputs[name].path_from_id("default_value")
@@ -71,12 +101,10 @@ def add_lamp(
     for number in range(3):
         drive_by(light, "color", _graded(number), number, **colours, **graded)
     sizes = {"height": own["height"], "width": own["width"], "sx": (fire, "SCALE_X"), "sz": (fire, "SCALE_Z")}
-    area = area.replace("tall", "abs(height * sz)").replace("wide", "abs(height * width * sx)")
     power = f"max(r, g, b) * light * strength * brightness * {WATTS / look_of(material).inputs['Strength'].default_value:g} * {area}"
     gains = {"strength": socket(look_of(material), "Strength"), "brightness": socket(grading, "Brightness")}
     drive_by(light, "energy", power, light=own["light"], **colours, **sizes, **gains)
     drive_by(light, "shadow_soft_size", f"height * {RADIUS}", height=own["height"])
-    drive_by(lamp, "location", f"height * {RAISED}", 2, height=own["height"])
     return lamp
 
 
@@ -100,5 +128,7 @@ def _graded(channel: int) -> str:
     """One channel of the colour, turned about grey by the material's Hue."""
     own, after, before = ("rgb"[(channel + step) % 3] for step in range(3))
     grey, top = "(r + g + b) / 3", "max(r, g, b, 1e-6)"
-    turned = f"{grey} + ({own} - {grey}) * cos(hue * 2 * pi) + ({before} - {after}) * sin(hue * 2 * pi) / sqrt(3)"
+    turned = (
+        f"{grey} + ({own} - {grey}) * cos(hue * 2 * pi) + ({before} - {after}) * sin(hue * 2 * pi) / sqrt(3)"
+    )
     return f"max(0, 1 + (({turned}) / {top} - 1) * saturation)"

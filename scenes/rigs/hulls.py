@@ -46,14 +46,15 @@ class Stand:
     phase: Value
 
 
-def stand(graph: GeometryNodes, shape: float, text: str) -> Stand:
-    """Add the shared controls, for a picture that is `shape` times as wide as tall."""
+def stand(graph: GeometryNodes, shape: float, text: str, scales: bool = True) -> Stand:
+    """Add the shared controls, for a picture that is `shape` times as wide as tall, and `scales` with the
+    object or not."""
     height = amount(graph, "Height", text, 1.0, "DISTANCE")
     width = amount(graph, "Width", "Makes it wider or narrower. 1 is as filmed", 1.0) * (shape / 2)
     text = "Plays each copy from another moment, by where it stands. Use 0 for one that moves about"
     stagger = share(graph, "Stagger", text, 1.0)
     own = graph.stocks("ObjectInfo", {"Object": graph.stock("SelfObject")})
-    scale = abs(own["Scale"])
+    scale = abs(own["Scale"]) if scales else graph.combine(1.0, 1.0, 1.0)
     half = graph.combine(width * scale[0], width * scale[1], scale[2] * 0.5) * height
     phase = (own["Location"].dot((*STAGGER, 0.0)) * stagger).mad(1, 0.5).floor() % STAGGER_WRAP
     return Stand(own["Location"], half.max(1e-4), phase)
@@ -78,24 +79,35 @@ def layered(graph: GeometryNodes, at: Stand, layers: Sequence[Layer], ball: floa
     """The first layer in the middle and the others around it."""
     number, scale, weight = index(graph), graph.constant(layers[0].scale), graph.constant(layers[0].weight)
     for place, layer in enumerate(layers[1:]):
-        scale, weight = (graph.mix(scale, layer.scale, number - place), graph.mix(weight, layer.weight, number - place))
-    depth = graph.input("Depth", FLOAT, "How far apart its layers stand", default=1.0, low=0, high=3, hidden=len(layers) == 1)
+        scale, weight = (
+            graph.mix(scale, layer.scale, number - place),
+            graph.mix(weight, layer.weight, number - place),
+        )
+    depth = graph.input(
+        "Depth", FLOAT, "How far apart its layers stand", default=1.0, low=0, high=3, hidden=len(layers) == 1
+    )
     foot = at.foot + around(graph, number.min(1) * depth * 0.35) * at.half
     points = graph.stock("Points", {"Count": len(layers), "Position": foot})
     own = graph.combine(0.0, (number % 2).mad(-2, 1), weight)
     return hulls(graph, points, at.half * scale, own, number.mad(LAYER_FRAMES, at.phase), ball)
 
 
-def hulls(graph: GeometryNodes, feet: Geometry, half: Value, own: Value, phase: Value, ball: float = 0.0) -> Geometry:
+def hulls(
+    graph: GeometryNodes, feet: Geometry, half: Value, own: Value, phase: Value, ball: float = 0.0
+) -> Geometry:
     """A hull that stands on each point. The fields are those of `shaders.looks.standing`.
 
     It is a drum, or with a radius for `ball`, a ball whose normals can be lit.
     """
     for name, field in ((SIZE, half), (OWN, own), (PHASE, phase)):
         feet = graph.stored(feet, name, field)
-    feet = graph.moved(feet, graph.position() + half * (0.0, 0.0, 1.0) * chance(graph)[0].mad(CLEARANCE, 1 + CLEARANCE / 4))
+    feet = graph.moved(
+        feet, graph.position() + half * (0.0, 0.0, 1.0) * chance(graph)[0].mad(CLEARANCE, 1 + CLEARANCE / 4)
+    )
     if ball:
-        hull = graph.stock("SetShadeSmooth", {0: graph.stock("MeshIcoSphere", {"Radius": ball, "Subdivisions": 3})})
+        hull = graph.stock(
+            "SetShadeSmooth", {0: graph.stock("MeshIcoSphere", {"Radius": ball, "Subdivisions": 3})}
+        )
     else:
         hull = graph.stock("MeshCylinder", {"Vertices": SIDES, "Radius": HULL, "Depth": 1 + HULL})
         hull = graph.moved(hull, graph.position() + (0.0, 0.0, (HULL - 1) / 2))

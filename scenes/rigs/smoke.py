@@ -28,7 +28,9 @@ def smoke_tree(figure: Figure, rises: bool, tiles: bool) -> bpy.types.NodeTree:
     if not rises:
         return end_rig(graph, _fog(graph, stand(graph, BANK_SHAPE, "How deep the fog lies"), tiles))
     at = stand(graph, figure.shape if figure.is_plume else PLUME_SHAPE, "How tall the plume is")
-    return end_rig(graph, layered(graph, at, LAYERS, WHOLE_BALL) if figure.is_plume else _puffs(graph, at, tiles))
+    return end_rig(
+        graph, layered(graph, at, LAYERS, WHOLE_BALL) if figure.is_plume else _puffs(graph, at, tiles)
+    )
 
 
 def _puffs(graph: GeometryNodes, at: Stand, tiles: bool) -> Geometry:
@@ -43,7 +45,9 @@ def _puffs(graph: GeometryNodes, at: Stand, tiles: bool) -> Geometry:
     aside = (luck - 0.5) * half * (WANDER, WANDER, 0.0) * age.op("SQRT") + wind * (height * age * age)
     foot = at.foot + aside + graph.combine(z=(height - half[2] * 1.5) * age.op("POWER", 1.25) - half[2] * 0.4)
     weight = ramp(age, 0.0, 0.06) * (1 - age) * PUFF_WEIGHT
-    return _strewn(graph, graph.stock("Points", {"Count": PUFFS, "Position": foot}), half, name, weight, at, tiles)
+    return _strewn(
+        graph, graph.stock("Points", {"Count": PUFFS, "Position": foot}), half, name, weight, at, tiles
+    )
 
 
 def _strewn(

@@ -24,7 +24,9 @@ def weather_tree() -> bpy.types.NodeTree:
     graph, _ = start_rig("Weather")
     size = amount(graph, "Size", "How wide the footage is in the scene", 2.0, "DISTANCE").max(1e-3)
     depth = amount(graph, "Depth", "How far from the camera it reaches", 10.0, "DISTANCE").max(1e-3)
-    layers = graph.input("Layers", FLOAT, "How many lie within that depth", default=4, low=1, high=24, whole=True)
+    layers = graph.input(
+        "Layers", FLOAT, "How many lie within that depth", default=4, low=1, high=24, whole=True
+    )
     slant = graph.input("Slant", FLOAT, "Leans the fall along X, as a wind would", low=-2, high=2)
     camera = graph.stocks("ObjectInfo", {"Object": graph.stock("InputActiveCamera")})["Location"]
     joined = graph.add("GeometryNodeJoinGeometry")
@@ -43,7 +45,9 @@ def _sheets(
     middle = graph.combine(*((place, camera[1]) if axis == 0 else (camera[0], place)), camera[2])
     points = graph.stock("Points", {"Count": layers.mad(2, 1), "Position": middle})
     turn = (0.0, 1.5707963, 0.0) if axis == 0 else (1.5707963, 0.0, 0.0)
-    sheet = graph.stock("MeshGrid", {"Size X": depth * 2, "Size Y": depth * 2, "Vertices X": 2, "Vertices Y": 2})
+    sheet = graph.stock(
+        "MeshGrid", {"Size X": depth * 2, "Size Y": depth * 2, "Vertices X": 2, "Vertices Y": 2}
+    )
     sheets = graph.stock("InstanceOnPoints", {"Points": points, "Instance": sheet, "Rotation": turn})
     mesh, at = graph.stock("RealizeInstances", {0: sheets}), graph.position()
     number = (at[axis] / gap).floor().mad(2, axis)

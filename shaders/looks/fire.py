@@ -22,7 +22,9 @@ def fire(shown: Picture, size: float) -> Value:
 def _flames(lifted: bool, graph: Graph) -> Outputs:
     def cooling() -> Value:
         edges, height = soft_edges(graph), graph.surface("uv")[1].clamp()
-        taper = share(graph, "Taper", "Lets the flames die down into tongues towards the top of the UV square", 0)
+        taper = share(
+            graph, "Taper", "Lets the flames die down into tongues towards the top of the UV square", 0
+        )
         return (height * height * taper).max(1 - edges)
 
     return _burning(graph, cooling, lifted)
@@ -50,7 +52,9 @@ def _burning(graph: Graph, cooling: Callable[[], Value], lifted: bool, weight: O
     if lifted:  # Its alpha is a share of its light, and its thin parts are the cool ones.
         colour, alpha = colour * alpha, graph.constant(1.0)
     strength = amount(graph, "Strength", "How brightly the flames glow", 2.0)
-    core_gain = amount(graph, "Core", "Adds this many times their light where the camera clipped flames", CORE * lifted)
+    core_gain = amount(
+        graph, "Core", "Adds this many times their light where the camera clipped flames", CORE * lifted
+    )
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.08)
     opacity = share(graph, "Opacity", "How much the brightest flames hide what is behind them", 0.9)
     died = cooling()

@@ -48,7 +48,9 @@ def clouds_over(clear: tuple[float, ...], cloud: tuple[float, ...], graph: Graph
     else:
         thick = 2 - light
     edge = (0.5 - cover) * 2.4
-    hides = ramp(thick, edge + 0.05, edge + 0.95) * ramp(graph.surface("sky_direction")[2], 0.0, height.max(0.001))
+    hides = ramp(thick, edge + 0.05, edge + 0.95) * ramp(
+        graph.surface("sky_direction")[2], 0.0, height.max(0.001)
+    )
     # Thin cloud was filmed with the sky showing through it, and would be drawn too dark.
     shade = graph.mix(1.0, light.min(1.6), thick.clamp(0.4))
     daylight = graph.mix(zenith.dot(LUMINANCE), zenith, 0.4).mad(SKYLIGHT, sunward * (SUNLIGHT * shade))

@@ -42,4 +42,6 @@ def falling(glows: bool, graph: Graph) -> Outputs:
     back = graph.builtin("translucent", color=tint * 0.5, normal=graph.surface("incoming") - upward)
     lit = cut_out(graph.builtin("add_shaders", first=front, second=back), cover * (1 - glow).max(0))
     shine = graph.builtin("emission", color=colour, strength=glow * alpha * weight * density)
-    return {"Shader": cut_out(graph.builtin("add_shaders", first=lit, second=shine), weight.op("GREATER_THAN", 0))}
+    return {
+        "Shader": cut_out(graph.builtin("add_shaders", first=lit, second=shine), weight.op("GREATER_THAN", 0))
+    }

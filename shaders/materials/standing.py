@@ -91,7 +91,9 @@ def look_of(material: bpy.types.Material) -> bpy.types.Node:
     return with_role(material.node_tree, "preset")[0]
 
 
-def _start(tree: bpy.types.NodeTree, kind: str, colour: tuple[float, ...]) -> tuple[bpy.types.Material, Nodes]:
+def _start(
+    tree: bpy.types.NodeTree, kind: str, colour: tuple[float, ...]
+) -> tuple[bpy.types.Material, Nodes]:
     material = bpy.data.materials.new(f"{tree.name} {kind}")
     material.diffuse_color, material.surface_render_method = colour, "BLENDED"
     material[STANDING] = kind
@@ -112,7 +114,11 @@ def _wispy(figure: Figure) -> Figure:
     tall, middle = figure.foot - figure.top, (figure.left + figure.right) / 2
     half = min(tall * (1 - above - below), figure.right - figure.left) / 2
     return replace(
-        figure, left=middle - half, right=middle + half, top=figure.top + above * tall, foot=figure.foot - below * tall
+        figure,
+        left=middle - half,
+        right=middle + half,
+        top=figure.top + above * tall,
+        foot=figure.foot - below * tall,
     )
 
 
@@ -122,7 +128,9 @@ def _attribute(graph: Nodes, name: str) -> Value:
 
 def _facing(graph: Nodes, tree: bpy.types.NodeTree, window: Window, phased: bool) -> tuple[Outputs, Outputs]:
     """What is known of the place on the picture, and the texture there."""
-    given = {title: _attribute(graph, name) for title, name in (("Inside", INSIDE), ("Size", SIZE), ("Own", OWN))}
+    given = {
+        title: _attribute(graph, name) for title, name in (("Inside", INSIDE), ("Size", SIZE), ("Own", OWN))
+    }
     given["Ray Length"] = graph.node("ShaderNodeLightPath")["Ray Length"]
     seen = graph.controls("Facing", partial(facing, window), given)
     return given | seen, _texture(graph, tree, seen["Vector"], phased)
@@ -130,7 +138,9 @@ def _facing(graph: Nodes, tree: bpy.types.NodeTree, window: Window, phased: bool
 
 def _texture(graph: Nodes, tree: bpy.types.NodeTree, vector: Value, phased: bool) -> Outputs:
     """Cycles takes up to twice as long over a texture whose hulls each have their own time."""
-    found = graph.node("ShaderNodeGroup", {"Vector": vector}, node_tree=_phased(tree) if phased else tree, width=200)
+    found = graph.node(
+        "ShaderNodeGroup", {"Vector": vector}, node_tree=_phased(tree) if phased else tree, width=200
+    )
     return {name: found[name] for name in ("Color", "Alpha")}
 
 

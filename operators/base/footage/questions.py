@@ -36,9 +36,15 @@ _FIRST = ("length", "axes")
 _SECTIONS["Advanced"] = tuple(
     name for name in OPTIONS if not any(name in names for names in (_FIRST, *_SECTIONS.values()))
 )
-_NEED_MOTION = {"length", "trim", "model", "layout", "remove_objects", "keep_background", *_SECTIONS["Corrections"]} - {
-    "source_alpha"
-}
+_NEED_MOTION = {
+    "length",
+    "trim",
+    "model",
+    "layout",
+    "remove_objects",
+    "keep_background",
+    *_SECTIONS["Corrections"],
+} - {"source_alpha"}
 
 
 def _nearest_quality(operator: Any) -> int:

@@ -132,7 +132,8 @@ class RigOperator(TextureOperator):
         if context.mode == "OBJECT":
             for other in filter(None, context.view_layer.objects.selected[:]):
                 other.select_set(False)
-            item.select_set(True)
+            for own in (item, *item.children):  # so that a copy has its lamps
+                own.select_set(True)
             context.view_layer.objects.active = item
         if self.by_hand:
             show_materials(context)

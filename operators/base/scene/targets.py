@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import bpy
 
 from ....core.base.errors import DynatileError
-from ....shaders.materials.standing import refuse_standing
 from ....shaders.materials.material import group_node
+from ....shaders.materials.standing import refuse_standing
 from ....shaders.upkeep.record import texture_folder
 
 if TYPE_CHECKING:
