@@ -5,8 +5,8 @@ from pathlib import Path
 from ..core.base.errors import DynatileError
 
 SAMPLES = ("water", "grass", "fire")
-SNOW = Path(__file__).with_name("snow.mp4")
-"""Falling snow, for weather, made by `python -m tools.samples.snow`."""
+SNOW, SMOKE, CLOUDS = (Path(__file__).with_name(f"{name}.mp4") for name in ("snow", "smoke", "clouds"))
+"""What weather, smoke and a sky are made of where no clip is given."""
 MEADOW = Path(__file__).with_name("meadow")
 """A multi-light set of grass in wind, rendered by `python -m tools.samples.meadow`."""
 OPEN_WATER = Path(__file__).with_name("sea.mp4")

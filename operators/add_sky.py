@@ -4,7 +4,7 @@ from pathlib import Path
 
 import bpy
 
-from ..core.base.errors import DynatileError
+from ..assets import CLOUDS
 from .base.footage.rig import RigOperator
 from .base.scene.wearing import show_materials
 
@@ -17,7 +17,7 @@ class DYNATILE_OT_add_sky(RigOperator):
     flags = ("--subject=clouds",)
 
     def sample(self) -> Path:
-        raise DynatileError("There is no built-in clip of clouds. Choose a clip or a texture of them.")
+        return CLOUDS
 
     def _made(self, context: bpy.types.Context, tree: bpy.types.NodeTree) -> bpy.types.World:
         from ..shaders.materials.world import set_sky

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import bpy
 
-from ..assets import sample_path
+from ..assets import SMOKE
 from .base import properties
 from .base.footage.rig import RigOperator, metres
 from .base.footage.standing import stored_flipbook
@@ -35,7 +35,7 @@ class DYNATILE_OT_add_smoke(RigOperator):
     height: float
 
     def sample(self) -> Path:
-        return sample_path("fire")
+        return SMOKE
 
     def build(self, context: bpy.types.Context, tree: bpy.types.NodeTree) -> bpy.types.Object:
         from ..core.jobs.figure import find_figure

@@ -20,13 +20,16 @@ if TYPE_CHECKING:
     from ...core.kinds.tiled.texture import TiledTexture
 
 # Watts for a fire of one metre each way, which then lights grey ground plainly at two metres.
-WATTS = 160.0
+WATTS = 110.0
 # The lamps of a line add up, so each metre of it counts for this share.
 IN_LINE = 0.25
 # The lamp is this share of the way up the flames, and its radius is this share of their height.
-RAISED, RADIUS = 0.6, 0.2
-# Footage clips flames to white. So the lamp's colour is deepened until its middle channel is this on average.
-WARMTH = 0.36
+RAISED, RADIUS = 0.75, 0.2
+# Cameras clip flames to white, or crush their blue. So on average the lamp's channels have these levels, from
+# the footage's weakest to its strongest. They vary about those by this power of the footage's variation.
+WARMTH, VARIATION = (0.11, 0.39, 1.0), 0.5
+# A channel below this share of the strongest is mostly noise.
+FAINT = 0.1
 CHANNELS = ("red", "green", "blue")
 
 
@@ -37,9 +40,10 @@ def firelight(light: np.ndarray, layers: Sequence[Layer], stride: int) -> np.nda
         for number, layer in enumerate(layers)
     )
     level = np.maximum(np.max(total, 1, keepdims=True), 1e-9)
-    colour = total / level
-    deeper = np.log(WARMTH) / np.log(np.clip(np.median(colour.mean(0)), 0.01, 0.8))
-    return colour**deeper * level / level.mean()
+    colour = total / level + FAINT
+    usual = colour.mean(0)
+    colour = np.take(WARMTH, usual.argsort().argsort()) * (colour / usual) ** VARIATION
+    return colour * level / level.mean()
 
 
 def add_lamp(fire: bpy.types.Object, texture: TiledTexture, table: np.ndarray, shape: float) -> None:

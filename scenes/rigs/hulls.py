@@ -24,6 +24,8 @@ STAGGER_WRAP = 600
 STAGGER_ALONG = 0.37
 # Cycles draws black behind more transparent faces than it is allowed, and its default is 8.
 TRANSPARENT_BOUNCES = 128
+# It ends paths by chance after this many of them. At its default of 0, flames are grainy.
+SURE_BOUNCES = 8
 # A turn of this many radians from one to the next spreads points evenly over a disc.
 GOLDEN_ANGLE = 2.399963
 
@@ -120,3 +122,4 @@ def let_through(scene: bpy.types.Scene, item: bpy.types.Object) -> None:
     """Let rays pass all the hulls. They cast no shadow and light nothing, which would only add noise."""
     item.visible_shadow = item.visible_diffuse = item.visible_volume_scatter = False
     scene.cycles.transparent_max_bounces = max(scene.cycles.transparent_max_bounces, TRANSPARENT_BOUNCES)
+    scene.cycles.min_transparent_bounces = max(scene.cycles.min_transparent_bounces, SURE_BOUNCES)

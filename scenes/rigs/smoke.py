@@ -14,7 +14,7 @@ LAYERS = (Layer(1.0, 1.0), Layer(0.85, 0.7), Layer(0.65, 0.7))
 # A plume of puffs is this wide for its height, and has this many. Each starts at this share of its last size.
 PLUME_SHAPE, PUFFS, FIRST_SIZE = 0.8, 9, 0.2
 # A puff starts this thick, and wanders by this share of its size.
-PUFF_WEIGHT, WANDER = 1.7, 0.7
+PUFF_WEIGHT, WANDER = 1.5, 0.7
 # A bank of fog is this wide for its height, and this thick. This many of them cover each point.
 BANK_SHAPE, BANK_WEIGHT, BANKS = 5.0, 0.4, 3.0
 MOST_BANKS = 400

@@ -12,6 +12,12 @@ from .standing import hidden, within
 CLIPPED, CORE = (0.8, 1.0), 1.0
 # A standing fire dies away over this share of the way from its edge to its middle.
 EDGE = 0.14
+# Towards its top it does so from this far above its middle, or the rare tall flame would be cut level.
+TIP = 0.65
+# A flame's green tends to this share of its red where that is 1. The share grows with red, to at most this.
+YELLOWING, YELLOWEST = 0.3, 0.75
+# Deep orange keeps this share of its light beside yellow.
+ORANGE = 0.45
 
 
 def fire(shown: Picture, size: float) -> Value:
@@ -33,15 +39,16 @@ def _flames(lifted: bool, graph: Graph) -> Outputs:
 def standing_fire(graph: Graph) -> Outputs:
     """The flames of a hull. Half are drawn where a ray enters it, and half behind whatever stands in it."""
     place, own = hidden(graph, "Place", "Own")
+    tip = ramp(place[1], TIP, 1.0)
 
     def cooling() -> Value:
         taper = share(graph, "Taper", "Lets the flames die down into tongues towards the top", 0)
         narrow = share(graph, "Narrow", "Lets the flames die down towards the sides", 0)
         height = place[1].mad(0.5, 0.5).clamp()
         aside = place[0] * place[0] * height.mad(2.5, 0.8)
-        return (height * height).mad(taper, aside * narrow).max(1 - within(place, EDGE))
+        return (height * height).mad(taper, aside * narrow).max(1 - within(place, EDGE)).max(tip)
 
-    weight = own[2] * 0.5 * within(place, EDGE / 2)
+    weight = own[2] * 0.5 * within(place, EDGE / 2) * (1 - tip) * (1 - tip)
     # Cycles reads the texture only on the side of a mix that shows.
     return {"Shader": cut_out(_burning(graph, cooling, True, weight)["Shader"], weight.op("GREATER_THAN", 0))}
 
@@ -65,9 +72,10 @@ def _burning(graph: Graph, cooling: Callable[[], Value], lifted: bool, weight: O
     peak = level[0].max(level[1]).max(level[2]).min(1)
     present = ramp(peak, cutoff, cutoff + 0.12) * alpha
     colour = graph.power(level, 2.2)
-    shown = _shifted(graph.mix(colour, _deepened(graph, colour), rich), hue)
     # A camera clips red first and green next, so green tells how far beyond white the red would have gone.
     strength = strength * ramp(level[1], *CLIPPED).mad(core_gain, 1)
+    deep = _deepened(graph, colour)
+    shown = _shifted(graph.mix(colour, _yellowed(deep, strength) if lifted else deep, rich), hue)
     glow = graph.builtin("emission", color=shown, strength=strength * present * weight)
     clear = graph.builtin("transparent", color=(1 - peak * present * opacity).max(0).op("POWER", weight))
     return {"Shader": graph.builtin("add_shaders", first=glow, second=clear)}
@@ -84,6 +92,15 @@ def _cooled(graph: Graph, level: Value, cooling: Value) -> Value:
     heat = level.dot((0.5, 0.4, 0.1)).min(1)
     left = ((heat - cooling) / (heat * cooling.mad(-0.6, 1)).max(1e-4)).clamp()
     return level * graph.combine(*(left.op("POWER", power) for power in (0.5, 1.25, 2.5)))
+
+
+def _yellowed(colour: Value, strength: Value) -> Value:
+    """The brighter a flame, the yellower, as a hot body is. AgX shows bright orange as salmon."""
+    graph = colour.graph
+    colour = colour * graph.mix(ORANGE, 1.0, ramp(colour[1] / colour[0].max(1e-4), 0.1, 0.5))
+    wanted = colour[0] * ((colour[0] * strength).op("SQRT") * YELLOWING).min(YELLOWEST)
+    # Halfway there, the footage's own shades still show.
+    return graph.combine(colour[0], colour[1].max((wanted * colour[1]).op("SQRT")), colour[2])
 
 
 def _deepened(graph: Graph, colour: Value) -> Value:

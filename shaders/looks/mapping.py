@@ -16,6 +16,8 @@ WIDTHS = {"water": 6.0, "waterfall": 3.0, "fire": 2.0, "smoke": 4.0, "clouds": 2
 USUAL_WIDTH = 3.0
 # A UV map whose axes differ in length by less than this share needs no correction.
 SQUARE = 0.02
+# The folds of a sky bend this many times in a unit of Vector, by up to about this much.
+BENDS, BENDING = 1.3, 0.7
 Extent = tuple[float, float]
 
 
@@ -76,12 +78,24 @@ def _boxed(graph: Graph, point: Value, normal: Value) -> Value:
     return (above - side).mad(facing[2].op("GREATER_THAN", facing[0].max(facing[1])), side)
 
 
-def sky(graph: Graph) -> Value:
-    """The Vector at which a view ray meets a layer of cloud that curves down to the horizon."""
+def sky(graph: Graph, extent: Extent, axes: str) -> Value:
+    """The Vector at which a view ray meets a layer of cloud that curves down to the horizon.
+
+    Along an axis that does not tile, footage of this `extent` is folded back on itself. Noise bends the
+    folds, so that the two sides of one are not each other's mirror image.
+    """
 
     def build(inner: Graph) -> Outputs:
         curve = share(inner, "Curvature", "How far the layer of cloud bends down towards the horizon", 0.2)
         ray = inner.surface("sky_direction")
-        return {"Vector": (ray / (abs(ray[2]) + curve.max(0.001))).mad((0.5, -0.5, 0), (0.5, 0.5, 1))}
+        place = (ray / (abs(ray[2]) + curve.max(0.001))).mad((0.5, -0.5, 0), (0.5, 0.5, 1))
+        if "x" in axes and "y" in axes:
+            return {"Vector": place}
+        bent = (inner.builtin("noise", vector=place, scale=BENDS, detail=1.0) - 0.5).mad(BENDING, place)
+        x, y = (
+            bent[number] if axis in axes else side - abs(bent[number] % (2 * side) - side)
+            for number, (axis, side) in enumerate(zip("xy", extent, strict=True))
+        )
+        return {"Vector": inner.combine(x, y, 1.0)}
 
     return graph.controls("Sky Mapping", build, {})["Vector"]

@@ -9,12 +9,14 @@ from .standing import hidden, within
 EDGE = 0.7
 # At its outline it is this much thinner than the footage, so that the footage's own wisps draw the outline.
 EROSION = 0.35
-# It passes this share of its light on from behind where it is thinnest, and this share where it is thickest.
-THROUGH = (1.0, 0.1)
+# It passes this share of its light on from behind at a thin rim, and this share where it is thickest.
+THROUGH = (2.2, 0.04)
+# To such light, the middle of a puff is this much thicker than its picture.
+CORE = 0.55
 # The larger this is, the more nearly from straight behind that light must come.
 FORWARD = 3.0
 # Layers that overlap blur one another. So each takes the footage to this power, and has its hollows this dark.
-CONTRAST, HOLLOWS = 1.6, 0.45
+CONTRAST, HOLLOWS = 2.0, 0.25
 
 
 def smoke(shown: Picture, size: float) -> Value:
@@ -54,10 +56,9 @@ def standing_smoke(level: float, whole: bool, graph: Graph) -> Outputs:
     thick = (filmed.op("POWER", CONTRAST) - (1 - shape) * EROSION).max(0) * shape
     cover = (1 - graph.math("POWER", 0.25, thick * density * own[2])) * ramp(clear, 0.4, 0.95)
     # Its hull is a ball, and is lit as one. Light from behind comes through where it is thin.
-    tint = tint * graph.mix(HOLLOWS, 1.0, filmed)
-    front = graph.builtin("diffuse", color=tint)
+    front = graph.builtin("diffuse", color=tint * graph.mix(HOLLOWS, 1.0, filmed))
     incoming, normal = graph.surface("incoming"), graph.surface("normal")
-    through = graph.mix(*THROUGH, thick.max(0).op("SQRT"))
+    through = graph.mix(*THROUGH, (thick + shape * (not whole) * CORE).clamp().op("SQRT"))
     back = graph.builtin("translucent", color=tint * through, normal=incoming.mad(FORWARD, normal))
     lit = cut_out(graph.builtin("add_shaders", first=front, second=back), cover)
     return {"Shader": cut_out(lit, (1 - graph.surface("backfacing")) * shape.op("GREATER_THAN", 0))}

@@ -116,15 +116,15 @@ def centre_placement(group: bpy.types.Node) -> None:
     """Make Rotation turn about the middle of the UV square, or the object's origin, under the mapping."""
     node = adjustment(group, PLACEMENT)
     for mapping in with_role(group.id_data, "mapping") if node else []:
-        extent = _extent(group) if mapping.type == "GROUP" and mapping.label != "Sky Mapping" else (1, 1)
+        extent = extent_of(group.node_tree) if mapping.type == "GROUP" and mapping.label != "Sky Mapping" else (1, 1)
         width, height = mapping.inputs["Scale"].default_value[:2] if mapping.type == "MAPPING" else extent
         assert node
         node.inputs["Centre"].default_value = width / 2, height / 2, 0
 
 
-def _extent(group: bpy.types.Node) -> tuple[float, float]:
+def extent_of(tree: bpy.types.NodeTree) -> tuple[float, float]:
     """The footage's width and height, in the units of Vector."""
-    known = facts(group.node_tree)
+    known = facts(tree)
     width, height = (side / known.get("unit", 1) for side in known.get("size", (1, 1)))
     return width, height
 
@@ -143,7 +143,7 @@ def set_mapping(
             graph,
             mapping,
             _believable(known, mapping, size),
-            _extent(node),
+            extent_of(node.node_tree),
             known.get("axes", "xyt"),
             aspect,
             length,

@@ -19,7 +19,7 @@ from ..looks.standing import INSIDE, OWN, PHASE, SIZE, Window, facing
 from ..looks.weather import falling, falling_at
 from ..upkeep.record import discard_group, facts
 from .adjustments import add_adjustments
-from .material import PRESET
+from .material import PRESET, extent_of
 from .roles import ROLE, with_role
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ STANDING = "dynatile_standing"
 # Solid shading draws a hull in these colours, through which the scene still shows.
 FIRE_COLOUR, PALE_COLOUR = (1.0, 0.35, 0.05, 0.12), (0.8, 0.8, 0.8, 0.04)
 # Whatever the footage's exposure, a fire's lighter parts are this bright in green, within this Strength.
-GLOW, MOST_STRENGTH = 2.2, 6.0
+GLOW, MOST_STRENGTH = 2.6, 6.0
 # Smoke fades within this share of a hull's half size of other objects.
 FADE = 0.9
 # A puff leaves out this share of the footage at its thick end, which has little shape, and at its thin end.
@@ -68,11 +68,10 @@ def smoke_material(tree: bpy.types.NodeTree, figure: Figure, rises: bool) -> bpy
 
 def weather_material(tree: bpy.types.NodeTree, glows: bool) -> bpy.types.Material:
     material, graph = _start(tree, "Weather", (*PALE_COLOUR[:3], 0.0))
-    known = facts(tree)
-    extent = tuple(side / known["unit"] for side in known["size"])
+    axes = facts(tree)["axes"]
     given = {"Inside": _attribute(graph, INSIDE), "Own": _attribute(graph, OWN)}
-    seen = graph.controls("Falling", partial(falling_at, extent, known["axes"]), given)
-    found = _texture(graph, tree, seen["Vector"], known["axes"] == "t")
+    seen = graph.controls("Falling", partial(falling_at, extent_of(tree), axes), given)
+    found = _texture(graph, tree, seen["Vector"], axes == "t")
     _end(graph, "Weather", partial(falling, glows), found, Weight=seen["Weight"])
     return material
 

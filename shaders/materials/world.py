@@ -11,9 +11,9 @@ from ..backends.nodes import Nodes
 from ..graph.builder import Value
 from ..looks.mapping import sky
 from ..looks.sky import clouds, clouds_over
-from ..upkeep.record import thumbnail
+from ..upkeep.record import facts, thumbnail
 from .adjustments import add_adjustments
-from .material import marking, mean_colour
+from .material import extent_of, marking, mean_colour
 
 SUN = {
     "Sun Elevation": ("The sun's angle above the horizon", 0.6),
@@ -41,7 +41,7 @@ def sky_world(tree: bpy.types.NodeTree, over_sky: bool = False) -> bpy.types.Wor
     world = bpy.data.worlds.new(tree.name)
     graph = Nodes(compat.empty_tree(world))
     with marking(graph, "mapping"):
-        vector = graph.value(graph.socket(sky(graph)))
+        vector = graph.value(graph.socket(sky(graph, extent_of(tree), facts(tree).get("axes", "xyt"))))
     colour = graph.node("ShaderNodeGroup", {"Vector": vector}, node_tree=tree, width=200)["Color"]
     skies = _skies(graph, world) if over_sky else {}
     with marking(graph, "preset"):

@@ -1,4 +1,4 @@
-"""Make the built-in samples: `python -m tools.samples [water grass fire sea] [-o FOLDER]`."""
+"""Make the built-in samples: `python -m tools.samples [NAME ...] [-o FOLDER]`."""
 
 import argparse
 from collections.abc import Iterable
@@ -9,15 +9,18 @@ import cv2
 import numpy as np
 from dynatile.assets import SAMPLES
 
-from . import fire, grass, sea, water
+from . import clouds, fire, grass, sea, smoke, snow, water
 from .common import FPS, HEIGHT, WIDTH
 
-# Each sample's simulation, seed, and H.264 rate factor, chosen to keep the Library's three under 6 MB.
+# Each sample's simulation, seed, and H.264 rate factor, chosen to keep them small.
 RECIPES = {
     "water": (water.frames, 1, 25),
     "grass": (grass.frames, 2, 27),
     "fire": (fire.frames, 3, 25),
     "sea": (sea.frames, 4, 25),
+    "snow": (snow.frames, 4, 30),
+    "smoke": (smoke.frames, 5, 25),
+    "clouds": (clouds.frames, 6, 23),
 }
 BT709 = 1
 THUMBNAIL = 192

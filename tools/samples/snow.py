@@ -1,12 +1,10 @@
-"""Falling snow on black: `python -m tools.samples.snow`."""
+"""Falling snow on black."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import cv2
 import numpy as np
 
-from .__main__ import encode
 from .common import FPS, FRAMES, HEIGHT, WIDTH, blur
 
 FLAKES = 420
@@ -25,7 +23,3 @@ def frames(rng: np.random.Generator) -> Iterator[np.ndarray]:
             radius, level = int(FINE * (0.5 + 1.6 * size)), int(170 + 85 * size)
             cv2.circle(picture, (int(x), int(y)), radius, level, -1, cv2.LINE_AA, 4)
         yield cv2.merge([blur(picture, 0.7)] * 3)
-
-
-if __name__ == "__main__":
-    encode(frames(np.random.default_rng(4)), Path(__file__).resolve().parents[2] / "assets" / "snow.mp4", 30)
