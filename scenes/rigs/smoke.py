@@ -15,6 +15,8 @@ LAYERS = (Layer(1.0, 1.0), Layer(0.85, 0.7), Layer(0.65, 0.7))
 PLUME_SHAPE, PUFFS, FIRST_SIZE = 0.8, 9, 0.2
 # A puff starts this thick, and wanders by this share of its size.
 PUFF_WEIGHT, WANDER = 1.5, 0.7
+# Its height is its age to this power. So it lingers at the source until the next is there.
+LINGER = 1.6
 # A bank of fog is this wide for its height, and this thick. This many of them cover each point.
 BANK_SHAPE, BANK_WEIGHT, BANKS = 5.0, 0.4, 3.0
 MOST_BANKS = 400
@@ -43,7 +45,7 @@ def _puffs(graph: GeometryNodes, at: Stand, tiles: bool) -> Geometry:
     half = graph.combine(at.half[0], at.half[1], at.half[0].min(at.half[2])) * graph.mix(FIRST_SIZE, 1.0, age)
     height = at.half[2] * 2
     aside = (luck - 0.5) * half * (WANDER, WANDER, 0.0) * age.op("SQRT") + wind * (height * age * age)
-    foot = at.foot + aside + graph.combine(z=(height - half[2] * 1.5) * age.op("POWER", 1.25) - half[2] * 0.4)
+    foot = at.foot + aside + graph.combine(z=(height - half[2] * 1.5) * age.op("POWER", LINGER) - half[2] * 0.4)
     weight = ramp(age, 0.0, 0.06) * (1 - age) * PUFF_WEIGHT
     return _strewn(
         graph, graph.stock("Points", {"Count": PUFFS, "Position": foot}), half, name, weight, at, tiles

@@ -15,9 +15,9 @@ EDGE = 0.14
 # Towards its top it does so from this far above its middle, or the rare tall flame would be cut level.
 TIP = 0.65
 # A flame's green tends to this share of its red where that is 1. The share grows with red, to at most this.
-YELLOWING, YELLOWEST = 0.3, 0.75
+YELLOWING, YELLOWEST = 0.32, 0.75
 # Deep orange keeps this share of its light beside yellow.
-ORANGE = 0.45
+ORANGE = 0.5
 
 
 def fire(shown: Picture, size: float) -> Value:
@@ -99,8 +99,8 @@ def _yellowed(colour: Value, strength: Value) -> Value:
     graph = colour.graph
     colour = colour * graph.mix(ORANGE, 1.0, ramp(colour[1] / colour[0].max(1e-4), 0.1, 0.5))
     wanted = colour[0] * ((colour[0] * strength).op("SQRT") * YELLOWING).min(YELLOWEST)
-    # Halfway there, the footage's own shades still show.
-    return graph.combine(colour[0], colour[1].max((wanted * colour[1]).op("SQRT")), colour[2])
+    # Halfway there, the footage's own shades still show. Blue below 0 would not survive the denoiser.
+    return graph.combine(colour[0], colour[1].max((wanted * colour[1]).op("SQRT")), colour[2].max(0))
 
 
 def _deepened(graph: Graph, colour: Value) -> Value:

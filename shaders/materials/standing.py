@@ -71,7 +71,7 @@ def weather_material(tree: bpy.types.NodeTree, glows: bool) -> bpy.types.Materia
     axes = facts(tree)["axes"]
     given = {"Inside": _attribute(graph, INSIDE), "Own": _attribute(graph, OWN)}
     seen = graph.controls("Falling", partial(falling_at, extent_of(tree), axes), given)
-    found = _texture(graph, tree, seen["Vector"], axes == "t")
+    found = _texture(graph, _retimed(tree, axes == "t", whole=True), seen["Vector"])
     _end(graph, "Weather", partial(falling, glows), found, Weight=seen["Weight"])
     return material
 
@@ -132,25 +132,30 @@ def _facing(graph: Nodes, tree: bpy.types.NodeTree, window: Window, phased: bool
     }
     given["Ray Length"] = graph.node("ShaderNodeLightPath")["Ray Length"]
     seen = graph.controls("Facing", partial(facing, window), given)
-    return given | seen, _texture(graph, tree, seen["Vector"], phased)
+    return given | seen, _texture(graph, _retimed(tree, phased), seen["Vector"])
 
 
-def _texture(graph: Nodes, tree: bpy.types.NodeTree, vector: Value, phased: bool) -> Outputs:
-    """Cycles takes up to twice as long over a texture whose hulls each have their own time."""
-    found = graph.node(
-        "ShaderNodeGroup", {"Vector": vector}, node_tree=_phased(tree) if phased else tree, width=200
-    )
+def _texture(graph: Nodes, tree: bpy.types.NodeTree, vector: Value) -> Outputs:
+    found = graph.node("ShaderNodeGroup", {"Vector": vector}, node_tree=tree, width=200)
     return {name: found[name] for name in ("Color", "Alpha")}
 
 
-def _phased(tree: bpy.types.NodeTree) -> bpy.types.NodeTree:
-    """A texture's group that adds each hull's own frames to Time Offset, which so stays free to set."""
-    if any(getattr(node, "attribute_name", "") == PHASE for node in tree.nodes):
+def _retimed(tree: bpy.types.NodeTree, phased: bool, whole: bool = False) -> bpy.types.NodeTree:
+    """A texture's group that changes its own Time Offset, which so stays free to set.
+
+    If `phased`, it adds each hull's own frames, over which Cycles takes up to twice as long. If `whole`, it
+    shows the nearest frame, since a blend of two would show every speck twice.
+    """
+    phased = phased and not any(getattr(node, "attribute_name", "") == PHASE for node in tree.nodes)
+    if not (phased or whole):
         return tree
-    graph, name = Nodes(tree.copy()), tree.name
+    graph, name, fps = Nodes(tree.copy()), tree.name, facts(tree)["fps"]
     for link in [link for link in graph.tree.links if link.from_socket.name == "Time Offset"]:
-        ahead = _attribute(graph, PHASE)[0].op("ROUND")
-        graph.feed(link.to_socket, graph.value(link.from_socket) + ahead)
+        offset, reader = graph.value(link.from_socket), link.to_socket
+        if whole:
+            played = graph.frames(fps) * graph.value(link.from_node.outputs["Speed"])
+            offset = (played + offset).op("ROUND") - played
+        graph.feed(reader, offset + _attribute(graph, PHASE)[0].op("ROUND") if phased else offset)
     graph.finish()
     discard_group(tree)
     graph.tree.name = f"{name} Standing"
