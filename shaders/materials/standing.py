@@ -167,7 +167,10 @@ def _end(
 ) -> bpy.types.NodeInputs:
     """Shade the texture with a look. Gives that look's controls."""
     shader = graph.controls(label, look, found | given)["Shader"]
-    graph.add("ShaderNodeOutputMaterial", {"Surface": shader})
+    # EEVEE would take the hull for a solid, through which no light comes from behind.
+    thin = graph.add("ShaderNodeValue", label="No Thickness").outputs[0]
+    thin.default_value = 0
+    graph.add("ShaderNodeOutputMaterial", {"Surface": shader, "Thickness": thin})
     node = graph.socket(shader).node
     node[ROLE] = "preset"
     add_adjustments(graph.socket(found["Color"]).node)
