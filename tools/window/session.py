@@ -2,7 +2,7 @@
 
 import bpy
 
-from . import analysis, dialogs, editing, editors, lifetime
+from . import analysis, dialogs, editing, editors, lifetime, rigs
 from .eyes import missed, open_panels, open_tab, watch
 from .hands import Steps, area, ours
 from .scene import select, small
@@ -22,7 +22,7 @@ def _tour() -> Steps:
         analysis.fixes,
         *(analysis.card_and_library, dialogs.other_dialogs, editing.mix_and_paint, editing.bake),
         *(editing.lamps, editors.panels, editors.shader_editor, editors.clip_editor, editors.image_editor),
-        editors.preferences,
+        *(rigs.rigs, editors.preferences),
     ):
         yield from part()
     # The region tool has the analysis dialog's code, but never opens it.
