@@ -36,7 +36,7 @@ def test_every_control_has_a_tooltip(addon):
             assert prop.description or prop.is_hidden, (name, prop.identifier)
             for item in getattr(prop, "enum_items", []):
                 assert item.description, (name, prop.identifier, item.identifier)
-            commands_words = r"\b(xyt|xt|yt|toroid|lds|marma|csh|opengl)\b|--"
+            commands_words = r"\b(xyt|xt|yt|toroid|lds|marma|csh|opengl)\b|--|analysis does so"
             assert not re.search(commands_words, prop.description), (name, prop.identifier)
 
 

@@ -43,6 +43,7 @@ def test_what_is_hidden(asked, values, hidden):
 
 def test_a_single_picture_is_asked_nothing_about_time(asked):
     assert {"length", "trim", "stabilize", "model"} <= idle_options(asked(filepath="moss.jpg"))
+    assert idle_options(asked(filepath="moss.jpg")) & {"one_speed", "key_screen"} == {"one_speed"}
     assert "length" not in idle_options(asked(filepath="frame_001.jpg"))
 
 

@@ -21,6 +21,8 @@ _QUALITIES = {
     "STANDARD": (TiledSettings().memory, "Sharp enough for most shots"),
     "HIGH": (640.0, "Keeps more of a large clip's detail and frames, and is slower to render"),
 }
+# The corrections that a single picture may need too.
+_OF_ANY_PICTURE = ("unpack_matte", "key_screen", "cut_wings", "source_alpha")
 _SECTIONS = {
     "Part of the Footage": (
         *("subject", "material", "at", "within"),
@@ -29,7 +31,8 @@ _SECTIONS = {
     "Remove an Object": ("keep_background", "remove_objects", "mask", "source_mask", "avoid"),
     "Corrections": (
         *("stabilize", "even_exposure", "remove_watermark", "cut_fades", "longest_shot"),
-        *("keep_duplicates", "source_alpha"),
+        *("cut_reversal", "one_speed", "remove_bands", "keep_duplicates"),
+        *_OF_ANY_PICTURE,
     ),
 }
 _FIRST = ("length", "axes")
@@ -44,7 +47,7 @@ _NEED_MOTION = {
     "remove_objects",
     "keep_background",
     *_SECTIONS["Corrections"],
-} - {"source_alpha"}
+} - {*_OF_ANY_PICTURE}
 
 
 def _nearest_quality(operator: Any) -> int:

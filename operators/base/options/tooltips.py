@@ -6,8 +6,6 @@ _OPTIONS = {
     "axes": "The directions in which the footage goes on",
     "ban": "Never show the patch of this number. The texture's preview.png numbers them",
     "components": "How many basis images to keep. More are sharper, and fewer render faster",
-    "cut_fades": "Leave out a fade at either end",
-    "even_exposure": "Remove drift of exposure and colour",
     "fill": "How a hole in a single picture is filled",
     "find_region": "Use only the material that was filmed, and not the whole frame",
     "layout": "How the frames are stored",
@@ -17,8 +15,6 @@ _OPTIONS = {
     "model": "How the motion is made",
     "normal": "Also write a normal map",
     "pyramid": "How frames are split into sizes of detail",
-    "remove_watermark": "Take out a small, pale mark that is fixed in the frame",
-    "stabilize": "Remove camera shake",
     "trim": "Use the frames from Start up to, but not including, End. They are counted from 0",
     "xyz": "Whether EXR files hold CIE XYZ in place of RGB",
 }
@@ -103,8 +99,8 @@ _SWITCH = {"AUTO": "Decide from the footage", "ON": "Always", "OFF": "Never"}
 
 
 def option_tip(name: str, command_help: str) -> str:
-    """The tooltip of an option's control."""
-    return _OPTIONS.get(name, command_help)
+    """The tooltip of an option's control. What analysis does unasked is said by the choice Auto."""
+    return _OPTIONS.get(name, command_help.partition(" (analysis does so")[0])
 
 
 def choice_tip(name: str, choice: str) -> str:
