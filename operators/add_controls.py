@@ -1,5 +1,7 @@
 """Give a material the Placement and Colour nodes that it lacks."""
 
+from typing import Any
+
 import bpy
 
 from ..shaders.materials.adjustments import add_adjustments
@@ -8,6 +10,7 @@ from ..shaders.materials.material import centre_placement, group_node, swap_text
 from ..shaders.sampling.inputs import MAP_VECTOR
 from ..shaders.upkeep.record import thumbnail
 from .base import MaterialOperator, active_owner, active_texture
+from .base.scene.writable import edit_despite_previews
 
 
 class DYNATILE_OT_add_controls(MaterialOperator):
@@ -18,7 +21,9 @@ class DYNATILE_OT_add_controls(MaterialOperator):
     bl_options = {"UNDO"}  # noqa: RUF012
 
     def run(self, context: bpy.types.Context) -> None:
-        owner = active_owner(context)
+        edit_despite_previews(active_owner(context), lambda owner: self._add(context, owner))
+
+    def _add(self, context: bpy.types.Context, owner: Any) -> None:
         node = group_node(owner)
         assert node
         if "Map Size" in node.inputs and MAP_VECTOR not in node.inputs:

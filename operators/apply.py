@@ -6,7 +6,7 @@ from ..core.base.errors import DynatileError
 from ..shaders.materials.material import MAPPING, group_node, set_mapping
 from .base import Operator, active_owner, properties
 from .base.scene.geometry import has_uvs
-from .base.scene.targets import selected_objects
+from .base.scene.targets import wearers
 from .base.scene.wearing import assign, breadth
 
 
@@ -31,7 +31,7 @@ class DYNATILE_OT_apply(Operator):
             raise DynatileError(
                 f"{self.material or 'This file'}: no such Dynatile material. Analyse a clip first."
             )
-        objects = selected_objects(context)
+        objects = wearers(self, context)
         if not objects:
             raise DynatileError("Nothing that takes a material is selected. Select a mesh, curve or text.")
         unmapped = [item for item in objects if material.get(MAPPING) == "UV" and not has_uvs(item)]

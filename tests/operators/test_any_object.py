@@ -2,13 +2,14 @@
 
 import shutil
 import sys
-import threading
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 from addon_support import rendered, top_view
 from dynatile.core.media import read_raw, write_raw
-from dynatile.shaders.materials.material import MAPPING, PRESET
+from dynatile.shaders.materials.adjustments import COLOUR, adjustment
+from dynatile.shaders.materials.material import MAPPING, PRESET, group_node
 from dynatile.shaders.materials.roles import with_role
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-3"
@@ -52,12 +53,18 @@ def test_hair_wears_it(addon, tmp_path):
         addon.ops.dynatile.bake()
 
 
-def test_a_collection_instance_gets_a_reason(addon, capfd):
+def test_a_collection_instance_gets_a_reason(addon, small_clip, capfd):
     addon.ops.object.empty_add()
     instance = addon.context.object
     instance.instance_type, instance.instance_collection = "COLLECTION", addon.data.collections.new("Rocks")
-    addon.ops.dynatile.load(filepath=TILED)
-    assert "Empty got no material. A collection instance" in capfd.readouterr().out
+    addon.data.objects["Plane"].select_set(True)
+    for put_on in (
+        lambda: addon.ops.dynatile.load(filepath=TILED),
+        addon.ops.dynatile.apply,
+        lambda: addon.ops.dynatile.analyze(filepath=str(small_clip), axes="t"),
+    ):
+        put_on()
+        assert "Empty got no material. A collection instance" in capfd.readouterr().out
 
 
 def test_arrangements_that_would_need_a_vast_table_are_refused(addon, tmp_path):
@@ -68,45 +75,65 @@ def test_arrangements_that_would_need_a_vast_table_are_refused(addon, tmp_path):
     assert not (addon.data.materials or addon.data.node_groups or addon.data.images)
 
 
-@pytest.mark.parametrize("nodes_made", [1, 20])
-def test_restyle_outlasts_a_preview_that_starts_half_way(addon, nodes_made):
-    """A preview is a callback on another thread, and Python is read-only for as long as one is inside."""
-    addon.ops.dynatile.load(filepath=TILED, preset="SURFACE")
-    tree = addon.context.object.active_material.node_tree
-    own, output = tree.nodes.new("ShaderNodeAddShader"), tree.get_output_node("ALL")
-    tree.links.new(output.inputs["Surface"].links[0].from_socket, own.inputs[0])
-    tree.links.new(own.outputs[0], output.inputs["Surface"])
-    inside, done, calls = threading.Event(), threading.Event(), []
+@contextmanager
+def preview_starting(addon, nodes_made):
+    """Refuse one write, when this many nodes have been asked for, as Blender 4.3 does if a preview starts.
 
-    class TEST_OT_preview(addon.types.Operator):
-        bl_idname, bl_label = "test.preview", "Preview"
+    In 4.5 no other thread can make Python read-only. So the refusal is taken from a poll, which always is.
+    """
+    refusals, calls = [], []
+
+    class TEST_OT_write(addon.types.Operator):
+        bl_idname, bl_label = "test.write", "Write"
 
         @classmethod
         def poll(cls, context):
-            inside.set()
-            return done.wait(60)
+            try:
+                context.object.name = "Renamed"
+            except AttributeError as error:
+                refusals.append(error)
+            return True
 
     def interrupt(frame, event, _):
         if event == "call" and frame.f_code.co_qualname == "Nodes.add":
             calls.append(1)
             if len(calls) == nodes_made:
-                preview.start()
-                inside.wait(60)
+                raise refusals.pop()
 
-    addon.utils.register_class(TEST_OT_preview)
-    preview = threading.Thread(target=addon.ops.test.preview.poll)
+    addon.utils.register_class(TEST_OT_write)
+    addon.ops.test.write.poll()
+    addon.utils.unregister_class(TEST_OT_write)
     sys.setprofile(interrupt)
     try:
-        addon.ops.dynatile.restyle(preset="WATER", mapping="BOX")
+        yield
     finally:
         sys.setprofile(None)
-        done.set()
-        preview.join()
-        addon.ops.test.preview.poll()
-        addon.utils.unregister_class(TEST_OT_preview)
+    assert len(calls) >= nodes_made
+
+
+@pytest.mark.parametrize("nodes_made", [1, 20])
+def test_restyle_outlasts_a_preview_that_starts_half_way(addon, nodes_made):
+    addon.ops.dynatile.load(filepath=TILED, preset="SURFACE")
+    tree = addon.context.object.active_material.node_tree
+    own, output = tree.nodes.new("ShaderNodeAddShader"), tree.get_output_node("ALL")
+    tree.links.new(output.inputs["Surface"].links[0].from_socket, own.inputs[0])
+    tree.links.new(own.outputs[0], output.inputs["Surface"])
+    with preview_starting(addon, nodes_made):
+        addon.ops.dynatile.restyle(preset="WATER", mapping="BOX")
     (material,) = addon.data.materials
     assert material == addon.context.object.active_material and material.name == "tiled"
     assert (material[PRESET], material[MAPPING]) == ("WATER", "BOX")
     source = material.node_tree.nodes["Add Shader"].inputs[0].links[0].from_node
     assert source in with_role(material.node_tree, "preset")
     assert all(group.users for group in addon.data.node_groups)
+
+
+def test_adding_controls_outlasts_a_preview(addon):
+    addon.ops.dynatile.load(filepath=TILED, preset="SURFACE")
+    worn = addon.context.object.active_material
+    count = len(worn.node_tree.nodes)
+    worn.node_tree.nodes.remove(adjustment(group_node(worn), COLOUR))
+    with preview_starting(addon, 1):
+        addon.ops.dynatile.add_controls()
+    (material,) = addon.data.materials
+    assert material.name == "tiled" and len(material.node_tree.nodes) == count

@@ -18,9 +18,9 @@ from ..options.labels import in_panel_words
 from ..options.properties import given_values, properties
 from ..scene import places
 from ..scene.sidebar import redraw, show_sidebar
-from ..scene.targets import by_uid, replaceable_owner, selected_objects
+from ..scene.targets import by_uid, replaceable_owner, wearers
 from ..scene.wearing import LOOK, edited_owner, wear
-from ..scene.writable import despite_previews
+from ..scene.writable import despite_previews, edit_despite_previews
 from ..worker import job
 from . import failure
 from .operator import Operator, Outcome
@@ -191,7 +191,7 @@ class TextureOperator(CommandOperator):
         if self.preset == "NODE" and not self.replace:
             edited_owner(context)
         self._owner = owner.session_uid if owner else None
-        self._objects = [item.session_uid for item in selected_objects(context)]
+        self._objects = [] if self.replace else [item.session_uid for item in wearers(self, context)]
         self._name = self.texture_name(context)
 
     def output(self, context: bpy.types.Context) -> Path:
@@ -235,8 +235,9 @@ class TextureOperator(CommandOperator):
         shelf.remember(folder, picture, **self.card(), **known)
         owners = by_uid([*bpy.data.materials, *bpy.data.worlds], [self._owner])
         if owners and group_node(owners[0]):
-            owner = owners[0]
-            swap_texture(owner, texture, context.scene, picture)
+            owner = edit_despite_previews(
+                owners[0], lambda owner: swap_texture(owner, texture, context.scene, picture)
+            )
             self.finished(context, owner, texture)
         else:
             owner = despite_previews(lambda: self._wear(context, texture, picture))

@@ -2,8 +2,8 @@
 
 Blender keeps one flag for whether Python may write, and each callback restores it as it found it. When Cycles
 starts a material's preview in its own thread while a panel is drawn, the two cross, and the flag stays at
-"read only" for the rest of the session (seen in 4.3). Operators and the updates of properties set it for
-themselves. Handlers and timers do not, so ours run inside an update.
+"read only" for the rest of the session (seen in 4.3, and not in 4.2.23, 4.5 or 5.3). Operators and the
+updates of properties set it for themselves. Handlers and timers do not, so ours run inside an update.
 """
 
 import functools
@@ -63,14 +63,42 @@ def run_waiting(manager: bpy.types.WindowManager, context: bpy.types.Context) ->
 def despite_previews(build: Callable[[], T]) -> T:
     """Run `build`. If a preview makes Python read-only meanwhile, remove what it made and try again."""
 
-    def present() -> set[bpy.types.ID]:
-        return {block for kind in _MADE for block in getattr(bpy.data, kind)}
-
     def again() -> T:
-        bpy.data.batch_remove(present() - before)
+        bpy.data.batch_remove(_present() - before)
         return build()
 
-    before, attempt = present(), build
+    before = _present()
+    return _tried(build, again)
+
+
+def edit_despite_previews(owner: Any, edit: Callable[[Any], None]) -> Any:
+    """Run `edit` on a material or a world, and give the one that was edited.
+
+    If a preview makes Python read-only meanwhile, a copy from before takes the place of the half-edited one,
+    and is edited in its turn.
+    """
+
+    def attempt() -> Any:
+        nonlocal owner
+        spare, before = owner.copy(), _present()
+        try:
+            edit(owner)
+        except AttributeError as error:
+            if _is_read_only(error):
+                writable(_stand_in)(spare, owner)
+                bpy.data.batch_remove(_present() - before)
+                owner, spare = spare, owner
+            raise
+        finally:
+            _discard(spare)
+        return owner
+
+    return _tried(attempt, attempt)
+
+
+def _tried(first: Callable[[], T], again: Callable[[], T]) -> T:
+    """Run `first`, and then `again` for as long as Python turns read-only, up to `TRIES` times in all."""
+    attempt = first
     for _ in range(TRIES - 1):
         try:
             return attempt()
@@ -81,29 +109,8 @@ def despite_previews(build: Callable[[], T]) -> T:
     return attempt()
 
 
-def edit_despite_previews(owner: Any, edit: Callable[[Any], None]) -> None:
-    """Run `edit` on a material or a world. If a preview makes Python read-only meanwhile, a copy from before
-    takes the place of the half-edited one, and is edited in its turn."""
-
-    def attempt() -> None:
-        nonlocal owner
-        spare = owner.copy()
-        try:
-            edit(owner)
-        except AttributeError as error:
-            if _is_read_only(error):
-                writable(_stand_in)(spare, owner)
-                owner, spare = spare, owner
-            raise
-        finally:
-            _discard(spare)
-
-    for tries_left in reversed(range(TRIES)):
-        try:
-            return writable(operator.call)(attempt)
-        except AttributeError as error:
-            if not (tries_left and _is_read_only(error)):
-                raise
+def _present() -> set[bpy.types.ID]:
+    return {block for kind in _MADE for block in getattr(bpy.data, kind)}
 
 
 def _is_read_only(error: AttributeError) -> bool:
