@@ -5,6 +5,7 @@ switch, an empty string where it is a path or text, and otherwise a value with a
 A script may give the value alone.
 """
 
+import inspect
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -40,9 +41,8 @@ def properties(**declared: Any) -> Callable[[C], C]:
 
 
 def _declared(cls: type) -> dict[str, Any]:
-    return {
-        name: prop for name, prop in vars(cls).get("__annotations__", {}).items() if hasattr(prop, "keywords")
-    }
+    # From Python 3.14, a class's annotations are not in its `vars`.
+    return {name: prop for name, prop in inspect.get_annotations(cls).items() if hasattr(prop, "keywords")}
 
 
 def path_property(description: str, name: str = "File Path", hidden: bool = True) -> Any:
