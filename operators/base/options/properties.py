@@ -176,10 +176,13 @@ def draw_settings(
 
 def draw_option(layout: bpy.types.UILayout, holder: Any, name: str, declared: Option) -> None:
     """An option's control."""
-    if not _has_checkbox(declared):
+    if not (_has_checkbox(declared) or declared.form):
         layout.prop(holder, property_name(name))
         return
     column = layout.column(align=True)
+    if not _has_checkbox(declared):
+        _draw_parts(column, holder, name, declared, f"{label(name)} ")
+        return
     row = column.row(heading=label(name))
     row.prop(holder, f"use_{name}", text="")
     if not in_use(holder, name):
@@ -189,5 +192,11 @@ def draw_option(layout: bpy.types.UILayout, holder: Any, name: str, declared: Op
     elif not declared.form:
         row.prop(holder, property_name(name), text=_PARTS.get(name, ""))
     else:
-        for index, part in enumerate(declared.form.split(declared.separator)):
-            column.prop(holder, property_name(name), index=index, text=_PARTS.get(part, part.title()))
+        _draw_parts(column, holder, name, declared)
+
+
+def _draw_parts(layout: bpy.types.UILayout, holder: Any, name: str, declared: Option, lead: str = "") -> None:
+    """A labelled field for each number of an option. `lead` starts the first label."""
+    for index, part in enumerate(declared.form.split(declared.separator)):
+        text = lead * (index == 0) + _PARTS.get(part, part.title())
+        layout.prop(holder, property_name(name), index=index, text=text)
