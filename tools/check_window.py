@@ -13,6 +13,8 @@ from .environment import ROOT, ToolError
 
 # What a console must not show. The add-on's own reports, and Blender's, start in other ways.
 _DIRT = re.compile(r"Traceback|Error|ERROR|Warning:.*(RNA|bpy|\.py)|WARN|rna_|not freed|FAILED")
+# From 5.0, the log also holds what operators report. The session checks those messages itself.
+_REPORT = re.compile(r"[\d:.]+ +operator +\| (?!.*(Traceback|Python))")
 _WINDOW = ("--enable-event-simulate", "--window-geometry", "0", "0", "1400", "900")
 LONGEST_SECONDS = 1200
 
@@ -38,7 +40,7 @@ def main() -> None:
         print("\n".join(lines))
         if "ok: quitting in the middle of an analysis" not in lines:
             raise ToolError("The run did not reach its end.")
-        if dirt := [line for line in lines if _DIRT.search(line)]:
+        if dirt := [line for line in lines if _DIRT.search(line) and not _REPORT.match(line)]:
             raise ToolError(f"The console is not clean: {dirt[0]}")
         names = [path.name for path in (folder / "dynatile_textures").iterdir()]
         if left := [name for name in names if name.startswith((".", "unfinished"))]:
