@@ -87,7 +87,7 @@ def _settings(table: dict[str, Any], settings: type[S], others: Collection[str],
             continue
         values[name] = _value(table[name], declared, f"{where}, {name}")
         try:
-            declared.check(name, values[name])
+            declared.accepted(name, values[name])
         except DynatileError as error:
             raise DynatileError(f"{where}: {str(error).removeprefix('--')}") from None
     return settings(**values)
