@@ -60,6 +60,7 @@ def _run(plan: dict[str, Any], folder: Path) -> None:
         follow_working_space(tree)
     scene = bpy.context.scene
     scene.render.engine, (scene.render.fps, scene.render.fps_base) = "CYCLES", plan["rate"]
+    scene.render.frame_map_old, scene.render.frame_map_new = plan["stretch"]
     scene.cycles.use_denoising = scene.cycles.use_adaptive_sampling = False
     groups: dict[object, list[int]] = {}
     for index, item in enumerate(loaded.objects[: len(plan["objects"])]):
