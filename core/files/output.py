@@ -99,10 +99,12 @@ def _absolute(path: PathLike) -> Path:
 
 def _home(target: Path) -> Path:
     """Where the work is staged: beside the target, or in it when it is a folder that cannot be renamed."""
-    fixed = target.is_dir() and (
-        os.path.ismount(target) or target.samefile(".") or not os.access(target.parent, os.W_OK)
-    )
-    return target if fixed else target.parent
+    with suppress(FileNotFoundError):  # Another run may have just renamed it, to put its own there.
+        if target.is_dir() and (
+            os.path.ismount(target) or target.samefile(".") or not os.access(target.parent, os.W_OK)
+        ):
+            return target
+    return target.parent
 
 
 def _check_inputs(path: PathLike, inputs: Iterable[PathLike]) -> None:
@@ -163,7 +165,7 @@ def _staged(path: PathLike, inputs: Iterable[PathLike], folder: bool) -> Iterato
             home = _home(target)
             prefix = f".dynatile-{zlib.crc32(os.fsencode(target.name.casefold())):08x}-"
             turn = home / f"{prefix}lock"
-            if target.exists() and target.is_dir() != folder:
+            if target.is_file() if folder else target.is_dir():
                 _check_inputs(path, inputs)
                 found, wanted = ("file", "folder") if folder else ("folder", "file")
                 raise DynatileError(f"{path}: is a {found}, and the output is a {wanted}. {_ELSEWHERE}.")
