@@ -15,7 +15,7 @@ from .environment import BPY, LIBRARIES, ROOT, ToolError, make_venv, run
 
 PYTHON, PLATFORM = "3.11", "windows-x64"
 NATIVE = sys.platform == "win32"
-# Blender and NumPy need more of Microsoft's libraries than Wine's copies have. Its debugger would wait for ever.
+# Wine's copies of Microsoft's libraries lack what Blender and NumPy need. Its debugger would wait for ever.
 _OWN_DLLS = "concrt140,msvcp140,ucrtbase,vcruntime140,vcruntime140_1=n,b;winedbg.exe=d"
 
 

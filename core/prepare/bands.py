@@ -100,12 +100,11 @@ def _along(frames: np.ndarray, fps: float, axis: int) -> Bands | None:
     row, column = np.unravel_index(spectrum[slowest:].argmax(), spectrum[slowest:].shape)
     row += slowest
     depth, around = spectrum[row, column], spectrum[max(row - 8 * FINE, 0) : row + 8 * FINE, column]
-    if depth < max(LEAST_DEPTH, LEAST_PEAK * np.median(around)) or abs(counts[column]) < FEWEST_BANDS:
+    rate, count = float(rates[row]), float(counts[column])
+    if depth < max(LEAST_DEPTH, LEAST_PEAK * np.median(around)) or abs(count) < FEWEST_BANDS:
         return None
-    beats = np.exp(2j * np.pi * rates[row] * np.outer(np.arange(length), np.arange(1, HARMONICS + 1)))
-    found = (
-        np.einsum("tls,hl->ths", level, _waves(counts[column], lines).conj()) * 2 / lines / beats[..., None]
-    )
+    beats = np.exp(2j * np.pi * rate * np.outer(np.arange(length), np.arange(1, HARMONICS + 1)))
+    found = np.einsum("tls,hl->ths", level, _waves(count, lines).conj()) * 2 / lines / beats[..., None]
     # They cross the whole frame in step, wherever it is lit. A flame that puffs keeps a beat too, but alone.
     strips = found[:, 0].mean(0)
     if abs(strips.sum()) < 0.9 * np.abs(strips).sum() or np.abs(strips).min() < depth / 3:
@@ -115,4 +114,4 @@ def _along(frames: np.ndarray, fps: float, axis: int) -> Bands | None:
     followed /= gaussian_filter1d(np.ones((length, 1)), sigma, axis=0, mode="constant")
     # The logarithm was that of a brighter picture, by DARK.
     followed *= 1 + DARK / max(float(means.mean()), DARK)
-    return Bands(axis, float(rates[row] * fps), float(counts[column]), followed * beats)
+    return Bands(axis, rate * fps, count, followed * beats)
