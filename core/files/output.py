@@ -42,7 +42,7 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
                 try:
                     _check_ours(target, path)
                     break
-                except (DynatileError, FileNotFoundError):
+                except (DynatileError, FileNotFoundError, PermissionError):
                     if not looks_left:
                         raise
         home = next(folder for folder in (_home(target), *target.parents) if folder.exists())
