@@ -14,6 +14,8 @@ CLIPPED, CORE = (0.8, 1.0), 1.0
 EDGE = 0.14
 # Towards its top it does so from this far above its middle, or the rare tall flame would be cut level.
 TIP = 0.65
+# Its foot is round from this sine of the eye's elevation, and dies away from this far out from its middle.
+RAISED, FOOT = 0.5, 0.45
 # A flame's green tends to this share of its red where that is 1. The share grows with red, to at most this.
 YELLOWING, YELLOWEST = 0.32, 0.75
 # Deep orange keeps this share of its light beside yellow.
@@ -46,7 +48,10 @@ def standing_fire(graph: Graph) -> Outputs:
         narrow = share(graph, "Narrow", "Lets the flames die down towards the sides", 0)
         height = place[1].mad(0.5, 0.5).clamp()
         aside = place[0] * place[0] * height.mad(2.5, 0.8)
-        return (height * height).mad(taper, aside * narrow).max(1 - within(place, EDGE)).max(tip)
+        # Flames that fill their frame would stand on a straight line. From above, they stand on a disc.
+        raised = ramp(abs(graph.surface("incoming")[2]), 0.0, RAISED) * (narrow * 2).min(1)
+        foot = ramp(graph.combine(place[0], place[1].min(0)).op("LENGTH"), FOOT, 1.0) * raised
+        return (height * height).mad(taper, aside * narrow).max(1 - within(place, EDGE)).max(tip).max(foot)
 
     weight = own[2] * 0.5 * within(place, EDGE / 2) * (1 - tip) * (1 - tip)
     # Cycles reads the texture only on the side of a mix that shows.
@@ -79,6 +84,11 @@ def _burning(graph: Graph, cooling: Callable[[], Value], lifted: bool, weight: O
     glow = graph.builtin("emission", color=shown, strength=strength * present * weight)
     clear = graph.builtin("transparent", color=(1 - peak * present * opacity).max(0).op("POWER", weight))
     return {"Shader": graph.builtin("add_shaders", first=glow, second=clear)}
+
+
+def ember(colour: Value, strength: Value) -> Value:
+    """The colour in which a lifted spark glows, so that AgX does not show it pink."""
+    return _yellowed(_deepened(colour.graph, colour), strength)
 
 
 def _shifted(colour: Value, hue: Value) -> Value:

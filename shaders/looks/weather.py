@@ -3,6 +3,7 @@
 from ..graph.builder import Graph, Outputs, cut_out, ramp
 from ..graph.terms import COLOUR, FLOAT
 from .controls import alpha_input, amount, colour_input, lightness, share
+from .fire import ember
 from .standing import hidden
 
 # A sheet shows from this cosine to the line of sight, and fully from this. Of two that cross, one does.
@@ -41,7 +42,7 @@ def falling(glows: bool, graph: Graph) -> Outputs:
     front = graph.builtin("diffuse", color=tint * 0.7, normal=graph.surface("incoming") + upward)
     back = graph.builtin("translucent", color=tint * 0.5, normal=graph.surface("incoming") - upward)
     lit = cut_out(graph.builtin("add_shaders", first=front, second=back), cover * (1 - glow).max(0))
-    shine = graph.builtin("emission", color=colour, strength=glow * alpha * weight * density)
+    shine = graph.builtin("emission", color=ember(colour, glow) if glows else colour, strength=glow * alpha * weight * density)
     return {
         "Shader": cut_out(graph.builtin("add_shaders", first=lit, second=shine), weight.op("GREATER_THAN", 0))
     }
