@@ -86,3 +86,8 @@ def set_modifier_input(modifier: bpy.types.NodesModifier, name: str, value: Any)
     else:
         holder[path[2:-2]] = value
     modifier.id_data.update_tag()
+
+
+def sheet_thickness() -> float:
+    """The Thickness at which EEVEE lets light through a blended material. At 0, 4.5 lets none through."""
+    return 0.0 if bpy.app.version >= (5, 3) else 0.001

@@ -15,6 +15,8 @@ THROUGH = (2.2, 0.04)
 CORE = 0.55
 # The larger this is, the more nearly from straight behind that light must come.
 FORWARD = 3.0
+# Light that is spread evenly gets this gain. More would light the shaded side as much as the lamp's.
+SPREAD = 1.2
 # Layers that overlap blur one another. So each takes the footage to this power, and has its hollows this dark.
 CONTRAST, HOLLOWS = 2.0, 0.25
 
@@ -43,6 +45,7 @@ def standing_smoke(level: float, whole: bool, graph: Graph) -> Outputs:
     colour, alpha = colour_input(graph), alpha_input(graph)
     place, own = hidden(graph, "Place", "Own")
     clear = graph.input("Clear", FLOAT, "Set by the rig", default=1.0, hidden=True)
+    solid = graph.input("Solid", FLOAT, "1 where EEVEE gives the hull a thickness", hidden=True)
     tint = graph.input("Tint", COLOUR, "The smoke's own colour", default=(0.9, 0.9, 0.9))
     density = amount(graph, "Density", "How thick the smoke is", 1.3)
     invert = share(graph, "Invert", "1 for dark smoke on a light background", 0.0)
@@ -59,6 +62,8 @@ def standing_smoke(level: float, whole: bool, graph: Graph) -> Outputs:
     front = graph.builtin("diffuse", color=tint * graph.mix(HOLLOWS, 1.0, filmed))
     incoming, normal = graph.surface("incoming"), graph.surface("normal")
     through = graph.mix(*THROUGH, (thick + shape * (not whole) * CORE).clamp().op("SQRT"))
-    back = graph.builtin("translucent", color=tint * through, normal=incoming.mad(FORWARD, normal))
+    # Through a solid, EEVEE squares the colour and the cover, and spreads the light evenly all round.
+    passed = graph.mix(tint * through, graph.power(tint * (through * SPREAD / cover.max(1e-3)), 0.5), solid)
+    back = graph.builtin("translucent", color=passed, normal=incoming.mad(FORWARD, normal))
     lit = cut_out(graph.builtin("add_shaders", first=front, second=back), cover)
     return {"Shader": cut_out(lit, (1 - graph.surface("backfacing")) * shape.op("GREATER_THAN", 0))}

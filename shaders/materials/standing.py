@@ -59,9 +59,12 @@ def smoke_material(tree: bpy.types.NodeTree, figure: Figure, rises: bool) -> bpy
     window = _window(tree, figure if whole else _wispy(figure), figure.hangs)
     seen, found = _facing(graph, tree, window, "x" not in facts(tree)["axes"])
     reach = {"Distance": seen["Size"][0].min(seen["Size"][2]) * FADE, "Normal": -graph.surface("incoming")}
-    clear = graph.node("ShaderNodeAmbientOcclusion", reach, samples=FADE_RAYS)["AO"]
+    # EEVEE cannot look behind a surface, and would find no room there at all.
+    eevee = _in_eevee(graph)
+    clear = graph.node("ShaderNodeAmbientOcclusion", reach, samples=FADE_RAYS)["AO"].max(eevee)
+    told = {"Clear": clear, "Solid": eevee * (compat.sheet_thickness() > 0)}
     look = partial(standing_smoke, max(level, 0.05), whole)
-    _end(graph, "Standing Smoke", look, found, Place=seen["Place"], Own=seen["Own"], Clear=clear)
+    _end(graph, "Standing Smoke", look, found, Place=seen["Place"], Own=seen["Own"], **told)
     material[PRESET] = "SMOKE"
     return material
 
@@ -121,6 +124,12 @@ def _wispy(figure: Figure) -> Figure:
     )
 
 
+def _in_eevee(graph: Nodes) -> Value:
+    """1 in EEVEE, and 0 in Cycles, where alone the outputs of Light Falloff differ."""
+    falloff = graph.node("ShaderNodeLightFalloff", {"Strength": 1.0})
+    return abs(falloff["Linear"] - falloff["Quadratic"]).op("LESS_THAN", 1e-9)
+
+
 def _attribute(graph: Nodes, name: str) -> Value:
     return graph.value(graph.add("ShaderNodeAttribute", attribute_name=name).outputs["Vector"])
 
@@ -168,8 +177,8 @@ def _end(
     """Shade the texture with a look. Gives that look's controls."""
     shader = graph.controls(label, look, found | given)["Shader"]
     # EEVEE would take the hull for a solid, through which no light comes from behind.
-    thin = graph.add("ShaderNodeValue", label="No Thickness").outputs[0]
-    thin.default_value = 0
+    thin = graph.add("ShaderNodeValue", label="Thickness").outputs[0]
+    thin.default_value = compat.sheet_thickness()
     graph.add("ShaderNodeOutputMaterial", {"Surface": shader, "Thickness": thin})
     node = graph.socket(shader).node
     node[ROLE] = "preset"
