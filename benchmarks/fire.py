@@ -1,6 +1,6 @@
 """Fire and smoke that stand in a scene: how full they are from all round, their lamp, and Quick Smoke.
 
-python benchmarks/fire.py [coverage] [lamp] [orbit]
+python benchmarks/fire.py [coverage] [lamp] [smoke] [orbit]
 """
 
 import time
@@ -115,6 +115,25 @@ def lamp() -> None:
         )
 
 
+def smoke() -> None:
+    """A plume's light on black, under a lamp to its left and under one behind it."""
+    for engine, samples in (("cycles", 16), ("eevee", 2)):
+        scene = bare((64, 64), engine, samples)
+        add(SMOKE, 1.5)
+        look(scene, 90, -90, up=0.75)
+        light, seen = add_object(scene, bpy.data.lights.new("Lamp", "POINT")), []
+        light.data.energy = 300
+        for light.location in ((-3, 0, 0.75), (0, 3, 0.75)):
+            seen.append(render_frame(scene, FIRST, True)[..., 0] + 1e-9)
+        aside, behind = seen
+        sides, through = aside[:, :32].sum() / aside[:, 32:].sum(), behind.sum() / aside.sum()
+        target(
+            f"{engine}: the lamp's side is {sides:.1f} times as light as the other, "
+            f"and a lamp behind gives {through:.1f} times the light of one aside",
+            sides > 1.5 and through > 0.3,
+        )
+
+
 def quick_smoke(clip: Path, resolution: int, cache: str) -> None:
     """Blender's own, with a domain that fits the view, baked as far as the orbit goes."""
     radius = 0.06 if clip == TORCH else 0.22
@@ -162,4 +181,4 @@ def orbit() -> None:
 
 if __name__ == "__main__":
     dynatile.register()
-    run_parts({part.__name__: part for part in (coverage, lamp, orbit)})
+    run_parts({part.__name__: part for part in (coverage, lamp, smoke, orbit)})

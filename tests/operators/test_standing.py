@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import dynatile
@@ -15,6 +17,14 @@ from known_elements import bricks, flames
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-3"
 CLOUDS = str(FIXTURES / "clouds")
+ALONE = """
+import os, sys, bpy
+bpy.ops.wm.open_mainfile(filepath=sys.argv[1], use_scripts=False)
+bpy.context.scene.frame_set(18)
+bpy.context.scene.render.filepath = sys.argv[2]
+bpy.ops.render.render(write_still=True)
+os._exit("dynatile" in sys.modules)
+"""
 
 
 def analysed(folder, frames, **options):
@@ -128,7 +138,7 @@ def test_a_copy_is_out_of_step_and_has_its_own_lamp(set_, fire):
     bpy.ops.dynatile.add_fire(filepath=fire)
     bpy.ops.object.duplicate()
     bpy.context.object.location.x = 3
-    first, second = set_.seen(), set_.seen(at=(3, 0, 0.5))
+    first, second = (np.stack([set_.seen(frame=t, at=(x, 0, 0.5)) for t in range(1, 5)]) for x in (0, 3))
     assert np.abs(first - second).sum() > 0.1 * first.sum()
     one, other = (
         light.evaluated_get(bpy.context.evaluated_depsgraph_get()).energy for light in bpy.data.lights
@@ -140,6 +150,7 @@ def test_a_line_of_fire_and_its_lamps_lie_along_the_active_curve(set_, fire):
     bpy = set_.bpy
     bpy.ops.curve.primitive_bezier_circle_add(radius=0.6, location=(5, 0, 0))
     bpy.ops.dynatile.add_fire(filepath=fire, height=0.3)
+    set_.scene.cycles.filter_width = 0.01
     lit = set_.seen(tilt=0, at=(5, 0, 0))[..., 0] > 0.2
     away = np.hypot(*(np.argwhere(lit) - 15.5).T) * 1.8 / 32
     assert 0.45 < away.min() < away.max() < 0.85
@@ -192,6 +203,19 @@ def test_clouds_become_the_world_and_can_take_the_light_of_a_moving_sun(set_):
     assert dusk.sum() < 0.5 * noon.sum()
     assert dusk[0] / dusk[2] > 1.1 * noon[0] / noon[2]
     assert_stock(bpy)
+
+
+def test_all_of_them_render_the_same_with_no_add_on_and_no_scripts(set_, fire):
+    bpy, shot = set_.bpy, set_.folder / "shot.blend"
+    bpy.ops.dynatile.add_sky(filepath=CLOUDS)
+    set_.scene.world["Sun Elevation"], set_.ground.hide_render = 0.0, False
+    for add, texture in (("fire", fire), ("smoke", CLOUDS), ("weather", fire)):
+        getattr(bpy.ops.dynatile, f"add_{add}")(filepath=texture)
+    here = {frame: set_.seen(frame=frame) for frame in (18, 1)}
+    bpy.ops.wm.save_as_mainfile(filepath=str(shot))
+    subprocess.run([sys.executable, "-P", "-c", ALONE, shot, set_.folder / "alone.exr"], check=True, timeout=200)
+    assert np.abs(here[18] - here[1]).mean() > 0.01
+    assert np.allclose(read_raw(set_.folder / "alone.exr")[..., :3], here[18], atol=2e-3)
 
 
 def test_what_cannot_be_done_is_refused_and_changes_nothing(addon, fire):
