@@ -13,6 +13,7 @@ import bpy
 import dynatile
 import numpy as np
 from common import CLIPS, WORK, analysed, run_parts, target
+from dynatile.core.image.colour import to_linear
 from dynatile.core.media import write_image
 from dynatile.scenes.render import empty_scene, quiet, render_frame
 from dynatile.scenes.stage import add_camera, add_object, add_sky, aim, direction, set_up
@@ -82,7 +83,7 @@ def camp(size: tuple[int, int], day: bool, engine: str = "cycles", samples: int 
 
 
 def coverage() -> None:
-    """The pixels that are plainly alight from 18 sides, low and raised, over three moments."""
+    """The pixels that are plainly alight from 12 sides, level and raised, and from overhead, over three moments."""
     for clip in FIRES:
         scene = bare((64, 64), samples=2)
         add(clip, 1.0)
@@ -90,8 +91,9 @@ def coverage() -> None:
         for view in [(tilt, turn) for tilt in (90, 55, 10) for turn in range(-6, 354, 60)]:
             look(scene, *view)
             covered.append(sum((render_frame(scene, t, True)[..., 0] > 0.2).sum() for t in (5, 40, 90)))
-        least = min(covered) / max(covered)
+        least, overhead = (min(views) / max(covered) for views in (covered[:12], covered[12:]))
         target(f"{clip.stem}: its emptiest side covers {least:.2f} of its fullest", least >= 0.6)
+        target(f"{clip.stem}: from overhead it covers {overhead:.2f}", overhead >= 0.6)
 
 
 def lamp() -> None:
@@ -106,12 +108,12 @@ def lamp() -> None:
         lit = np.array([render_frame(scene, frame, True)[..., 0].mean() for frame in frames])
         ground.hide_render = True
         look(scene, 90, -90)
-        drawn = [render_frame(scene, frame, True)[..., 0].sum() for frame in frames]
+        drawn = [to_linear(render_frame(scene, frame, True)[..., 0]).sum() for frame in frames]
         follows, flicker = np.corrcoef(drawn, lit)[0, 1], lit.std() / lit.mean()
         target(
-            f"{clip.stem}, {engine}: the ground is {lit.mean():.2f} in red, flickers by {flicker:.0%}, "
+            f"{clip.stem}, {engine}: the ground is {lit.mean() * 255:.0f} of 255 in red, flickers by {flicker:.0%}, "
             f"and follows the flames with a correlation of {follows:.2f}",
-            lit.mean() > 0.03 and flicker > 0.05 and follows > 0.7,
+            lit.mean() > 0.1 and flicker > 0.05 and follows > 0.7,
         )
 
 
@@ -124,7 +126,7 @@ def smoke() -> None:
         light, seen = add_object(scene, bpy.data.lights.new("Lamp", "POINT")), []
         light.data.energy = 300
         for light.location in ((-3, 0, 0.75), (0, 3, 0.75)):
-            seen.append(render_frame(scene, FIRST, True)[..., 0] + 1e-9)
+            seen.append(to_linear(render_frame(scene, FIRST, True)[..., 0]) + 1e-9)
         aside, behind = seen
         sides, through = aside[:, :32].sum() / aside[:, 32:].sum(), behind.sum() / aside.sum()
         target(

@@ -8,7 +8,7 @@ from ...shaders.backends.geometry import Geometry, GeometryNodes
 from ...shaders.looks.controls import amount
 from ...shaders.materials.standing import fire_material
 from .base import add_object, end_rig, rig, rig_of, start_rig
-from .firelight import add_lamp, add_line_lamp, firelight, is_firelight
+from .firelight import add_lamp, add_line_lamp, firelight, flicker_of, is_firelight
 from .hulls import (
     LAYER_FRAMES,
     STAGGER_ALONG,
@@ -45,15 +45,16 @@ def add_fire(
     item = curve or add_object(scene, "Fire")
     if rig_of(item):
         bpy.data.batch_remove([child for child in item.children if is_firelight(child)])
-    values = {"Height": height, "Material": fire_material(tree, figure, bool(curve))}
+    table = firelight(light, LAYERS[:1] if curve else layers_of(figure), stride)
+    material = fire_material(tree, figure, bool(curve))
+    values = {"Height": height, "Flicker": flicker_of(table), "Material": material}
     rig(item, fire_tree(figure, bool(curve), "x" in texture.axes), values)
     let_through(scene, item)
     if not curve:
-        add_lamp(item, texture, firelight(light, layers_of(figure), stride), figure.shape)
+        add_lamp(item, texture, table, figure.shape)
         return item
     length = sum(spline.calc_length() for spline in curve.data.splines) * curve.matrix_world.median_scale
     count = max(1, min(MOST_LAMPS, round(length / (LAMP_STRETCH * height))))
-    table = firelight(light, LAYERS[:1], stride)
     for number in range(count):
         add_line_lamp(item, texture, table, length / count, number, count)
     return item
@@ -68,6 +69,7 @@ def fire_tree(figure: Figure, in_line: bool, tiles: bool) -> bpy.types.NodeTree:
     graph, curve = start_rig("Fire")
     at = stand(graph, figure.shape, "How tall the flames are", scales=not in_line)
     amount(graph, "Light", "How strongly it lights the scene", 1.0)
+    amount(graph, "Flicker", "How strongly its light flickers. 1 is as filmed, and 0 is steady", 1.0)
     return end_rig(
         graph, _line(graph, curve, at, tiles) if in_line else layered(graph, at, layers_of(figure))
     )

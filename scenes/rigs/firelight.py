@@ -30,6 +30,9 @@ RAISED, RADIUS = 0.75, 0.2
 WARMTH, VARIATION = (0.11, 0.39, 1.0), 0.5
 # A channel below this share of the strongest is mostly noise.
 FAINT = 0.1
+# Filmed flames hardly change in all their light, since a camera clips them. So the lamp starts with a Flicker
+# that makes it vary by this share, but with no more than this, so that a calm flame stays calm.
+LIVELY, MOST_FLICKER = 0.16, 5.0
 CHANNELS = ("red", "green", "blue")
 
 
@@ -44,6 +47,11 @@ def firelight(light: np.ndarray, layers: Sequence[Layer], stride: int) -> np.nda
     usual = colour.mean(0)
     colour = np.take(WARMTH, usual.argsort().argsort()) * (colour / usual) ** VARIATION
     return colour * level / level.mean()
+
+
+def flicker_of(table: np.ndarray) -> float:
+    """The power of a `firelight` at which its flicker is plain to see."""
+    return round(float(np.clip(LIVELY / (table.max(1).std() + 1e-9), 1, MOST_FLICKER)), 1)
 
 
 def add_lamp(fire: bpy.types.Object, texture: TiledTexture, table: np.ndarray, shape: float) -> None:
@@ -88,7 +96,7 @@ def _lamp(
     lamp.parent, lamp.visible_glossy, lamp.visible_transmission, light.specular_factor = fire, False, False, 0
     node = group_node(material := fire.active_material)
     assert node
-    own = {name.lower(): _control(fire, name) for name in ("Height", "Width", "Stagger", "Light")}
+    own = {name.lower(): _control(fire, name) for name in ("Height", "Width", "Stagger", "Light", "Flicker")}
 
     def socket(holder: bpy.types.Node, name: str) -> Source:
         return material, "node_tree." + holder.inputs[name].path_from_id("default_value")
@@ -105,9 +113,10 @@ def _lamp(
     for number in range(3):
         drive_by(light, "color", _graded(number), number, **colours, **graded)
     sizes = {"height": own["height"], "width": own["width"], "sx": (fire, "SCALE_X"), "sz": (fire, "SCALE_Z")}
-    power = f"max(r, g, b) * light * strength * brightness * {WATTS / look_of(material).inputs['Strength'].default_value:g} * {area}"
+    watts = WATTS / look_of(material).inputs["Strength"].default_value
+    power = f"pow(max(r, g, b, 1e-6), flicker) * light * strength * brightness * {watts:g} * {area}"
     gains = {"strength": socket(look_of(material), "Strength"), "brightness": socket(grading, "Brightness")}
-    drive_by(light, "energy", power, light=own["light"], **colours, **sizes, **gains)
+    drive_by(light, "energy", power, light=own["light"], flicker=own["flicker"], **colours, **sizes, **gains)
     drive_by(light, "shadow_soft_size", f"height * {RADIUS}", height=own["height"])
     return lamp
 

@@ -133,6 +133,16 @@ def test_the_lamp_follows_what_is_drawn_at_any_speed_offset_seed_and_place(set_,
     assert red > 1.5 * green > 3 * blue
 
 
+def test_the_lamp_of_flames_that_hardly_change_flickers_plainly_but_that_of_a_calm_one_does_not(addon):
+    from dynatile.scenes.rigs.firelight import flicker_of
+
+    def varies(share):
+        table = np.outer(1 + share * np.random.default_rng(0).standard_normal(500), (1, 0.4, 0.1))
+        return np.std(table[:, 0] ** flicker_of(table))
+
+    assert varies(0.002) < 0.02 < 0.1 < varies(0.03) < 0.17 < varies(0.2) < 0.22
+
+
 def test_a_copy_is_out_of_step_and_has_its_own_lamp(set_, fire):
     bpy = set_.bpy
     bpy.ops.dynatile.add_fire(filepath=fire)
