@@ -1,11 +1,16 @@
 """Fire and smoke that stand in a scene: how full they are from all round, their lamp, and Quick Smoke.
 
 python benchmarks/fire.py [coverage] [lamp] [smoke] [orbit]
+
+The orbit needs Blender's program, on the path or named in BLENDER.
 """
 
-import time
-from collections.abc import Callable
-from functools import partial
+import json
+import os
+import shlex
+import shutil
+import subprocess
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -14,7 +19,7 @@ import dynatile
 import numpy as np
 from common import CLIPS, WORK, analysed, run_parts, target
 from dynatile.core.image.colour import to_linear
-from dynatile.core.media import write_image
+from dynatile.core.media import read_image, write_image
 from dynatile.scenes.render import empty_scene, quiet, render_frame
 from dynatile.scenes.stage import add_camera, add_object, add_sky, aim, direction, set_up
 from dynatile.shaders.backends.nodes import Nodes
@@ -29,6 +34,7 @@ FIRES = (CAMPFIRE, TORCH, STOCK / "fireplace.mp4", CLIPS / "flames_hd.mp4")
 # The orbit's views, in degrees from the zenith and round from +X. Each is a few frames after the last.
 ORBIT, FIRST, STEP = ((82, -90), (82, -6), (70, 130), (35, 215)), 40, 4
 RESOLUTIONS = (32, 64)
+BLENDER = shlex.split(os.environ.get("BLENDER", "blender"))
 
 
 def add(clip: Path, height: float) -> bpy.types.Object:
@@ -136,48 +142,43 @@ def smoke() -> None:
         )
 
 
-def quick_smoke(clip: Path, resolution: int, cache: str) -> None:
-    """Blender's own, with a domain that fits the view, baked as far as the orbit goes."""
-    radius = 0.06 if clip == TORCH else 0.22
-    bpy.ops.mesh.primitive_ico_sphere_add(radius=radius, location=(0, 0, 0.1))
-    bpy.context.object.hide_render = True
-    bpy.ops.object.quick_smoke(style="SMOKE" if clip == SMOKE else "FIRE")
-    domain = bpy.context.object
-    domain.location, domain.scale = (0, 0, 0.9), np.divide((1.2, 1.2, 1.8), 2)
-    settings = domain.modifiers["Fluid"].domain_settings
-    settings.resolution_max, settings.cache_type, settings.cache_directory = resolution, "ALL", cache
-    settings.cache_frame_end = FIRST + STEP * len(ORBIT)
-    with quiet():
-        bpy.ops.fluid.bake_all()
-
-
-def _round(make: Callable[[], object], day: bool, dark: bool) -> tuple[np.ndarray, float, float]:
-    """The views side by side, and the processor's seconds to prepare them and for each."""
-    scene = camp((200, 200), day)
-    if dark and not day:
+def _round(clip: Path, resolution: int, day: bool, folder: Path) -> tuple[np.ndarray, float, float]:
+    """The views side by side, and the processor's seconds to bake them and to render each."""
+    scene = camp((200, 200), day, samples=16)
+    scene.cycles.use_denoising = False  # Debian builds Blender without it.
+    if clip == SMOKE and not day:
         light = add_object(scene, bpy.data.lights.new("Lamp", "POINT"))
         light.location, light.data.energy = (-1.5, -0.5, 1.6), 150
-    start = time.process_time()
-    make()
-    made, views = time.process_time(), []
+    if not resolution:
+        add(clip, 1.5 if clip == SMOKE else 1.0)
     for number, view in enumerate(ORBIT):
         look(scene, *view, up=0.6)
-        views.append(render_frame(scene, FIRST + STEP * number)[..., :3])
-    return np.hstack(views), made - start, (time.process_time() - made) / len(ORBIT)
+        for path in ("location", "rotation_euler"):
+            scene.camera.keyframe_insert(path, frame=FIRST + STEP * number)
+    scene.frame_start, scene.frame_end, scene.frame_step = FIRST, FIRST + STEP * (len(ORBIT) - 1), STEP
+    with quiet():
+        bpy.ops.wm.save_as_mainfile(filepath=str(folder / "orbit.blend"), copy=True, relative_remap=False)
+    script = ("--python-exit-code", 1, "--python", Path(__file__).with_name("fire_orbit.py"))
+    source = ("SMOKE" if clip == SMOKE else "FIRE", 0.06 if clip == TORCH else 0.22, resolution)
+    words = (*BLENDER, "-b", "--factory-startup", "-Y", folder / "orbit.blend", *script, "--", folder, *source)
+    subprocess.run(list(map(str, words)), check=True, stdout=subprocess.DEVNULL)
+    baked, rendered = json.loads((folder / "seconds.json").read_text())
+    views = [read_image(path)[..., :3] for path in sorted(folder.glob("*.png"))]
+    return np.hstack(views), baked, rendered / len(ORBIT)
 
 
 def orbit() -> None:
     """Writes orbit.png among the textures: ours, then Quick Smoke, each by night and by day."""
+    if not shutil.which(BLENDER[0]):
+        raise SystemExit(f"{BLENDER[0]} was not found. Name Blender's program in BLENDER.")
     rows = []
-    for clip in (CAMPFIRE, TORCH, SMOKE):
-        for resolution in (0, *RESOLUTIONS):
-            with TemporaryDirectory() as cache:
-                ours = partial(add, clip, 1.5 if clip == SMOKE else 1.0)
-                make = partial(quick_smoke, clip, resolution, cache) if resolution else ours
-                views, made, each = zip(*(_round(make, day, clip == SMOKE) for day in (False, True)), strict=True)
-            rows.append(np.hstack(views))
-            name = f"Quick Smoke at {resolution}" if resolution else "ours"
-            print(f"{clip.stem}, {name}: {min(made):.1f} s to prepare, {np.mean(each):.1f} s a frame", flush=True)
+    for clip, resolution in product((CAMPFIRE, TORCH, SMOKE), (0, *RESOLUTIONS)):
+        with TemporaryDirectory() as night, TemporaryDirectory() as day:
+            rounds = [_round(clip, resolution, folder == day, Path(folder)) for folder in (night, day)]
+        views, baked, each = zip(*rounds, strict=True)
+        rows.append(np.hstack(views))
+        name = f"Quick Smoke at {resolution}" if resolution else "ours"
+        print(f"{clip.stem}, {name}: {min(baked):.1f} s to bake, {np.mean(each):.1f} s a frame", flush=True)
     write_image(WORK / "orbit.png", np.vstack(rows))
 
 
