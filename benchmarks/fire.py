@@ -89,7 +89,7 @@ def camp(size: tuple[int, int], day: bool, engine: str = "cycles", samples: int 
 
 
 def coverage() -> None:
-    """The pixels that are plainly alight from 12 sides, level and raised, and from overhead, over three moments."""
+    """The pixels that are plainly alight over three moments, from 12 sides and from overhead."""
     for clip in FIRES:
         scene = bare((64, 64), samples=2)
         add(clip, 1.0)
@@ -106,8 +106,9 @@ def lamp() -> None:
     """Ground of 18% grey two metres from a fire of one metre, against the light of the flames as drawn."""
     for clip, engine in [*((clip, "cycles") for clip in FIRES), (CAMPFIRE, "eevee")]:
         scene = bare((32, 32), engine)
-        ground, inputs = add_ground(0.18), group_node(add(clip, 1.0).active_material).inputs
-        inputs["Speed"].default_value, inputs["Time Offset"].default_value = 1.5, 17
+        ground, node = add_ground(0.18), group_node(add(clip, 1.0).active_material)
+        assert node
+        node.inputs["Speed"].default_value, node.inputs["Time Offset"].default_value = 1.5, 17
         frames = range(1, 100, 4 if engine == "cycles" else 8)
         look(scene, 0, 0, 0.3, 0)
         scene.camera.location.x = 2
@@ -117,8 +118,8 @@ def lamp() -> None:
         drawn = [to_linear(render_frame(scene, frame, True)[..., 0]).sum() for frame in frames]
         follows, flicker = np.corrcoef(drawn, lit)[0, 1], lit.std() / lit.mean()
         target(
-            f"{clip.stem}, {engine}: the ground is {lit.mean() * 255:.0f} of 255 in red, flickers by {flicker:.0%}, "
-            f"and follows the flames with a correlation of {follows:.2f}",
+            f"{clip.stem}, {engine}: the ground is {lit.mean() * 255:.0f} of 255 in red, "
+            f"flickers by {flicker:.0%}, and follows the flames with a correlation of {follows:.2f}",
             lit.mean() > 0.1 and flicker > 0.05 and follows > 0.7,
         )
 
@@ -160,7 +161,17 @@ def _round(clip: Path, resolution: int, day: bool, folder: Path) -> tuple[np.nda
         bpy.ops.wm.save_as_mainfile(filepath=str(folder / "orbit.blend"), copy=True, relative_remap=False)
     script = ("--python-exit-code", 1, "--python", Path(__file__).with_name("fire_orbit.py"))
     source = ("SMOKE" if clip == SMOKE else "FIRE", 0.06 if clip == TORCH else 0.22, resolution)
-    words = (*BLENDER, "-b", "--factory-startup", "-Y", folder / "orbit.blend", *script, "--", folder, *source)
+    words = (
+        *BLENDER,
+        "-b",
+        "--factory-startup",
+        "-Y",
+        folder / "orbit.blend",
+        *script,
+        "--",
+        folder,
+        *source,
+    )
     subprocess.run(list(map(str, words)), check=True, stdout=subprocess.DEVNULL)
     baked, rendered = json.loads((folder / "seconds.json").read_text())
     views = [read_image(path)[..., :3] for path in sorted(folder.glob("*.png"))]

@@ -35,6 +35,10 @@ def draw_rig(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         holder, path = modifier_input(modifier, item.name)
         if kind in ("Collection", "Object"):
             column.prop_search(holder, path, bpy.data, f"{kind.lower()}s", text=item.name)
+        elif kind.startswith("Vector"):
+            parts = column.column(align=True)
+            for index, text in enumerate((f"{item.name} X", "Y", "Z")):
+                parts.prop(holder, path, index=index, text=text)
         else:
             column.prop(holder, path, text=item.name)
     for name in BUTTONS.get(kind_of(context.object), ()):

@@ -33,6 +33,7 @@ from ..seeing.swatches import Swatches
 from ..texture.texture import Texture
 from .inpaint import read_checked, without_objects
 from .lifting import lifted, with_alpha
+from .room import check_room
 from .saving import texture_job
 from .settings import SETTINGS
 from .watching import first_try, show_decision
@@ -55,8 +56,8 @@ def analyze_file(source: PathLike, output: PathLike, *settings: Settings) -> Tex
         if model.model == TILED:
             part = choose(clip, stretch, request, tiling.length, show_decision)
             part, known, background = lifted(part, chosen[BackgroundSettings].keep_background)
-            texture = _tiled(clip, part, tiling, known)
-            texture = with_alpha(texture, background) if background else texture
+            tiled = _tiled(clip, part, tiling, known)
+            texture: Texture = with_alpha(tiled, background) if background else tiled
             trim = part.trim
         else:
             texture, part, trim = _modelled(clip, stretch, request, model, tiling)
@@ -94,6 +95,7 @@ def _readied(clip: Clip, chosen: dict[type, Any]) -> tuple[Clip, PrepareSettings
     )
     frames_analysed(clip, asked := chosen[PrepareSettings])  # refuses bad values before any frame is read
     if chosen[ModelSettings].model == TILED:
+        check_room(clip, asked, tiling)
         first_try(clip, asked, request)
     stretch = with_stretch(clip, asked, tiling.length)
     return without_objects(clip, objects, frames_analysed(clip, stretch)), stretch, request

@@ -24,7 +24,7 @@ LOOKS, PIXELS = 24, 480 * 360
 NOISE, EXTREME = 0.025, 8
 # The background is known where a square of this side rests for this share of each half of the clip.
 NEIGHBOURHOOD, RESTING = 15, 0.4
-# With less of it known than this, and no gap darker than this share of its level, the element fills the frame.
+# The element fills the frame if less is known than this, and no gap is darker than this share of its level.
 LEAST_KNOWN, BLACK = 0.1, 0.25
 # Firelight makes what it falls on up to this many times as light, but never this share as light as the flame.
 FIRELIGHT, LIT = 1.45, 0.62
@@ -83,7 +83,7 @@ class Background:
 
 
 def find_background(clip: Clip, subject: Subject, insist: bool = False) -> Background | None:
-    """None if the clip shows no element before a background. With `insist`, whatever moves is taken for one."""
+    """None if the clip shows no element before a background. With `insist`, whatever moves is one."""
     element = {Subject.FIRE: Element.FLAMES, Subject.SMOKE: Element.SMOKE}.get(subject, Element.SPECKS)
     unlikely = element == Element.SPECKS and subject != Subject.OTHER
     if clip.alpha or len(clip) < 4 or (unlikely and not insist):

@@ -112,7 +112,7 @@ def hulls(
         )
     else:
         hull = graph.stock("MeshCylinder", {"Vertices": SIDES, "Radius": HULL, "Depth": 1 + HULL})
-        hull = graph.moved(hull, graph.position() + (0.0, 0.0, (HULL - 1) / 2))
+        hull = graph.moved(hull, graph.position() + graph.combine(z=(HULL - 1) / 2))
     size = graph.stock("InputNamedAttribute", {"Name": SIZE}, data_type="FLOAT_VECTOR")
     given = {"Points": feet, "Instance": graph.stored(hull, INSIDE, graph.position()), "Scale": size}
     return graph.stock("RealizeInstances", {0: graph.stock("InstanceOnPoints", given)})

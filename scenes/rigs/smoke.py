@@ -45,7 +45,9 @@ def _puffs(graph: GeometryNodes, at: Stand, tiles: bool) -> Geometry:
     half = graph.combine(at.half[0], at.half[1], at.half[0].min(at.half[2])) * graph.mix(FIRST_SIZE, 1.0, age)
     height = at.half[2] * 2
     aside = (luck - 0.5) * half * (WANDER, WANDER, 0.0) * age.op("SQRT") + wind * (height * age * age)
-    foot = at.foot + aside + graph.combine(z=(height - half[2] * 1.5) * age.op("POWER", LINGER) - half[2] * 0.4)
+    foot = (
+        at.foot + aside + graph.combine(z=(height - half[2] * 1.5) * age.op("POWER", LINGER) - half[2] * 0.4)
+    )
     weight = ramp(age, 0.0, 0.06) * (1 - age) * PUFF_WEIGHT
     return _strewn(
         graph, graph.stock("Points", {"Count": PUFFS, "Position": foot}), half, name, weight, at, tiles

@@ -35,7 +35,9 @@ def play_files(user: bpy.types.ImageUser, files: int, fps: float) -> None:
     drive_by_time(user, "frame_offset", f"fmod(fmod({frames}, {files}) + {files}, {files})")
 
 
-def drive_by(owner: Any, path: str, expression: str, index: int = -1, **sources: Source) -> bpy.types.FCurve:
+def drive_by(
+    owner: Any, path: str, expression: str, index: int = -1, /, **sources: Source
+) -> bpy.types.FCurve:
     """Drive a property by an expression of these sources, and of the time as in `drive_by_time`."""
     curve = owner.driver_add(path, index)
     for name, (block, source) in sources.items():

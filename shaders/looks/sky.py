@@ -43,10 +43,8 @@ def clouds_over(clear: tuple[float, ...], cloud: tuple[float, ...], graph: Graph
     height = share(graph, "Haze", "How far up the sky the clouds fade into the distance", 0.15)
     light = seen.dot(LUMINANCE) / sum(own * weight for own, weight in zip(cloud, LUMINANCE, strict=True))
     blue, white = (own[0] / max(own[2], 1e-4) for own in (clear, cloud))
-    if white - blue > CLEAR_GAP:
-        thick = (seen[0] / seen[2].max(1e-4) - blue) / (white - blue)
-    else:
-        thick = 2 - light
+    gap = white - blue
+    thick = (seen[0] / seen[2].max(1e-4) - blue) / gap if gap > CLEAR_GAP else 2 - light
     edge = (0.5 - cover) * 2.4
     hides = ramp(thick, edge + 0.05, edge + 0.95) * ramp(
         graph.surface("sky_direction")[2], 0.0, height.max(0.001)

@@ -17,7 +17,7 @@ CORE = 0.55
 FORWARD = 3.0
 # Light that is spread evenly gets this gain. More would light the shaded side as much as the lamp's.
 SPREAD = 1.2
-# Layers that overlap blur one another. So each takes the footage to this power, and has its hollows this dark.
+# Overlapping layers blur one another. So each takes the footage to this power, with hollows this dark.
 CONTRAST, HOLLOWS = 2.0, 0.25
 
 

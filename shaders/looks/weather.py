@@ -26,7 +26,7 @@ def falling_at(extent: tuple[float, ...], axes: str, graph: Graph) -> Outputs:
             place = place.op("FRACTION")
             weight = weight * ramp(0.5 - abs(place - 0.5), 0.0, EDGE)
         places.append(place * extent[number])
-    return {"Vector": graph.combine(*places, 1.0), "Weight": weight}
+    return {"Vector": graph.combine(places[0], places[1], 1.0), "Weight": weight}
 
 
 def falling(glows: bool, graph: Graph) -> Outputs:
@@ -42,7 +42,9 @@ def falling(glows: bool, graph: Graph) -> Outputs:
     front = graph.builtin("diffuse", color=tint * 0.7, normal=graph.surface("incoming") + upward)
     back = graph.builtin("translucent", color=tint * 0.5, normal=graph.surface("incoming") - upward)
     lit = cut_out(graph.builtin("add_shaders", first=front, second=back), cover * (1 - glow).max(0))
-    shine = graph.builtin("emission", color=ember(colour, glow) if glows else colour, strength=glow * alpha * weight * density)
+    shine = graph.builtin(
+        "emission", color=ember(colour, glow) if glows else colour, strength=glow * alpha * weight * density
+    )
     return {
         "Shader": cut_out(graph.builtin("add_shaders", first=lit, second=shine), weight.op("GREATER_THAN", 0))
     }

@@ -116,7 +116,11 @@ def centre_placement(group: bpy.types.Node) -> None:
     """Make Rotation turn about the middle of the UV square, or the object's origin, under the mapping."""
     node = adjustment(group, PLACEMENT)
     for mapping in with_role(group.id_data, "mapping") if node else []:
-        extent = extent_of(group.node_tree) if mapping.type == "GROUP" and mapping.label != "Sky Mapping" else (1, 1)
+        extent = (
+            extent_of(group.node_tree)
+            if mapping.type == "GROUP" and mapping.label != "Sky Mapping"
+            else (1, 1)
+        )
         width, height = mapping.inputs["Scale"].default_value[:2] if mapping.type == "MAPPING" else extent
         assert node
         node.inputs["Centre"].default_value = width / 2, height / 2, 0

@@ -62,8 +62,10 @@ def test_a_scene_that_does_not_fit_on_the_disk(bpy, command, tmp_path):
 
 def test_too_much_is_refused_before_any_progress(command, tmp_path, monkeypatch):
     (tmp_path / "samples.csv").write_text("file,light_theta,light_phi\n" + "a,1,2\n" * 6_000_000)
+    cv2.imwrite(str(tmp_path / "wide.png"), np.zeros((2000, 2000, 3), np.uint8))
     monkeypatch.setattr(limits, "free_memory", lambda: 10**8)
     for words, cause in [
+        (("analyze", tmp_path / "wide.png"), "wide.png: the analysis needs about"),
         (("synthesize", TILED, "--size=1600x1600"), "encoding it needs about"),
         (("export", TILED, "--frames=1000000"), "--frames 1000000 cannot be used"),
         (("dbtf", tmp_path / "samples.csv"), "lines, and a set is at most"),

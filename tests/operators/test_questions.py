@@ -32,9 +32,11 @@ def asked(addon):
         ({"texture_layout": "sequence"}, OF_MODELS | ALWAYS | {"memory"}),
         (
             {"model": "lds"},
-            ALWAYS | {"merge", "pyramid", "patches", "avoid", "length", "layout", "memory", "channels"},
+            ALWAYS
+            | {"merge", "pyramid", "patches", "avoid", "length", "layout", "memory", "channels"}
+            | {"keep_background"},
         ),
-        ({"model": "marma", "axes": "xyt"}, ALWAYS | {"merge"}),
+        ({"model": "marma", "axes": "xyt"}, ALWAYS | {"merge", "keep_background"}),
     ],
 )
 def test_what_is_hidden(asked, values, hidden):

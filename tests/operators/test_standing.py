@@ -223,7 +223,9 @@ def test_all_of_them_render_the_same_with_no_add_on_and_no_scripts(set_, fire):
         getattr(bpy.ops.dynatile, f"add_{add}")(filepath=texture)
     here = {frame: set_.seen(frame=frame) for frame in (18, 1)}
     bpy.ops.wm.save_as_mainfile(filepath=str(shot))
-    subprocess.run([sys.executable, "-P", "-c", ALONE, shot, set_.folder / "alone.exr"], check=True, timeout=200)
+    subprocess.run(
+        [sys.executable, "-P", "-c", ALONE, shot, set_.folder / "alone.exr"], check=True, timeout=200
+    )
     assert np.abs(here[18] - here[1]).mean() > 0.01
     assert np.allclose(read_raw(set_.folder / "alone.exr")[..., :3], here[18], atol=2e-3)
 

@@ -16,7 +16,9 @@ def frames(rng: np.random.Generator) -> Iterator[np.ndarray]:
     """The clip, as 8-bit RGB frames."""
     fields = [evolving_noise(rng, SHAPE, (size, size), 0.9 / size**0.5, WIND) for size in SIZES]
     for time in np.arange(FRAMES) / FPS:
-        noise = sum(field(time) * (size / SIZES[0]) ** 0.85 for field, size in zip(fields, SIZES, strict=True))
+        noise = sum(
+            field(time) * (size / SIZES[0]) ** 0.85 for field, size in zip(fields, SIZES, strict=True)
+        )
         thick = np.maximum(noise + 0.15, 0)
         shade = np.exp(-0.1 * thick - 0.45 * np.roll(blur(thick, 2), (5, 4), (0, 1)))[..., None]
         cover = 1 - np.exp(-0.8 * thick[..., None] ** 1.8)

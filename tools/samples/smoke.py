@@ -31,7 +31,7 @@ def sheet(rng: np.random.Generator) -> Iterator[np.ndarray]:
 def frames(rng: np.random.Generator) -> Iterator[np.ndarray]:
     """The clip, as 8-bit RGB frames."""
     for sheets in zip(*map(sheet, rng.spawn(2)), strict=True):
-        density = sum(sheets)
+        density = np.add(*sheets)
         # A lamp above lights the upper side of each curl.
         shade = np.exp(-1.2 * np.roll(blur(density, 4), 7, 0))
         yield develop(cv2.merge([density**1.3 * (0.3 + 1.3 * shade)] * 3)[:HEIGHT, :WIDTH])

@@ -21,5 +21,5 @@ def frames(rng: np.random.Generator) -> Iterator[np.ndarray]:
         picture = np.zeros((HEIGHT, WIDTH), np.uint8)
         for (x, y), size in zip((start + moved) % (WIDTH, HEIGHT) * FINE, near, strict=True):
             radius, level = int(FINE * (0.5 + 1.6 * size)), int(170 + 85 * size)
-            cv2.circle(picture, (int(x), int(y)), radius, level, -1, cv2.LINE_AA, 4)
+            cv2.circle(picture, (int(x), int(y)), radius, (level,), -1, cv2.LINE_AA, 4)
         yield cv2.merge([blur(picture, 0.7)] * 3)

@@ -25,7 +25,7 @@ from .scene import FOLDER, add_plane, facts, material, select, small, stored
 _PANELS = {
     "Pond": {
         "material": "Variation",
-        "preset": "Roughness",
+        "preset": "Clarity",
         "mapping": "Rotation",
         "colour": "Saturation",
         "bake": "Bake Frame",

@@ -57,7 +57,7 @@ def watch() -> None:
     for cls, method, wrap, original in originals:
         setattr(cls, method, wrap(cls.__name__, original))
         _due.add(f"{cls.__name__}.{method}")
-    for name in ours("addon.menus").MENUS:
+    for name in (*ours("addon.menus").MENUS, *ours("addon.panels.rig").MENUS):
         getattr(bpy.types, name).append(_watched_draw(name, lambda *_: None))
         _due.add(f"{name}.draw")
 

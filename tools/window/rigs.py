@@ -3,7 +3,7 @@
 import bpy
 
 from .dialogs import answer_browser
-from .eyes import dialog, menu, see
+from .eyes import dialog, menu, open_editor, open_tab, see
 from .hands import Steps, confirm, idle, invoke, window
 from .scene import active, add_plane, facts, node, select, small
 
@@ -46,6 +46,8 @@ def rigs() -> Steps:
     scene.render.engine, window().scene = before.render.engine, scene
     scene.camera = bpy.data.objects.new("Eye", bpy.data.cameras.new("Eye"))
     scene.collection.objects.link(scene.camera)
+    yield from open_editor("VIEW_3D")
+    yield from open_tab()
     yield from menu("VIEW3D_MT_add", "Dynatile")
     yield from menu("DYNATILE_MT_add", "Sea", "River", "Fire")
     yield from _add("add_sky", "water")
