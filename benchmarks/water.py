@@ -73,7 +73,7 @@ def above() -> None:
         set_up(scene, (128, 128), 48, 24, "cycles", 32)
         add_sky(scene, (1, 1, 1))
         add_camera(scene, Vector((0, 0, 10))).data.type = "ORTHO"
-        bpy.ops.mesh.primitive_plane_add(size=scene.camera.data.ortho_scale)
+        bpy.ops.mesh.primitive_plane_add(size=1.1 * scene.camera.data.ortho_scale)  # No pixel sees past it.
         bpy.ops.dynatile.load(filepath=str(texture.folder), preset="WATER")
         nodes = bpy.context.object.active_material.node_tree.nodes
         water, spreads = next(node for node in nodes if node.label == "Water").inputs, []
