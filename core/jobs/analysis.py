@@ -12,6 +12,7 @@ from ..base.limits import free_memory
 from ..base.message import control
 from ..base.options import Settings
 from ..base.report import note
+from ..base.subject import Subject
 from ..files.output import PathLike
 from ..inpaint.masks import read_mask
 from ..inpaint.settings import ObjectSettings
@@ -93,7 +94,10 @@ def _readied(clip: Clip, chosen: dict[type, Any]) -> tuple[Clip, PrepareSettings
     request = Request(
         Axes.given(tiling.axes), pointing, within, read_checked(objects.avoid, clip), tiling.patches
     )
-    frames_analysed(clip, asked := chosen[PrepareSettings])  # refuses bad values before any frame is read
+    asked = chosen[PrepareSettings]
+    if pointing.subject == Subject.CLOUDS and asked.key_screen is None:
+        asked = replace(asked, key_screen=False)  # However even it is, the blue behind them is their sky.
+    frames_analysed(clip, asked)  # refuses bad values before any frame is read
     if chosen[ModelSettings].model == TILED:
         check_room(clip, asked, tiling)
         first_try(clip, asked, request)

@@ -7,6 +7,7 @@ import numpy as np
 from ..base.message import control
 from ..base.parallel import parallel_map
 from ..base.report import note
+from ..base.subject import Subject
 from ..image.alpha import edge_colour, unmixed
 from ..image.colour import to_float
 from ..kinds.tiled.analysis import Known
@@ -27,7 +28,10 @@ def lifted(part: Chosen, keep: bool | None) -> tuple[Chosen, Known, Background |
     """The part on black if it has a background to lose, what is known of it, and that background."""
     subject = part.decision.chosen.subject
     known = Known(part.small, part.decision.trial, part.plan.reduced, subject)
-    found = None if keep else find_background(part.clip, subject, insist=keep is False)
+    # Lifting ruins what is neither fire nor smoke, so a mere guess at those is not enough.
+    guessed = subject != Subject.OTHER and not part.decision.chosen.sure
+    wanted = not guessed if keep is None else not keep
+    found = find_background(part.clip, subject, insist=keep is False) if wanted else None
     if not found:
         return part, known, None
     note(f"Lifted the {found.element} from the background. To leave it in, use {control('keep_background')}.")

@@ -14,8 +14,8 @@ LEAST_STEP = 4.0
 LEAST_SHARPER = 2.5
 # A step counts as at least this much, with white at 1, which is about what rounding gives.
 FLOOR = 0.002
-# A wing that varies less than this is a plain bar.
-FLAT = 0.012
+# A wing of which half lies this near one level is a plain bar, or the backdrop of a subject.
+FLAT = 0.006
 # A codec and a resize smear the edge over this many lines.
 SMEAR = 2
 
@@ -43,7 +43,8 @@ def _span(lines: np.ndarray) -> tuple[int, int] | None:
     stop, detail = count - margin, np.abs(np.diff(lines, 2, axis=0)).mean(1)
     wings = np.r_[: start - SMEAR - 1, stop + SMEAR : count - 2]
     blurred = detail[start + SMEAR : stop - SMEAR - 2].mean() > LEAST_SHARPER * detail[wings].mean()
-    return (start, stop) if blurred and lines[wings].std() > FLAT else None
+    varied = np.median(np.abs(lines[wings] - np.median(lines[wings]))) > FLAT
+    return (start, stop) if blurred and varied else None
 
 
 def _edge(lines: np.ndarray) -> tuple[int, float]:

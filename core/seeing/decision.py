@@ -47,6 +47,8 @@ class Candidate:
     strictness: float
     """How much its faults show, beside those of other subjects."""
     costs: dict[Reason, float]
+    sure: bool = True
+    """Whether the subject is more likely than all others together."""
 
     @property
     def cost(self) -> float:

@@ -109,7 +109,8 @@ def scored(sight: Sight, mask: np.ndarray, axes: Axes, told: Subject | None = No
         costs[Reason.STANDING] += _beyond(np.average(unmoving(sight)[mask], weights=detail), BANK)
         costs[Reason.UNUSUAL] -= min(costs[Reason.UNUSUAL], _beyond(_fronts(sight, axes), FRONTS))
     subject = max(Subject, key=likely.__getitem__)
-    return Candidate(mask, axes, subject, strictness, {reason: float(cost) for reason, cost in costs.items()})
+    costs = {reason: float(cost) for reason, cost in costs.items()}
+    return Candidate(mask, axes, subject, strictness, costs, likely[subject] > 0.5)
 
 
 def _small(share: float, scrap: float) -> float:

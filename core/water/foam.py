@@ -27,6 +27,8 @@ WHITE_WATER, LEAST_FOAM = 0.5, 0.002
 DULL = 0.09
 # What is white is a bed, a wall or the sky if this share of it is there all through the loop.
 FIXED = 0.65
+# A bed's pattern is what a blur of this share of the picture removes.
+FINE = 0.02
 Page = Callable[[int], np.ndarray]
 
 
@@ -47,7 +49,7 @@ def find_foam(page: Page, some: list[int], count: int, rate: float) -> Page:
         return float(np.sum(then) / (np.sum(now) + 1e-6))
 
     none = np.zeros_like(seen[0])
-    if len(some) > 2 and _ramp(seen.min(0), CAPS).mean() > FIXED * _ramp(seen, CAPS).mean():
+    if len(some) > 2 and _fixed(seen):
         return lambda number: none
     if np.median(seen) > WHITE_WATER and _churns(seen, page(some[0])) and staying(CHURNED) > STAYS[1]:
         return lambda number: _ramp(white(number), CHURNED)
@@ -61,6 +63,13 @@ def find_foam(page: Page, some: list[int], count: int, rate: float) -> Page:
     if (apart > shading or staying(CAPS) > STAYS[0]) and np.mean(list(map(lasting, some))) > LEAST_FOAM:
         return lasting
     return lambda number: none
+
+
+def _fixed(seen: np.ndarray) -> bool:
+    """Whether the white is there all through the loop, or is a pale bed whose pattern stands still."""
+    fine = seen - np.stack([cv2.GaussianBlur(one, (0, 0), FINE * min(one.shape)) for one in seen])
+    pale_bed = np.median(seen) > WHITE_WATER and fine.mean(0).var() > FIXED * fine.var()
+    return bool(pale_bed or _ramp(seen.min(0), CAPS).mean() > FIXED * _ramp(seen, CAPS).mean())
 
 
 def _churns(seen: np.ndarray, page: np.ndarray) -> bool:

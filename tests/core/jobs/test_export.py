@@ -27,6 +27,7 @@ def wrap_steps(frames):
 def test_the_tile_wraps_where_a_plain_crop_does_not(folder):
     texture = load_texture(folder)
     tile = looping_tile(texture)[0].array()
+    assert not texture.alpha  # Its footage is so small that it is guessed to be fire.
     assert tile.shape[1] >= texture.size[1] and tile.shape[2] >= texture.size[0]
     assert wrap_steps(tile).max() < 1.1
     assert wrap_steps(tile[:, :-7, :-7])[1:].min() > 1.1

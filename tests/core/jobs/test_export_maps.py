@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 import pytest
 from dynatile.core.base.axes import Axes
-from dynatile.core.jobs.export.maps import chosen_maps, drawn_maps, motion_of, normal_of
+from dynatile.core.jobs.export.maps import DEPTH, chosen_maps, drawn_maps, motion_of, normal_of
 from dynatile.core.jobs.settings import ExportSettings
 from dynatile.core.media import read_clip, read_raw
 from dynatile.core.media.clip import Clip
@@ -32,7 +32,7 @@ def test_motion_vectors_give_a_known_drift_at_the_edges_and_round_the_loop():
     noise = np.tile(np.random.default_rng(0).random((24, 48, 3), np.float32), (3, 3, 1))
     pattern = (cv2.GaussianBlur(noise, (0, 0), 1.5)[24:48, 48:96] - 0.5) * 4 + 0.5
     tile = Clip.from_array(np.stack([np.roll(pattern, (-time, 2 * time), (0, 1)) for time in range(24)]))
-    maps = chosen_maps(tile, Axes.XYT, (48, 48), ExportSettings(motion=True), {})
+    maps = chosen_maps(tile, Axes.XYT, (48, 48), ExportSettings(motion=True), {}, DEPTH)
     stored = np.stack([others["motion"] for _, others in drawn_maps(tile, maps, False)])
     pixels = (stored[..., :2] / 65535 * 2 - 1) * maps["motion"].entries["motion_scale"] * (48, 24)
     assert np.abs(pixels - (2, -1)).max() < 0.25

@@ -48,9 +48,14 @@ def test_a_squeezed_picture_is_known_as_such():
 
 
 def test_foam_that_lasts_is_found_and_a_glint_is_not():
-    patches, glints = noise(SEA.shape[:3], (12, 4, 4), 1) > 1.5, noise(SEA.shape[:3], (0.1, 1, 1), 2) > 3.1
+    patches, glints = noise(SEA.shape[:3], (4, 4, 4), 1) > 1.5, noise(SEA.shape[:3], (0.1, 1, 1), 2) > 3.1
     foam = parted(np.where((patches | glints)[..., None], np.uint8(250), SEA))[0][..., 2]
     assert foam[patches].mean() > 0.8 and foam[glints & ~patches].mean() < 0.3
+
+
+def test_white_that_never_goes_is_no_foam():
+    stones = noise(SEA.shape[1:3], 4, 1) > 1.5
+    assert not parted(np.where(stones[..., None], np.uint8(250), SEA))[0][..., 2].any()
 
 
 def test_a_bed_that_shows_is_kept_as_colour():

@@ -54,7 +54,7 @@ def test_a_stream_of_motion_becomes_a_level_band_with_all_that_lies_beside_it(an
 
 def test_a_wall_of_fire_keeps_to_the_colours_of_fire(analysed):
     source = flames(np.mgrid[0:1:96j, -1:1:192j][0] * 2 - 0.8)
-    info, texture = analysed(source)
+    info, texture = analysed(source, keep_background=True)
     assert (info["axes"], info["height"]) == ("xt", 96)
 
     def greyness(texture):
