@@ -5,7 +5,7 @@ from pathlib import Path
 import dynatile
 import numpy as np
 import pytest
-from dynatile.core.image.colour import to_depth
+from dynatile.core.image.colour import to_depth, to_float
 from dynatile.core.kinds.store import FORMAT_VERSION, load_texture
 from dynatile.core.kinds.table import KINDS
 from dynatile.core.media import read_raw
@@ -35,7 +35,8 @@ def test_a_released_texture_draws_what_it_drew(folder):
     for channel in texture.channels:
         clip = texture.synthesize(SynthesisSettings(size=(48, 24), frames=101, channel=channel))
         wanted = read_raw(folder.with_name(f"{folder.name}-{channel}.png"))
-        assert psnr(np.vstack([clip.frame(time) for time in TIMES]), wanted) > 45
+        drawn = np.vstack([clip.frame(time) for time in TIMES])
+        assert drawn.dtype == wanted.dtype and psnr(255 * to_float(drawn), 255 * to_float(wanted)) > 45
     paint = texture.painter((48, 24), SynthesisSettings(light=(30, 40)))
     picture = to_depth(np.vstack([paint(time) for time in TIMES]), np.uint8)
     assert psnr(picture, read_raw(folder.with_suffix(".png"))) > 45

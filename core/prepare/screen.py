@@ -20,6 +20,8 @@ GREEN, BLUE = 1, 2
 LEAST_PURITY, LEAST_EXCESS = 0.45, 0.28
 # It fills at least this share of the frames, and the subject this share.
 LEAST_SCREEN, LEAST_SUBJECT = 0.05, 0.001
+# The subject is what hides this share of it, or more.
+FAINTEST = 0.3
 # Half of its pixels lie this near its colour, with white at 1. Cloth is lit unevenly, but a clear sky or deep
 # water is as blue as a screen, and only its shading tells it apart.
 MOST_SPREAD = {GREEN: 0.08, BLUE: 0.015}
@@ -79,7 +81,9 @@ def find_screen(frames: np.ndarray, asked: bool) -> Screen | None:
     screen = Screen(channel, np.median(pixels[bare], 0), None)
     distance = np.abs(pixels - screen.colour).max(3)
     spread = float(np.median(distance[bare]))
-    if not asked and (spread > MOST_SPREAD[channel] or (distance > 4 * MOST_NOISE).mean() < LEAST_SUBJECT):
+    # What is only a lighter or a darker shade of the screen would be keyed away with it.
+    subject = screen.over(pixels) < (1 - FAINTEST) * screen.over(screen.colour)
+    if not asked and (spread > MOST_SPREAD[channel] or subject.mean() < LEAST_SUBJECT):
         return None
     screen = replace(screen, mix=_tightest_mix(screen, pixels))
     # Thin smoke over the screen is not a part of it, and would be keyed away.

@@ -83,6 +83,10 @@ def test_a_deep_blue_sky_is_a_screen_only_on_request():
     assert mend(frames)[0].shape[3] == 3 and mend(frames, key_screen=True)[0].shape[3] == 4
 
 
+def test_smooth_green_with_nothing_before_it_is_no_screen():
+    assert mend(PUFFS * 50 + (40, 170, 40))[0].shape[3] == 3
+
+
 @pytest.mark.parametrize("turned", [False, True])
 def test_blurred_wings_are_left_out(turned):
     sharp = ripples(8, 72, 40)

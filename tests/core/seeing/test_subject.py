@@ -22,5 +22,5 @@ def test_the_samples_are_named_though_the_table_was_not_fitted_to_them(sample, s
 def test_the_subject_alone_chooses_the_preset():
     fiery = np.array([[(1, 0.5, 0.1, 1), (0, 0, 0, 1)]])
     presets = [guess_preset(subject, fiery) for subject in Subject]
-    assert presets == ["WATER", "WATER", "FIRE", "SMOKE", "SURFACE", "FOLIAGE", "SURFACE"]
+    assert presets == ["WATER", "WATERFALL", "FIRE", "SMOKE", "SURFACE", "FOLIAGE", "SURFACE"]
     assert guess_preset(None, fiery) == "FIRE"
