@@ -5,11 +5,11 @@ python benchmarks/fire.py [coverage] [lamp] [smoke] [orbit]
 The orbit needs Blender's program, on the path or named in BLENDER.
 """
 
-import json
 import os
 import shlex
 import shutil
 import subprocess
+import time
 from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,10 +17,11 @@ from tempfile import TemporaryDirectory
 import bpy
 import dynatile
 import numpy as np
+import quick_smoke
 from common import CLIPS, WORK, analysed, run_parts, target
 from dynatile.core.image.colour import to_linear
-from dynatile.core.media import read_image, write_image
-from dynatile.scenes.render import empty_scene, quiet, render_frame
+from dynatile.core.media import write_image
+from dynatile.scenes.render import empty_scene, render_frame
 from dynatile.scenes.stage import add_camera, add_object, add_sky, aim, direction, set_up
 from dynatile.shaders.backends.nodes import Nodes
 from dynatile.shaders.compat import empty_tree
@@ -32,7 +33,7 @@ STOCK = place("stock")
 CAMPFIRE, TORCH, SMOKE = (STOCK / f"{name}.mp4" for name in ("campfire", "torch_flame", "smoke_on_black"))
 FIRES = (CAMPFIRE, TORCH, STOCK / "fireplace.mp4", CLIPS / "flames_hd.mp4")
 # The orbit's views, in degrees from the zenith and round from +X. Each is a few frames after the last.
-ORBIT, FIRST, STEP = ((82, -90), (82, -6), (70, 130), (35, 215)), 40, 4
+ORBIT, FRAMES = ((82, -90), (82, -6), (70, 130), (35, 215)), (40, 44, 48, 52)
 RESOLUTIONS = (32, 64)
 BLENDER = shlex.split(os.environ.get("BLENDER", "blender"))
 
@@ -133,7 +134,7 @@ def smoke() -> None:
         light, seen = add_object(scene, bpy.data.lights.new("Lamp", "POINT")), []
         light.data.energy = 300
         for light.location in ((-3, 0, 0.75), (0, 3, 0.75)):
-            seen.append(to_linear(render_frame(scene, FIRST, True)[..., 0]) + 1e-9)
+            seen.append(to_linear(render_frame(scene, FRAMES[0], True)[..., 0]) + 1e-9)
         aside, behind = seen
         sides, through = aside[:, :32].sum() / aside[:, 32:].sum(), behind.sum() / aside.sum()
         target(
@@ -143,39 +144,45 @@ def smoke() -> None:
         )
 
 
-def _round(clip: Path, resolution: int, day: bool, folder: Path) -> tuple[np.ndarray, float, float]:
-    """The views side by side, and the processor's seconds to bake them and to render each."""
+def _bake(clip: Path, resolution: int, folder: Path) -> float:
+    """The processor's seconds for it."""
+    # A Blender in a sandbox may not see the checkout.
+    script = shutil.copy(quick_smoke.__file__, folder)
+    source = "SMOKE" if clip == SMOKE else "FIRE", 0.06 if clip == TORCH else 0.22
+    flags = "-b", "--factory-startup", "--python-exit-code", 1, "--python", script
+    words = *BLENDER, *flags, "--", folder, *source, resolution, FRAMES[-1]
+    subprocess.run(list(map(str, words)), check=True, stdout=subprocess.DEVNULL)
+    return float((folder / "seconds.txt").read_text())
+
+
+def _add_baked(scene: bpy.types.Scene, cache: Path, burns: bool) -> None:
+    """With the material that Quick Smoke gives it."""
+    volume, material = bpy.data.volumes.new("Baked"), bpy.data.materials.new("Baked")
+    volume.filepath = str(cache / "data" / "fluid_data_0001.vdb")
+    volume.is_sequence, volume.frame_start, volume.frame_duration = True, 1, FRAMES[-1]
+    graph = Nodes(empty_tree(material))
+    shader = graph.one("ShaderNodeVolumePrincipled", {"Density": 5.0, "Blackbody Intensity": float(burns)})
+    graph.add("ShaderNodeOutputMaterial", {"Volume": shader})
+    volume.materials.append(material)
+    add_object(scene, volume).location = -quick_smoke.HALF[0], -quick_smoke.HALF[1], 0
+
+
+def _round(clip: Path, cache: Path | None, day: bool) -> tuple[np.ndarray, float]:
+    """The views side by side, and the processor's seconds to render each."""
     scene = camp((200, 200), day, samples=16)
-    scene.cycles.use_denoising = False  # Debian builds Blender without it.
+    scene.cycles.use_denoising = False
     if clip == SMOKE and not day:
         light = add_object(scene, bpy.data.lights.new("Lamp", "POINT"))
         light.location, light.data.energy = (-1.5, -0.5, 1.6), 150
-    if not resolution:
+    if cache:
+        _add_baked(scene, cache, clip != SMOKE)
+    else:
         add(clip, 1.5 if clip == SMOKE else 1.0)
-    for number, view in enumerate(ORBIT):
+    views, start = [], time.process_time()
+    for frame, view in zip(FRAMES, ORBIT, strict=True):
         look(scene, *view, up=0.6)
-        for path in ("location", "rotation_euler"):
-            scene.camera.keyframe_insert(path, frame=FIRST + STEP * number)
-    scene.frame_start, scene.frame_end, scene.frame_step = FIRST, FIRST + STEP * (len(ORBIT) - 1), STEP
-    with quiet():
-        bpy.ops.wm.save_as_mainfile(filepath=str(folder / "orbit.blend"), copy=True, relative_remap=False)
-    script = ("--python-exit-code", 1, "--python", Path(__file__).with_name("fire_orbit.py"))
-    source = ("SMOKE" if clip == SMOKE else "FIRE", 0.06 if clip == TORCH else 0.22, resolution)
-    words = (
-        *BLENDER,
-        "-b",
-        "--factory-startup",
-        "-Y",
-        folder / "orbit.blend",
-        *script,
-        "--",
-        folder,
-        *source,
-    )
-    subprocess.run(list(map(str, words)), check=True, stdout=subprocess.DEVNULL)
-    baked, rendered = json.loads((folder / "seconds.json").read_text())
-    views = [read_image(path)[..., :3] for path in sorted(folder.glob("*.png"))]
-    return np.hstack(views), baked, rendered / len(ORBIT)
+        views.append(render_frame(scene, frame)[..., :3])
+    return np.hstack(views), (time.process_time() - start) / len(ORBIT)
 
 
 def orbit() -> None:
@@ -184,12 +191,13 @@ def orbit() -> None:
         raise SystemExit(f"{BLENDER[0]} was not found. Name Blender's program in BLENDER.")
     rows = []
     for clip, resolution in product((CAMPFIRE, TORCH, SMOKE), (0, *RESOLUTIONS)):
-        with TemporaryDirectory() as night, TemporaryDirectory() as day:
-            rounds = [_round(clip, resolution, folder == day, Path(folder)) for folder in (night, day)]
-        views, baked, each = zip(*rounds, strict=True)
+        with TemporaryDirectory() as folder:
+            cache = Path(folder) if resolution else None
+            baked = _bake(clip, resolution, cache) if cache else 0
+            views, each = zip(*(_round(clip, cache, day) for day in (False, True)), strict=True)
         rows.append(np.hstack(views))
         name = f"Quick Smoke at {resolution}" if resolution else "ours"
-        print(f"{clip.stem}, {name}: {min(baked):.1f} s to bake, {np.mean(each):.1f} s a frame", flush=True)
+        print(f"{clip.stem}, {name}: {baked:.1f} s to bake, {np.mean(each):.1f} s a frame", flush=True)
     write_image(WORK / "orbit.png", np.vstack(rows))
 
 

@@ -6,6 +6,7 @@ python benchmarks/river.py [course] [cost] [editing] [shot]
 import math
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 import bpy
 import dynatile
@@ -121,29 +122,25 @@ def course() -> None:
             target(text, angle <= 20 and abs(speed - 1) <= 0.3)
 
 
+def _seconds(clip: Path, steered: bool) -> float:
+    scene = from_above(240, 2.0, 16)
+    bpy.ops.mesh.primitive_plane_add()
+    bpy.ops.dynatile.load(filepath=str(analysed(clip).folder))
+    if steered:
+        bpy.context.object.data.attributes.new("flow", "FLOAT_VECTOR", "POINT").data[0].vector = 1, 0, 0
+        bpy.ops.dynatile.add_flow(attribute="flow")
+    render_frame(scene, 1)
+    start = time.process_time()
+    for frame in range(10, 180, 29):
+        render_frame(scene, frame)
+    return time.process_time() - start
+
+
 def cost() -> None:
-    """The default material on a plane that fills the frame, over frames from all through a turn."""
+    """The default material on a plane that fills the frame, over six frames. The best of three rounds."""
     for clip in (RIVERS[0], CLIPS / "wheat_hd.mp4"):
-        seconds = []
-        for steered in (False, True):
-            scene = from_above(240, 2.0, 16)
-            bpy.ops.mesh.primitive_plane_add()
-            bpy.ops.dynatile.load(filepath=str(analysed(clip).folder))
-            if steered:
-                bpy.context.object.data.attributes.new("flow", "FLOAT_VECTOR", "POINT").data[0].vector = (
-                    1,
-                    0,
-                    0,
-                )
-                bpy.ops.dynatile.add_flow(attribute="flow")
-            render_frame(scene, 1)
-            start = time.process_time()
-            for frame in range(10, 180, 29):
-                render_frame(scene, frame)
-            seconds.append(time.process_time() - start)
-        target(
-            f"{clip.stem}: steering adds {seconds[1] / seconds[0] - 1:.0%}", seconds[1] <= 1.3 * seconds[0]
-        )
+        plain, steered = np.min([[_seconds(clip, False), _seconds(clip, True)] for _ in range(3)], 0)
+        target(f"{clip.stem}: steering adds {steered / plain - 1:.0%}", steered <= 1.3 * plain)
 
 
 def editing() -> None:
