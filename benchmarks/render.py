@@ -130,12 +130,14 @@ def compare(name: str, surface: TiledTexture, times: dict[str, float], most: flo
 def presets(build: Stage = plane) -> None:
     for texture, roughness, name in (
         (wheat(), 0.65, "FOLIAGE"),
+        (analysed("sea_open_dark.mp4", "--no-separate-water"), 0.12, "WATER"),
         (analysed("sea_open_dark.mp4"), 0.12, "WATER"),
     ):
         assert isinstance(texture, TiledTexture)
         cases = {"reference": (reference(texture, roughness), FIRST_FRAME)}
         cases |= frames_of(name, preset(texture, name), texture)
         times = least(cases | {"hex": (partial(hex_material, texture, roughness), FIRST_FRAME)}, build)
+        print(f"     {'as real water' if texture.water else 'painted on'}")
         compare(name, texture, times, DEFAULT_COST)
         print(f"     hex-tiling of the same flipbook: {times['hex'] / times['reference']:.2f} times")
 

@@ -26,14 +26,16 @@ class DYNATILE_OT_add_weather(RigOperator):
             raise DynatileError(f"{context.scene.name}: weather falls around the camera. Add a camera first.")
 
     def build(self, context: bpy.types.Context, tree: bpy.types.NodeTree) -> bpy.types.Object:
+        from ..core.jobs.figure import faintest_speck
         from ..scenes.rigs.base import add_object, rig
         from ..scenes.rigs.hulls import let_through
         from ..scenes.rigs.weather import weather_tree
         from ..shaders.materials.standing import weather_material
 
-        glows = stored_flipbook(tree).about.get("subject") == Subject.FIRE
+        texture = stored_flipbook(tree)
+        glows = texture.about.get("subject") == Subject.FIRE
         item = add_object(context.scene, "Weather")
-        rig(item, weather_tree(), {"Material": weather_material(tree, glows)})
+        rig(item, weather_tree(), {"Material": weather_material(tree, glows, faintest_speck(texture))})
         let_through(context.scene, item)
         item.visible_glossy = item.visible_transmission = False
         return item

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..base.axes import Axes
 from ..image.alpha import peak
-from ..image.colour import to_float, to_linear
+from ..image.colour import grey, to_float, to_linear
 from ..image.resize import reduce
 from ..kinds.tiled.small import shrunk
 from ..kinds.tiled.texture import TiledTexture
@@ -23,6 +23,8 @@ CUT = 0.12
 LIGHTER = 85
 # A figure that is cut from a band or a surface is this wide for its height.
 SHAPE = 0.9
+# Several sheets of specks lie behind one another, so each covers at most this share.
+SPECKS = 0.05
 # A tiling never repeats, so its light is measured for this many frames, on a picture of this many pixels.
 MEASURED_FRAMES, PIXELS = 1500, 48 * 32
 
@@ -84,6 +86,16 @@ def find_figure(texture: TiledTexture) -> Figure:
         level=float(np.percentile(lights[lit], LIGHTER)),
         green=float(np.percentile(colours[lit][:, 1], LIGHTER)),
     )
+
+
+def faintest_speck(texture: TiledTexture) -> float:
+    """How light specks must be, from 0 to 1, if those that show are to cover no more than `SPECKS`."""
+    frames = texture.atlas.layout.frames
+    some = to_float(
+        np.stack([texture.atlas.page(page)[::2, ::2] for page in range(0, frames, 1 + frames // 4)])
+    )
+    shown = grey(some[..., :3]) * (some[..., 3] if texture.alpha else 1)
+    return float(np.quantile(shown, 1 - SPECKS))
 
 
 def _span(profile: np.ndarray, after: float) -> tuple[float, float]:

@@ -20,6 +20,8 @@ RAISED, FOOT = 0.5, 0.45
 YELLOWING, YELLOWEST = 0.32, 0.75
 # Deep orange keeps this share of its light beside yellow.
 ORANGE = 0.5
+# How much each primary tells of a flame's heat.
+HEAT = (0.5, 0.4, 0.1)
 
 
 def fire(shown: Picture, size: float) -> Value:
@@ -38,8 +40,16 @@ def _flames(lifted: bool, graph: Graph) -> Outputs:
     return _burning(graph, cooling, lifted)
 
 
-def standing_fire(graph: Graph) -> Outputs:
-    """The flames of a hull. Half are drawn where a ray enters it, and half behind whatever stands in it."""
+def heat_of(level: float, green: float) -> float:
+    """How hot flames are taken to be that have this linear light in red and in green. White is 1."""
+    return (HEAT[0] * level ** (1 / 2.2) + HEAT[1] * green ** (1 / 2.2)) / sum(HEAT[:2])
+
+
+def standing_fire(hottest: float, graph: Graph) -> Outputs:
+    """The flames of a hull. Half are drawn where a ray enters it, and half behind whatever stands in it.
+
+    They die down by their heat beside the `hottest`, so that dimly filmed ones last as long.
+    """
     place, own = hidden(graph, "Place", "Own")
     tip = ramp(place[1], TIP, 1.0)
 
@@ -54,11 +64,14 @@ def standing_fire(graph: Graph) -> Outputs:
         return (height * height).mad(taper, aside * narrow).max(1 - within(place, EDGE)).max(tip).max(foot)
 
     weight = own[2] * 0.5 * within(place, EDGE / 2) * (1 - tip) * (1 - tip)
+    burning = _burning(graph, cooling, True, weight, hottest)
     # Cycles reads the texture only on the side of a mix that shows.
-    return {"Shader": cut_out(_burning(graph, cooling, True, weight)["Shader"], weight.op("GREATER_THAN", 0))}
+    return {"Shader": cut_out(burning["Shader"], weight.op("GREATER_THAN", 0))}
 
 
-def _burning(graph: Graph, cooling: Callable[[], Value], lifted: bool, weight: Operand = 1.0) -> Outputs:
+def _burning(
+    graph: Graph, cooling: Callable[[], Value], lifted: bool, weight: Operand = 1.0, hottest: float = 1.0
+) -> Outputs:
     """`cooling` adds its own controls, and gives how far the flames have died down."""
     colour, alpha = colour_input(graph), alpha_input(graph)
     if lifted:  # Its alpha is a share of its light, and its thin parts are the cool ones.
@@ -73,7 +86,7 @@ def _burning(graph: Graph, cooling: Callable[[], Value], lifted: bool, weight: O
     rich = share(graph, "Richness", "Deepens the colours, which AgX would bleach. Use 0 under Standard", 1.0)
     # Flames cool and deepen in the colours that they were filmed in, and are given their new hue afterwards.
     hue = graph.input("Hue", FLOAT, "How far the Colour node has shifted the hue", hidden=True)
-    level = _cooled(graph, graph.power(_shifted(colour, -hue).max(0), 1 / 2.2), died)
+    level = _cooled(graph, graph.power(_shifted(colour, -hue).max(0), 1 / 2.2), died, hottest)
     peak = level[0].max(level[1]).max(level[2]).min(1)
     present = ramp(peak, cutoff, cutoff + 0.12) * alpha
     colour = graph.power(level, 2.2)
@@ -97,9 +110,9 @@ def _shifted(colour: Value, hue: Value) -> Value:
     return graph.mix(colour, turned, abs(hue).op("GREATER_THAN", 0))
 
 
-def _cooled(graph: Graph, level: Value, cooling: Value) -> Value:
+def _cooled(graph: Graph, level: Value, cooling: Value, hottest: float) -> Value:
     """Fire loses blue first, then green. The dim flames go out first, so the outline stays ragged."""
-    heat = level.dot((0.5, 0.4, 0.1)).min(1)
+    heat = level.dot(tuple(share / hottest for share in HEAT)).min(1)
     left = ((heat - cooling) / (heat * cooling.mad(-0.6, 1)).max(1e-4)).clamp()
     return level * graph.combine(*(left.op("POWER", power) for power in (0.5, 1.25, 2.5)))
 

@@ -36,7 +36,7 @@ def falling(glows: bool, graph: Graph) -> Outputs:
     density = amount(graph, "Density", "How plainly each speck shows", 1.5)
     glow = amount(graph, "Glow", "How brightly they shine by themselves, as sparks do", 8.0 if glows else 0.0)
     cutoff = share(graph, "Cutoff", "Footage darker than this is left out", 0.03)
-    cover = ((lightness(colour) * alpha - cutoff) * density).clamp() * weight
+    cover = ((lightness(colour) * alpha - cutoff) * (density / (1 - cutoff).max(0.01))).clamp() * weight
     # A flake has no side: it is as light from behind as from the front, and under a lamp overhead.
     upward = (0.0, 0.0, 1.0)
     front = graph.builtin("diffuse", color=tint * 0.7, normal=graph.surface("incoming") + upward)

@@ -13,7 +13,7 @@ from ...core.base.errors import DynatileError
 from .. import compat
 from ..backends.nodes import Nodes
 from ..graph.builder import Graph, Outputs, Value
-from ..looks.fire import standing_fire
+from ..looks.fire import heat_of, standing_fire
 from ..looks.smoke import standing_smoke
 from ..looks.standing import INSIDE, OWN, PHASE, SIZE, Window, facing
 from ..looks.weather import falling, falling_at
@@ -42,7 +42,8 @@ FADE_RAYS = 3
 def fire_material(tree: bpy.types.NodeTree, figure: Figure, in_line: bool) -> bpy.types.Material:
     material, graph = _start(tree, "Fire", FIRE_COLOUR)
     seen, found = _facing(graph, tree, _window(tree, figure), not (in_line and "x" in facts(tree)["axes"]))
-    controls = _end(graph, "Standing Fire", standing_fire, found, Place=seen["Place"], Own=seen["Own"])
+    look = partial(standing_fire, max(heat_of(figure.level, figure.green), 0.1))
+    controls = _end(graph, "Standing Fire", look, found, Place=seen["Place"], Own=seen["Own"])
     controls["Strength"].default_value = round(min(GLOW / max(figure.green, 1e-3), MOST_STRENGTH), 1)
     controls["Taper"].default_value = 1.0 if figure.cut_top else 0.0
     controls["Narrow"].default_value = 0.0 if not figure.cut_sides else 0.5 if in_line else 0.9
@@ -69,13 +70,15 @@ def smoke_material(tree: bpy.types.NodeTree, figure: Figure, rises: bool) -> bpy
     return material
 
 
-def weather_material(tree: bpy.types.NodeTree, glows: bool) -> bpy.types.Material:
+def weather_material(tree: bpy.types.NodeTree, glows: bool, faintest: float) -> bpy.types.Material:
+    """It starts by leaving out what is less light than `faintest`."""
     material, graph = _start(tree, "Weather", (*PALE_COLOUR[:3], 0.0))
     axes = facts(tree)["axes"]
     given = {"Inside": _attribute(graph, INSIDE), "Own": _attribute(graph, OWN)}
     seen = graph.controls("Falling", partial(falling_at, extent_of(tree), axes), given)
     found = _texture(graph, _retimed(tree, axes == "t", whole=True), seen["Vector"])
-    _end(graph, "Weather", partial(falling, glows), found, Weight=seen["Weight"])
+    controls = _end(graph, "Weather", partial(falling, glows), found, Weight=seen["Weight"])
+    controls["Cutoff"].default_value = round(max(controls["Cutoff"].default_value, min(faintest, 0.9)), 2)
     return material
 
 
