@@ -110,6 +110,22 @@ def test_a_fire_is_as_tall_as_asked_and_as_full_from_every_side_and_in_a_mirror(
     assert (set_.seen(tilt=75, at=(0, 0, 0))[20:, :, 0] > 0.2).sum() > 0.3 * covered[0]
 
 
+def test_dimly_filmed_flames_die_down_no_sooner_than_bright_ones(set_, tmp_path):
+    from dynatile.shaders.materials.standing import look_of
+
+    left = []
+    for exposure in (1, 0.5):
+        frames = exposure * flames()[:8, ..., None] * (1, 0.9, 0.6)
+        (folder := tmp_path / str(exposure)).mkdir()
+        set_.bpy.ops.dynatile.add_fire(filepath=analysed(folder, frames, subject="fire", axes="t"))
+        item, covered = set_.bpy.context.object, []
+        for look_of(item.active_material).inputs["Taper"].default_value in (0, 1):
+            covered.append((set_.seen()[..., 0] > 0.02).sum())
+        left.append(covered[1] / covered[0])
+        item.hide_render = True
+    assert left[1] > 0.9 * left[0]
+
+
 def test_the_lamp_follows_what_is_drawn_at_any_speed_offset_seed_and_place(set_, fire):
     from dynatile.shaders.materials.material import group_node
 
@@ -196,6 +212,14 @@ def test_weather_falls_at_several_depths_wherever_the_camera_looks(set_, fire):
     free, wall = set_.seen().sum(), set_.ground
     wall.rotation_euler.x, wall.hide_render, wall.location.y = np.pi / 2, False, 1
     assert 0 < set_.seen().sum() < 0.9 * free
+
+
+def test_heavy_snow_starts_thinned_out(set_, tmp_path):
+    flakes = np.random.default_rng(0).random((8, 32, 32, 1)).repeat(2, 1).repeat(2, 2).repeat(3, 3) ** 2
+    set_.bpy.ops.dynatile.add_weather(filepath=analysed(tmp_path, flakes, axes="t", keep_background=False))
+    set_.scene.render.film_transparent, set_.scene.render.image_settings.color_mode = True, "RGBA"
+    set_.seen()
+    assert 0.01 < read_raw(tmp_path / "seen.exr")[..., 3].mean() < 0.25
 
 
 def test_clouds_become_the_world_and_can_take_the_light_of_a_moving_sun(set_):
