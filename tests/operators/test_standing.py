@@ -123,7 +123,7 @@ def test_dimly_filmed_flames_die_down_no_sooner_than_bright_ones(set_, tmp_path)
             covered.append((set_.seen()[..., 0] > 0.02).sum())
         left.append(covered[1] / covered[0])
         item.hide_render = True
-    assert left[1] > 0.9 * left[0]
+    assert left[1] > 0.96 * left[0]
 
 
 def test_the_lamp_follows_what_is_drawn_at_any_speed_offset_seed_and_place(set_, fire):

@@ -5,7 +5,7 @@ from typing import Any
 
 import bpy
 
-from .eyes import dialog, has, showing, shown
+from .eyes import dialog, has, showing, shown, texts
 from .hands import Point, Steps, confirm, home, idle, invoke, press, region, until
 from .scene import FOLDER, add_plane, facts, material, node, select, small
 
@@ -52,13 +52,16 @@ def _unfold(operator: str, *sections: str, found: list[Point] | None = None) -> 
         while not has(name, words):
             y -= ROW * unit / 2
             assert y > home()[1] - 16 * ROW * unit, f"no section holds {words}"
+            folded = texts(name)
             yield from press("LEFTMOUSE", (x, y))
             yield 0.4
+            if not has(name, words) and len(texts(name)) > len(folded):  # It was still the one before.
+                yield from press("LEFTMOUSE", (x, y))
+                yield 0.4
         yield from press("LEFTMOUSE", (x, y))
         yield from until(lambda words=words: not has(name, words), "the section to shut")  # type: ignore[misc]
         if found is not None:
             found.append((x, y))
-        y -= ROW * unit / 2
 
 
 def analysis_dialog() -> Steps:

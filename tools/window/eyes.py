@@ -1,6 +1,8 @@
 """What the add-on has drawn and invoked. Its own functions run, and their real layouts are read."""
 
 import ast
+import ctypes
+import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -20,10 +22,25 @@ def _buttons(items: list[Button]) -> Iterator[Button]:
         yield from _buttons(item["items"]) if "items" in item else [item]
 
 
+def _introspected(layout: Any) -> list[Button]:
+    """Blender evaluates its report in a namespace that it then releases once too often, which crashes
+    Python 3.14. So the namespace is given one more reference."""
+
+    def hold(frame: Any, event: str, _: Any) -> None:
+        if event == "call" and frame.f_globals.get("__file__") == "<introspect>":
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(frame.f_globals))
+
+    sys.setprofile(hold)
+    try:
+        return layout.introspect()
+    finally:
+        sys.setprofile(None)
+
+
 def _watched_draw(name: str, draw: Callable[..., None]) -> Callable[..., None]:
     def watched(self: Any, context: Any) -> None:
         draw(self, context)
-        shown[name] = list(_buttons(self.layout.introspect()))
+        shown[name] = list(_buttons(_introspected(self.layout)))
         _due.discard(f"{name}.draw")
 
     return watched

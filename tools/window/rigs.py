@@ -4,7 +4,7 @@ import bpy
 
 from .dialogs import answer_browser
 from .eyes import dialog, menu, open_editor, open_tab, see
-from .hands import Steps, confirm, idle, invoke, window
+from .hands import Steps, home, idle, invoke, press, window
 from .scene import active, add_plane, facts, node, select, small
 
 SIDEBAR = "DYNATILE_PT_sidebar"
@@ -25,15 +25,21 @@ def _add(operator: str, sample: str) -> Steps:
     yield from idle()
 
 
+def _confirm_from_aside() -> Steps:
+    """Over a field that names a block, Return would open its list."""
+    yield from press("RET", (home()[0] - 250 * bpy.context.preferences.system.ui_scale, home()[1]))
+    yield 0.5
+
+
 def _on_a_mesh(folder: str) -> Steps:
     add_plane("Lake")
     yield from invoke("load", filepath=folder, preset="WATER")
     yield from see(f"{SIDEBAR}_preset", "Clarity", "Add Shores…")
     yield from dialog("add_shores", "Shores")
-    yield from confirm()
+    yield from _confirm_from_aside()
     yield from see(SIDEBAR, "Foam Width")
     yield from dialog("add_flow", "Attribute", "Current")
-    yield from confirm()
+    yield from _confirm_from_aside()
     assert "Flow" in node().inputs
     bpy.context.window_manager.dynatile_show_flow = True
     yield from see(f"{SIDEBAR}_mapping", "Show Flow")
