@@ -123,7 +123,9 @@ def thumbnail(block: Any) -> np.ndarray | None:
     width, height = block.preview.image_size
     packed = np.empty(width * height, np.int32)
     block.preview.image_pixels.foreach_get(packed)
-    return to_float(packed.view(np.uint8).reshape(height, width, 4)[::-1].copy())
+    pixels = to_float(packed.view(np.uint8).reshape(height, width, 4)[::-1].copy())
+    pixels[..., :3] = (pixels[..., :3] / pixels[..., 3:].clip(1e-6)).clip(0, 1)
+    return pixels
 
 
 def tone(tree: bpy.types.NodeTree) -> tuple[float, float]:
@@ -138,9 +140,10 @@ def tone(tree: bpy.types.NodeTree) -> tuple[float, float]:
 
 
 def set_thumbnail(block: Any, picture: np.ndarray) -> None:
-    """Undo `thumbnail`."""
+    """Undo `thumbnail`. Blender draws a preview as premultiplied."""
     import cv2
 
+    picture = np.dstack([picture[..., :3] * picture[..., 3:], picture[..., 3]])
     preview = block.preview_ensure()
     for name, shown in (
         ("image", picture),
