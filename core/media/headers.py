@@ -21,6 +21,9 @@ WIDTH, HEIGHT, BITS, PHOTOMETRIC, ORIENTATION, SAMPLES, PLANAR, EXTRA = 256, 257
 _PROFILE = 34675
 _JPEG_PROFILE = b"ICC_PROFILE\0"
 _LARGEST_PROFILE = 1 << 24
+_RADIANCE_SIZE = re.compile(rb"\n([-+][XY]) (\d{1,9}) ([-+][XY]) (\d{1,9})")
+# The ways in which a Radiance file's lines advance and run, in the order of EXIF's orientations.
+_RADIANCE_AXES = (b"-Y+X", b"-Y-X", b"+Y-X", b"+Y+X", b"+X-Y", b"-X-Y", b"-X+Y", b"+X+Y")
 
 
 @dataclass
@@ -68,16 +71,22 @@ def parse_header(data: Data, name: object) -> Header | None:
             header = _tiff(data)
         elif data[:4] == b"RIFF" and data[8:12] == b"WEBP":
             header = _webp(data)
-        elif data[:2] == b"#?" and (size := re.search(rb"\n-Y (\d{1,9}) \+X (\d{1,9})", data[:4096])):
-            header = Header("hdr", int(size[2]), int(size[1]), depth=32)
+        elif data[:2] == b"#?" and (size := _RADIANCE_SIZE.search(data[:4096])):
+            orientation = _RADIANCE_AXES.index(size[1] + size[3]) + 1
+            header = Header("hdr", int(size[4]), int(size[2]), depth=32, orientation=orientation)
         else:
             return None
-    except (struct.error, LookupError, OverflowError) as error:
+    except (struct.error, LookupError, OverflowError, ValueError) as error:
         raise damaged(name) from error
     check_size(name, header.width, header.height)
     if not header.width or not header.height:
         raise damaged(name)
     return header
+
+
+def radiance_as_stored(data: bytes) -> bytes:
+    """A Radiance file that claims to be upright, as OpenCV reads no other."""
+    return _RADIANCE_SIZE.sub(rb"\n-Y \2 +X \4", data, 1)
 
 
 def _png(data: Data) -> Header:

@@ -166,7 +166,7 @@ def decode(
     elif header.kind == "heif":
         pixels = heif.decode(data, name, notes)
     else:
-        pixels = _opencv(data, name)
+        pixels = _opencv(headers.radiance_as_stored(data) if header.kind == "hdr" else data, name)
         if header.alpha and pixels.shape[2] == 1:  # OpenCV ignores a grey PNG's transparent level
             pixels = _ffmpeg(data, name, "png")
         pixels = orient(pixels, header.orientation)

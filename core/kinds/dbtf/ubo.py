@@ -153,12 +153,17 @@ def read_btf(path: Path) -> Btf:
                 raise DynatileError(
                     f"{path}: has colour model {colours}, which is not read. Save it as RGB or YUV."
                 )
-            factors = [_factors(reader, len(angles), width * height) for _ in range(3)]
+            factors = [_factors(reader, (len(angles), width * height)) for _ in range(3)]
         else:
             colours = _extension(reader) if form == EXTENDED else RGB
             reader.skip(4)
-            left, right = _factors(reader, 3 * len(angles), width * height)
-            factors = [(np.ascontiguousarray(left[channel::3]), right) for channel in range(3)]
+            # The three channels take turns, along either the samples or the pixels.
+            count, pixels = len(angles), width * height
+            left, right = _factors(reader, (3 * count, pixels), (count, 3 * pixels))
+            factors = [
+                (left, right[channel::3].copy()) if len(left) == count else (left[channel::3].copy(), right)
+                for channel in range(3)
+            ]
     return Btf(angles, (width, height), factors, colours, has_cosine)
 
 
@@ -204,16 +209,13 @@ def _extension(reader: _Reader) -> int:
     return LOG_RGB if logarithms else RGB
 
 
-def _factors(reader: _Reader, samples: int, pixels: int) -> tuple[np.ndarray, np.ndarray]:
+def _factors(reader: _Reader, *shapes: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+    """Those of the samples and of the pixels, for a matrix of one of these shapes or its transpose."""
     size, components, rows, columns = reader.fields("BIII")
-    if (
-        size not in (2, 4, 8)
-        or not components
-        or (rows, columns) not in ((samples, pixels), (pixels, samples))
-    ):
+    if size not in (2, 4, 8) or not components or not {(rows, columns), (columns, rows)} & {*shapes}:
         raise reader.damaged("its matrix does not suit its directions and its size")
     values = reader.need((1 + rows + columns) * components * size) // size
     need_memory(values * (8 + size), f"{reader.path}: reading it", "Use a version with fewer components.")
     reader.skip(components * size)  # the singular values, which are in the second factor already
     left, right = reader.matrix(rows, components, size), reader.matrix(columns, components, size)
-    return (left, right) if rows == samples else (right, left)
+    return (left, right) if (rows, columns) in shapes else (right, left)

@@ -249,3 +249,16 @@ def test_a_png_of_many_strips_reads_back_with_either_packer(tmp_path, monkeypatc
     with (tmp_path / "a.png").open("wb") as file:
         png.write_png(file, pixels)
     assert np.array_equal(cv2.imread(str(tmp_path / "a.png"))[..., ::-1], pixels)
+
+
+@pytest.mark.parametrize("axes", ["-Y+X", "-Y-X", "+Y-X", "+Y+X", "+X-Y", "-X-Y", "-X+Y", "+X+Y"])
+def test_a_radiance_file_is_upright_whichever_way_its_lines_run(tmp_path, axes):
+    upright = np.random.default_rng(0).uniform(0.1, 0.9, (9, 12, 3)).astype(np.float32)
+    stored = upright[:: 1 if "-Y" in axes else -1, :: 1 if "+X" in axes else -1]
+    stored = stored.swapaxes(0, 1) if axes[1] == "X" else stored
+    lines, length = stored.shape[:2]
+    data = cv2.imencode(".hdr", stored[..., ::-1].copy())[1].tobytes()
+    said = f"{axes[:2]} {lines} {axes[2:]} {length}"
+    (tmp_path / "a.hdr").write_bytes(data.replace(f"-Y {lines} +X {length}".encode(), said.encode()))
+    assert np.abs(colour.to_float(read_image(tmp_path / "a.hdr")) - colour.to_srgb(upright)).max() < 0.02
+    assert headers.parse_header((tmp_path / "a.hdr").read_bytes(), "a").size == (12, 9)

@@ -35,15 +35,18 @@ def btf_bytes(form="DFMF", size=4, version=4):
     common = struct.pack("<II", len(header) + 8, version) + header + struct.pack("<I", len(angles))
     common += b"".join(view.tobytes() + struct.pack("<I", len(angles)) + angles.tobytes() for view in angles)
     common += struct.pack("<II", WIDTH, HEIGHT)
-    if form == "FMF":
+    if form.startswith("FMF"):
         matrix = values.transpose(0, 2, 1).reshape(-1, WIDTH * HEIGHT)
+        matrix = matrix if form == "FMF" else values.reshape(len(values), -1).T
         return b"!FMF06FC" + common + struct.pack("<I", 60) + factors(matrix, size)
     y, u, v = np.moveaxis(values @ TO_YUV.T, 2, 0)
     planes = b"".join(factors(plane, size) for plane in (np.log(y + 1e-5), u / (y + 1e-5), v / (y + 1e-5)))
     return b"!DFMF08FCR" + common + struct.pack("<I36xIi48x", 1, 36, 11) + planes
 
 
-@pytest.mark.parametrize(("form", "size", "version"), [("DFMF", 2, 4), ("DFMF", 8, 1), ("FMF", 4, 3)])
+@pytest.mark.parametrize(
+    ("form", "size", "version"), [("DFMF", 2, 4), ("DFMF", 8, 1), ("FMF", 4, 3), ("FMF by pixels", 4, 4)]
+)
 def test_values_and_directions_come_back(tmp_path, form, size, version):
     (tmp_path / "a.btf").write_bytes(btf_bytes(form, size, version))
     btf = read_btf(tmp_path / "a.btf")
