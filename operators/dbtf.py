@@ -11,11 +11,13 @@ from .base.scene.places import absolute
 
 @properties(
     filepath=bpy.props.StringProperty(
-        description="samples.csv, an .lp or .btf file, a zip, or a set's folder",
+        description="samples.csv, an .lp, .btf or .ptm file, a zip, or a set's folder",
         subtype="FILE_PATH",
         options={"HIDDEN", "SKIP_SAVE"},
     ),
-    filter_glob=bpy.props.StringProperty(default="*.csv;*.lp;*.btf;*.zip", options={"HIDDEN"}),
+    filter_glob=bpy.props.StringProperty(
+        default="*.csv;*.lp;*.btf;*.ptm;info.json;*.zip", options={"HIDDEN"}
+    ),
     **settings_properties(DbtfSettings),
 )
 class DYNATILE_OT_dbtf(DialogOperator, TextureOperator):
@@ -37,9 +39,9 @@ class DYNATILE_OT_dbtf(DialogOperator, TextureOperator):
 
     def command(self, context: bpy.types.Context) -> list[object]:
         if not self.filepath:
-            raise DynatileError("No set is chosen. Give samples.csv, an .lp or .btf file, a zip or a folder.")
+            raise DynatileError("No set is chosen. Give samples.csv, an .lp, .btf or .ptm file, or a folder.")
         return ["dbtf", absolute(self.filepath), *read_settings(self, DbtfSettings).flags()]
 
     def texture_name(self, context: bpy.types.Context) -> str:
         path = absolute(self.filepath)
-        return path.parent.name if path.suffix.lower() in (".csv", ".lp") else path.stem
+        return path.parent.name if path.suffix.lower() in (".csv", ".lp", ".json") else path.stem

@@ -15,7 +15,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         "samples",
         type=Path,
         metavar="SAMPLES",
-        help="samples.csv, an RTI .lp file or a Bonn .btf file; or a folder or zip that holds one, "
+        help="samples.csv, an RTI .lp or .ptm file, or a Bonn .btf file; or a folder or zip that holds one, "
         "or has Bonn's or UTIA's names",
     )
     add_output(parser, "TEXTURE")

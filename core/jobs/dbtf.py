@@ -17,11 +17,14 @@ from ..kinds.dbtf.archive import is_zip, unpacked
 from ..kinds.dbtf.footage import as_asked, open_height, open_samples
 from ..kinds.dbtf.listing import list_samples
 from ..kinds.dbtf.preview import preview
+from ..kinds.dbtf.ptm import read_ptm
+from ..kinds.dbtf.relightable import read_relight, under_dome
 from ..kinds.dbtf.settings import DbtfSettings
 from ..kinds.dbtf.texture import DbtfTexture
 from ..kinds.dbtf.ubo import btf_clips, find_btf, read_btf
 from ..kinds.store import is_texture, load_texture
 from ..media.clip import Clip
+from ..media.fitted import find_fitted
 from ..tiling.lattice import SMALLEST_SIDE
 from .saving import TextureJob, texture_job
 
@@ -48,6 +51,8 @@ def is_set(path: Path) -> bool:
     """Whether a path is a multi-light texture, or a set that a file lists or holds."""
     if is_texture(path):
         return isinstance(load_texture(path), DbtfTexture)
+    if find_fitted(path):
+        return True
     if path.is_dir():
         return any(
             entry.suffix.lower() in (".lp", ".btf") or entry.name.lower() == "samples.csv"
@@ -73,6 +78,10 @@ def open_set(source: Path, settings: DbtfSettings, job: TextureJob) -> Iterator[
             btf = read_btf(file)
             clips = [as_asked(clip, settings) for clip in btf_clips(btf, file.name)]
             yield OpenSet(clips, _turned(btf.angles, settings), "btf")
+        elif fitted := find_fitted(root):
+            picture = read_relight(fitted) if fitted.is_dir() else read_ptm(fitted)
+            clips, angles = under_dome(picture, fitted.name)
+            yield OpenSet([as_asked(clip, settings) for clip in clips], _turned(angles, settings), "fitted")
         else:
             listing = list_samples(root)
             inputs = [sample.path for sample in listing.samples]
@@ -95,7 +104,7 @@ def _turned(angles: np.ndarray, settings: DbtfSettings) -> np.ndarray:
 
 def _axes(form: str, clip: Clip, settings: DbtfSettings) -> Axes:
     small = [axis for axis, side in zip("xy", (clip.width, clip.height), strict=True) if side < SMALLEST_SIDE]
-    if not settings.axes and (small or form == "lp"):
+    if not settings.axes and (small or form in ("lp", "fitted")):
         note("The whole frame is kept." + f" To tile it, use {fix('axes', 'xyt')}." * (not small))
         return Axes.T
     if any(axis in (settings.axes or "") for axis in small):

@@ -7,16 +7,25 @@ from ..base.errors import DynatileError
 from ..base.message import tool
 
 _SUFFIXES = {".ptm": "a polynomial texture map (PTM)", ".rti": "an RTI file", ".hsh": "an RTI file"}
+_RELIGHT, _IN_RELIGHT = "a Relight folder", "part of a Relight folder"
 _STARTS = {rb"PTM_1\.\d": _SUFFIXES[".ptm"], rb"#HSH\d": _SUFFIXES[".rti"]}
 
 
 def refuse_fitted(path: Path) -> None:
     """Refuse a .ptm or .rti file, and a Relight folder or any file in it, saying what to give instead."""
     if what := _kind(path):
+        given = "it, or the photographs' .lp file," if find_fitted(path) else "the photographs' .lp file"
         raise DynatileError(
-            f"{path}: is {what}, which holds a model fitted to photographs, and not the photographs. Give "
-            f"the photographs' .lp file, or a samples.csv that lists them, to {tool('dbtf')}."
+            f"{path}: is {what}, which holds a model fitted to photographs. Give {given} to {tool('dbtf')}."
         )
+
+
+def find_fitted(path: Path) -> Path | None:
+    """The .ptm file or the Relight folder that a path is or lies in, or that is all that a folder holds."""
+    if path.is_dir() and not _is_relight(path):
+        entries = [entry for entry in path.iterdir() if not entry.name.startswith((".", "__MACOSX"))]
+        return find_fitted(entries[0]) if len(entries) == 1 and not entries[0].is_symlink() else None
+    return {_SUFFIXES[".ptm"]: path, _RELIGHT: path, _IN_RELIGHT: path.parent}.get(_kind(path) or "")
 
 
 def refuse_fitted_in(folder: Path) -> None:
@@ -28,9 +37,9 @@ def refuse_fitted_in(folder: Path) -> None:
 
 def _kind(path: Path) -> str | None:
     if path.is_dir():
-        return "a Relight folder" if _is_relight(path) else None
+        return _RELIGHT if _is_relight(path) else None
     if re.fullmatch(r"info\.json|plane_\d+\.\w+", path.name) and _is_relight(path.parent):
-        return "part of a Relight folder"
+        return _IN_RELIGHT
     if not path.is_file():
         return None
     with path.open("rb") as file:

@@ -25,8 +25,8 @@ def test_a_faded_clip_with_copied_frames_loops_without_either(command, tmp_path)
     assert len(read_clip(tmp_path / "all", fps=30)) == 60
 
 
-def test_a_relightable_picture_is_no_multi_light_set(command, tmp_path):
-    (tmp_path / "coin.ptm").write_bytes(b"PTM_1.2\n")
-    for given in (tmp_path / "coin.ptm", tmp_path):
+def test_an_rti_file_is_no_multi_light_set(command, tmp_path):
+    (tmp_path / "coin.rti").write_bytes(b"#HSH1.2\n")
+    for given in (tmp_path / "coin.rti", tmp_path):
         status, _, said = command("dbtf", given, "-o", tmp_path.with_name("set"))
-        assert status == 2 and "polynomial texture map" in said and ".lp" in said
+        assert status == 2 and "an RTI file" in said and ".lp" in said

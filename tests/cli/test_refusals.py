@@ -40,11 +40,13 @@ def test_ctrl_c_in_one_of_blenders_callbacks_is_not_lost(bpy):
     from dynatile.scenes.render import quiet
 
     bpy.app.handlers.frame_change_pre.append(lambda *_: signal.raise_signal(signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts deaf to it.
     try:
         with pytest.raises(KeyboardInterrupt), quiet():
             bpy.context.scene.frame_set(2)
     finally:
         bpy.app.handlers.frame_change_pre.pop()
+        signal.signal(signal.SIGINT, before)
 
 
 @posix
