@@ -41,7 +41,7 @@ STRETCH_COST, UNWARPED_COST = 0.15, 0.025
 # their size are sharpened for that already.
 SHARPENING, SOFTENED = 0.4, 0.7
 # A shift of tone is measured at this many times. It is mended from this many levels, by at most this power.
-TONE_LOOKS, LEAST_SHIFT, MOST_POWER = 8, 2.5, 1.25
+TONE_LOOKS, LEAST_SHIFT, MOST_POWER = 8, 2.5, 1.4
 
 
 def varied(
