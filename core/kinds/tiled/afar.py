@@ -41,7 +41,9 @@ STRETCH_COST, UNWARPED_COST = 0.15, 0.025
 # their size are sharpened for that already.
 SHARPENING, SOFTENED = 0.4, 0.7
 # A shift of tone is measured at this many times. It is mended from this many levels, by at most this power.
-TONE_LOOKS, LEAST_SHIFT, MOST_POWER = 8, 2.5, 1.4
+TONE_LOOKS, LEAST_SHIFT, MOST_POWER = 8, 2.5, 1.25
+# A band may take this power. Its flames are mostly clipped, and hardly answer to a smaller one.
+BAND_POWER = 1.4
 
 
 def varied(
@@ -120,7 +122,8 @@ def _tone_powers(small: TiledTexture, wanted: np.ndarray) -> np.ndarray:
     shown = to_float(np.vstack(views(small, LATTICE_TIMES // 2, TONE_LOOKS))[::2, ::2, :3]).reshape(-1, 3)
     if 255 * np.abs(shown.mean(0, float) - wanted).max() < LEAST_SHIFT or shown.max() > 1:
         return np.ones(3)
-    tried = np.geomspace(1 / MOST_POWER, MOST_POWER, 17)
+    most = MOST_POWER if small.axes == Axes.XYT else BAND_POWER
+    tried = np.geomspace(1 / most, most, 17)
     some = shown[:: 1 + len(shown) // 20_000].clip(0)
     return tried[np.argmin([np.abs((some**power).mean(0) - wanted) for power in tried], 0)]
 
