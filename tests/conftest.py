@@ -24,9 +24,13 @@ DIVIDED = (
         for job in ("bake", "dbtf", "editing", "inpaint", "library", "materials", "model")
     ),
     *("addon/test_farm", "addon/test_production"),
+    *(f"core/{room}/" for room in ("quality", "tiling", "water")),
 )
-# The renders of shaders are divided test by test, so that each Blender draws every kind of texture.
-INTERLEAVED = tuple(f"shaders/test_{kind}" for kind in ("channels", "dbtf", "models", "tiled"))
+# Renders are divided test by test, so that each Blender draws every kind of texture and of rig.
+INTERLEAVED = (
+    *(f"shaders/test_{kind}" for kind in ("channels", "dbtf", "models", "tiled")),
+    *("operators/test_standing", "operators/test_water"),
+)
 
 
 def pytest_addoption(parser):
