@@ -99,3 +99,11 @@ def _listing(folder: Path, changed: int) -> dict[str, list[str]]:
     for entry in os.listdir(folder):
         names.setdefault(_fold(entry), []).append(entry)
     return names
+
+
+def innermost(path: Path) -> Path:
+    """`path`, or what lies within it if folders hold nothing else. What macOS adds to a zip is ignored."""
+    if not path.is_dir():
+        return path
+    entries = [entry for entry in path.iterdir() if not entry.name.startswith((".", "__MACOSX"))]
+    return innermost(entries[0]) if len(entries) == 1 and not entries[0].is_symlink() else path

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..base.errors import DynatileError
 from ..base.message import tool
+from ..files.names import innermost
 
 _SUFFIXES = {".ptm": "a polynomial texture map (PTM)", ".rti": "an RTI file", ".hsh": "an RTI file"}
 _RELIGHT, _IN_RELIGHT = "a Relight folder", "part of a Relight folder"
@@ -22,9 +23,7 @@ def refuse_fitted(path: Path) -> None:
 
 def find_fitted(path: Path) -> Path | None:
     """The .ptm file or the Relight folder that a path is or lies in, or that is all that a folder holds."""
-    if path.is_dir() and not _is_relight(path):
-        entries = [entry for entry in path.iterdir() if not entry.name.startswith((".", "__MACOSX"))]
-        return find_fitted(entries[0]) if len(entries) == 1 and not entries[0].is_symlink() else None
+    path = innermost(path)
     return {_SUFFIXES[".ptm"]: path, _RELIGHT: path, _IN_RELIGHT: path.parent}.get(_kind(path) or "")
 
 

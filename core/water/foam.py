@@ -67,9 +67,12 @@ def find_foam(page: Page, some: list[int], count: int, rate: float) -> Page:
 
 def _fixed(seen: np.ndarray) -> bool:
     """Whether the white is there all through the loop, or is a pale bed whose pattern stands still."""
+    if _ramp(seen.min(0), CAPS).mean() > FIXED * _ramp(seen, CAPS).mean():
+        return True
+    if np.median(seen) <= WHITE_WATER:
+        return False
     fine = seen - np.stack([cv2.GaussianBlur(one, (0, 0), FINE * min(one.shape)) for one in seen])
-    pale_bed = np.median(seen) > WHITE_WATER and fine.mean(0).var() > FIXED * fine.var()
-    return bool(pale_bed or _ramp(seen.min(0), CAPS).mean() > FIXED * _ramp(seen, CAPS).mean())
+    return bool(fine.mean(0).var() > FIXED * fine.var())
 
 
 def _churns(seen: np.ndarray, page: np.ndarray) -> bool:

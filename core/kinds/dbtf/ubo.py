@@ -17,6 +17,7 @@ from ...base.errors import DynatileError
 from ...base.limits import MOST_SAMPLES, MOST_SIDE, need_memory
 from ...base.parallel import lock
 from ...base.report import note
+from ...files.names import innermost
 from ...image.colour import from_float, to_srgb
 from ...media.clip import Clip
 
@@ -69,10 +70,8 @@ class Btf:
 
 def find_btf(path: Path) -> Path | None:
     """`path` if it is a .btf file, or else the one that is all that a folder holds."""
-    if path.is_dir():
-        entries = [entry for entry in path.iterdir() if not entry.name.startswith((".", "__MACOSX"))]
-        return find_btf(entries[0]) if len(entries) == 1 and not entries[0].is_symlink() else None
-    return path if path.suffix.lower() == ".btf" else None
+    path = innermost(path)
+    return path if path.suffix.lower() == ".btf" and not path.is_dir() else None
 
 
 def btf_clips(btf: Btf, name: str) -> list[Clip]:
