@@ -1,50 +1,39 @@
 """Have another Blender bake a plan, and write what it finds as maps. `operators.bake` describes the plan."""
 
 import json
-import os
 import re
 import shutil
-import subprocess
-import sys
-from collections import deque
-from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..core.base.crash import cause_of_death
 from ..core.base.errors import DynatileError
-from ..core.base.report import progress, warn
+from ..core.base.report import warn
 from ..core.files.output import staged_folder
 from ..core.jobs.baked_maps import baked_maps, brightest, shows_through
 from ..core.media import read_clip, write_raw
 from ..core.media.encode import write_video
+from .other_blender import errand
 
-SCRIPT = Path(__file__).parents[1] / "scenes" / "bake" / "start.py"
-# What starts each line that the script means for us.
-MARK = "dynatile:"
 # An animation's Emission Strength is set by its first frame, and leaves this much room for the others.
 HEADROOM = 1.5
-# The cause of a crash is sought in this many of Blender's last lines.
-LINES_KEPT = 50
 # Windows takes paths of 260 characters, of which Blender's folder for the user's files can use up half.
 LONGEST_NAME = 24
+CRASHED = "Baking stopped unexpectedly ({}), and nothing was changed. If memory ran out, set a smaller Size."
 
 
 def bake_plan(path: Path, output: Path) -> None:
     """Write the maps into `output`, and `result.json` beside the plan."""
     plan = json.loads(path.read_text("utf-8"))
     parts: list[dict[str, Any]] = []
-    with staged_folder(output) as folder, closing(_messages(plan, path)) as messages:  # type: ignore[type-var]
+    flags = ["--factory-startup", "--enable-autoexec" if plan["scripts"] else "--disable-autoexec"]
+    messages = errand("bake", path, plan["blender"], flags, CRASHED)
+    with staged_folder(output) as folder, closing(messages):
         for message in messages:
-            if "stage" in message:
-                progress(message["stage"], round(1000 * message["share"]), 1000)
-            elif "warning" in message:
-                warn(message["warning"])
-            elif "part" in message:
+            if "part" in message:
                 # Exporters gather files by name, so no two bakes may share one.
                 name = re.sub(r"[^\w-]+", "_", message["part"]["name"])[:LONGEST_NAME]
                 stem = f"{name}_{plan['token']}{len(parts)}"
@@ -57,44 +46,6 @@ def bake_plan(path: Path, output: Path) -> None:
         for part in parts if plan["form"] == "video" else ():
             _encode(part, folder, plan["rate"][0] / plan["rate"][1])
         path.with_name("result.json").write_text(json.dumps(parts), "utf-8")
-
-
-def _messages(plan: dict[str, Any], path: Path) -> Iterator[dict[str, Any]]:
-    """Run the script in Blender's program, or in this Python where Blender is a module."""
-    scripts = "--enable-autoexec" if plan["scripts"] else "--disable-autoexec"
-    program = [plan["blender"], "--background", "--factory-startup", scripts, "--python"]
-    words = [*(program if plan["blender"] else [sys.executable, "-P"]), SCRIPT, "--", path]
-    # Our path is that of the Blender that started us. Its scripts hold a `bpy` that would hide the module.
-    path_of_module = [folder for folder in sys.path if not Path(folder, "bpy", "ops.py").exists()]
-    with subprocess.Popen(
-        words,
-        env=os.environ | {"PYTHONPATH": "" if plan["blender"] else os.pathsep.join(path_of_module)},
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    ) as process:
-        assert process.stdout
-        said: deque[str] = deque(maxlen=LINES_KEPT)
-        try:
-            for line in (raw.decode("utf-8", "replace").strip() for raw in process.stdout):
-                if not line.startswith(MARK):
-                    said.append(line)
-                    continue
-                message = json.loads(line.removeprefix(MARK))
-                if "error" in message:
-                    raise DynatileError(message["error"])
-                if "done" in message:
-                    return
-                yield message
-            with suppress(subprocess.TimeoutExpired):  # or its status would be that of the kill below
-                process.wait(1)
-        finally:
-            process.kill()
-    raise DynatileError(
-        f"Baking stopped unexpectedly ({cause_of_death(said, process.returncode)}), and nothing was changed. "
-        "If memory ran out, set a smaller Size."
-    )
 
 
 def _write_frame(part: dict[str, Any], source: Path, folder: Path, form: str) -> None:

@@ -13,15 +13,15 @@ from ..base.message import fix
 from ..base.report import note
 from ..files.output import PathLike
 from ..kinds.dbtf.analysis import analyze_set
-from ..kinds.dbtf.archive import is_zip, unpacked
-from ..kinds.dbtf.footage import as_asked, open_height, open_samples
-from ..kinds.dbtf.listing import list_samples
 from ..kinds.dbtf.preview import preview
-from ..kinds.dbtf.ptm import read_ptm
-from ..kinds.dbtf.relightable import read_relight, under_dome
 from ..kinds.dbtf.settings import DbtfSettings
+from ..kinds.dbtf.sources.archive import is_zip, unpacked
+from ..kinds.dbtf.sources.footage import as_asked, open_height, open_samples
+from ..kinds.dbtf.sources.listing import list_samples
+from ..kinds.dbtf.sources.ptm import read_ptm
+from ..kinds.dbtf.sources.relightable import read_relight, under_dome
+from ..kinds.dbtf.sources.ubo import btf_clips, find_btf, read_btf
 from ..kinds.dbtf.texture import DbtfTexture
-from ..kinds.dbtf.ubo import btf_clips, find_btf, read_btf
 from ..kinds.store import is_texture, load_texture
 from ..media.clip import Clip
 from ..media.fitted import find_fitted

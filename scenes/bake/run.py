@@ -1,8 +1,6 @@
 """Carry out a plan that `operators.bake` wrote, and tell `cli.baking` of each result."""
 
-import json
 import math
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,45 +11,25 @@ import numpy as np
 
 from ...core.base.errors import DynatileError
 from ...core.base.limits import need_memory
-from ...core.base.report import Listener, listening, warn
+from ...core.base.report import progress, warn
 from ...shaders import compat
 from ...shaders.backends.images import file_of, images_in
 from ...shaders.materials.baked import BAKE_UVS, live_parts
 from ...shaders.materials.material import group_node
 from ...shaders.upkeep.record import facts, texture_groups
 from ...shaders.upkeep.working_space import follow_working_space
+from ..errand import say
 from . import closures
 from .oven import bake, wear
 from .uvs import Part, Survey, faces_of, lay_out, suited_size
 
-MARK = "dynatile:"
 # The Slope output differs from sample to sample. This many of them fall on each texel, within the limits.
 SLOPE_SAMPLES, FEWEST_SLOPE_SAMPLES, MOST_SAMPLES = 12, 4, 16
 # What Cycles and we hold for each pixel of a map.
 BYTES_A_PIXEL = 220
 
 
-def _say(**message: Any) -> None:
-    # Blender prints too, and may not have ended its line.
-    os.write(1, f"\n{MARK}{json.dumps(message)}\n".encode())
-
-
-class _Telling(Listener):
-    def warning(self, text: str) -> None:
-        _say(warning=text)
-
-
-def run(path: Path) -> None:
-    try:
-        with listening(_Telling()):
-            _run(json.loads(path.read_text("utf-8")), path.parent)
-    except DynatileError as error:
-        _say(error=str(error))
-    else:
-        _say(done=True)
-
-
-def _run(plan: dict[str, Any], folder: Path) -> None:
+def run(plan: dict[str, Any], folder: Path) -> None:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     with bpy.data.libraries.load(plan["blend"]) as (_, loaded):
         loaded.objects = list(dict.fromkeys([*plan["objects"], *plan["lamps"].values()]))
@@ -186,7 +164,7 @@ def _bake_part(
     frames = range(plan["frames"][0], plan["frames"][1] + 1)
     texels = math.prod(survey.texels) / math.prod(size)
     constants = closures.constants_of(shaders)
-    _say(part=about | {"slots": slots, "name": f"{item.name} {material.name}", "constants": constants})
+    say(part=about | {"slots": slots, "name": f"{item.name} {material.name}", "constants": constants})
     to_rec709 = np.linalg.inv(compat.from_rec709() or np.eye(3)).T.astype(np.float32)
     for count, frame in enumerate(frames):
         values = {"covered": np.ones(size[::-1], bool)}
@@ -195,7 +173,7 @@ def _bake_part(
         for number, (names, emitter) in enumerate(emitters.items()):
             done = (count + number / len(emitters)) / len(frames)
             stage = f"Frame {count + 1} of {len(frames)}" if len(frames) > 1 else "Baking"
-            _say(stage=stage, share=shares[0] + done * (shares[1] - shares[0]))
+            progress(stage, round(1000 * (shares[0] + done * (shares[1] - shares[0]))), 1000)
             wear(item, slots, emitter.material)
             bpy.context.scene.frame_set(frame)
             emitter.follow_animation()
@@ -212,4 +190,4 @@ def _bake_part(
             values[name] = bake(item, emitting, about["layer"], size, usual)[..., :1]
         file = folder / f"{about['objects'][0]}_{slots[0]}_{count}.npz"
         np.savez(file, **values)  # type: ignore[arg-type]
-        _say(frame=file.name)
+        say(frame=file.name)

@@ -12,9 +12,9 @@ from dynatile.core.jobs.dbtf import import_set
 from dynatile.core.kinds.dbtf import analysis
 from dynatile.core.kinds.dbtf.alignment import find_alignment
 from dynatile.core.kinds.dbtf.analysis import analyze_set
-from dynatile.core.kinds.dbtf.footage import open_samples
-from dynatile.core.kinds.dbtf.listing import list_samples
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
+from dynatile.core.kinds.dbtf.sources.footage import open_samples
+from dynatile.core.kinds.dbtf.sources.listing import list_samples
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.media import read_image
 from dynatile.core.media.clip import Clip

@@ -9,9 +9,9 @@ import pytest
 from dynatile.core.base import limits
 from dynatile.core.base.errors import DynatileError
 from dynatile.core.jobs.dbtf import import_set
-from dynatile.core.kinds.dbtf.footage import open_samples
-from dynatile.core.kinds.dbtf.listing import list_samples
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
+from dynatile.core.kinds.dbtf.sources.footage import open_samples
+from dynatile.core.kinds.dbtf.sources.listing import list_samples
 from dynatile.core.media import write_clip, write_image, write_raw
 from dynatile.core.media.clip import Clip
 from hypothesis import given

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 import pytest
 from dynatile.core.base.errors import DynatileError
-from dynatile.core.kinds.dbtf.ptm import read_ptm
-from dynatile.core.kinds.dbtf.relightable import read_relight
+from dynatile.core.kinds.dbtf.sources.ptm import read_ptm
+from dynatile.core.kinds.dbtf.sources.relightable import read_relight
 from dynatile.core.media import read_image, write_image
 from known_footage import noise
 from known_sets import psnr, vector

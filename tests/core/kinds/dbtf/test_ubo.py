@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from dynatile.core.base.errors import DynatileError
 from dynatile.core.image.colour import to_srgb
-from dynatile.core.kinds.dbtf.ubo import read_btf
+from dynatile.core.kinds.dbtf.sources.ubo import read_btf
 from dynatile.core.media import read_image
 from known_sets import RINGS, eight_bits, psnr, vector
 

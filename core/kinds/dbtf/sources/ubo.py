@@ -13,13 +13,13 @@ from typing import Any, BinaryIO
 import cv2
 import numpy as np
 
-from ...base.errors import DynatileError
-from ...base.limits import MOST_SAMPLES, MOST_SIDE, need_memory
-from ...base.parallel import lock
-from ...base.report import note
-from ...files.names import innermost
-from ...image.colour import from_float, to_srgb
-from ...media.clip import Clip
+from ....base.errors import DynatileError
+from ....base.limits import MOST_SAMPLES, MOST_SIDE, need_memory
+from ....base.parallel import lock
+from ....base.report import note
+from ....files.names import innermost
+from ....image.colour import from_float, to_srgb
+from ....media.clip import Clip
 
 # Each signature may be followed by an R, which announces rotation matrices.
 BY_CHANNEL, WHOLE, EXTENDED = b"!DFMF08FC", b"!FMF06FC", b"!FMF12FCE"

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import DynatileError
-from ...base.limits import check_size, need_memory
-from ...media import decode_image
+from ....base.errors import DynatileError
+from ....base.limits import check_size, need_memory
+from ....media import decode_image
 from .relightable import Relightable
 
 # How many planes each form has: six for lightness and three for colour, or six for each primary.

@@ -1,4 +1,4 @@
-"""The script that the baking Blender runs, with the path of a plan as its last argument.
+"""The script that another Blender runs. Its last arguments name a package of `scenes`, and a plan for it.
 
 It stops when its standard input closes, so it cannot outlive the worker that started it.
 """
@@ -20,9 +20,10 @@ if __name__ == "__main__":
     threading.Thread(target=_watch, args=(os.dup(0),), daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # An installed extension is on no import path, and its folder may have any name.
-    spec = util.spec_from_file_location("dynatile", Path(__file__).parents[2] / "__init__.py")
+    spec = util.spec_from_file_location("dynatile", Path(__file__).parents[1] / "__init__.py")
     assert spec and spec.loader
     sys.modules["dynatile"] = util.module_from_spec(spec)
     spec.loader.exec_module(sys.modules["dynatile"])
-    import_module("dynatile.scenes.bake.run").run(Path(sys.argv[-1]))
+    work = import_module(f"dynatile.scenes.{sys.argv[-2]}.run").run
+    import_module("dynatile.scenes.errand").run_errand(work, Path(sys.argv[-1]))
     os._exit(0)

@@ -11,13 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...base.errors import DynatileError
-from ...base.limits import need_memory
-from ...files.text import read_text
-from ...image.colour import from_float, to_depth
-from ...media import read_image
-from ...media.clip import Clip
-from .directions import unit
+from ....base.errors import DynatileError
+from ....base.limits import need_memory
+from ....files.text import read_text
+from ....image.colour import from_float, to_depth
+from ....media import read_image
+from ....media.clip import Clip
+from ..directions import unit
 
 # The count of lights at each theta. Fits go astray nearer to the horizon, where few photographs are taken.
 DOME = {0: 1, 20: 6, 40: 12, 55: 14, 70: 16}

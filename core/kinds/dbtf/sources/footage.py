@@ -8,19 +8,19 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ...base.errors import DynatileError
-from ...base.message import fix
-from ...base.report import note, track, warn
-from ...image.blend import spread_colour
-from ...image.colour import to_depth, to_float, to_linear, to_srgb, white
-from ...media import light, read_clip, read_linear
-from ...media.clip import Clip
-from ...media.image import Once, decode, inspect, is_picture
-from ...media.settings import EVERY_FRAME
-from ...media.source import first_bytes
-from ...prepare import PrepareSettings, prepare
+from ....base.errors import DynatileError
+from ....base.message import fix
+from ....base.report import note, track, warn
+from ....image.blend import spread_colour
+from ....image.colour import to_depth, to_float, to_linear, to_srgb, white
+from ....media import light, read_clip, read_linear
+from ....media.clip import Clip
+from ....media.image import Once, decode, inspect, is_picture
+from ....media.settings import EVERY_FRAME
+from ....media.source import first_bytes
+from ....prepare import PrepareSettings, prepare
+from ..settings import DbtfSettings
 from .listing import Listing, Sample, each
-from .settings import DbtfSettings
 
 FROM_XYZ = np.linalg.inv(light.to_xyz(light.REC709))
 

@@ -10,15 +10,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from ...base.errors import DynatileError
-from ...base.limits import MOST_SAMPLES, check_samples
-from ...base.report import note, warn
-from ...files.names import find_file
-from ...files.tables import Row, read_table
-from ...files.text import parse_number, read_text
-from ...media.fitted import refuse_fitted, refuse_fitted_in
-from ...media.image import SUFFIX
-from .directions import unit
+from ....base.errors import DynatileError
+from ....base.limits import MOST_SAMPLES, check_samples
+from ....base.report import note, warn
+from ....files.names import find_file
+from ....files.tables import Row, read_table
+from ....files.text import parse_number, read_text
+from ....media.fitted import refuse_fitted, refuse_fitted_in
+from ....media.image import SUFFIX
+from ..directions import unit
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ...base.errors import DynatileError
-from ...base.limits import MOST_FRAMES, check_samples
-from ...base.report import track
-from ...files.names import inside
+from ....base.errors import DynatileError
+from ....base.limits import MOST_FRAMES, check_samples
+from ....base.report import track
+from ....files.names import inside
 from .listing import NAMED
 
 # Pictures and clips shrink far less than this, unless they are small enough not to matter.
