@@ -20,21 +20,23 @@ _ANALYSIS = [*_LOOKING, Stage("Trying a region", 12, 7), *_TILING, *_STORING]
 _MODEL = [Stage("Finding components", 5, 5), Stage("Projecting", 10, 25)]
 _FINDING = [Stage("Finding objects", 15, 10)]
 _FILLING = [Stage("Surveying", 3, 12), Stage("Filling", 30), Stage("Joining", 35, 8)]
+_SET = [
+    Stage("Opening", 5, 6),
+    Stage("Reading", 3),
+    Stage("Looping", 50, 6),
+    Stage("Factorising", 10),
+    Stage("Cutting seams", 3, 2),
+    Stage("Writing", 13, 2),
+]
 _PLANS = {
     "_swatches": [*_LOOKING, Stage("Trying a region", 12, 4)],
     "_bake": [Stage("*", 97, 3)],
     "animate": [Stage("Cutting out the layers", 45, 10), Stage("Looping", 35, 3), *_STORING],
+    "capture": [Stage("Surveying", 10), Stage("Rendering", 1500), *_SET],
     # These two print a result, so their bar ends with their last stage.
     "compare": [Stage("Comparing", 1)],
     "info": [Stage("Counting frames", 1)],
-    "dbtf": [
-        Stage("Opening", 5, 6),
-        Stage("Reading", 3),
-        Stage("Looping", 50, 6),
-        Stage("Factorising", 10),
-        Stage("Cutting seams", 3, 2),
-        Stage("Writing", 13, 2),
-    ],
+    "dbtf": _SET,
     "demo": [*_ANALYSIS * 3, Stage("Rendering", 600, 5)],
     "edit": [Stage("Cutting seams", 10, 10), *_STORING],
     "mix": [Stage("Looping", 10, 10), Stage("Cutting seams", 20, 10), *_STORING],

@@ -25,7 +25,8 @@ def empty_tree(owner: Any) -> bpy.types.NodeTree:
 def set_image_format(scene: bpy.types.Scene, file_format: str) -> None:
     """Make the scene render still images of this format."""
     if bpy.app.version >= (5, 0):
-        scene.render.image_settings.media_type = "IMAGE"
+        layered = file_format == "OPEN_EXR_MULTILAYER"
+        scene.render.image_settings.media_type = "MULTI_LAYER_IMAGE" if layered else "IMAGE"
     scene.render.image_settings.file_format = file_format
 
 

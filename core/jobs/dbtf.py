@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,16 +11,19 @@ import numpy as np
 from ..base.axes import Axes
 from ..base.errors import DynatileError
 from ..base.message import fix
+from ..base.options import Settings
 from ..base.report import note
 from ..files.output import PathLike
 from ..kinds.dbtf.analysis import analyze_set
 from ..kinds.dbtf.preview import preview
 from ..kinds.dbtf.settings import DbtfSettings
+from ..kinds.dbtf.sources import OpenSet
 from ..kinds.dbtf.sources.archive import is_zip, unpacked
 from ..kinds.dbtf.sources.footage import as_asked, open_height, open_samples
 from ..kinds.dbtf.sources.listing import list_samples
 from ..kinds.dbtf.sources.ptm import read_ptm
 from ..kinds.dbtf.sources.relightable import read_relight, under_dome
+from ..kinds.dbtf.sources.renders import find_renders, opened_renders
 from ..kinds.dbtf.sources.ubo import btf_clips, find_btf, read_btf
 from ..kinds.dbtf.texture import DbtfTexture
 from ..kinds.store import is_texture, load_texture
@@ -29,20 +33,19 @@ from ..tiling.lattice import SMALLEST_SIDE
 from .saving import TextureJob, texture_job
 
 
-@dataclass(frozen=True, eq=False)
-class OpenSet:
-    clips: list[Clip]
-    angles: np.ndarray
-    form: str
-
-
 def import_set(source: PathLike, output: PathLike, settings: DbtfSettings | None = None) -> DbtfTexture:
     """Analyse the set that a file lists, or a folder or zip holds, into a texture folder at `output`."""
-    settings, source = settings or DbtfSettings(), Path(source)
     with texture_job(output) as job:
-        texture = analyze_source(source, settings, job)
-        texture.preview = preview(texture)
-        stored = job.save(texture, source, settings, crop=list(settings.crop or ()) or None)
+        return store_set(Path(source), settings or DbtfSettings(), job, Path(source))
+
+
+def store_set(
+    source: Path, settings: DbtfSettings, job: TextureJob, origin: Path, *more: Settings
+) -> DbtfTexture:
+    """End a job with the texture of a set. It records its `origin`, and any `more` settings."""
+    texture = analyze_source(source, settings, job)
+    texture.preview = preview(texture)
+    stored = job.save(texture, origin, settings, *more, crop=list(settings.crop or ()) or None)
     assert isinstance(stored, DbtfTexture)
     return stored
 
@@ -51,7 +54,7 @@ def is_set(path: Path) -> bool:
     """Whether a path is a multi-light texture, or a set that a file lists or holds."""
     if is_texture(path):
         return isinstance(load_texture(path), DbtfTexture)
-    if find_fitted(path):
+    if find_fitted(path) or find_renders(path):
         return True
     if path.is_dir():
         return any(
@@ -67,14 +70,22 @@ def analyze_source(source: Path, settings: DbtfSettings, job: TextureJob) -> Dbt
     with open_set(source, settings, job) as found:
         first = found.clips[0]
         axes, height = _axes(found.form, first, settings), open_height(settings, first)
-        return analyze_set(found.clips, found.angles, axes, settings, height)
+        return analyze_set(found.clips, found.angles, axes, settings, height, found.heights)
 
 
 @contextmanager
 def open_set(source: Path, settings: DbtfSettings, job: TextureJob) -> Iterator[OpenSet]:
     """The samples of a set, which can be read within the block."""
     with unpacked(source) if is_zip(source) else nullcontext(source) as root:
-        if file := find_btf(root):
+        if renders := find_renders(root):
+            job.reads(*renders[1].values())
+            with opened_renders(*renders) as found:
+                assert found.heights
+                asked = partial(as_asked, settings=settings)
+                heights = found.heights.changed(asked, settings.scale)
+                angles = _turned(found.angles, settings)
+                yield replace(found, clips=[*map(asked, found.clips)], angles=angles, heights=heights)
+        elif file := find_btf(root):
             btf = read_btf(file)
             clips = [as_asked(clip, settings) for clip in btf_clips(btf, file.name)]
             yield OpenSet(clips, _turned(btf.angles, settings), "btf")

@@ -3,6 +3,7 @@
 import io
 from contextlib import suppress
 from fractions import Fraction
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import cv2
@@ -129,3 +130,21 @@ def decode(data: bytes, name: object, rec709: bool, notes: dict[str, str]) -> np
             shown[y0 - y : y1 - y, x0 - x : x1 - x] = pixels[y0 - top : y1 - top, x0 - left : x1 - left]
         pixels = shown
     return pixels if across == summary.width else cv2.resize(pixels, (summary.width, down))
+
+
+def read_note(path: Path) -> str:
+    """The note that Blender stamped on a render; empty if it has none, or cannot be read."""
+    with suppress(DynatileError, OSError), path.open("rb") as file:
+        return str(_survey(file, path)[1][0].get("Note", ""))
+    return ""
+
+
+def read_planes(path: Path) -> tuple[str, dict[str, np.ndarray]]:
+    """The note of a render with layers, and its planes by pass and channel, as in `Combined.A`."""
+    _, headers, opened = _load(path.read_bytes(), path)
+    planes = {
+        ".".join(name.split(".")[-2:]): channel.pixels
+        for part in opened.parts
+        for name, channel in part.channels.items()
+    }
+    return str(headers[0].get("Note", "")), planes

@@ -5,6 +5,7 @@ from itertools import product
 
 from ...core.kinds.dbtf.appearance import DARK, LEVEL
 from ...core.kinds.dbtf.neighbours import SPREAD
+from ...core.kinds.dbtf.shades import FLOOR
 from ...core.texture.basis import ZERO, bank_steps
 from ..graph.builder import Graph, Operand, Value, after
 from ..sampling.atlas import AtlasNodes
@@ -45,7 +46,8 @@ class Reader:
         soft, gain = graph.add_scaled(first, rest * SHRINK, mean), gain * SHRINK
         means = [maps.values_at(graph, lamp, views, 0)[0] for lamp in lamps]
         if appearance.factorised:
-            totals = self._summed(taps, step, [graph.add_scaled(first, rest, m) for m in means], lamps, views)
+            summed = self._shaded if appearance.shades else self._summed
+            totals = summed(taps, step, [graph.add_scaled(first, rest, m) for m in means], lamps, views)
             return Pictures(totals, means, soft, gain, alpha + rest)
         found: list[tuple[Value, Value]] = []
         for around, mean in zip(lights, means, strict=True):
@@ -67,6 +69,23 @@ class Reader:
             image = read_bank(graph, self.atlas, taps, own, start)[0]
             totals = [graph.add_scaled(t, w[channel], image) for t, w in zip(totals, weights, strict=True)]
         return totals
+
+    def _shaded(
+        self, taps: Taps, step: Value, totals: list[Value], lamps: list[Value], views: Slots
+    ) -> list[Value]:
+        """The twin of `shaded_sum`, for every lamp."""
+        graph, start = self.graph, self.graph.combine(*[taps.total * -ZERO] * 3)
+        steps, earlier = bank_steps(self.atlas.layout) * self.atlas.texel, totals[0]
+        shades = [graph.constant(0)] * len(lamps)
+        for bank in range(1, self.maps.appearance.values.shape[1] // 3):
+            three = read_bank(
+                graph, self.atlas, taps, after(step, earlier) + tuple(steps[bank].tolist()), start
+            )[0]
+            weights = [self.maps.values_at(graph, after(lamp, three), views, bank)[0] for lamp in lamps]
+            shades = [three.dot(own) + shade for own, shade in zip(weights, shades, strict=True)]
+            earlier = shades[0]
+        hues = [(total.max(0) + FLOOR).op("NORMALIZE") for total in totals]
+        return [graph.add_scaled(*each) for each in zip(totals, shades, hues, strict=True)]
 
     def _blended(self, lights: Slots, views: Slots, mean: Value, earlier: Value) -> tuple[Value, Value]:
         """The twin of `Appearance.blended`, and its alpha."""

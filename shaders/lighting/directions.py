@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.kinds.dbtf.appearance import DARK, LEVEL, Appearance
 from ...core.kinds.dbtf.neighbours import FADE, MOST, SIDE, SURE, Neighbours
+from ...core.kinds.dbtf.parallax import slope
 from ...core.texture.atlas import Layout
 from ...core.texture.basis import bank_steps
 from ..graph.builder import Graph, Operand, Outputs, Value, after
@@ -108,6 +109,12 @@ class Maps:
         found = graph.call(f"Find Sample{self.label}", build, light=light, view=view, earlier=earlier)
         return found["step"], found["mean"], found["scale"]
 
+    def heights(self, graph: Graph, view: Operand, earlier: Value) -> tuple[Value, Value, Value]:
+        """Once `earlier` is known: a view's slope, the step to its height's bank, and which channel it is."""
+        # They are stored where a light after the soft picture would be.
+        step, channel, slope = self.sample(graph, self.soft_light + 1, view, earlier)
+        return slope * SHRINK, step, channel * SHRINK
+
     def around(self, graph: Graph, point: Value, views: bool) -> Slots:
         """The measured views, or lights, that surround a point of the disc."""
         lighting = self.appearance.lighting
@@ -171,12 +178,19 @@ def _samples(appearance: Appearance, layout: Layout) -> np.ndarray:
         means, (x, y) = appearance.values, pages[: len(appearance.values)].T
         each = np.stack([np.c_[1 / (means @ LEVEL + DARK), x], np.c_[means, y]], 1)
         table = np.hstack([each[appearance.lighting.samples].reshape(len(table), -1, 4), table])
+    if appearance.parallax:
+        views = np.arange(len(table))
+        x, y = pages[appearance.parallax.bank + views // 3].T
+        slopes = np.c_[slope(appearance.lighting.views.vectors), 0 * x, x]
+        table = np.hstack([table, np.stack([slopes, np.c_[np.eye(3)[views % 3], y]], 1)])
     return table / SHRINK
 
 
 def _values(appearance: Appearance) -> np.ndarray:
     """One map of four channels for each view (up) and each group (across)."""
     maps = appearance.lighting.maps
+    if appearance.shades:  # Each bank's three weights make a group.
+        maps = np.insert(maps, np.arange(7, maps.shape[3] + 1, 3), 0, axis=3)
     count, side, _, number = maps.shape
     padded = np.pad(maps[..., [1, 2, 3, 0, *range(4, number)]], ((0, 0), (0, 0), (0, 0), (0, -number % 4)))
     return padded.reshape(count * side, side, -1, 4).transpose(0, 2, 1, 3).reshape(count * side, -1, 4)

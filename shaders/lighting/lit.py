@@ -18,6 +18,7 @@ from ..sampling.taps import Layer, Taps, layer_sockets, layers_of, paired, read_
 from .appearance import Reader
 from .directions import Maps, Slots, channels, select, slot_sockets, slots_of
 from .light import Light, closure, gain, under
+from .parallax import camera_slope, carried
 
 # What the first view waits for.
 NOW = (0.0, 0.0, 0.0)
@@ -128,6 +129,8 @@ class Lit:
         views = maps.around(graph, light.view, views=True)
         tones = [maps.values_at(graph, lamp, views, 0) for lamp in light.lamps]
         given: dict[str, Operand] = {f"lamp_{n}": point for n, point in enumerate(light.lamps)}
+        if appearance.parallax:
+            given["slope"] = camera_slope(light.view)
         if self._separate or self._selects_views:
             given |= {f"mean_{n}": mean for n, (mean, _) in enumerate(tones)}
         for number, point in enumerate(() if appearance.factorised else light.lamps):
@@ -164,12 +167,15 @@ class Lit:
     def _view(self, graph: Graph, after: Value, **given: Value) -> Outputs:
         """One view's pictures. Given the means that lie between the views, it takes those colours."""
         numbers = [n for n in range(len(given)) if f"lamp_{n}" in given]
-        reader = Reader(graph, self.atlas, self.maps, layers_of(given), restore_of(self.surface))
+        layers, views = layers_of(given), slots_of(given, "view_")
+        if "slope" in given:
+            layers = carried(graph, self.atlas, self.maps, layers, views[0][0], given["slope"], after)
+        reader = Reader(graph, self.atlas, self.maps, layers, restore_of(self.surface))
         lamps, lights = (
             [given[f"lamp_{n}"] for n in numbers],
             [slots_of(given, f"lamp_{n}_") for n in numbers],
         )
-        found = reader.pictures(lamps, lights, slots_of(given, "view_"), after)
+        found = reader.pictures(lamps, lights, views, after)
         results = {"soft": to_linear(graph, found.soft) * found.soft_gain, "alpha": found.alpha}
         for n, (picture, own) in enumerate(zip(found.lamps, found.means, strict=True)):
             mean = given.get(f"mean_{n}")

@@ -162,8 +162,9 @@ def played_layers(graph: Graph, playing: Playing, texel: Value) -> list[Layer]:
     for deck, fade in zip(playing.decks, fades, strict=True):
         found = found if found and playing.one_cover else _find_layers(graph, playing, deck, texel)
         time = deck.time + found.get("late", 0)
-        moments = [atlas.moment(graph, time + drift) for drift in deck.drifts.values()]
-        moments = moments or [atlas.moment(graph, time)] * 4
+        stride = atlas.sampling.stride
+        moments = [atlas.moment(graph, (time + drift) / stride) for drift in deck.drifts.values()]
+        moments = moments or [atlas.moment(graph, time / stride)] * 4
         layers += [
             Layer(found[f"at_{n}"], found[f"weight_{n}"], fade, moments[column + 2 * row], found[f"cell_{n}"])
             for n, (column, row) in enumerate(playing.tiling.parities)
@@ -178,7 +179,8 @@ def _find_layers(graph: Graph, playing: Playing, deck: Deck, texel: Value) -> Ou
     def build(inner: Graph, texel: Value, time: Value, turn: Value, seed: Value, **given: Value) -> Outputs:
         part, (seed, corner) = given.get("part", deck.part), playing.placed(inner, time, turn, seed)
         cells = tiling.cells(inner, texel, seed, part, corner)
-        seams, gain = tiling.weights(inner, cells, time, part), tiling.tone(inner, part)[1]
+        seams = tiling.weights(inner, cells, time / tiling.atlas.sampling.stride, part)
+        gain = tiling.tone(inner, part)[1]
         rows = fading(inner, seams.down, gain) if seams.down else [inner.constant(1)]
         columns = {row: fading(inner, share, gain) for row, share in seams.across.items()}
         found = {"late": tiling.shifted(inner, cells, part, given["shift"])} if playing.shift else {}

@@ -1,26 +1,24 @@
 """From the clips of a multi-light set to a texture: loop, factorise or keep, then tile."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from ...base.axes import Axes
 from ...base.errors import DynatileError
-from ...base.limits import need_memory
 from ...base.message import control, fix
-from ...base.parallel import parallel_map, workers
+from ...base.parallel import parallel_map
 from ...base.report import note, track, warn
-from ...image.colour import grey, to_float
+from ...image.colour import from_float, grey, to_float
 from ...image.flow import fit_size, shrink
 from ...media.clip import Clip
 from ...prepare import PrepareSettings, prepare
-from ...texture.atlas import FLIPBOOK_PIXELS, LARGEST_SIDE, Atlas, gutter_for
-from ...texture.basis import BasesLayout, weighted_sum
+from ...texture.atlas import Atlas, Sampling, gutter_for
+from ...texture.basis import BasesLayout
 from ...texture.closing import Loop
-from ...texture.texture import Size
-from ...tiling.lattice import SMALLEST_SIDE, Lattice, find_lattice
+from ...tiling.lattice import Lattice, find_lattice
 from ...tiling.loop import SEARCH_PIXELS, find_loop
 from ...tiling.survey import still_share
 from ...tiling.tiling import Pages, Tiling, find_tiling
@@ -29,104 +27,123 @@ from ..tiled.texture import TiledTexture
 from . import neighbours
 from .alignment import find_alignment
 from .appearance import Appearance
-from .banks import PROBED, Samples, factorised, kept
+from .banks import Samples, factorised, kept
 from .directions import cluster, unit
 from .height import estimate_height, levelled, tells_height
 from .lighting import find_views
 from .looping import Looper
 from .painting import soft_surface
+from .parallax import Heights, banks_for
+from .room import MOST_PHASES, ROOM, SLOWEST, Plan, choose_plan, fitting, loop_lengths
 from .settings import DbtfSettings
+from .sweep import estimate_views
 from .texture import DbtfTexture
 
-# The longest and the shortest loop. Frames are scaled down rather than go below the second.
-LOOP_SECONDS = (4.0, 1.5)
 MOST_SEARCHED = 400
-# The share of the flipbook's budget that pages take; the rest is for gutters and empty slots.
-ROOM = 0.8 * FLIPBOOK_PIXELS
 # Samples in a compromise, the primary one included.
 COMPROMISE = 4
-# The most basis images, for one view and for each of several. Each costs a lookup for every layer and frame,
-# and where the frame does not tile, for each of four views: these keep that under 80.
-WHOLE_COMPONENTS, TILED_COMPONENTS, MOVING_COMPONENTS = (32, 12), (16, 10), (8, 8)
-# Aligned views share bases, or else the frames are scaled down, rather than have fewer images than this.
-FEWEST_COMPONENTS = 6
 # In dB. If a still stays under this, and the samples themselves fit in the flipbook, they are kept instead.
 POOR = 33.0
-# Moving shadows factorise badly, so clips are kept whole as long as they fit at this scale.
-LEAST_KEPT_SCALE = 0.8
-# Patches for a still and for a moving texture, and the most phases.
-PATCHES, PHASES = (16, 10), 4
+# Patches for a still and for a moving texture.
+PATCHES = (16, 10)
+ADVICE = "Give clips of 4 seconds or more."
 # A given height map is taken to reach over this share of its width.
 GIVEN_DEPTH = 0.04
 
 
-@dataclass(frozen=True)
-class Plan:
-    """How a set is stored. With no bases, every sample is."""
-
-    banks: int
-    bases: int = 0
-    components: int = 0
-
-    def check_memory(self, name: str, values: int) -> None:
-        """Refuse samples of this many values each, if there is no room to store them."""
-        need_memory(
-            values * (4 * (2 * workers() + 6 + 1.5 * self.components) + 2 * self.banks) + 8 * PROBED,
-            f"{name}: the analysis",
-            f"Use a smaller {control('scale')} or a shorter {control('trim')}.",
-        )
-
-
 def analyze_set(
-    clips: Sequence[Clip], angles: np.ndarray, axes: Axes, settings: DbtfSettings, height: Clip | None = None
+    clips: Sequence[Clip],
+    angles: np.ndarray,
+    axes: Axes,
+    settings: DbtfSettings,
+    height: Clip | None = None,
+    heights: Heights | None = None,
 ) -> DbtfTexture:
-    """The texture of clips of one size and length, like their `height`. `angles` is as in `Appearance`."""
-    moving = len(clips[0]) > 1
-    aligned = (settings.alignment == "aligned",) * 2
-    if settings.alignment == "auto":
-        aligned = find_alignment(clips, angles)
-    if moving and len(clips) > 1:
-        note(_ALIGNMENT_NOTES[aligned])
-    if settings.components and not aligned[0]:
-        raise DynatileError(
-            f"{control('components')} needs aligned lights. Leave it out, or add "
-            f"{fix('alignment', 'aligned')}."
-        )
-    raised = bool(height) or (aligned[0] and tells_height(unit(angles[:, :2])))
-    size, lengths = (clips[0].width, clips[0].height), loop_lengths(len(clips[0]), clips[0].fps)
-    plan = choose_plan(size, lengths[1], angles, aligned, axes, settings.components, raised)
+    """The texture of clips of one size and length, like their `height` and the views' true `heights`.
+    `angles` is as in `Appearance`."""
+    aligned, fps = _alignment(clips, angles, settings, bool(heights)), clips[0].fps
+    raised = bool(height or heights) or (aligned[0] and tells_height(unit(angles[:, :2])))
+    size, views = (clips[0].width, clips[0].height), find_views(angles)[0]
+    deep = len(views) > 1 and (bool(heights) or all(aligned))
+    for stride in range(1, max(1, int(fps / SLOWEST)) + 1):
+        lengths = loop_lengths(len(clips[0].every(stride)), fps / stride)
+        plan = choose_plan(size, lengths[1], angles, aligned, axes, settings.components, raised, deep)
+        if not plan.cramped or len(clips[0]) < 16 * (stride + 1):
+            break
+    if stride > 1:
+        note(f"To make room, {fps / stride:.3g} of the {fps:.3g} frames a second are stored, and blended.")
     scale, longest = fitting(clips[0].name, size, lengths, plan.banks, axes)
-    clips = [scaled(clip, scale) for clip in [*clips, *filter(None, [height])]]
+    known = [heights.clips[n] for n in (views @ heights.views.T).argmax(1)] if heights else []
+    clips = [scaled(clip.every(stride), scale) for clip in [*clips, *known, *filter(None, [height])]]
     first, leading = clips[0], _leading(angles, settings)
     loop = _find_loop([clips[index] for index in leading], longest)
     phases = phases_of(loop.length) if axes != Axes.T and settings.patches != 1 else 1
     layout = BasesLayout((first.width, first.height), loop.length, phases, gutter=gutter_for(axes))
     plan.check_memory(first.name, loop.stop * first.width * first.height * first.channels)
     leaders = find_leaders(angles, aligned, leading[0])
-    loops = Looper(clips, loop, np.r_[leaders, leaders[leading[0]]][: len(clips)], axes == Axes.XYT)
+    # A view's height is cut where its samples are, and the given one where the primary sample is.
+    rows = np.unique(find_views(angles)[1], return_index=True)[1][: len(known)]
+    leaders = np.r_[leaders, leaders[rows], leaders[leading[0]]][: len(clips)]
+    loops = Looper(clips, loop, leaders, axes == Axes.XYT)
     samples = Samples(first.name, loops, angles, aligned, leading[0], layout, axes)
+    if heights:
+        samples = _with_true_heights(samples, (heights.span[0] * scale, heights.span[1] * scale), plan)
+    elif plan.parallax:
+        samples = replace(samples, seen=estimate_views(loops, angles))
     if height:
-        samples = replace(samples, height=grey(loops(len(angles))), depth=GIVEN_DEPTH * first.width)
-    elif raised:
+        samples = replace(samples, height=grey(loops(len(clips) - 1)), depth=GIVEN_DEPTH * first.width)
+    elif raised and not heights:
         samples = with_height(samples)
     atlas, appearance, about = stored(samples, plan, bool(settings.components))
     pages = [sample_pages(atlas, appearance, index) for index in leading]
     surface = TiledTexture(
         kind="dbtf",
         size=layout.page,
-        frames=loop.length,
-        fps=first.fps,
+        frames=loop.length * stride,
+        fps=fps,
         axes=axes,
         alpha=first.alpha,
-        atlas=atlas,
+        atlas=atlas.sampled(Sampling(stride=stride)),
         tiling=_tiling(pages, layout, axes, settings),
     )
     return replace(DbtfTexture.of(paced_softly(surface, appearance, settings.seed), appearance), about=about)
 
 
+def _alignment(
+    clips: Sequence[Clip], angles: np.ndarray, settings: DbtfSettings, rendered: bool
+) -> tuple[bool, bool]:
+    """Whether the samples show the same moments from light to light, and from view to view."""
+    aligned = (settings.alignment != "takes",) * 2
+    if settings.alignment == "auto" and not rendered:
+        aligned = find_alignment(clips, angles)
+    if len(clips[0]) > 1 and len(clips) > 1 and not rendered:
+        note(_ALIGNMENT_NOTES[aligned])
+    if settings.components and not aligned[0]:
+        raise DynatileError(
+            f"{control('components')} needs aligned lights. Leave it out, or add "
+            f"{fix('alignment', 'aligned')}."
+        )
+    return aligned
+
+
+def _with_true_heights(samples: Samples, span: tuple[float, float], plan: Plan) -> Samples:
+    """With the loops that follow the samples' own, which are each view's height."""
+    views, count = find_views(samples.angles)[0], len(samples.angles)
+    seen = [from_float(samples.loops(count + view)[..., 0], np.uint8) for view in range(len(views))]
+    top = samples.loops(count + int(views[:, 2].argmax()))[..., 0]
+    # The mean surface lies at a half.
+    reach = max(float(top.mean()), 1 - float(top.mean()))
+    return replace(
+        samples,
+        height=(top - top.mean()) / (2 * reach) + 0.5,
+        depth=round(2 * reach * (span[1] - span[0]), 3),
+        seen=(seen, span) if plan.parallax else None,
+    )
+
+
 def paced_softly(surface: TiledTexture, appearance: Appearance, seed: int = 0) -> TiledTexture:
     """The surface with the playback that suits its soft picture, as shadows move over what stays in place."""
-    soft = paced(soft_surface(appearance, surface), seed)
+    soft = paced(soft_surface(appearance, surface), seed, advice=ADVICE)
     return replace(surface, playback=soft.playback, noise=soft.noise)
 
 
@@ -148,32 +165,9 @@ def sample_pages(atlas: Atlas, appearance: Appearance, index: int) -> Pages:
     """The pages of one sample, as they are stored."""
     if not appearance.factorised:
         return partial(atlas.page, bank=index)
-    weights, mean = appearance.values[index, 3:], int(appearance.soft.banks[appearance.view_of(index)])
-    return cache(partial(weighted_sum, atlas, weights=weights, mean=mean))
-
-
-def choose_plan(
-    size: Size,
-    frames: int,
-    angles: np.ndarray,
-    aligned: tuple[bool, ...],
-    axes: Axes,
-    components: int | None,
-    height: bool,
-) -> Plan:
-    """What suits samples of this size, with loops of at least `frames`. A `height` takes one more bank."""
-    margin, views, moving = 2 * gutter_for(axes), len(find_views(angles)[0]), frames > 1
-    room = ROOM / (frames * (size[0] + margin) * (size[1] + margin))
-    whole = Plan(len(angles) + views * aligned[0] + height)
-    if not aligned[0] or (moving and not components and whole.banks * LEAST_KEPT_SCALE**2 <= room):
-        return whole
-    usual = MOVING_COMPONENTS if moving else WHOLE_COMPONENTS if axes == Axes.T else TILED_COMPONENTS
-    wanted, spare = components or usual[views > 1], int((room - 1) / views) - 1
-    bases, most = views, components or max(min(wanted, spare), FEWEST_COMPONENTS)
-    if spare < most and aligned[1] and views > 1:
-        bases, most = max(1, int((room - 1) / (wanted + 1))), wanted
-    most = min(most, len(angles) - 1 if bases < views else int(np.bincount(find_views(angles)[1]).max()) - 1)
-    return Plan(bases * (most + 1) + height, bases, most)
+    return cache(
+        partial(appearance.summed, atlas, values=appearance.values[index], view=appearance.view_of(index))
+    )
 
 
 def stored(samples: Samples, plan: Plan, asked: bool) -> tuple[Atlas, Appearance, dict[str, object]]:
@@ -181,14 +175,16 @@ def stored(samples: Samples, plan: Plan, asked: bool) -> tuple[Atlas, Appearance
     factorise poorly are kept."""
     if not plan.bases:
         return *kept(samples), {}
-    atlas, appearance, fit = factorised(samples, plan.components, plan.bases)
+    atlas, appearance, fit = factorised(samples, plan.components, plan.bases, False if asked else None)
     poor, views = fit.min() < POOR and not asked, len(appearance.soft.banks)
-    whole = replace(samples.layout, banks=len(fit) + views + 1)
+    whole = replace(samples.layout, banks=len(fit) + views + 1 + banks_for(views) * bool(samples.seen))
     if poor and whole.banks * whole.frames * np.prod(whole.pitch) <= ROOM and whole.fits:
         return *kept(samples), {}
     described = appearance.describe()
     each = "" if views == 1 else " for each view" if described["bases"] == views else " for every few views"
     text = f"{described['components']} basis images{each} hold the samples at about {fit.mean():.0f} dB"
+    # More images help only where there is room for them.
+    poor = poor and 2 * atlas.layout.size[0] * atlas.layout.size[1] < ROOM
     (warn if poor else note)(
         f"{text}, the worst at {fit.min():.0f}." + f" Try more {control('components')}." * int(poor)
     )
@@ -209,27 +205,6 @@ def with_height(samples: Samples) -> Samples:
     loops = track(parallel_map(samples.loops, rows.tolist()), "Finding the height", len(rows))
     height, depth = levelled(estimate_height(lights, loops))
     return replace(samples, height=height, depth=depth)
-
-
-def loop_lengths(frames: int, fps: float) -> tuple[int, int]:
-    """The frames of the longest and of the shortest loop of a clip."""
-    most, least = (min(frames, max(8, round(seconds * fps))) for seconds in LOOP_SECONDS)
-    return most, least
-
-
-def fitting(name: str, size: Size, lengths: tuple[int, int], banks: int, axes: Axes) -> tuple[float, int]:
-    """The scale at which `banks` of the shortest loop fit in a flipbook; and the longest that then does."""
-    (most, least), margin = lengths, 2 * gutter_for(axes)
-    width, height = size[0] + margin, size[1] + margin
-    widest = LARGEST_SIDE / max(width * banks**0.5, height * (PHASES if most > 1 else banks**0.5))
-    scale = min((ROOM / (banks * least * width * height)) ** 0.5, 0.8 * widest)
-    if scale >= 1:
-        return 1.0, min(most, int(ROOM / (banks * width * height)))
-    scale -= margin * (1 - scale) / min(size)
-    if scale * min(size) < 2 * SMALLEST_SIDE:
-        raise DynatileError(f"{name}: the samples do not fit in one flipbook. List fewer directions.")
-    note(f"Scaled by {scale:.2f} to fit a flipbook. For more detail, use {control('crop')} or fewer samples.")
-    return scale, least
 
 
 def scaled(clip: Clip, scale: float) -> Clip:
@@ -261,7 +236,7 @@ def find_leaders(angles: np.ndarray, aligned: tuple[bool, ...], primary: int) ->
 
 
 def phases_of(length: int) -> int:
-    return max(n for n in range(1, PHASES + 1) if length % n == 0 and (n == 1 or length >= 3 * n))
+    return max(n for n in range(1, MOST_PHASES + 1) if length % n == 0 and (n == 1 or length >= 3 * n))
 
 
 def _find_loop(clips: list[Clip], longest: int) -> Loop:
@@ -278,7 +253,7 @@ def _find_loop(clips: list[Clip], longest: int) -> Loop:
     # Rendered sets often loop already: the step back to the start is more like one frame's than two's.
     if len(clips[0]) <= longest and one[0] <= max(np.median(one), (np.median(one) + np.median(two)) / 2):
         return Loop(0, len(frames), 0)
-    return find_loop(frames, clips[0].fps, longest, lambda n: 0.1 * np.log(PHASES / phases_of(n)))
+    return find_loop(frames, clips[0].fps, longest, lambda n: 0.1 * np.log(MOST_PHASES / phases_of(n)))
 
 
 def lattice_of(pages: list[Pages], frames: int, axes: Axes) -> Lattice:

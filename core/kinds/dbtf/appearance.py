@@ -4,7 +4,7 @@ A multi-light texture is an ordinary tiled one, its surface, whose atlas has man
 from one view, a page is a weighted sum of banks. So the surface is played, edited and drawn as any other.
 """
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,13 +16,15 @@ from ...base.limits import MOST_SAMPLES
 from ...image.colour import LUMA, to_float, to_linear
 from ...media import write_raw
 from ...texture.atlas import Atlas, Layout
-from ...texture.basis import bank_steps
+from ...texture.basis import bank_steps, weighted_sum
 from ...texture.record import Damage, real, whole
 from ...texture.stored_image import stored_image
 from ...texture.texture import SynthesisSettings
 from .directions import unit
 from .lighting import Lighting
 from .neighbours import Slots
+from .parallax import Parallax
+from .shades import shaded_sum
 
 # Samples in a row of the image of values, which keeps its sides within what readers take.
 FOLD = 64
@@ -66,6 +68,9 @@ class Appearance:
     """How far white stands above black in the last bank, in texels; None if that bank is no height."""
     by_view: bool = True
     """Whether each view is drawn whole, and then they are blended. If not, they meet within each cell."""
+    shades: bool = False
+    """Whether the basis images are grey, and lie three to a bank. See `shaded_sum`."""
+    parallax: Parallax | None = None
 
     @property
     def factorised(self) -> bool:
@@ -103,6 +108,12 @@ class Appearance:
         own = self.angles[self.primary]
         return unit(settings.light or own[:2]), unit(settings.view or own[2:])
 
+    def summed(self, atlas: Atlas, frame: int, values: np.ndarray, view: int) -> np.ndarray:
+        """The float32 page that these values of a factorised view describe."""
+        return (shaded_sum if self.shades else weighted_sum)(
+            atlas, frame, values[3:], int(self.soft.banks[view])
+        )
+
     def blended(
         self, atlas: Atlas, frame: int, lights: Slots, views: Slots, mean: np.ndarray, part: Any = np.s_[:]
     ) -> np.ndarray:
@@ -128,6 +139,8 @@ class Appearance:
             "between_views": self.methods[1],
             "by_view": self.by_view,
             "components": self.values.shape[1] - 3,
+            "shades": self.shades,
+            "parallax": self.parallax and asdict(self.parallax),
             "primary": self.primary,
             "depth": self.depth,
             "values": f"values{suffix}.exr",
@@ -149,7 +162,8 @@ class Appearance:
             raise Damage("between_lights or between_views is not a known method")
         if not factorised and layout.banks < len(angles):
             raise Damage("the atlas does not hold every sample")
-        most = (layout.banks - 1) * factorised
+        shades = factorised and bool(record.get("shades"))
+        most = (layout.banks - 1) * factorised * (3 if shades else 1)
         count = 3 + whole(record.get("components", most), "components", 0, most)
         values = stored_image(folder, record["values"], (FOLD * count, -(-len(angles) // FOLD)), planes=1)
         if not np.isfinite(values).all():
@@ -161,12 +175,16 @@ class Appearance:
             if "soft" in record
             else _guess_soft(angles, values, rows, factorised)
         )
-        steps, images = bank_steps(layout), np.arange(count - 2)
+        if shades and count % 3:
+            raise Damage("its shades do not fill their banks")
+        steps, images = bank_steps(layout), np.arange(count // 3 if shades else count - 2)
         if (steps[soft.banks[:, None] + images] != steps[soft.banks, None] + steps[images]).any():
             raise Damage("the atlas's grid does not suit its bases")
         primary = whole(record["primary"], "primary", 0, len(angles) - 1)
         depth = None if record.get("depth") is None else real(record["depth"], "depth", 0)
-        return cls(angles, values, methods, primary, soft, depth, bool(record.get("by_view")))
+        by_view, heights = bool(record.get("by_view")), record.get("parallax")
+        parallax = Parallax.read(heights, len(rows), layout.banks) if heights and by_view else None
+        return cls(angles, values, methods, primary, soft, depth, by_view, shades, parallax)
 
     def describe(self) -> dict[str, Any]:
         """Its entries for `dynatile info`."""
@@ -180,6 +198,7 @@ class Appearance:
             "components": self.values.shape[1] - 3,
             "bases": len(np.unique(self.soft.banks)) * self.factorised,
             "depth": self.depth,
+            "parallax": bool(self.parallax),
         }
 
 

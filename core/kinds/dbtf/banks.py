@@ -21,6 +21,8 @@ from .appearance import Appearance, Soft
 from .directions import cluster
 from .height import height_bank
 from .lighting import find_views
+from .parallax import Parallax, as_banks, banks_for
+from .shades import find_shades, shade_banks
 
 # In dB. No more basis images are kept once every sample reaches it.
 GOAL = 42.0
@@ -54,17 +56,25 @@ class Samples:
     height: np.ndarray | None = None
     """Levels [time, row, column]."""
     depth: float | None = None
+    seen: tuple[list[np.ndarray], tuple[float, float]] | None = None
+    """The levels of height that each view sees, and their span as in `Heights`."""
+
+    def parallax(self, bank: int) -> Parallax | None:
+        return Parallax(bank, *self.seen[1]) if self.seen else None
 
     def packed(self, banks: Iterator[np.ndarray], count: int, group: int, stage: str) -> Atlas:
-        """The atlas of `count` banks, and then of the height."""
+        """The atlas of `count` banks, then of the views' heights, and last of the height."""
 
         def all_banks() -> Iterator[np.ndarray]:
             for bank in banks:
                 yield bank
+            if self.seen:
+                yield from as_banks(self.seen[0], bank)
             if self.height is not None:
                 yield height_bank(self.height, bank)
 
-        layout = replace(self.layout, banks=count + (self.height is not None), group=group)
+        heights = (self.height is not None) + banks_for(len(self.seen[0]) if self.seen else 0)
+        layout = replace(self.layout, banks=count + heights, group=group)
         return pack_banks(layout, all_banks(), stage, self.name)
 
 
@@ -111,48 +121,63 @@ def kept(samples: Samples) -> tuple[Atlas, Appearance]:
         samples.primary,
         Soft.of(samples.angles, means[:count, 1], soft, means[soft, 0], means[soft, 1]),
         samples.depth,
+        parallax=samples.parallax(count + extra),
     )
 
 
-def factorised(samples: Samples, most: int, bases: int) -> tuple[Atlas, Appearance, np.ndarray]:
-    """Up to `bases` bases of up to `most` images, each for a view or a few; and each sample's fit in dB."""
+def factorised(
+    samples: Samples, most: int, bases: int, shades: bool | None
+) -> tuple[Atlas, Appearance, np.ndarray]:
+    """Up to `bases` bases, each for a view or a few, of a mean and up to `most` banks; and each sample's fit
+    in dB. Unless told, the banks hold `shades` if those suit the primary view better."""
     count, (views, view_of) = len(samples.angles), find_views(samples.angles)
     basis_of = np.arange(len(views)) if bases >= len(views) else cluster(views, 1, bases)[1]
     # The primary view's comes first, so that bank 0 is a fair picture of the surface.
     bases = int(basis_of.max()) + 1
     basis_of = (basis_of - basis_of[view_of[samples.primary]]) % bases
-    weights, errors = np.zeros((count, most), np.float32), np.zeros((count, most + 1))
+    weights, errors = np.zeros((count, 3 * most), np.float32), np.zeros((count, most + 1))
     means, own, stored = np.empty((count, 2, 3)), np.empty((bases, 2, 3)), []
     for basis in range(bases):
         rows = np.flatnonzero(basis_of[view_of] == basis)
         held = len(rows) * samples.layout.frames * np.prod(samples.layout.page) * 3 <= HELD
         loops = cache(samples.loops) if held else samples.loops
-        found, left, means[rows], dtype = _probe(
-            loops, rows.tolist(), most, max(PROBED_EACH / bases, LEAST_PROBED)
-        )
+        values, means[rows], dtype = _probe(loops, rows.tolist(), max(PROBED_EACH / bases, LEAST_PROBED))
+        if shades is None:
+            shades = _suit_shades(values, most)
+        found, left = find_shades(values, most) if shades else find_weights(values, most)
         images = project(found, map(loops, rows.tolist()) if held else parallel_map(loops, rows.tolist()))
         _flatten(images, samples.even)
-        banks, scales = quantised(images, dtype)
+        banks, scales = (shade_banks if shades else quantised)(images, dtype)
         weights[rows, : len(scales)] = found * scales
-        errors[rows] = np.pad(left, ((0, 0), (0, most - len(scales))), "edge")
+        errors[rows] = np.pad(left, ((0, 0), (0, most + 1 - left.shape[1])), "edge")
         own[basis] = _means(images[0])
         stored.append(banks)
         progress("Factorising", basis + 1, bases)
-    used = min(most, int((errors.max(0) > 10 ** (-GOAL / 10)).sum()))
+    # Nor are banks kept that would add next to nothing.
+    used = min(most, int((errors.max(0) > max(10 ** (-GOAL / 10), 1.02 * errors[:, -1].max())).sum()))
     # A basis with fewer images is filled up with its last, which then weighs nothing.
     filled = (banks[min(number, len(banks) - 1)] for banks in stored for number in range(used + 1))
     atlas = samples.packed(filled, bases * (used + 1), used + 1, "Packing")
-    soft = Soft.of(samples.angles, means[:, 1], basis_of * (used + 1), own[basis_of, 0], own[basis_of, 1])
-    values = np.c_[means[:, 0], weights[:, :used]].astype(np.float32)
-    methods = "factorise", "factorise" if samples.aligned[1] else "select"
-    appearance = Appearance(samples.angles, values, methods, samples.primary, soft, samples.depth)
+    appearance = Appearance(
+        samples.angles,
+        np.c_[means[:, 0], weights[:, : used * (3 if shades else 1)]].astype(np.float32),
+        ("factorise", "factorise" if samples.aligned[1] else "select"),
+        samples.primary,
+        Soft.of(samples.angles, means[:, 1], basis_of * (used + 1), own[basis_of, 0], own[basis_of, 1]),
+        samples.depth,
+        shades=bool(shades),
+        parallax=samples.parallax(bases * (used + 1)),
+    )
     return atlas, appearance, -10 * np.log10(errors[:, used] + 1e-6)
 
 
-def _probe(
-    loops: Loops, rows: list[int], most: int, each: float
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.dtype]:
-    """From the same random pixels of each sample: `find_weights`, its `_means`, and the samples' depth."""
+def _suit_shades(values: np.ndarray, banks: int) -> bool:
+    colour, grey = (find(values.copy(), banks)[1][:, -1] for find in (find_weights, find_shades))
+    return bool(colour.max() > 10 ** (-GOAL / 10) and grey.mean() < colour.mean())
+
+
+def _probe(loops: Loops, rows: list[int], each: float) -> tuple[np.ndarray, np.ndarray, np.dtype]:
+    """The same random pixels of each sample [sample, value], its `_means`, and the samples' depth."""
     first = loops(rows[0])
     pixels = first[..., 0].size
     wanted = int(min(PROBED / len(rows), each) // 3)
@@ -164,8 +189,7 @@ def _probe(
         values[number] = to_float(loop.reshape(pixels, -1).take(places, 0)[:, :3]).ravel()
         return _means(values[number].reshape(1, 1, -1, 3))
 
-    means = np.array(list(parallel_map(look, range(len(rows)))))
-    return *find_weights(values, most), means, first.dtype
+    return values, np.array(list(parallel_map(look, range(len(rows))))), first.dtype
 
 
 def _flatten(images: np.ndarray, axes: Axes) -> None:

@@ -9,7 +9,6 @@ import numpy as np
 from ...base.axes import Axes
 from ...image.colour import from_float, to_linear, to_srgb
 from ...texture.atlas import Atlas, DerivedAtlas
-from ...texture.basis import weighted_sum
 from ...texture.texture import Painter, Size, SynthesisSettings
 from ...tiling.compose import compose
 from ...tiling.noise import noise_at
@@ -17,6 +16,7 @@ from ..edits.timed import TimedTexture
 from ..tiled.texture import TiledTexture
 from .appearance import DARK, Appearance
 from .neighbours import RESTORE, SPREAD, Slots, select, select_map
+from .parallax import slope
 
 Surface = TiledTexture | TimedTexture
 # The channels of the surface's noise that say where it changes from light to light, and from view to view.
@@ -141,12 +141,14 @@ def _one_view(
     atlas, mean = surface.atlas, tuple(values[:3].tolist())
 
     def painter(pages: Callable[[int], np.ndarray]) -> Painter:
+        if appearance.parallax:
+            own, asked = appearance.lighting.views.vectors[views[0][0]], appearance.directions(settings)[1]
+            pages = appearance.parallax.carried(atlas, pages, views[0][0], slope(asked) - slope(own))
         tilings = [replace(tiling, mean=mean) for tiling, _ in surface.tiled_parts()]
         return replace(surface, atlas=_lit_atlas(atlas, pages)).with_tilings(tilings).painter(size, settings)
 
     if appearance.factorised:
-        first = int(appearance.soft.banks[views[0][0]])
-        return painter(partial(weighted_sum, atlas, weights=values[3:], mean=first))
+        return painter(partial(appearance.summed, atlas, values=values, view=views[0][0]))
     around, blended = (
         appearance.lighting.lights.blend(light),
         partial(appearance.blended, atlas, views=views, mean=values),

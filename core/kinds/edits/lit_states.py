@@ -17,7 +17,7 @@ from ...texture.atlas import gutter_for
 from ...texture.basis import BasesLayout
 from ...texture.closing import OVERLAP_SECONDS, Loop
 from ...tiling.tiling import Tiling
-from ..dbtf import analysis
+from ..dbtf import analysis, room
 from ..dbtf.banks import Loops, Samples
 from ..dbtf.directions import unit
 from ..dbtf.looping import Looper
@@ -69,7 +69,7 @@ class LitState:
         def levels(time: int) -> np.ndarray:
             return (to_float(atlas.page(time, atlas.layout.banks - 1))[..., :3] - 0.5) * share + 0.5
 
-        return Clip.from_function(levels, atlas.layout.frames, self.texture.fps)
+        return Clip.from_function(levels, atlas.layout.frames, self.texture.fps / atlas.sampling.stride)
 
 
 def analyze_lit_states(chain: Chain, sets: Sequence[LitState], settings: TiledSettings) -> DbtfTexture:
@@ -91,8 +91,8 @@ def analyze_lit_states(chain: Chain, sets: Sequence[LitState], settings: TiledSe
         chain, [round(own * fps) if len(c) > 1 else 1 for own, c in zip(seconds, firsts, strict=True)], fps
     )
     size = (len(sets) * (min(c.width for c in firsts) + MARGIN), min(c.height for c in firsts))
-    plan = analysis.choose_plan(size, lengths[1], angles, aligned, axes, None, True)
-    scale, length = analysis.fitting(lead.name, size, lengths, plan.banks, axes)
+    plan = room.choose_plan(size, lengths[1], angles, aligned, axes, None, True)
+    scale, length = room.fitting(lead.name, size, lengths, plan.banks, axes)
     states = [[analysis.scaled(clip, scale) for clip in clips] for clips in states]
     width, height = min(clips[0].width for clips in states), min(clips[0].height for clips in states)
     plan.check_memory(lead.name, 4 * length * size[0] * size[1])
@@ -148,7 +148,7 @@ def _lengths(chain: Chain, frames: list[int], fps: float) -> tuple[int, int]:
     """The longest and the shortest shared loop. Each holds every one-way clip whole."""
     runs = [count for count, state in zip(frames, chain.states, strict=True) if state.once]
     loops = [count for count, state in zip(frames, chain.states, strict=True) if count > 1 and not state.once]
-    most, least = (max([count, *runs]) for count in analysis.loop_lengths([*loops, 1][0], fps))
+    most, least = (max([count, *runs]) for count in room.loop_lengths([*loops, 1][0], fps))
     return most, least
 
 

@@ -57,8 +57,11 @@ BRIDGE_SHARE, MOST_BRIDGES, BRIDGE_SECONDS = 0.6, 12, 0.7
 SHORT_SECONDS, FEWEST_CHANGES = 1.5, 2.0
 
 
-def paced(texture: TiledTexture, seed: int = 0, spare: int = 0) -> TiledTexture:
-    """The texture with a playback. If it does not tile, up to `spare` more pages are stored as bridges."""
+def paced(texture: TiledTexture, seed: int = 0, spare: int = 0, advice: str = "") -> TiledTexture:
+    """The texture with a playback. If it does not tile, up to `spare` more pages are stored as bridges.
+
+    `advice` replaces the usual one for footage that is too short.
+    """
     layout, stride = texture.atlas.layout, texture.atlas.sampling.stride
     if layout.frames < FEWEST_PAGES or layout.sequence:
         return texture
@@ -90,9 +93,9 @@ def paced(texture: TiledTexture, seed: int = 0, spare: int = 0) -> TiledTexture:
     seconds = texture.frames / texture.fps
     if seconds < SHORT_SECONDS or (texture.frames < FEWEST_CHANGES * natural and not travels):
         cause = "short" if seconds < SHORT_SECONDS else "slow"
+        usual = f"Film {max(8, round(3 * seconds))} seconds or more, and keep them with {control('length')}."
         warn(
-            f"The footage is too {cause} to hide that it repeats: {seconds:.1f} s is kept. Film "
-            f"{max(8, round(3 * seconds))} seconds or more, and keep them with {control('length')}."
+            f"The footage is too {cause} to hide that it repeats: {seconds:.1f} s is kept. {advice or usual}"
         )
     return replace(texture, playback=playback, noise=varying_noise(seed))
 

@@ -1,0 +1,1 @@
+"""Capturing a collection, in a Blender of its own. It changes the open file freely."""
