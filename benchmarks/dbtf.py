@@ -5,7 +5,6 @@ python benchmarks/dbtf.py real SET... [--folds N]     dB at measured lights, and
 python benchmarks/dbtf.py views SET...                dB at measured views, and at views left out
 python benchmarks/dbtf.py material SET...             dB at measured directions, in Cycles
 python benchmarks/dbtf.py suns SET...                 whether light adds, in Cycles
-python benchmarks/dbtf.py motion [--dense]            the meadow against true pictures between its samples
 """
 
 import argparse
@@ -14,15 +13,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import product
+from collections.abc import Callable
 from pathlib import Path
 
 import cv2
 import numpy as np
-from dynatile.assets import MEADOW
 from dynatile.core.base.axes import Axes
 from dynatile.core.base.parallel import parallel_map
 from dynatile.core.base.report import Remarks
@@ -33,15 +28,9 @@ from dynatile.core.kinds.dbtf.directions import unit
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
 from dynatile.core.kinds.store import save_texture
 from dynatile.core.media.clip import Clip
-from dynatile.core.quality.criterion import compare
-from dynatile.core.quality.figures import figures, profile, recur
 from dynatile.core.texture.texture import SynthesisSettings, Texture
-from dynatile.tools.samples.blades import FPS, LIGHTS, VIEWS, Angles, render_clips
 
 BONN = {0: 1, 15: 6, 30: 12, 45: 18, 60: 20, 75: 24}
-LEFT_OUT = 8
-# The rings of a denser moving set, as (theta, directions). It is drawn afresh, and not compressed.
-DENSE_LIGHTS, DENSE_VIEWS = ((30, 6), (50, 10), (70, 14)), ((28, 5), (52, 8))
 # The material is read at this many pixels each way of every sample.
 PROBES = 16
 FINE = {0: 1, 11: 6, 23: 12, 34: 18, 45: 24, 56: 30, 66: 30, 75: 30}
@@ -166,60 +155,6 @@ def real(path: Path, folds: int) -> None:
     )
 
 
-def _moving_sets(dense: bool) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Frames and angles for the test of lights, and then for that of views."""
-    if not dense:
-        yield from [loaded(MEADOW)[:2]] * 2
-        return
-    lights = [
-        (12, 30),
-        *((theta, 7 + 360 * n // count) for theta, count in DENSE_LIGHTS for n in range(count)),
-    ]
-    views = [(0, 0), *((theta, 360 * n // count) for theta, count in DENSE_VIEWS for n in range(count))]
-    for pairs in (product(lights, VIEWS[:1]), product(LIGHTS[::5], views)):
-        clips = render_clips([(*light, *view) for light, view in pairs])
-        yield np.stack(list(clips.values())), np.array(list(clips), float)
-
-
-def motion(dense: bool) -> None:
-    """Against pictures that are drawn afresh at random lights from above, and at random views."""
-    random, sets, scores = np.random.default_rng(0), _moving_sets(dense), defaultdict(list)
-    thetas = np.degrees(np.arccos(1 - random.random((2, LEFT_OUT)) * [[0.66], [0.38]]))
-    lights, views = np.dstack([thetas, 360 * random.random((2, LEFT_OUT))]).astype(int).tolist()
-    new_lights = [(theta, phi, 0, 0) for theta, phi in lights]
-    new_views = [(*LIGHTS[5 * (n % 3)], theta, phi) for n, (theta, phi) in enumerate(views)]
-    true = render_clips(new_lights + new_views)
-
-    def baselines(wanted: Angles, fixed: slice) -> dict[str, np.ndarray]:
-        same, ways = (angles[:, fixed] == wanted[fixed]).all(1), {"nearest": (1, 1), "linear": (3, 1)}
-        found = {n: blended(frames[same], angles[same], np.array(wanted), *how) for n, how in ways.items()}
-        return {name: pictures.round().astype(np.uint8) for name, pictures in found.items()}
-
-    frames, angles = next(sets)
-    # Only a whole frame can be compared pixel by pixel, and all views of one would be scaled down to fit.
-    whole = analysed(frames[angles[:, 2] == 0], angles[angles[:, 2] == 0], FPS)
-    for wanted in new_lights:
-        for name, found in ({"ours": drawn(whole, np.array(wanted))} | baselines(wanted, np.s_[2:])).items():
-            scores[f"lights, {name}: dB"].append([psnr(found, true[wanted])])
-    frames, angles = next(sets)
-    tiled = analysed(frames, angles, FPS, Axes.XYT)
-    for wanted in new_views:
-        settings = SynthesisSettings((2 * tiled.size[0],) * 2, light=wanted[:2], view=wanted[2:])
-        truth, nearest = true[wanted], angles[(unit(angles[:, 2:]) @ unit(np.array(wanted[2:]))).argmax(), 2:]
-        ways = {"ours": settings, "nearest, tiled": replace(settings, view=tuple(nearest))}
-        shown = {name: tiled.synthesize(way).array() for name, way in ways.items()}
-        for name, found in (shown | baselines(wanted, np.s_[:2])).items():
-            seen = figures(profile(truth, len(truth), True), profile(found, len(found), True))
-            distance = compare(Clip.from_array(truth, FPS), Clip.from_array(found, FPS)).distance
-            row = [distance, seen["detail"], seen["motion"], seen["colour"]]
-            scores[f"views, {name}: criterion, detail, motion, colour"].append(row)
-    for name, rows in scores.items():
-        print(f"left-out {name}:", *np.mean(rows, 0).round(3), flush=True)
-    for name, texture in (("tiled", tiled), ("whole", whole)):
-        shot = texture.synthesize(SynthesisSettings(texture.size, 30 * FPS, light=(55, 100)))
-        print(f"recur in 30 s, {name}: {recur(shot):.2f}")
-
-
 def material(path: Path) -> None:
     """Every sample of a set of stills, at a grid of its pixels, as Cycles draws the Color output."""
     from dbtf_renders import rendered_samples
@@ -245,10 +180,9 @@ def suns(path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
-    parser.add_argument("what", choices=("dense", "real", "views", "material", "suns", "motion"))
+    parser.add_argument("what", choices=("dense", "real", "views", "material", "suns"))
     parser.add_argument("words", nargs="*")
     parser.add_argument("--folds", type=int, default=0)
-    parser.add_argument("--dense", action="store_true")
     args = parser.parse_args()
     each: dict[str, Callable[[Path], None]] = {
         "real": lambda path: real(path, args.folds),
@@ -258,8 +192,6 @@ def main() -> None:
     }
     if args.what == "dense":
         dense(*map(int, args.words + ["81", "256"][len(args.words) :]))
-    elif args.what == "motion":
-        motion(args.dense)
     for word in args.words if args.what in each else ():
         each[args.what](Path(word))
 

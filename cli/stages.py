@@ -21,6 +21,8 @@ _MODEL = [Stage("Finding components", 5, 5), Stage("Projecting", 10, 25)]
 _FINDING = [Stage("Finding objects", 15, 10)]
 _FILLING = [Stage("Surveying", 3, 12), Stage("Filling", 30), Stage("Joining", 35, 8)]
 _SET = [
+    Stage("Finding the target", 60),
+    Stage("Finding the lights", 30),
     Stage("Opening", 5, 6),
     Stage("Reading", 3),
     Stage("Looping", 50, 6),

@@ -16,7 +16,7 @@ from .base.scene.places import absolute
         options={"HIDDEN", "SKIP_SAVE"},
     ),
     filter_glob=bpy.props.StringProperty(
-        default="*.csv;*.lp;*.btf;*.ptm;info.json;*.zip", options={"HIDDEN"}
+        default="*.csv;*.lp;*.btf;*.ptm;info.json;*.zip;*.exr", options={"HIDDEN"}
     ),
     **settings_properties(DbtfSettings),
 )
@@ -44,4 +44,4 @@ class DYNATILE_OT_dbtf(DialogOperator, TextureOperator):
 
     def texture_name(self, context: bpy.types.Context) -> str:
         path = absolute(self.filepath)
-        return path.parent.name if path.suffix.lower() in (".csv", ".lp", ".json") else path.stem
+        return path.parent.name if path.suffix.lower() in (".csv", ".lp", ".json", ".exr") else path.stem

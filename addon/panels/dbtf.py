@@ -123,7 +123,9 @@ class DYNATILE_PT_dbtf(SubPanel):
     needs_texture = False
 
     def draw(self, context: bpy.types.Context) -> None:
+        self.layout.operator("dynatile.capture", text="Capture Collection…", icon="OUTLINER_COLLECTION")
         self.layout.operator("dynatile.dbtf", text="Import Set…", icon="IMPORT")
+        self.layout.operator("dynatile.target", text="Save Phone Target…", icon="CAMERA_DATA")
         button = self.layout.operator("dynatile.dbtf", text="Try the Rendered Meadow")
         button.filepath, button.ask = str(MEADOW), False
 

@@ -19,11 +19,12 @@ from ..kinds.dbtf.preview import preview
 from ..kinds.dbtf.settings import DbtfSettings
 from ..kinds.dbtf.sources import OpenSet
 from ..kinds.dbtf.sources.archive import is_zip, unpacked
-from ..kinds.dbtf.sources.footage import as_asked, open_height, open_samples
+from ..kinds.dbtf.sources.footage import as_asked, matched, open_height, open_samples
 from ..kinds.dbtf.sources.listing import list_samples
 from ..kinds.dbtf.sources.ptm import read_ptm
 from ..kinds.dbtf.sources.relightable import read_relight, under_dome
 from ..kinds.dbtf.sources.renders import find_renders, opened_renders
+from ..kinds.dbtf.sources.takes import find_takes, open_takes
 from ..kinds.dbtf.sources.ubo import btf_clips, find_btf, read_btf
 from ..kinds.dbtf.texture import DbtfTexture
 from ..kinds.store import is_texture, load_texture
@@ -93,6 +94,10 @@ def open_set(source: Path, settings: DbtfSettings, job: TextureJob) -> Iterator[
             picture = read_relight(fitted) if fitted.is_dir() else read_ptm(fitted)
             clips, angles = under_dome(picture, fitted.name)
             yield OpenSet([as_asked(clip, settings) for clip in clips], _turned(angles, settings), "fitted")
+        elif takes := find_takes(root):
+            job.reads(*takes)
+            clips, angles = open_takes(takes)
+            yield OpenSet(matched(clips, settings), _turned(angles, settings), "takes")
         else:
             listing = list_samples(root)
             inputs = [sample.path for sample in listing.samples]

@@ -76,31 +76,34 @@ def _plain(scene: bpy.types.Scene) -> None:
 
 def bounds(scene: bpy.types.Scene, collection: bpy.types.Collection) -> np.ndarray:
     """[(least, most), (x, y, z)] of all that the collection shows, instances included."""
-    own, boxes, matrices, known = set(collection.all_objects), [], [], {}
-    graph = scene.view_layers[0].depsgraph
+    own, graph = set(collection.all_objects), scene.view_layers[0].depsgraph
     graph.update()
+    ends, boxes = [], {}
     for each in graph.object_instances:
         item = each.object
         if each.show_self and (each.parent or item).original in own and item.type not in _UNSEEN:
-            key = item.data.as_pointer()
-            if key not in known:
-                known[key] = _corners(item)
-            if known[key] is not None:
-                boxes.append(known[key])
-                matrices.append(np.array(each.matrix_world)[:3])
-    points = np.einsum("nij,nkj->nki", matrices, boxes).reshape(-1, 3) if boxes else np.zeros((1, 3))
-    if not np.ptp(points[:, :2], axis=0).all():
+            # There may be a million instances, so their boxes must do.
+            key = item.data.as_pointer() if each.is_instance else None
+            if key is None or key not in boxes:
+                boxes[key] = _points(item, exact=key is None)
+            if len(boxes[key]):
+                matrix = np.array(each.matrix_world)
+                points = boxes[key] @ matrix[:3, :3].T + matrix[:3, 3]
+                ends += [points.min(0), points.max(0)]
+    if not (ends and np.ptp(ends, axis=0)[:2].all()):
         raise DynatileError(
             f"The collection {collection.name} shows nothing from above. Put the surface in it, lying flat."
         )
-    return np.array([points.min(0), points.max(0)])
+    return np.array([np.min(ends, 0), np.max(ends, 0)])
 
 
-def _corners(item: bpy.types.Object) -> np.ndarray | None:
-    """[8, (x, y, z, 1)]; None for an object that holds nothing itself, as one that only scatters others."""
-    if item.type == "MESH" and not item.data.polygons:
-        return None
-    return np.c_[np.array(item.bound_box), np.ones(8)]
+def _points(item: bpy.types.Object, exact: bool) -> np.ndarray:
+    """Points that span an object. One that only scatters others has none."""
+    if item.type == "MESH" and (exact or not item.data.polygons):
+        points = np.empty((len(item.data.vertices), 3), np.float32)
+        item.data.vertices.foreach_get("co", points.ravel())
+        return points if item.data.polygons else points[:0]
+    return np.array(item.bound_box)
 
 
 def surround(

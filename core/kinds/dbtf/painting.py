@@ -48,9 +48,10 @@ def restore_of(surface: Surface) -> float:
 def apart(appearance: Appearance, surface: Surface) -> bool:
     """Whether the material gives each view a closure, of which Cycles runs only one or two.
 
-    The views then add up in linear light. A frame that does not tile is cheap enough to blend on the curve.
+    The views then add up in linear light. A frame that neither tiles nor has parallax is cheap enough to
+    blend on the curve.
     """
-    return appearance.by_view and surface.axes != Axes.T
+    return appearance.by_view and (surface.axes != Axes.T or bool(appearance.parallax))
 
 
 def lit_painter(appearance: Appearance, surface: Surface, size: Size, settings: SynthesisSettings) -> Painter:

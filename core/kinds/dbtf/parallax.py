@@ -19,7 +19,7 @@ from ...texture.atlas import Atlas
 from ...texture.record import Damage, real, whole
 
 # The heights that are tried, from the top down.
-STEPS = 6
+STEPS = 5
 # Rays count as no lower than this sine. A view is carried over no more than this difference of slope, nor
 # further than this share of a page: beyond that it is all smear.
 LOWEST, MOST_SLOPE, MOST_SHIFT = 0.15, 1.2, 0.3

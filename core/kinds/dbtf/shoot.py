@@ -34,7 +34,7 @@ _64 = ((8, 1, 30), (24, 6, 17), (41, 13, 8), (59, 20, 3), (76, 24, 7))
 _TOP = (0, 1, 0)
 STILL = {
     "draft": Quality(_16, (_TOP, (40, 6, 30), (68, 10, 0)), 4),
-    "normal": Quality(_32, (_TOP, (27, 6, 0), (48, 10, 18), (63, 14, 0), (74, 18, 10)), 8),
+    "normal": Quality(_32, (_TOP, (27, 6, 0), (48, 10, 18), (63, 14, 0), (74, 18, 10)), 5),
     "fine": Quality(_64, (_TOP, (20, 6, 0), (38, 12, 15), (53, 16, 0), (65, 22, 8), (75, 28, 0)), 16),
 }
 MOVING = {
@@ -43,7 +43,7 @@ MOVING = {
     "fine": Quality(_32, (_TOP, (40, 4, 45), (68, 8, 0)), 8),
 }
 # Paths that one core traces in a second, through a plain scene.
-PATHS_A_SECOND = 0.35e6
+PATHS_A_SECOND = 0.3e6
 
 
 def spread(rings: tuple[Ring, ...]) -> list[tuple[float, float]]:
@@ -56,9 +56,9 @@ def light_name(number: int) -> str:
     return f"light{number:02}"
 
 
-def rough_seconds(quality: Quality, pixels: int, frames: float) -> float:
-    """How long this machine's processor may take over a capture."""
-    paths = len(spread(quality.lights)) * len(spread(quality.views)) * quality.samples * pixels * frames
+def rough_seconds(quality: Quality, pixels: int) -> float:
+    """How long this machine's processor may take over one frame of a capture."""
+    paths = len(spread(quality.lights)) * len(spread(quality.views)) * quality.samples * pixels
     return paths / PATHS_A_SECOND / (os.cpu_count() or 1)
 
 

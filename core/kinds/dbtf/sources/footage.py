@@ -34,13 +34,18 @@ def open_samples(listing: Listing, settings: DbtfSettings) -> list[Clip]:
 
     def opened(sample: Sample) -> Clip:
         try:
-            return _open(sample.path, xyz, sequences, once)
+            return open_sample(sample.path, xyz, sequences, once)
         except DynatileError as error:
             named = sample.where == str(sample.path)
             raise DynatileError(str(error) if named else f"{sample.where}: {error}") from error
 
     clips = each(opened, track(samples, "Opening"))
     _check_alike(samples, clips)
+    return matched(clips, settings)
+
+
+def matched(clips: list[Clip], settings: DbtfSettings) -> list[Clip]:
+    """Clips of one size as they were asked for, and all of one length, rate and depth."""
     clips = [as_asked(clip, settings) for clip in clips]
     length = min(map(len, clips))
     if length < max(map(len, clips)):
@@ -65,7 +70,7 @@ def open_height(settings: DbtfSettings, like: Clip) -> Clip | None:
     """The given height map, as a clip `like` the samples. A still serves for every frame."""
     if not settings.depth:
         return None
-    clip = _open(settings.depth, False, False, Once())
+    clip = open_sample(settings.depth, False, False, Once())
     still = len(clip) == 1
     clip = as_asked(clip, replace(settings, trim=None) if still else settings)
     if (clip.width, clip.height) != (like.width, like.height) or not (still or len(clip) >= len(like)):
@@ -79,7 +84,8 @@ def open_height(settings: DbtfSettings, like: Clip) -> Clip | None:
     return Clip.from_function(lambda time: frames[time % len(frames)], len(like), like.fps, clip.name)
 
 
-def _open(path: Path, xyz: bool, sequences: bool, once: Once) -> Clip:
+def open_sample(path: Path, xyz: bool, sequences: bool, once: Once) -> Clip:
+    """A picture or a clip. A numbered picture stands for its sequence only with `sequences`."""
     if path.is_file() and not sequences:
         head = first_bytes(path, 512)
         if is_picture(head, path.name) and not head.startswith(b"GIF8"):
