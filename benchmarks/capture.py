@@ -222,7 +222,8 @@ def phone(folder: Path) -> None:
     lit = [255 * to_srgb(to_linear(inside / np.float32(255)) * math.cos(math.radians(a[0]))) for a in true]
     scores = [_scores(clip.frame(0), own)[0] for clip, own in zip(clips, lit, strict=True)]
     greys = [clip.array().mean(3) for clip in clips]
-    shake = [np.hypot(*cv2.phaseCorrelate(own[0], own[1])[0]) for own in greys]
+    shifts = np.array([[cv2.phaseCorrelate(own[0], frame)[0] for frame in own[:2]] for own in greys])
+    shake = np.linalg.norm(shifts[:, 1] - shifts[:, 0], axis=1)
     print(f"{len(clips)} takes, {np.mean(scores):.1f} dB, shake {np.mean(shake):.2f} pixels")
     print("degrees off, (light, view): mean", off.mean(0).round(1), "most", off.max(0).round(1))
 

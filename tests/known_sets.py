@@ -1,5 +1,7 @@
 """Multi-light sets whose right answer is known at every direction."""
 
+from functools import cache
+
 import cv2
 import numpy as np
 from dynatile.core.media import write_image
@@ -46,6 +48,7 @@ def pairs(lights, views=((0, 0),)):
     return [(light, view) for light in lights for view in views]
 
 
+@cache
 def ripples(seed, frames=16, side=48):
     """A height field [time, row, column] of unit variance that changes smoothly and loops."""
     random = np.random.default_rng(seed)
@@ -71,3 +74,17 @@ def swaying_set(folder, wind, views=((0, 0),), side=48):
 
 def psnr(first, second):
     return 10 * np.log10(255**2 / (np.square(first.astype(float) - second).mean() + 1e-9))
+
+
+def terraces(light, view, time=0, side=48):
+    """A painted floor with a slab 2.2 pixels above its right half, rectified on the floor."""
+    slope = vector(*view)[:2] / vector(*view)[2] * (1, -1)
+    paint = np.dstack([ripples(seed, 1, side + 24)[0] for seed in (3, 4, 5)])
+    relief = 2 * ripples(6, 96, side + 24)[round(2 * time) % 96]
+    picture = (shaded(relief, light, (1, 1, 1)) * np.clip(0.7 + 0.15 * paint, 0.1, 1)).astype(np.float32)
+    y, x = np.indices((side, side), np.float32) + 12
+    floor, slab = (
+        cv2.remap(picture, x + np.float32(h * slope[0]), y + np.float32(h * slope[1]), cv2.INTER_LINEAR)
+        for h in (0, 2.2)
+    )
+    return np.where((x + 2.2 * slope[0] > side / 2 + 12)[..., None], slab, floor)

@@ -102,3 +102,27 @@ def test_a_fault_in_the_set_is_reported_by_row(addon, tmp_path):
     with pytest.raises(RuntimeError, match=r"line 2: gone\.png"):
         addon.ops.dynatile.dbtf(filepath=str(tmp_path))
     assert not addon.data.materials
+
+
+def test_a_collection_is_captured_for_the_selected_object_and_keeps_its_own_look(addon, tmp_path):
+    bpy = addon
+    scene, plane, bed = top_view(bpy, 8), bpy.context.object, bpy.data.collections.new("Bed")
+    bpy.ops.mesh.primitive_grid_add(size=1, location=(9, 0, 0))
+    grid = bpy.context.object
+    scene.collection.children.link(bed)
+    bed.objects.link(grid)
+    plane.select_set(True)
+    before = {*scene.objects}, scene.render.resolution_x, scene.camera, len(bpy.data.lights)
+    with pytest.raises(RuntimeError, match="No collection is chosen"):
+        bpy.ops.dynatile.capture()
+    assert bpy.ops.dynatile.capture(collection="Bed", size=(16, 16), quality="draft", axes="t") == {
+        "FINISHED"
+    }
+    assert ({*scene.objects}, scene.render.resolution_x, scene.camera, len(bpy.data.lights)) == before
+    assert (plane.active_material.name, grid.active_material) == ("Bed", None)
+    assert lamp_of(plane.active_material.node_tree, scene) == scene.objects["Sun"]
+    bpy.ops.dynatile.capture(collection="Bed", farm=str(tmp_path / "farm.blend"))
+    bpy.ops.dynatile.target(filepath=str(tmp_path / "target.png"))
+    assert (tmp_path / "target.png").exists()
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "farm.blend"))
+    assert len(bpy.context.view_layer.lightgroups) == 32 and "Plane" not in bpy.context.scene.objects

@@ -3,6 +3,7 @@
 import math
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -11,6 +12,7 @@ from dynatile.core.base.axes import Axes
 from dynatile.core.image.colour import to_linear, to_srgb
 from dynatile.core.jobs.dbtf import import_set
 from dynatile.core.jobs.edits import mix_files, states_file
+from dynatile.core.kinds.dbtf import room
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
 from dynatile.core.kinds.edits.settings import MixSettings
 from dynatile.core.kinds.store import save_texture
@@ -28,7 +30,19 @@ from dynatile.shaders.backends.images import images_in
 from dynatile.shaders.backends.nodes import Nodes
 from dynatile.shaders.materials.material import group_node, surface_material
 from dynatile.shaders.upkeep.lamp import follow_scene, lamp_of, lamps_of
-from known_sets import RINGS, VIEWS, code, pairs, psnr, ripples, shaded, swaying_set, vector, write_set
+from known_sets import (
+    RINGS,
+    VIEWS,
+    code,
+    pairs,
+    psnr,
+    ripples,
+    shaded,
+    swaying_set,
+    terraces,
+    vector,
+    write_set,
+)
 from mathutils import Euler, Vector
 
 SIDE, EXTENT = 72, 6.0
@@ -333,6 +347,34 @@ def test_the_largest_aligned_shaders_match_synthesize_and_fit_the_stack(
     assert len(images_in(material.node_tree)) <= 8
     twin = texture.painter((90, 90), SynthesisSettings(light=(25, 40)))(0)
     assert render_frame(scene, 1)[..., :3].mean() == pytest.approx(twin.mean(), rel=0.05)
+
+
+@pytest.mark.parametrize("axes", ["t", "xyt"])
+def test_parallax_and_shades_at_half_rate_match_synthesize_and_fit_the_stack(bpy, made, monkeypatch, axes):
+    monkeypatch.setattr(room, "ROOM", 16 * 56 * 56 * 17)
+    views = [(0, 0), (50, 0), (50, 120), (50, 240)]
+
+    def draw(light, view):
+        return np.array([terraces(light, view, 1.5 * time) for time in range(32)])
+
+    texture = made(f"deep_{axes}", pairs(RINGS[::2], views), draw, axes=axes, alignment="aligned", patches=3)
+    appearance = texture.appearance
+    assert appearance.parallax and appearance.shades and texture.surface.atlas.sampling.stride == 2
+    settings, scene = SynthesisSettings(size=(48, 48), light=(22, 70), view=(30, 50)), empty_scene()
+    build_scene(scene, texture, settings, RenderSettings(flat=True))
+    found, twin = render_frame(scene, 4), texture.painter(settings.size, settings)(3)
+    plain = replace(texture, appearance=replace(appearance, parallax=None)).painter(settings.size, settings)(
+        3
+    )
+    assert psnr(found, twin) > 40 > psnr(found, plain) + 5
+    scene, sun, material = lit_scene(texture)
+    stage.add_object(scene, shapes.plane(7, 7, SQUARE), material)
+    sun.data.energy /= 3
+    for _ in range(2):
+        stage.add_sun(scene, stage.direction(25, 40), sun.data.energy).data.angle = 0
+    follow_scene(material.node_tree, scene)
+    twin = texture.painter((48, 48), SynthesisSettings(light=(25, 40)))(3)
+    assert render_frame(scene, 4)[..., :3].mean() == pytest.approx(twin.mean(), rel=0.05)
 
 
 @pytest.fixture(scope="module")

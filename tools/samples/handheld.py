@@ -73,7 +73,7 @@ def write_takes(
         roll, pictures = random.uniform(-0.3, 0.3), []
         for _ in range(frames):
             stage.aim(scene.camera, place)
-            scene.camera.location += type(place)(random.normal((0, -15, 0), 2))
+            scene.camera.location += type(place)(random.normal(0, 2, 3))
             scene.camera.rotation_euler.rotate_axis("Z", roll)
             scene.camera.rotation_euler.rotate(Euler(random.normal(0, 0.008, 3)))
             pictures.append(_filmed(to_linear(render_frame(scene, 1, floats=True)[..., :3]), gains, random))

@@ -34,7 +34,7 @@ from .lighting import find_views
 from .looping import Looper
 from .painting import soft_surface
 from .parallax import Heights, banks_for
-from .room import MOST_PHASES, ROOM, SLOWEST, Plan, choose_plan, fitting, loop_lengths
+from .room import MOST_PHASES, ROOM, Plan, fitting, planned
 from .settings import DbtfSettings
 from .sweep import estimate_views
 from .texture import DbtfTexture
@@ -65,11 +65,9 @@ def analyze_set(
     raised = bool(height or heights) or (aligned[0] and tells_height(unit(angles[:, :2])))
     size, views = (clips[0].width, clips[0].height), find_views(angles)[0]
     deep = len(views) > 1 and (bool(heights) or all(aligned))
-    for stride in range(1, max(1, int(fps / SLOWEST)) + 1):
-        lengths = loop_lengths(len(clips[0].every(stride)), fps / stride)
-        plan = choose_plan(size, lengths[1], angles, aligned, axes, settings.components, raised, deep)
-        if not plan.cramped or len(clips[0]) < 16 * (stride + 1):
-            break
+    plan, stride, lengths = planned(
+        size, len(clips[0]), fps, angles, aligned, axes, settings.components, raised, deep
+    )
     if stride > 1:
         note(f"To make room, {fps / stride:.3g} of the {fps:.3g} frames a second are stored, and blended.")
     scale, longest = fitting(clips[0].name, size, lengths, plan.banks, axes)

@@ -1,6 +1,7 @@
 """How a set is made to fit in one flipbook: by fewer basis images, fewer frames, and last by its size."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,7 @@ FEWEST_BANKS = 2
 SLOWEST, ENOUGH_BANKS = 11.9, 3
 # Moving shadows factorise badly, so clips are kept whole as long as they fit at this scale.
 LEAST_KEPT_SCALE = 0.8
-MOST_PHASES = 4
+MOST_PHASES, FEWEST_FRAMES = 4, 16
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,16 @@ def choose_plan(
         return Plan(bases * (most + 1) + height, bases, most, False, cramped)
     most = min(most, int(np.bincount(view_of).max()) - 1)
     return Plan(count * (most + 1) + heights, count, most, parallax, cramped)
+
+
+def planned(size: Size, frames: int, fps: float, *about: Any) -> tuple[Plan, int, tuple[int, int]]:
+    """For clips of so many frames, and the rest that `choose_plan` takes: the plan, one in how many frames is
+    stored, and the `loop_lengths` of those."""
+    for stride in range(1, max(1, min(int(fps / SLOWEST), frames // FEWEST_FRAMES)) + 1):
+        lengths = loop_lengths(-(-frames // stride), fps / stride)
+        if not (plan := choose_plan(size, lengths[1], *about)).cramped:
+            break
+    return plan, stride, lengths
 
 
 def loop_lengths(frames: int, fps: float) -> tuple[int, int]:
