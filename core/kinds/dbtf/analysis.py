@@ -36,7 +36,7 @@ from .painting import soft_surface
 from .parallax import Heights, banks_for
 from .room import MOST_PHASES, ROOM, Plan, fitting, planned
 from .settings import DbtfSettings
-from .sweep import estimate_views
+from .sweep import agree, estimate_views
 from .texture import DbtfTexture
 
 MOST_SEARCHED = 400
@@ -61,10 +61,10 @@ def analyze_set(
 ) -> DbtfTexture:
     """The texture of clips of one size and length, like their `height` and the views' true `heights`.
     `angles` is as in `Appearance`."""
-    aligned, fps = _alignment(clips, angles, settings, bool(heights)), clips[0].fps
+    aligned, fps = _alignment(clips, angles, settings, heights), clips[0].fps
     raised = bool(height or heights) or (aligned[0] and tells_height(unit(angles[:, :2])))
     size, views = (clips[0].width, clips[0].height), find_views(angles)[0]
-    deep = len(views) > 1 and (bool(heights) or all(aligned))
+    deep = len(views) > 1 and all(aligned)
     plan, stride, lengths = planned(
         size, len(clips[0]), fps, angles, aligned, axes, settings.components, raised, deep
     )
@@ -108,13 +108,13 @@ def analyze_set(
 
 
 def _alignment(
-    clips: Sequence[Clip], angles: np.ndarray, settings: DbtfSettings, rendered: bool
+    clips: Sequence[Clip], angles: np.ndarray, settings: DbtfSettings, heights: Heights | None
 ) -> tuple[bool, bool]:
     """Whether the samples show the same moments from light to light, and from view to view."""
     aligned = (settings.alignment != "takes",) * 2
-    if settings.alignment == "auto" and not rendered:
-        aligned = find_alignment(clips, angles)
-    if len(clips[0]) > 1 and len(clips) > 1 and not rendered:
+    if settings.alignment == "auto":
+        aligned = (True, agree(clips, angles, heights)) if heights else find_alignment(clips, angles)
+    if (len(clips[0]) > 1 or not all(aligned)) and len(clips) > 1:
         note(_ALIGNMENT_NOTES[aligned])
     if settings.components and not aligned[0]:
         raise DynatileError(

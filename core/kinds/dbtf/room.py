@@ -29,8 +29,10 @@ WHOLE_COMPONENTS, TILED_COMPONENTS, MOVING_COMPONENTS = (32, 12), (16, 10), (8, 
 FEWEST_BANKS = 2
 # Frames are left out, while this many a second remain, to make room for this many banks.
 SLOWEST, ENOUGH_BANKS = 11.9, 3
-# Moving shadows factorise badly, so clips are kept whole as long as they fit at this scale.
+# Takes that would fit at this scale keep all their frames.
 LEAST_KEPT_SCALE = 0.8
+# Aligned clips are kept whole if they take less than this share of the room.
+FEW = 0.35
 MOST_PHASES, FEWEST_FRAMES = 4, 16
 
 
@@ -71,8 +73,9 @@ def choose_plan(
     count, room = len(views), ROOM / (frames * (size[0] + margin) * (size[1] + margin))
     heights = height + banks_for(count) * parallax
     whole = len(angles) + count * aligned[0] + heights
-    if not aligned[0] or (moving and not components and whole * LEAST_KEPT_SCALE**2 <= room):
-        return Plan(whole, parallax=parallax, cramped=whole * LEAST_KEPT_SCALE**2 > room)
+    fits = whole * LEAST_KEPT_SCALE**2 <= room
+    if not aligned[0] or (moving and not components and whole < FEW * room):
+        return Plan(whole, parallax=parallax, cramped=not fits)
     usual = MOVING_COMPONENTS if moving else WHOLE_COMPONENTS if axes == Axes.T else TILED_COMPONENTS
     wanted, spare = components or usual[count > 1], int((room - heights) / count) - 1
     most, cramped = components or max(min(wanted, spare), FEWEST_BANKS), spare < (components or ENOUGH_BANKS)

@@ -1,6 +1,6 @@
-"""Estimate the height that each view sees, by a plane sweep (Collins 1996) against the views around it."""
+"""Match each view with those around it: to find its height by a plane sweep (Collins 1996), or to judge one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 
 import cv2
@@ -9,9 +9,10 @@ import numpy as np
 from ...base.parallel import parallel_map
 from ...base.report import track
 from ...image.colour import from_float, grey
+from ...media.clip import Clip
 from .directions import unit
 from .lighting import find_views
-from .parallax import moved, slope
+from .parallax import Heights, moved, slope
 
 # Each view is matched with this many others, under this many lights.
 OTHERS, LIGHTS = 4, 4
@@ -24,6 +25,30 @@ SHADING, WINDOW = 4.0, 1.6
 SOFTNESS = 0.05
 # The heights are kept if they take this share off the difference between views.
 LEAST_GAIN = 0.08
+# Views are blended only if they correlate by this much once their heights have brought them together. Those
+# of blades or hair never do, as each sees others, and they would blur.
+LEAST_AGREEMENT = 0.4
+
+
+def _fine(grey: np.ndarray) -> np.ndarray:
+    return grey - cv2.GaussianBlur(grey, (0, 0), SHADING)
+
+
+def agree(clips: Sequence[Clip], angles: np.ndarray, heights: Heights) -> bool:
+    """Whether true heights make neighbouring views alike, under the highest light."""
+    views, slopes, scores = unit(angles[:, 2:]), slope(heights.views), []
+
+    def pattern(view: int) -> np.ndarray:
+        row = int((1e3 * views @ heights.views[view] - np.radians(angles[:, 0])).argmax())
+        return _fine(grey(clips[row].frame(0)[..., :3]))
+
+    for view, clip in enumerate(heights.clips):
+        other = int(np.argsort(np.linalg.norm(slopes - slopes[view], axis=1))[1])
+        height = np.interp(clip.frame(0)[..., 0], (0, 1), heights.span).astype(np.float32)
+        own, seen = pattern(view), moved(pattern(other), height, slopes[view] - slopes[other])
+        scores.append(((own * seen).mean() + 1e-5) / (own.std() * seen.std() + 1e-5))
+    print(np.mean(scores))
+    return bool(np.mean(scores) > LEAST_AGREEMENT)
 
 
 def estimate_views(
@@ -38,7 +63,7 @@ def estimate_views(
     def pattern(view: int) -> np.ndarray:
         rows = np.flatnonzero(view_of == view)
         greys = np.stack([grey(loops(int(row))) for row in rows[(lights[rows] @ wanted.T).argmax(0)]], -1)
-        fine = np.stack([frame - cv2.GaussianBlur(frame, (0, 0), SHADING) for frame in greys])
+        fine = np.stack([_fine(frame) for frame in greys])
         return (fine / (fine.std((0, 1, 2)) + 1e-4)).astype(np.float16)
 
     patterns = list(track(parallel_map(pattern, range(len(views))), "Matching the views", len(views)))

@@ -9,7 +9,7 @@ from dynatile.assets import MEADOW
 from dynatile.core.base.axes import Axes
 from dynatile.core.base.errors import DynatileError
 from dynatile.core.jobs.dbtf import import_set
-from dynatile.core.kinds.dbtf import analysis
+from dynatile.core.kinds.dbtf import room
 from dynatile.core.kinds.dbtf.alignment import find_alignment
 from dynatile.core.kinds.dbtf.analysis import analyze_set
 from dynatile.core.kinds.dbtf.settings import DbtfSettings
@@ -132,7 +132,7 @@ def test_highlights_and_alpha_survive():
 
 
 def test_a_set_too_large_for_a_flipbook_is_scaled(monkeypatch):
-    monkeypatch.setattr(analysis, "ROOM", 40000)
+    monkeypatch.setattr(room, "ROOM", 40000)
     texture = analysed([eight_bits(shaded(ripples(n, 8, 96), (30, 0))) for n in (0, 1)], [(0, 0), (40, 0)])
     assert 2 * texture.frames * np.prod(texture.surface.atlas.layout.pitch) <= 41000 and texture.size[0] > 30
 
