@@ -139,7 +139,7 @@ def _render(scene: bpy.types.Scene, shoot: Shoot, size: Size, first: int, folder
 def _trial(scene: bpy.types.Scene, folder: Path) -> float:
     """The seconds that a render will take, from the same at two small numbers of samples."""
     samples, seconds = scene.cycles.samples, []
-    few = max(2, samples // 16)
+    few = max(2, samples // 5)
     # The first one builds the scene too.
     for scene.cycles.samples in (1, 1, few):
         start = time.perf_counter()

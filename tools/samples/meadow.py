@@ -16,7 +16,7 @@ from .blades import FPS, add_field
 
 SIDE = 128
 # The set must stay under 2 MB, so it keeps only the views whose phi is a multiple of this, and is lossy.
-VIEW_STEP, RATE_FACTOR = 90, 36.6
+VIEW_STEP, RATE_FACTOR = 90, 34.7
 BT709 = 1
 
 

@@ -47,7 +47,6 @@ def agree(clips: Sequence[Clip], angles: np.ndarray, heights: Heights) -> bool:
         height = np.interp(clip.frame(0)[..., 0], (0, 1), heights.span).astype(np.float32)
         own, seen = pattern(view), moved(pattern(other), height, slopes[view] - slopes[other])
         scores.append(((own * seen).mean() + 1e-5) / (own.std() * seen.std() + 1e-5))
-    print(np.mean(scores))
     return bool(np.mean(scores) > LEAST_AGREEMENT)
 
 
