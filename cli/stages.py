@@ -84,7 +84,11 @@ def stages(args: Namespace) -> list[Stage]:
     if args.command == "export":
         maps = sum(map(given, ("normal", "height", "roughness", "motion")))
         files = [Stage("Writing", 30, 1), *[Stage("Writing *", 30, 1)] * maps]
-        forms = {"flipbook": [Stage("Drawing", 60, 40)], "web": [Stage("Packing", 50, 50)]}
+        forms = {form: [Stage("Packing", 50, 50)] for form in ("godot", "hlsl")}
+        forms |= {
+            "flipbook": [Stage("Drawing", 60, 40)],
+            "web": [Stage("Packing", 20, 40), Stage("Compressing", 40)],
+        }
         return forms.get(args.form, files[:2] if args.form == "sequence" else files)
     if args.command == "states":
         from ..core.kinds.edits.chain import read_chain

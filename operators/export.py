@@ -1,4 +1,4 @@
-"""Write a material's texture as one looping tile, or for the web."""
+"""Write a material's texture as one looping tile, or as a shader."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -6,7 +6,8 @@ from pathlib import Path
 import bpy
 
 from ..core.base.errors import DynatileError
-from ..core.jobs.settings import ExportSettings
+from ..core.jobs.settings import ENGINE_FORMS, ENGINE_OPTIONS, SHADER_OPTIONS, ExportSettings
+from ..shaders.materials.material import PRESET
 from .base import (
     CommandOperator,
     active_owner,
@@ -19,11 +20,14 @@ from .base import (
 from .base.options.properties import path_property
 from .base.scene.places import absolute
 
+_FOR_TILES = [name for name in ExportSettings.options() if name not in ENGINE_OPTIONS]
 _UNUSED = {
-    "flipbook": [],
-    "sequence": ["largest_sheet", "padding"],
-    "video": ["largest_sheet", "padding", "exr"],
-    "web": [name for name in ExportSettings.options() if name not in ("largest_sheet", "seed")],
+    "flipbook": [*SHADER_OPTIONS],
+    "sequence": ["largest_sheet", "padding", *SHADER_OPTIONS],
+    "video": ["largest_sheet", "padding", "exr", *SHADER_OPTIONS],
+    "web": _FOR_TILES,
+    "godot": [*_FOR_TILES, "lossless"],
+    "hlsl": [*_FOR_TILES, "lossless"],
 }
 
 
@@ -41,12 +45,14 @@ _UNUSED = {
             ("sequence", "Sequence", "A folder of numbered pictures"),
             ("video", "Video", "An .mp4, or a .webm, .mov or .gif if the name says so"),
             ("web", "Web", "A folder with the endless material as GLSL, and a page that plays it"),
+            ("godot", "Godot", "A folder to drop into a Godot 4 project, with the material and a scene"),
+            ("hlsl", "HLSL", "A folder with the endless material for a Custom node in Unity or Unreal"),
         ],
     ),
     **settings_properties(ExportSettings, largest_sheet=8192),
 )
 class DYNATILE_OT_export(CommandOperator):
-    """Write this texture as one tile that meets itself and loops, for game engines, or as a web page"""
+    """Write this texture as one tile that meets itself and loops, or as a shader for the web or a game"""
 
     bl_idname = "dynatile.export"
     bl_label = "Export Tile"
@@ -95,6 +101,13 @@ class DYNATILE_OT_export(CommandOperator):
             settings = replace(
                 settings, **{name: getattr(ExportSettings(), name) for name in _UNUSED[self.form]}
             )
+        own = active_owner(context).get(PRESET, "").lower()
+        if (
+            self.form in ENGINE_FORMS
+            and settings.preset == "auto"
+            and own in settings.options()["preset"].choices
+        ):
+            settings = replace(settings, preset=own)
         flags = settings.flags()
         return ["export", active_texture(context).folder, f"--as={self.form}", *flags]
 

@@ -1,10 +1,13 @@
-"""Drive headless Chromium through its DevTools protocol, on a pipe, so that two runs never meet."""
+"""Drive headless Chromium through its DevTools protocol, on a pipe, so that two runs never meet; or Firefox
+through Marionette, on a port of its own choice."""
 
 import base64
 import json
 import os
 import select
+import socket
 import subprocess
+import time
 from contextlib import contextmanager
 
 from dynatile.core.media import decode_image
@@ -42,13 +45,37 @@ def chromium(program, profile):
                 process.kill()
 
 
-class Tab:
+class Page:
+    """What is the same in every browser."""
+
+    def show(self, **state):
+        """Have Dynatile's page draw this state, and wait until it has."""
+        address = "#" + "&".join(f"{name}={value}" for name, value in state.items())
+        trouble = self.value(f"""(async () => {{
+            location.hash = {json.dumps(address)};
+            const trouble = document.getElementById("trouble");
+            while (document.body.dataset.shown !== location.hash && !trouble.textContent)
+                await new Promise(requestAnimationFrame);
+            return trouble.textContent;
+        }})()""")
+        assert not trouble, trouble
+
+    def canvas(self):
+        """[row, column, RGBA], with straight alpha."""
+        return self.decoded(self.value("document.querySelector('canvas').toDataURL()"))
+
+    @staticmethod
+    def decoded(address):
+        return decode_image(base64.b64decode(address.partition(",")[2]), "canvas")
+
+
+class Tab(Page):
     def __init__(self, process):
         self.process, self.events = process, []
         self._unread, self._count, self._session = b"", 0, {}
         target = self.send("Target.createTarget", url="about:blank")
         self._session = self.send("Target.attachToTarget", flatten=True, **target)
-        for domain in ("Page", "Runtime", "Network"):
+        for domain in ("Page", "Runtime"):
             self.send(f"{domain}.enable")
 
     def _next(self):
@@ -92,25 +119,72 @@ class Tab:
             while not self.heard("Page.loadEventFired"):
                 self._next()
 
-    def show(self, **state):
-        """Have Dynatile's page draw this state, and wait until it has."""
-        address = "#" + "&".join(f"{name}={value}" for name, value in state.items())
-        trouble = self.value(f"""(async () => {{
-            location.hash = {json.dumps(address)};
-            const trouble = document.getElementById("trouble");
-            while (document.body.dataset.shown !== location.hash && !trouble.textContent)
-                await new Promise(requestAnimationFrame);
-            return trouble.textContent;
-        }})()""")
-        assert not trouble, trouble
+    def errors(self):
+        return self.heard("Runtime.exceptionThrown")
 
-    def canvas(self):
-        """[row, column, RGBA], with straight alpha."""
-        return self.decoded(self.value("document.querySelector('canvas').toDataURL()"))
-
-    @staticmethod
-    def decoded(address):
-        return decode_image(base64.b64decode(address.partition(",")[2]), "canvas")
+    def drag(self, start, end):
+        for kind, (x, y) in (("Pressed", start), ("Moved", end), ("Released", end)):
+            self.send("Input.dispatchMouseEvent", type=f"mouse{kind}", x=x, y=y, button="left")
 
     def screenshot(self):
         return decode_image(base64.b64decode(self.send("Page.captureScreenshot")["data"]), "screenshot")
+
+
+@contextmanager
+def firefox(program, profile):
+    """It draws WebGL only on a screen, so it is given a virtual one."""
+    (profile / "user.js").write_text(
+        'user_pref("marionette.port", 0); user_pref("webgl.force-enabled", true);'
+    )
+    words = ["xvfb-run", "-a", program, "--marionette", "--no-remote", "--profile", profile]
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        port = profile / "MarionetteActivePort"
+        while not (port.exists() and port.read_text()):
+            assert process.poll() is None, "Firefox has stopped"
+            time.sleep(0.2)
+        with socket.create_connection(("127.0.0.1", int(port.read_text())), PATIENCE_SECONDS) as link:
+            tab = FirefoxTab(link.makefile("rwb"))
+            try:
+                yield tab
+            finally:
+                tab.send("Marionette:Quit")
+
+
+class FirefoxTab(Page):
+    def __init__(self, stream):
+        self.stream = stream
+        self._next()
+        self.send("WebDriver:NewSession", timeouts={"script": 1000 * PATIENCE_SECONDS})
+
+    def _next(self):
+        digits = b"".join(iter(lambda: self.stream.read(1) or b":", b":"))
+        return json.loads(self.stream.read(int(digits)))
+
+    def send(self, method, **params):
+        text = json.dumps([0, 0, method, params]).encode()
+        self.stream.write(b"%d:%b" % (len(text), text))
+        self.stream.flush()
+        _, _, error, result = self._next()
+        assert not error, error
+        return result
+
+    def value(self, script):
+        return self.send("WebDriver:ExecuteScript", script="return window.eval(arguments[0])", args=[script])[
+            "value"
+        ]
+
+    def open(self, address, size):
+        """A window cannot be so small, so the page is."""
+        for page in ("about:blank", address):
+            self.send("WebDriver:Navigate", url=page)
+        self.value(f"""window.errors = []; addEventListener("error", event => errors.push(event.message));
+            Object.assign(document.body.style, {{width: "{size[0]}px", height: "{size[1]}px"}});
+            dispatchEvent(new Event("resize"))""")
+
+    def errors(self):
+        return self.value("window.errors")
+
+    def drag(self, start, end):
+        first, last = ({"type": "pointerMove", "x": x, "y": y} for x, y in (start, end))
+        steps = [first, {"type": "pointerDown", "button": 0}, last, {"type": "pointerUp", "button": 0}]
+        self.send("WebDriver:PerformActions", actions=[{"type": "pointer", "id": "mouse", "actions": steps}])

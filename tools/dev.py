@@ -26,6 +26,7 @@ COMMANDS = {
     "build": ("Build and validate the extension zips, in dist/", "tools.build"),
     "check-install": ("Install a zip, wheel or git URL afresh, and use it", "tools.check_install"),
     "check-window": ("Use the add-on in a real Blender's window", "tools.check_window"),
+    "check-engines": ("Draw exported shaders in Godot 4, and compile their HLSL", "tools.check_engines"),
     "check-windows": ("Install the Windows zip and use it, on Windows or under Wine", "tools.check_windows"),
     "samples": ("Make the built-in sample clips again", "tools.samples"),
     "subjects": ("Fit the table that names a clip's subject again", "tools.subjects"),

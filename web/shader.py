@@ -1,48 +1,50 @@
-"""A texture as GLSL and two images. A tiled one is written from its own graph; any other plays a tile."""
+"""A texture as GLSL functions, which read a sheet for each of its atlases and one sheet of tables."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..core.base.axes import Axes
-from ..core.base.limits import need_memory
-from ..core.base.message import control
-from ..core.base.report import note
-from ..core.jobs.export.tile import looping_tile, resized, retimed
 from ..core.jobs.settings import ExportSettings
-from ..core.kinds.tiled.texture import TiledTexture
-from ..core.texture.atlas import Layout
-from ..core.texture.texture import Texture
-from ..shaders.graph.builder import Graph, Operand
-from ..shaders.graph.passes import flattened
-from ..shaders.graph.terms import Socket
-from ..shaders.kinds import tiled
-from ..shaders.sampling.atlas import AtlasNodes
-from ..shaders.sampling.colour import to_linear
-from ..shaders.sampling.inputs import Inputs, add_inputs
+from ..core.kinds.tiled.patched import PatchedTexture
+from ..core.texture.atlas import Atlas
+from ..core.texture.texture import SynthesisSettings, Texture
+from ..shaders.backends.glsl import HELPERS, Body, number, vector, written
+from ..shaders.graph.terms import Lookup, Socket
+from . import tables
+from .look import Look, look_of
+from .lowering import FIELDS, UP
 from .sheet import Sheet, plan_sheet
-from .source import Source
 
 # The longest side that nearly every phone takes. Such an image needs 90 MB with its mip maps.
 PHONE_SIDE = 4096
 # Where patches hide the edges of pages, a lookup may average over this share of their overlap.
 OVERLAP_REACH = 0.5
+# Floats hold time well for this many seconds, after which Godot's clock starts again too. In the last few,
+# the picture fades into what leads up to the start.
+HOUR, HANDOVER = 3600.0, 2.0
+# A camera is taken to have this many pixels for each radian, which tells how far off the surface is.
+FOCAL = 1000.0
+TABLES = "dynatile_tables"
 
 
 @dataclass(frozen=True)
 class Shader:
     source: str
-    """The function `dynatile` and its helpers, without the declarations of its samplers and inputs."""
+    """The functions, without the declarations of their samplers and inputs."""
     sockets: list[Socket]
-    atlas: np.ndarray
-    tables: np.ndarray
-    scale: tuple[float, float]
+    images: dict[str, np.ndarray]
+    """By their samplers."""
+    scale: float
     """How far the pages were scaled down."""
-    endless: bool
-    channels_source: str = ""
-    """The function `dynatile_channels`, if the texture has any."""
-    channels: np.ndarray | None = None
+    look: Look
+    lookups: tuple[int, int]
+    """For a pixel of the whole surface: usually, and at most."""
+
+    @property
+    def clear(self) -> bool:
+        alpha = self.look.function.outputs["alpha"]
+        return not (alpha.operation == "CONSTANT" and alpha.detail == 1)
 
 
 def input_name(socket: str) -> str:
@@ -50,85 +52,104 @@ def input_name(socket: str) -> str:
     return "dynatile_" + socket.lower().replace(" ", "_")
 
 
-def web_shader(texture: Texture, settings: ExportSettings) -> Shader:
-    largest = settings.largest_sheet or PHONE_SIDE
-    if type(texture) is TiledTexture:
-        return _endless(texture, settings, largest)
-    note(f"The web player has no shader for a {texture.kind} texture, so it is baked to a tile that repeats.")
-    if texture.channels:
-        note("That tile has only the colour. For the channels, export it as a flipbook.")
-    return _baked(texture, settings, largest)
+@dataclass
+class _Reader:
+    """Spells lookups, and keeps what they read."""
 
+    texture: Texture
+    largest: int
+    table_sheet: tables.TableSheet = field(default_factory=tables.TableSheet)
+    sheets: dict[int, tuple[str, Sheet, Atlas]] = field(default_factory=dict)
 
-def _endless(texture: TiledTexture, settings: ExportSettings, largest: int) -> Shader:
-    stored, hidden = texture.atlas, texture.axes == Axes.XYT
-    sheet = plan_sheet(stored.layout, not hidden, largest, texture.name)
-    image = sheet.image(stored.page, Axes.T, texture.name)
-    packed = replace(texture, atlas=sheet.atlas().sampled(stored.sampling))
-    channels = None
-    if stored.channels:
-        channels = sheet.image(stored.channels.atlas.page, Axes.T, texture.name)
-        packed.atlas.channels = replace(stored.channels, atlas=sheet.atlas())
-    overlap = min(np.multiply(texture.tiling.lattice.overlap, sheet.scale))
-    reach = max(1, OVERLAP_REACH * overlap) if hidden else sheet.block
-    density = tuple(np.multiply(stored.sampling.density, sheet.scale).tolist())
-    shader = _written(
-        texture, lambda *given: tiled.build(given[0], packed, given[1]), sheet, image, density, reach
-    )
-    sockets = [replace(one, default=settings.seed) if one.name == "Seed" else one for one in shader.sockets]
-    return replace(shader, sockets=sockets, endless=True, channels=channels)
+    def __call__(self, how: Lookup, at: str, colour: bool, alpha: bool) -> tuple[str, int]:
+        atlas = how.image.pages
+        if atlas is None:
+            return self.table_sheet.read(how, at, colour, alpha)
+        if id(atlas) not in self.sheets:
+            stem = (
+                "dynatile_"
+                + "channels_" * (" channels" in how.image.name.removeprefix(self.texture.name))
+                + "atlas"
+            )
+            earlier = sum(name.startswith(stem) for name, *_ in self.sheets.values())
+            sheet = plan_sheet(atlas.layout, self.largest, self.texture.name)
+            self.sheets[id(atlas)] = stem + f"_{earlier + 1}" * bool(earlier), sheet, atlas
+        return f"{self.sheets[id(atlas)][0]}_page({at}, along_x, along_y)", 1
 
-
-def _baked(texture: Texture, settings: ExportSettings, largest: int) -> Shader:
-    tile = looping_tile(texture, settings.size, settings.seed)[0]
-    size = tile.width, tile.height
-    tile = retimed(tile, settings.frames) if settings.frames else tile
-    full = plan_sheet(Layout(size, len(tile)), True, largest, texture.name)
-    # The frames are held, so they are first brought near the size that they will have.
-    near = min(1.0, 2 * max(full.scale))
-    tile = resized(tile, (max(1, round(size[0] * near)), max(1, round(size[1] * near))), texture.axes)
-    needed = len(tile) * tile.width * tile.height * tile.channels * tile.dtype.itemsize
-    need_memory(needed, f"{texture.name}: this tile", f"Lower {control('largest_sheet')}.")
-    frames = tile.array("Drawing")
-    sheet = plan_sheet(Layout((tile.width, tile.height), len(tile)), True, largest, texture.name)
-    image = sheet.image(lambda frame, _: frames[frame], texture.axes, texture.name)
-
-    def build(graph: Graph, inputs: Inputs) -> dict[str, Operand]:
-        atlas = AtlasNodes(sheet.atlas(), texture.name, tile.fps)
-        place = inputs.texel / size
-        x, y = (
-            place[axis].op("FRACTION") if tiles else place[axis].clamp()
-            for axis, tiles in enumerate(texture.axes.tiles)
+    def functions(self) -> list[str]:
+        texture = self.texture
+        parts = (
+            texture.tiled_parts() if isinstance(texture, PatchedTexture) and texture.axes == Axes.XYT else []
         )
-        at = graph.combine(x, y) * tuple(np.multiply(sheet.page, atlas.texel).tolist())
-        time = atlas.time(graph, inputs.speed, inputs.time_offset)
-        colour, alpha = atlas.read(graph, at, atlas.moment(graph, time))
-        return {"Color": to_linear(graph, colour), "Alpha": alpha if tile.alpha else 1.0}
+        overlap = min((min(tiling.lattice.overlap) for tiling, _ in parts), default=0)
+        return [
+            sheet.glsl(
+                name,
+                atlas.sampling.density,
+                max(1, OVERLAP_REACH * overlap * min(sheet.scale)) if overlap else sheet.block,
+            )
+            for name, sheet, atlas in self.sheets.values()
+        ]
 
-    x, y = (np.multiply(sheet.page, sheet.scale) / size).tolist()
-    shader = _written(texture, build, sheet, image, (x, y), sheet.block)
-    return replace(shader, sockets=[one for one in shader.sockets if one.name != "Seed"], scale=(x, y))
+
+def web_shader(texture: Texture, settings: ExportSettings) -> Shader:
+    reader = _Reader(texture, settings.largest_sheet or PHONE_SIDE)
+    look = look_of(texture, settings, reader.largest)
+
+    def body(*outputs: str) -> Body:
+        return written(look.function, outputs, input_name, reader, "Texel")
+
+    # Without a lamp or a camera, a multi-light texture shows its primary sample.
+    appearance = texture.first_appearance
+    view = tuple(appearance.directions(SynthesisSettings())[1].round(6).tolist()) if appearance else UP
+    unlit = f"    vec3 view = {vector(view)};\n    vec3 light = vec3(0.0);\n" * bool(appearance)
+    colour, surface = body("Color", "Alpha"), body(*FIELDS)
+    far = f"    float far = {number(FOCAL)} * min(length(dFdx(uv)), length(dFdy(uv)));\n"
+    mains = [_plain("vec4 dynatile", unlit, colour)]
+    if texture.channels:
+        mains.append(_plain("vec3 dynatile_channels", unlit, body("Channels")))
+    mains.append(_surface(far, surface))
+    images = {name: sheet.image(atlas, texture.name) for name, sheet, atlas in reader.sheets.values()}
+    return Shader(
+        "\n".join([HELPERS, *reader.functions(), tables.GLSL, *mains]),
+        list(look.function.inputs),
+        images | {TABLES: reader.table_sheet.image()},
+        min(float(np.prod(sheet.scale)) ** 0.5 for _, sheet, _ in reader.sheets.values()),
+        look,
+        surface.lookups,
+    )
 
 
-def _written(
-    texture: Texture,
-    build: Callable[[Graph, Inputs], Mapping[str, Operand]],
-    sheet: Sheet,
-    atlas: np.ndarray,
-    density: tuple[float, ...],
-    reach: float,
-) -> Shader:
-    graph = Graph()
-    inputs = add_inputs(graph, texture)
-    found = build(graph, inputs)
-    planes = [found[name.title()] for name in texture.channels if name.title() in found]
-    outputs = {
-        "Color": found["Color"],
-        "Alpha": found["Alpha"],
-        "Channels": graph.combine(*planes),
-        "Texel": inputs.texel,
-    }
-    function = flattened(graph.function(texture.name, outputs), {"Vector": 0.0})
-    source = Source(function, input_name, sheet, density, reach)
-    text, more = source.picture(), source.channels() if planes else ""
-    return Shader(text, list(function.inputs), atlas, source.tables.image(), sheet.scale, False, more)
+def _steps(body: Body) -> str:
+    """Derivatives are taken once, before any branch."""
+    return body.opening + "".join(f"    vec2 along_{axis} = dFd{axis}({body.place}.xy);\n" for axis in "xy")
+
+
+def _plain(head: str, given: str, body: Body) -> str:
+    result = f"    return {head.split()[0]}({', '.join(body.results)});\n"
+    return f"{head}(vec2 uv, float seconds) {{\n{given}{_steps(body)}{body.statements}{result}}}\n"
+
+
+def _surface(given: str, body: Body) -> str:
+    declared = "".join(f"    {kind} {name};\n" for name, kind in FIELDS.items())
+    zeros = "".join(
+        f"    shown.{name} = {'0.0' if kind == 'float' else 'vec3(0.0)'};\n" for name, kind in FIELDS.items()
+    )
+    sums = "".join(
+        f"    shown.{name} += weight * {own};\n" for name, own in zip(FIELDS, body.results, strict=True)
+    )
+    inside = "".join(f"    {line}\n" for line in (body.statements + sums).splitlines())
+    return f"""\
+struct DynatileSurface {{
+{declared}}};
+
+DynatileSurface dynatile_surface(vec2 uv, float time, vec3 view, vec3 light) {{
+{given}{_steps(body)}    DynatileSurface shown;
+{zeros}    float handed = float(time < {HOUR}) * max((time - {HOUR - HANDOVER}) / {HANDOVER}, 0.0);
+    for (int turn = 0; turn < (handed > 0.0 ? 2 : 1); turn++) {{
+        float seconds = time - float(turn) * {number(HOUR)};
+        float weight = turn == 0 ? 1.0 - handed : handed;
+{inside}    }}
+    return shown;
+}}
+"""

@@ -1,14 +1,16 @@
 """All of a shader's lookup tables in one 8-bit RGB image, which any browser or engine loads unchanged.
 
 A table is stored as planes, and a plane as small square tiles in reading order, so that a table of any shape
-fits a phone's GPU. A float takes the three bytes of a pixel, and each of its channels a plane.
+fits a phone's GPU. A float takes the three bytes of a pixel, and each of its channels a plane. Floats that
+are filtered have twelve bits instead, in two planes for three channels.
 """
 
 import math
 
 import numpy as np
 
-from ..shaders.graph.terms import Image
+from ..shaders.backends.glsl import number, vector
+from ..shaders.graph.terms import Lookup
 
 TILE = 64
 # A tile has one pixel of its neighbours on each side, for filtering.
@@ -23,31 +25,47 @@ class TableSheet:
 
     def __init__(self) -> None:
         self._tiles: list[np.ndarray] = []
-        self._firsts: dict[tuple[Image, tuple[int, ...], str], int] = {}
+        self._firsts: dict[tuple, int] = {}
 
-    def bytes_plane(self, image: Image, channels: tuple[int, ...], extension: str) -> int:
-        """The first tile of three channels of an 8-bit table."""
-        assert image.values is not None
-        return self._plane((image, channels, extension), image.values[..., channels])
+    def read(self, how: Lookup, at: str, colour: bool, alpha: bool) -> tuple[str, int]:
+        """As `glsl.Read`."""
+        values, closest = how.image.values, how.interpolation == "Closest"
+        if values is None or how.interpolation == "Cubic":
+            raise NotImplementedError(f"A {how.interpolation} lookup of {how.image.name} has no GLSL.")
+        inside = f"fract({at}.xy)" if how.extension == "REPEAT" else f"clamp({at}.xy, vec2(0.0), vec2(1.0))"
+        where = f"{inside}, {vector(values.shape[1::-1])}"
 
-    def float_plane(self, image: Image, channel: int, extension: str) -> tuple[int, float]:
-        """The first tile of one channel of a float table, and the step in which it counts from `MIDDLE`.
+        def plane(pixels: np.ndarray, *key: object) -> str:
+            return f"{where}, {self._plane((how.image, *key, how.extension), pixels.astype(np.uint8))}"
 
-        The step is a power of two, so whole numbers stay exact.
-        """
-        assert image.values is not None
-        values = image.values[..., channel].astype(np.float64)
-        step = 2.0 ** math.frexp(max(float(np.abs(values).max()), 1e-6) * 1.001)[1] / MIDDLE
-        counts = np.rint(values / step).astype(np.int64) + MIDDLE
-        digits = (counts[..., None] >> (16, 8, 0)) & 255
-        return self._plane((image, (channel,), extension), digits.astype(np.uint8)), step
+        def one(channel: int) -> str:
+            step = _step(values[..., channel], MIDDLE)
+            counts = np.rint(values[..., channel] / np.float64(step)).astype(np.int64) + MIDDLE
+            return (
+                f"dynatile_number({plane((counts[..., None] >> (16, 8, 0)) & 255, channel)}) * {number(step)}"
+            )
 
-    def _plane(self, key: tuple[Image, tuple[int, ...], str], plane: np.ndarray) -> int:
+        def three(channels: tuple[int, ...]) -> str:
+            own = values[..., channels]
+            if own.dtype == np.uint8:
+                return f"dynatile_{'nearest' if closest else 'filtered'}({plane(own, channels)})"
+            if closest:
+                return f"vec3({', '.join(map(one, dict.fromkeys(channels)))})"
+            step = _step(own, 2048)
+            high, low = np.divmod(np.rint(own / step).clip(-2048, 2047) + 2048, 16)
+            parts = (f"dynatile_filtered({plane(part, channels, n)})" for n, part in enumerate((high, low)))
+            return "(({} * 16.0 + {}) * 255.0 - vec3(2048.0)) * {}".format(*parts, number(step))
+
+        first = three((0, 1, 2)) if colour else "vec3(0.0)"
+        last = f"({three((3, 3, 3))}).x" if alpha and values.shape[2] > 3 else "1.0"
+        return f"vec4({first}, {last})", max(1, (first + last).count("dynatile_"))
+
+    def _plane(self, key: tuple, plane: np.ndarray) -> int:
         if key not in self._firsts:
             self._firsts[key] = len(self._tiles)
             rows, columns = (-(-side // INSIDE) for side in plane.shape[:2])
             margins = (1, rows * INSIDE + 1 - plane.shape[0]), (1, columns * INSIDE + 1 - plane.shape[1])
-            wide = np.pad(plane[::-1], (*margins, (0, 0)), "wrap" if key[2] == "REPEAT" else "edge")
+            wide = np.pad(plane[::-1], (*margins, (0, 0)), "wrap" if key[-1] == "REPEAT" else "edge")
             self._tiles += [
                 wide[y * INSIDE :, x * INSIDE :][:TILE, :TILE] for y, x in np.ndindex(rows, columns)
             ]
@@ -57,9 +75,14 @@ class TableSheet:
         """uint8 [row, column, RGB]."""
         count = max(1, len(self._tiles))
         sheet = np.zeros((-(-count // ACROSS), TILE, min(count, ACROSS), TILE, 3), np.uint8)
-        for number, tile in enumerate(self._tiles):
-            sheet[number // ACROSS, :, number % ACROSS] = tile
+        for index, tile in enumerate(self._tiles):
+            sheet[index // ACROSS, :, index % ACROSS] = tile
         return sheet.reshape(len(sheet) * TILE, -1, 3)
+
+
+def _step(values: np.ndarray, most: int) -> float:
+    """A power of two, so that whole numbers stay exact, of which `most` reach any of the values."""
+    return 2.0 ** math.frexp(max(float(np.abs(values).max()), 1e-6) * 1.0001)[1] / most
 
 
 GLSL = f"""\

@@ -1,10 +1,12 @@
-"""Write a looping tile and its maps for game engines, or the endless material for the web."""
+"""Write a looping tile and its maps for game engines, or the endless material as a shader."""
 
 import argparse
 from pathlib import Path
 
+from ...core.base.errors import DynatileError
+from ...core.base.message import control
 from ...core.jobs.export.forms import FORMS, export_texture
-from ...core.jobs.settings import ExportSettings
+from ...core.jobs.settings import ENGINE_FORMS, SHADER_OPTIONS, ExportSettings
 from ...core.kinds.store import load_texture
 from ...web.export import export_web
 from ..flags import add_flags, add_texture, read_flags
@@ -18,12 +20,12 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="OUT",
-        help="A .png or .exr for a flipbook, a folder for a flipbook, a sequence or the web, or a video file",
+        help="A .png or .exr for a flipbook, a folder for a flipbook, a sequence or a shader, or a video file",
     )
     parser.add_argument(
         "--as",
         dest="form",
-        choices=(*FORMS, "web"),
+        choices=(*FORMS, *ENGINE_FORMS),
         help="What to write (default: video if OUT is one, else flipbook)",
     )
     add_flags(parser, ExportSettings)
@@ -32,7 +34,9 @@ def arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     settings = read_flags(args, ExportSettings)
     texture = load_texture(args.texture)
-    if args.form == "web":
-        export_web(texture, args.output, settings)
+    if args.form in ENGINE_FORMS:
+        export_web(texture, args.output, settings, args.form)
+    elif given := [name for name in SHADER_OPTIONS if getattr(args, name) is not None]:
+        raise DynatileError(f"{control(given[0])} is only for a shader. Leave it out.")
     else:
         export_texture(texture, args.output, args.form, settings)

@@ -1,6 +1,7 @@
 """The options of the jobs that have no kind of their own. Loading them loads no image library."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..base.limits import MOST_SIDE, MOST_TILE_FRAMES
 from ..base.options import Settings, option
@@ -43,7 +44,7 @@ class ExportSettings(Settings):
     power_of_two: bool = option(False, "Make the sides of the tile, and of a flipbook's sheet, powers of two")
     largest_sheet: int | None = option(
         None,
-        "The longest side of a sheet of frames, which are scaled down to fit; 8192, or 4096 for the web",
+        "The longest side of a sheet of frames, which are scaled down to fit; 8192, or 4096 for a shader",
         kind=int,
         low=64,
         high=16384,
@@ -60,3 +61,20 @@ class ExportSettings(Settings):
     exr: bool = option(False, "Write linear EXR pictures in place of PNG")
     travel: bool = option(True, "Let a texture that travels, such as a river, do so inside the tile")
     seed: int = option(0, "Another arrangement of the patches", low=0, high=10**6)
+    preset: str = option(
+        "auto",
+        "The look of a shader; by default the one that suits the footage",
+        choices=("auto", "surface", "water", "waterfall", "foliage", "fire", "smoke"),
+    )
+    flow_map: Path | None = option(
+        None,
+        "A picture over the UV square that steers a shader: red is right, green is up, and grey is still",
+        kind=Path,
+    )
+    lossless: bool = option(False, "Keep the frames of a web page exact, which makes it several times larger")
+
+
+SHADER_OPTIONS = ("preset", "flow_map", "lossless")
+"""Those of an export that only a shader has."""
+ENGINE_OPTIONS = ("largest_sheet", "seed", *SHADER_OPTIONS)
+ENGINE_FORMS = ("web", "godot", "hlsl")

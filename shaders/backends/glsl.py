@@ -1,9 +1,13 @@
 """Write a flattened graph as statements, in the part of GLSL ES 3.00 that Godot's language shares."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
+from ..graph.idling import gates
 from ..graph.passes import needed
 from ..graph.terms import FLOAT, Function, Lookup, Term
 
@@ -39,7 +43,7 @@ _FORMS = {
     # A driver may work out mix() as a + (b - a) t, which loses b where a is far larger.
     **dict.fromkeys(("MIX", "BLEND"), "{1} * (1.0 - clamp({0}, 0.0, 1.0)) + {2} * clamp({0}, 0.0, 1.0)"),
     **dict.fromkeys(("MIX_BEYOND", "BLEND_BEYOND"), "{1} * (1.0 - {0}) + {2} * {0}"),
-    "SMOOTHSTEP": "smoothstep({1}, {2}, {0})",
+    "SMOOTHSTEP": "smoothstep(0.0, 1.0, dynatile_divide_float({0} - {1}, {2} - {1}))",
     "ADD_SCALED": "{1} + {2} * {0}",
     "GAMMA": "pow(max({0}, vec3(0.0)), vec3({1})) + min({0}, vec3(0.0))",
 }
@@ -83,66 +87,125 @@ def _type(term: Term) -> str:
     return "float" if term.type == FLOAT else "vec3"
 
 
-class Writer:
-    """The statements of a function that has `uv` and `seconds`.
+Read = Callable[[Lookup, str, bool, bool], tuple[str, int]]
+"""Spells a lookup at a place as a vec4, given whether its colour and its alpha are read; and counts its
+fetches."""
+_SURFACE = {"uv": "vec3(uv, 0.0)", "incoming": "view", "light": "light", "ray_length": "far"}
 
-    `socket` spells an input's name, and `read` the colour or the alpha of a lookup at a place.
-    """
 
-    def __init__(
-        self, socket: Callable[[str], str], read: Callable[["Writer", Lookup, str, bool], str]
-    ) -> None:
-        self.lines: list[str] = []
-        self._socket, self._read = socket, read
-        self._names: dict[Term | str, str] = {}
-        self._label = self._written_label = ""
+@dataclass(frozen=True)
+class Body:
+    """The inside of a function that has `uv` and `seconds`, and whichever others of `_SURFACE` it reads."""
 
-    def write(self, function: Function, output: str) -> str:
-        """Add the statements that an output still needs, and give what to write for it."""
-        for term in needed(function.terms, [function.outputs[output]]):
-            if term not in self._names:
-                self._label = term.label
-                self._names[term] = self._spelt(term, [self._names[argument] for argument in term.arguments])
-        return self._names[function.outputs[output]]
+    opening: str
+    """What works out `place`, which does not depend on time."""
+    place: str
+    statements: str
+    results: list[str]
+    lookups: tuple[int, int]
+    """With every branch skipped, and with none."""
 
-    def declared(self, kind: str, expression: str) -> str:
-        """The variable that holds an expression."""
-        if expression not in self._names:
-            if self._label and self._label != self._written_label:
-                self._written_label = self._label
-                self.lines.append(f"// {self._label}")
-            self._names[expression] = f"v{len(self.lines)}"
-            self.lines.append(f"{kind} {self._names[expression]} = {expression};")
-        return self._names[expression]
 
-    def _spelt(self, term: Term, given: list[str]) -> str:
-        match term.operation:
-            case "CONSTANT":
-                return number(term.detail) if term.type == FLOAT else vector(term.detail)
-            case "SURFACE" if term.detail == "uv":
-                return "vec3(uv, 0.0)"
-            case "INPUT":
-                return self._socket(term.detail)
-            case "X" | "Y" | "Z":
-                return f"{given[0]}.{term.operation.lower()}"
-            case "SPREAD":
-                return f"vec3({given[0]})"
-            case "LOOKUP":
-                return given[0]
-            case "OUTPUT":
-                return self._read(self, term.arguments[0].detail, given[0], term.detail == "alpha")
-            case "TIME":
-                frames = f"seconds * {number(term.detail[0])}"
-                expression = f"floor({frames} + 0.5)" if term.detail[1] else frames
-            case "CURVE":
-                expression = _curve(term.detail, self.declared("float", f"clamp({given[0]}, 0.0, 1.0)"))
-            case "DIVIDE" if term.arguments[1].operation == "CONSTANT" and np.all(term.arguments[1].detail):
-                expression = " / ".join(given)
-            case known if known in _FORMS:
-                expression = _FORMS[known].format(*given, t=_type(term.arguments[0]))
-            case _:
-                raise NotImplementedError(f"{term.detail}, in {term.label or 'the group'}, has no GLSL.")
-        return self.declared(_type(term), expression)
+@dataclass(frozen=True)
+class _Statement:
+    kind: str
+    name: str
+    expression: str
+    label: str
+    gate: str = ""
+    fetches: int = 0
+
+
+def written(
+    function: Function, outputs: Sequence[str], socket: Callable[[str], str], read: Read, place: str
+) -> Body:
+    """What gives these outputs, after the output `place`. `socket` spells an input's name."""
+    results = [function.outputs[name] for name in outputs]
+    opening, terms = needed(function.terms, [function.outputs[place]]), needed(function.terms, results)
+    skipped = gates(function.terms, [*results, *opening])
+    names: dict[Term, str] = {}
+    statements: list[_Statement] = []
+    wanted = {(term.arguments[0], term.detail) for term in terms if term.operation == "OUTPUT"}
+
+    def add(some: Sequence[Term]) -> list[_Statement]:
+        start = len(statements)
+        for term in (term for term in some if term not in names):
+            if term in skipped and skipped[term] not in names:
+                add(needed(function.terms, [skipped[term]]))
+            given, fetches = [names[argument] for argument in term.arguments], 0
+            if short := _short(term, given, socket):
+                names[term] = short
+                continue
+            if term.operation == "LOOKUP":
+                text, fetches = read(
+                    term.detail, given[0], (term, "color") in wanted, (term, "alpha") in wanted
+                )
+            else:
+                text = _spelt(term, given)
+            names[term], gate = f"v{len(statements)}", names[skipped[term]] if term in skipped else ""
+            statements.append(
+                _Statement("vec4" if fetches else _type(term), names[term], text, term.label, gate, fetches)
+            )
+        return statements[start:]
+
+    first, rest = add(opening), add(terms)
+    spelt = [names[term] for term in results]
+    counts = sum(one.fetches for one in rest if not one.gate), sum(one.fetches for one in rest)
+    return Body(_lines(first, []), names[function.outputs[place]], _lines(rest, spelt), spelt, counts)
+
+
+def _lines(statements: list[_Statement], results: list[str]) -> str:
+    """A run of statements with one gate is a branch. What is read after it is declared before it, as 0."""
+    texts = [*(one.expression for one in statements), " ".join(results)]
+    last_read = {name: at for at, text in enumerate(texts) for name in re.findall(r"\bv\d+", text)}
+    lines, label, end = [], "", 0
+    for gate, group in groupby(statements, lambda one: one.gate):
+        run = list(group)
+        end += len(run)
+        kept = {one.name: one.kind for one in run if gate and last_read.get(one.name, 0) >= end}
+        lines += [
+            f"{kind} {name} = {'0.0' if kind == 'float' else f'{kind}(0.0)'};" for name, kind in kept.items()
+        ]
+        lines += [f"if ({gate} > 0.0) {{"] * bool(gate)
+        for one in run:
+            indent = "    " * bool(gate)
+            if one.label and one.label != label:
+                lines.append(f"{indent}// {' '.join((label := one.label).split())}")
+            lines.append(f"{indent}{f'{one.kind} ' * (one.name not in kept)}{one.name} = {one.expression};")
+        lines += ["}"] * bool(gate)
+    return "".join(f"    {line}\n" for line in lines)
+
+
+def _short(term: Term, given: list[str], socket: Callable[[str], str]) -> str:
+    """The text of a term that needs no variable."""
+    match term.operation:
+        case "CONSTANT":
+            return number(term.detail) if term.type == FLOAT else vector(term.detail)
+        case "SURFACE":
+            return _SURFACE.get(term.detail, "")
+        case "INPUT":
+            return socket(term.detail)
+        case "X" | "Y" | "Z":
+            return f"{given[0]}.{term.operation.lower()}"
+        case "SPREAD":
+            return f"vec3({given[0]})"
+        case "OUTPUT":
+            return f"{given[0]}.{'w' if term.detail == 'alpha' else 'xyz'}"
+    return ""
+
+
+def _spelt(term: Term, given: list[str]) -> str:
+    match term.operation:
+        case "TIME":
+            frames = f"seconds * {number(term.detail[0])}"
+            return f"floor({frames} + 0.5)" if term.detail[1] else frames
+        case "CURVE":
+            return _curve(term.detail, f"clamp({given[0]}, 0.0, 1.0)")
+        case "DIVIDE" if term.arguments[1].operation == "CONSTANT" and np.all(term.arguments[1].detail):
+            return " / ".join(given)
+        case known if known in _FORMS:
+            return _FORMS[known].format(*given, t=_type(term.arguments[0]))
+    raise NotImplementedError(f"{term.detail}, in {term.label or 'the group'}, has no GLSL.")
 
 
 def _curve(knots: tuple[float, ...], at: str) -> str:

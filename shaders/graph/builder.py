@@ -215,21 +215,22 @@ class Graph:
             self._functions[label] = inner.function(label, build(inner, **given))
         function = self._functions[label]
         names = (socket.name for socket in function.inputs)
-        return self._called(function, dict(zip(names, inputs.values(), strict=True)))
+        return self.called(function, dict(zip(names, inputs.values(), strict=True)))
 
     def controls(
         self, label: str, build: Callable[[Graph], Mapping[str, Operand]], inputs: Mapping[str, Operand]
     ) -> Outputs:
         """A sub-graph that adds its own inputs. Those that are not given here are an artist's to set."""
         inner = Graph()
-        return self._called(replace(inner.function(label, build(inner)), controls=True), inputs)
+        return self.called(replace(inner.function(label, build(inner)), controls=True), inputs)
 
     def function(self, label: str, outputs: Mapping[str, Operand]) -> Function:
         """All that has been written, with these outputs."""
         results = {name: self.term(operand, type_of(operand)) for name, operand in outputs.items()}
         return Function(label, tuple(self._inputs.values()), tuple(self.terms), results, marks=self.marks)
 
-    def _called(self, function: Function, inputs: Mapping[str, Operand]) -> Outputs:
+    def called(self, function: Function, inputs: Mapping[str, Operand]) -> Outputs:
+        """The outputs of a finished function, for these of its inputs."""
         types = {socket.name: socket.type for socket in function.inputs}
         arguments = ((operand, types[name]) for name, operand in inputs.items())
         found = self.apply(SEVERAL, "CALL", *arguments, detail=(function, tuple(inputs)))

@@ -17,15 +17,37 @@ def simplified(function: Function) -> Function:
     return dropped(shared(folded(function)))
 
 
-def flattened(function: Function, fixed: Mapping[str, float | tuple[float, ...]] | None = None) -> Function:
-    """One simple function with no calls, for a target other than Blender. `fixed` inputs become constants."""
+def flattened(
+    function: Function,
+    fixed: Mapping[str, float | tuple[float, ...]] | None = None,
+    offered: Sequence[str] = (),
+) -> Function:
+    """One simple function with no calls, for a target other than Blender. The `offered` controls of what it
+    calls become inputs, and then the `fixed` inputs become constants."""
     terms: list[Term] = []
-    values = fixed or {}
+    function, values = _offering(function, offered), fixed or {}
     given = {s.name: _constant(s, values[s.name]) for s in function.inputs if s.name in values}
     terms += given.values()
     outputs = _written_out(function, given, terms, "")
     inputs = tuple(socket for socket in function.inputs if socket.name not in given)
     return simplified(dropped(replace(function, inputs=inputs, terms=tuple(terms), outputs=outputs)))
+
+
+def _offering(function: Function, names: Sequence[str]) -> Function:
+    inputs: dict[Socket, Term] = {}
+
+    def linked(term: Term) -> Term:
+        if not (term.operation == "CALL" and term.detail[0].controls):
+            return term
+        inner, given = term.detail
+        free = [socket for socket in inner.inputs if socket.name in names and socket.name not in given]
+        more = tuple(inputs.setdefault(one, Term(one.type, "INPUT", detail=one.name)) for one in free)
+        return replace(
+            term, arguments=term.arguments + more, detail=(inner, (*given, *(one.name for one in free)))
+        )
+
+    function = _rewritten(function, linked)
+    return replace(function, inputs=(*function.inputs, *inputs), terms=(*inputs.values(), *function.terms))
 
 
 def folded(function: Function) -> Function:
@@ -96,6 +118,10 @@ def _fold(term: Term) -> Term:
             return _fold(replace(term, operation="MULTIPLY", arguments=given[:2]))
         case ("X" | "Y" | "Z", _) if given[0].operation == "COMBINE":
             return given[0].arguments["XYZ".index(term.operation)]
+        case ("MIX" | "MIX_BEYOND", _, a, b) if a is not None and a == b:
+            return given[1]
+        case ("MAXIMUM", 1, _) if given[1].operation == "MINIMUM" and _level(given[1].arguments[1]) == 1:
+            return given[0]
         case ("AFTER", _, _) if given[1].operation == "CONSTANT":
             return given[0]
     return term

@@ -68,6 +68,8 @@ class Image:
     files: tuple[Path, ...] = ()
     fps: float | None = None
     """The rate at which the files follow one another, if they are a sequence."""
+    pages: Any = None
+    """The Atlas that the files hold, for a back end that packs it anew."""
     tiles: Mapping[int, np.ndarray] | None = None
     repainted: bool = False
     """Whether the host changes its values later, so that no two materials may share it."""

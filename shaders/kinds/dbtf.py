@@ -38,7 +38,7 @@ def build(graph: Graph, texture: DbtfTexture, inputs: Inputs) -> dict[str, Opera
         playing = looped(graph, surface, TilingNodes(surface.tiling, atlas, texture.name), time, controls)
     atlas, layers = playing.tiling.atlas, played_layers(graph, playing, texel)
     (maps,) = Maps.of({"": (appearance, atlas.layout)}, texture.name)
-    lit = Lit(surface, atlas, maps, playing.fade.noise)
+    lit = Lit(surface, atlas, maps, playing.fade.noise, inputs.sampled)
     colour, alpha = lit.colour(graph, layers, texel, light)
     shader = lit.shader(graph, layers, texel, light)
     relief = raised(lit.height(graph, layers), appearance.depth or 0.0, texture, inputs)

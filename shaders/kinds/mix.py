@@ -224,7 +224,7 @@ def _lit(parts: _Parts, inputs: Inputs, scores: list[Value]) -> dict[str, Operan
         {f" {n + 1}": (own, pieces[n].atlas.layout) for n, own in appearances.items()}, texture.name
     )
     lits = {
-        part: Lit(pieces[part], parts.atlas(part), own, parts.controls.noise)
+        part: Lit(pieces[part], parts.atlas(part), own, parts.controls.noise, inputs.sampled)
         for part, own in zip(appearances, maps, strict=True)
     }
     guides: list[Value] = []

@@ -43,6 +43,8 @@ class Lit:
     maps: Maps
     noise: Image | None
     """Needed only where takes are selected."""
+    sampled: bool = True
+    """As in `Inputs`."""
 
     def colour(self, graph: Graph, layers: list[Layer], texel: Value, light: Light) -> tuple[Value, Value]:
         """The linear picture under the first lamp, and its alpha."""
@@ -71,7 +73,7 @@ class Lit:
                 colour = under(inner, light, pictures, around.gains, found["soft"]) * tint
                 return closure(inner, light, colour, found["alpha"] if self.surface.alpha else 1.0)
 
-            if not self._separate:
+            if not (self._separate and self.sampled):
                 return {"shader": lit(self._blended(inner, own, around, False))}
             shaders = [lit(self._drawn(inner, own, around, index, NOW)) for index, _ in around.views]
             return {"shader": _picked(inner, shaders, around.views, self._selects_views)}

@@ -34,7 +34,7 @@ class AtlasNodes:
         self.layout: Layout = atlas.layout
         self.fps, self.label, self.sampling = fps, label, atlas.sampling
         rate = fps if self.layout.sequence else None
-        self.image = Image(f"{name} {stem}{label}", files=tuple(atlas.paths), fps=rate)
+        self.image = Image(f"{name} {stem}{label}", files=tuple(atlas.paths), fps=rate, pages=atlas)
         self.texel = (1 / self.layout.size[0], -1 / self.layout.size[1])
         """The size of one pixel, x right and y down."""
         self.channels, self._stem = atlas.channels, stem

@@ -28,6 +28,8 @@ class Inputs:
     scale: Value
     linked: Value
     """The Vector socket itself, which is zero if nothing is linked."""
+    sampled: bool = True
+    """Whether the renderer averages many samples, each of which may then show one thing of several."""
 
 
 def add_inputs(graph: Graph, texture: Texture) -> Inputs:

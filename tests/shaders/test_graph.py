@@ -8,7 +8,7 @@ from dynatile.core.image.colour import to_float, to_srgb
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.shaders.backends.arrays import evaluate
-from dynatile.shaders.backends.glsl import Writer
+from dynatile.shaders.backends.glsl import written
 from dynatile.shaders.graph.builder import Graph, after
 from dynatile.shaders.graph.operations import computed
 from dynatile.shaders.graph.passes import flattened, simplified
@@ -69,11 +69,10 @@ def test_what_a_target_lacks_is_named_only_if_it_is_needed():
     graph = Graph()
     noise = graph.call("Jitter", lambda inner: {"n": inner.builtin("random_number", vector=(1.0, 2.0))})["n"]
     function = graph.function("f", {"time": graph.frames(25) * 2, "noise": noise})
-    assert evaluate(function, "time", {}, seconds=2) == 100 and Writer(str, None).write(
-        flattened(function), "time"
-    )
+    assert evaluate(function, "time", {}, seconds=2) == 100
+    assert "seconds * 25.0" in written(flattened(function), ["time"], str, None, "time").opening
     with pytest.raises(NotImplementedError, match=r"random_number.*in Jitter"):
-        Writer(str, None).write(flattened(function), "noise")
+        written(flattened(function), ["noise"], str, None, "time")
     with pytest.raises(NotImplementedError, match=r"random_number.*in Jitter"):
         evaluate(function, "noise", {})
 

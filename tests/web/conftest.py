@@ -2,7 +2,7 @@ import os
 import sys
 
 import pytest
-from browser import chromium
+from browser import chromium, firefox
 from dynatile.tools import environment
 
 
@@ -16,8 +16,10 @@ def needed(found, what):
 
 @pytest.fixture(scope="module")
 def tab(tmp_path_factory):
-    program = needed(os.name == "posix" and environment.find_chromium(), "Chromium")
-    with chromium(program, tmp_path_factory.mktemp("profile")) as opened:
+    """In Chromium, or in the Firefox whose program DYNATILE_FIREFOX names."""
+    other = os.environ.get("DYNATILE_FIREFOX")
+    program = other or needed(os.name == "posix" and environment.find_chromium(), "Chromium")
+    with (firefox if other else chromium)(program, tmp_path_factory.mktemp("profile")) as opened:
         yield opened
 
 

@@ -1,4 +1,4 @@
-"""Match each view with those around it: to find its height by a plane sweep (Collins 1996), or to judge one."""
+"""Match each view with its neighbours: to find its height by a plane sweep (Collins 1996), or judge one."""
 
 from collections.abc import Callable, Sequence
 from functools import cache

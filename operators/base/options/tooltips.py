@@ -19,6 +19,20 @@ _OPTIONS = {
     "xyz": "Whether EXR files hold CIE XYZ in place of RGB",
 }
 _CHOICES = {
+    "quality": {
+        "draft": "Few lights and views, for a first look",
+        "normal": "Enough lights and views for most surfaces",
+        "fine": "Twice the lights and more views, with less noise. It takes about ten times as long",
+    },
+    "preset": {
+        "auto": "The material's own",
+        "surface": "A matt surface with slight relief",
+        "water": "Waves that mirror the sky, with foam",
+        "waterfall": "White streaks that are partly clear",
+        "foliage": "Grass and leaves, with light shining through them",
+        "fire": "Gives off light, and is clear where the footage is dark",
+        "smoke": "Lit smoke, which is clear where the footage is dark",
+    },
     "alignment": {
         "auto": "Tell from the samples",
         "aligned": "The samples show the same moments, and are blended",

@@ -32,9 +32,33 @@ def check_uvs(items: Sequence[bpy.types.Object], uvs: np.ndarray) -> None:
 
 def add_uvs(items: Sequence[bpy.types.Object], uvs: np.ndarray) -> None:
     for mesh in {item.data for item in items}:
-        layer = mesh.uv_layers.get(BAKE_UVS) or mesh.uv_layers.new(name=BAKE_UVS)
+        layer = mesh.uv_layers.get(BAKE_UVS) or _put_first(mesh.uv_layers)
         layer.uv.foreach_set("vector", uvs.ravel())
         mesh.update()
+
+
+def _put_first(layers: bpy.types.UVLoopLayers) -> bpy.types.MeshUVLoopLayer:
+    """A new layer before the others. An FBX file names no UV map, so its pictures lie on the first."""
+    active, rendered = layers.active and layers.active.name, [one.name for one in layers if one.active_render]
+    kept = {}
+    for layer in layers:
+        places, pins = np.empty(2 * len(layer.uv), np.float32), np.empty(len(layer.uv), bool)
+        layer.uv.foreach_get("vector", places)
+        layer.data.foreach_get("pin_uv", pins)
+        kept[layer.name] = places, pins
+    for name in kept:
+        layers.remove(layers[name])
+    layers.new(name=BAKE_UVS)
+    for name, (places, pins) in kept.items():
+        layer = layers.new(name=name)
+        layer.uv.foreach_set("vector", places)
+        if pins.any():
+            layer.data.foreach_set("pin_uv", pins)
+        if name in rendered:
+            layer.active_render = True
+    if active:
+        layers.active = layers[active]
+    return layers[BAKE_UVS]
 
 
 def follow_stretched_time(material: bpy.types.Material, old: int, new: int) -> None:
