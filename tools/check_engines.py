@@ -75,9 +75,10 @@ float4 main(float3 at : TEXCOORD0) : SV_Target {{
     Dynatile_float(at.xy, at.z, at, at, {wrapped}, colour, alpha, normal, smoothness, glow);
     return float4(colour + normal + glow, alpha * smoothness); }}""",
     "unreal.txt": """{named} SamplerState AtlasSampler;
+#include "dynatile.hlsl"
 float3 custom(float2 UV, float Seconds, float3 View, float3 Light, out float3 Normal) {{
     float Opacity, Roughness, Specular; float3 Emissive;
-#include "unreal.txt"
+{custom}
 }}
 float4 main(float3 at : TEXCOORD0) : SV_Target {{ float3 n; return float4(custom(at.xy, at.z, at, at, n) + n, 1); }}""",
 }
@@ -124,7 +125,10 @@ def as_hlsl(texture: Texture, folder: Path) -> bool:
     export_web(texture, folder / "hlsl", ExportSettings(), "hlsl")
     record = json.loads((folder / "hlsl" / "dynatile.json").read_text())
     names = list(record["images"])
+    pasted = (folder / "hlsl" / "unreal.txt").read_text()
     parts = {
+        # Unreal's compilers take a struct with methods inside a function, and glslang only outside one.
+        "custom": pasted.replace((folder / "hlsl" / "dynatile.hlsl").read_text(), ""),
         "declared": "".join(f"Texture2D {name};" for name in names),
         "named": "".join(f"Texture2D {name[9:].title().replace('_', '')};" for name in names),
         "bound": "".join(f"tile.{name} = {name};" for name in names),
@@ -161,6 +165,8 @@ def _as_function(source: str, names: list[str]) -> str:
     )
     body = re.sub(r"SPIRV_Cross_Combined(\w+?)(?:chosen|SPIRV_Cross_DummySampler)\b", r"\1", body)
     head = "".join(f"uniform highp sampler2D {name};\n" for name in names) + "vec4 _entryPointOutput;\n"
+    head += "".join(re.findall(r"^float _\d+;\n", source, re.MULTILINE))
+    head += "float dynatile_hourly(vec2 uv, float time) { return time; }\n"
     call = "vec4 dynatile(vec2 uv, float seconds) { crossed(uv, seconds); return _entryPointOutput; }\n"
     return head + re.sub(r"\w+\.seconds\b", "seconds", body) + call
 

@@ -32,8 +32,10 @@ from ..shaders.sampling.inputs import Inputs, add_inputs
 from .lowering import lowered, sunlight
 from .sheet import plan_sheet
 
-# The controls of a preset that become inputs. Richness is for Blender's AgX alone, and is turned off.
+# The controls of a preset that become inputs.
 OFFERED = ("Wave Height", "Foam", "Translucency", "Strength", "Density", "Clearness")
+# Fire is made for Blender's AgX, which has room above white. With no tone mapping, it must be as filmed.
+FIXED, DEFAULTS = {"Richness": 0.0, "Core": 0.0}, {"Strength": 1.0}
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,10 @@ def look_of(texture: Texture, settings: ExportSettings, largest: int) -> Look:
     planes = [shown[name.title()] for name in texture.channels if name.title() in shown]
     outputs = {name: shown[name] for name in ("Color", "Alpha", "Texel", "Shader")}
     whole = graph.function(texture.name, outputs | {"Channels": graph.combine(*planes[:3])})
-    function = lowered(flattened(whole, {"Richness": 0.0}, (*OFFERED, "Richness")))
+    function = lowered(flattened(whole, FIXED, (*OFFERED, *FIXED)))
     read = {term.detail for term in function.terms if term.operation == "INPUT"}
-    sockets = tuple(one for one in function.inputs if one.name in read or one.name in given)
+    kept = (one for one in function.inputs if one.name in read or one.name in given)
+    sockets = tuple(replace(one, default=DEFAULTS.get(one.name, one.default)) for one in kept)
     return Look(replace(function, inputs=sockets), preset, isinstance(texture, PatchedTexture))
 
 

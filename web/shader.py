@@ -20,8 +20,8 @@ from .sheet import Sheet, plan_sheet
 PHONE_SIDE = 4096
 # Where patches hide the edges of pages, a lookup may average over this share of their overlap.
 OVERLAP_REACH = 0.5
-# Floats hold time well for this many seconds, after which Godot's clock starts again too. In the last few,
-# the picture fades into what leads up to the start.
+# Floats hold time well for this many seconds, after which Godot's clock starts again too. The last few hand
+# over to the start. Drawing both and blending them would need a loop, which takes minutes to compile.
 HOUR, HANDOVER = 3600.0, 2.0
 # A camera is taken to have this many pixels for each radian, which tells how far off the surface is.
 FOCAL = 1000.0
@@ -132,24 +132,20 @@ def _plain(head: str, given: str, body: Body) -> str:
 
 def _surface(given: str, body: Body) -> str:
     declared = "".join(f"    {kind} {name};\n" for name, kind in FIELDS.items())
-    zeros = "".join(
-        f"    shown.{name} = {'0.0' if kind == 'float' else 'vec3(0.0)'};\n" for name, kind in FIELDS.items()
-    )
-    sums = "".join(
-        f"    shown.{name} += weight * {own};\n" for name, own in zip(FIELDS, body.results, strict=True)
-    )
-    inside = "".join(f"    {line}\n" for line in (body.statements + sums).splitlines())
+    results = "".join(f"    shown.{name} = {own};\n" for name, own in zip(FIELDS, body.results, strict=True))
     return f"""\
+// In the last seconds of an hour, more and more pixels show what leads up to its start.
+float dynatile_hourly(vec2 uv, float time) {{
+    float chance = fract(52.98 * fract(dot(fract(uv), vec2(671.1056, 583.715))));
+    return time < {HOUR} && time > {HOUR - HANDOVER} + {HANDOVER} * chance ? time - {HOUR} : time;
+}}
+
 struct DynatileSurface {{
 {declared}}};
 
 DynatileSurface dynatile_surface(vec2 uv, float time, vec3 view, vec3 light) {{
-{given}{_steps(body)}    DynatileSurface shown;
-{zeros}    float handed = float(time < {HOUR}) * max((time - {HOUR - HANDOVER}) / {HANDOVER}, 0.0);
-    for (int turn = 0; turn < (handed > 0.0 ? 2 : 1); turn++) {{
-        float seconds = time - float(turn) * {number(HOUR)};
-        float weight = turn == 0 ? 1.0 - handed : handed;
-{inside}    }}
-    return shown;
+    float seconds = dynatile_hourly(uv, time);
+{given}{_steps(body)}{body.statements}    DynatileSurface shown;
+{results}    return shown;
 }}
 """

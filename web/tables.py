@@ -87,11 +87,11 @@ def _step(values: np.ndarray, most: int) -> float:
 
 GLSL = f"""\
 // Where a point of a table lies in dynatile_tables, in pixels. The table starts at the tile `first`.
-vec2 dynatile_place(vec2 point, vec2 size, int first) {{
-    ivec2 tile = ivec2(clamp(point, vec2(0.0), size - vec2(0.5))) / {INSIDE};
+vec2 dynatile_place(vec2 spot, vec2 size, int first) {{
+    ivec2 tile = ivec2(clamp(spot, vec2(0.0), size - vec2(0.5))) / {INSIDE};
     int number = first + tile.y * ((int(size.x) + {INSIDE - 1}) / {INSIDE}) + tile.x;
     ivec2 corner = ivec2(number % {ACROSS}, number / {ACROSS}) * {TILE};
-    return point + vec2(corner - tile * {INSIDE} + ivec2(1));
+    return spot + vec2(corner - tile * {INSIDE} + ivec2(1));
 }}
 
 vec3 dynatile_filtered(vec2 at, vec2 size, int first) {{
@@ -100,8 +100,8 @@ vec3 dynatile_filtered(vec2 at, vec2 size, int first) {{
 }}
 
 vec3 dynatile_nearest(vec2 at, vec2 size, int first) {{
-    vec2 point = min(floor(at * size), size - vec2(1.0));
-    return texelFetch(dynatile_tables, ivec2(dynatile_place(point, size, first)), 0).rgb;
+    vec2 spot = min(floor(at * size), size - vec2(1.0));
+    return texelFetch(dynatile_tables, ivec2(dynatile_place(spot, size, first)), 0).rgb;
 }}
 
 float dynatile_number(vec2 at, vec2 size, int first) {{

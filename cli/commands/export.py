@@ -20,7 +20,7 @@ def arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         required=True,
         metavar="OUT",
-        help="A .png or .exr for a flipbook, a folder for a flipbook, a sequence or a shader, or a video file",
+        help="A .png or .exr for a flipbook, a folder for a flipbook, sequence or shader, or a video file",
     )
     parser.add_argument(
         "--as",

@@ -31,8 +31,7 @@ void main() {
 
 const PLAIN = `
 vec4 picture(vec2 uv) {
-  vec4 shown = dynatile(uv, now);
-  return now > ${HOUR - 2}.0 && now < ${HOUR}.0 ? mix(shown, dynatile(uv, now - ${HOUR}.0), (now - ${HOUR - 2}.0) / 2.0) : shown;
+  return dynatile(uv, dynatile_hourly(uv, now));
 }`;
 
 // Under a sun and a sky that together show a level matt surface about as it was filmed.
