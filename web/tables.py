@@ -35,6 +35,8 @@ class TableSheet:
         inside = f"fract({at}.xy)" if how.extension == "REPEAT" else f"clamp({at}.xy, vec2(0.0), vec2(1.0))"
         where = f"{inside}, {vector(values.shape[1::-1])}"
 
+        filtered = "exact" if how.image.precise or how.image.repainted else "filtered"
+
         def plane(pixels: np.ndarray, *key: object) -> str:
             return f"{where}, {self._plane((how.image, *key, how.extension), pixels.astype(np.uint8))}"
 
@@ -48,17 +50,19 @@ class TableSheet:
         def three(channels: tuple[int, ...]) -> str:
             own = values[..., channels]
             if own.dtype == np.uint8:
-                return f"dynatile_{'nearest' if closest else 'filtered'}({plane(own, channels)})"
+                return f"dynatile_{'nearest' if closest else filtered}({plane(own, channels)})"
             if closest:
                 return f"vec3({', '.join(map(one, dict.fromkeys(channels)))})"
             step = _step(own, 2048)
             high, low = np.divmod(np.rint(own / step).clip(-2048, 2047) + 2048, 16)
-            parts = (f"dynatile_filtered({plane(part, channels, n)})" for n, part in enumerate((high, low)))
+            parts = (f"dynatile_{filtered}({plane(part, channels, n)})" for n, part in enumerate((high, low)))
             return "(({} * 16.0 + {}) * 255.0 - vec3(2048.0)) * {}".format(*parts, number(step))
 
         first = three((0, 1, 2)) if colour else "vec3(0.0)"
         last = f"({three((3, 3, 3))}).x" if alpha and values.shape[2] > 3 else "1.0"
-        return f"vec4({first}, {last})", max(1, (first + last).count("dynatile_"))
+        return f"vec4({first}, {last})", max(
+            1, (first + last).count("dynatile_") + 3 * (first + last).count("_exact")
+        )
 
     def _plane(self, key: tuple, plane: np.ndarray) -> int:
         if key not in self._firsts:
@@ -97,6 +101,17 @@ vec2 dynatile_place(vec2 spot, vec2 size, int first) {{
 vec3 dynatile_filtered(vec2 at, vec2 size, int first) {{
     vec2 place = dynatile_place(at * size, size, first);
     return textureLod(dynatile_tables, place / vec2(textureSize(dynatile_tables, 0)), 0.0).rgb;
+}}
+
+// Some drivers round what they filter to a level, which would tear a warp or move a border.
+vec3 dynatile_exact(vec2 at, vec2 size, int first) {{
+    vec2 place = dynatile_place(at * size, size, first) - vec2(0.5);
+    ivec2 low = ivec2(place);
+    vec3 a = texelFetch(dynatile_tables, low, 0).rgb;
+    vec3 b = texelFetch(dynatile_tables, low + ivec2(1, 0), 0).rgb;
+    vec3 c = texelFetch(dynatile_tables, low + ivec2(0, 1), 0).rgb;
+    vec3 d = texelFetch(dynatile_tables, low + ivec2(1, 1), 0).rgb;
+    return mix(mix(a, b, fract(place.x)), mix(c, d, fract(place.x)), fract(place.y));
 }}
 
 vec3 dynatile_nearest(vec2 at, vec2 size, int first) {{

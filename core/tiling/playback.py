@@ -73,6 +73,11 @@ class Playback:
     """Layers of cells run up to twice this early or late, slowly gaining and losing on one another."""
     drift_period: float = 1.0
 
+    @property
+    def sharp(self) -> bool:
+        """Whether points change so quickly that the edge between the two decks would show in fine noise."""
+        return self.feather < 0.3
+
     def at(self, time: float, loop: float, frames: int, travels: bool) -> Showing:
         """What is shown at `time`, of `frames` stored ones, if it is to close after `loop` frames (0:
         never)."""

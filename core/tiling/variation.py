@@ -27,6 +27,8 @@ CALM_WIDTHS, CALM_SHARE = 3.0, 0.15
 # The spectra of a warp and of the shapes that go with it: their longest and shortest waves in widths, and the
 # power by which amplitude falls with frequency between those.
 WARP_WAVES, SHAPE_WAVES = (4.0, 1.0, 1.5), (6.0, 0.4, 1.3)
+# Likewise, of the delays with which a change-over starts.
+FRONT_WAVES = (3.0, 0.6, 1.0)
 # Out to the first number of widths from the UV square, only the shapes that a blur of the second removes are
 # kept. Shapes have this standard deviation, with the noise's range as -1 to 1.
 NEAR_WIDTHS, NEAR_SHAPES, SHAPE_SPREAD = 1.5, 0.55, 0.4
@@ -170,12 +172,15 @@ def rounded(values: np.ndarray) -> tuple[float, ...]:
     return tuple(values.astype(float).round(4).tolist())
 
 
-def varying_noise(seed: int, warps: bool = False) -> np.ndarray:
+def varying_noise(seed: int, warps: bool = False, broad: bool = False) -> np.ndarray:
     """`make_noise`, with its light and contrast calmed around the UV square.
 
-    If it `warps`, its first and last channels are smooth, and its light has shapes within one width.
+    If it `warps`, its first and last channels are smooth, and its light has shapes within one width. If it is
+    `broad`, the first is smooth, so that a change-over moves in long fronts and not in blots.
     """
     noise = make_noise(seed) - 127.5
+    if broad:
+        noise[..., 0] = 127.5 * np.tanh(0.85 * _waves(np.random.default_rng(seed), *FRONT_WAVES))
     widths = ((np.arange(SIDE) + 0.5) / SIDE * WIDTHS - CALM_WIDTHS / 2 + WIDTHS / 2) % WIDTHS - WIDTHS / 2
     away = np.hypot(widths[:, None], widths)
     noise[..., 1:3] *= np.clip(away / CALM_WIDTHS - 0.5, CALM_SHARE, 1)[..., None]

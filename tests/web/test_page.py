@@ -205,7 +205,7 @@ def test_water_mirrors_the_sky_by_its_waves_and_fire_glows_through_nothing(tab, 
     band = load_texture(FIXTURES / "format-2" / "band")
     band = with_pages(band, lambda _, own: cv2.resize(ramp.astype(np.uint8), own.shape[1::-1]))
     opened(tab, replace(band, variation=None), tmp_path / "fire", preset="fire")
-    tab.show(speed=0)
+    tab.show(speed=0, strength=2)
     column = tab.canvas()[:, SIZE[0] // 2]
     flames = column[column[:, 3] > 0]
     assert flames[0, 3] < 200 and flames[-2, 3] == flames[-2, 0] == 255 and flames[-2, 2] < 30

@@ -113,10 +113,8 @@ async function upload(gl) {
     gl.texImage2D(gl.TEXTURE_2D, 0, gl.RGBA8, gl.RGBA, gl.UNSIGNED_BYTE, image);
     image.close();
     const mipped = sampler !== "dynatile_tables";
-    const slanting = gl.getExtension("EXT_texture_filter_anisotropic");
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, mipped ? gl.LINEAR_MIPMAP_LINEAR : gl.LINEAR);
     if (mipped) gl.generateMipmap(gl.TEXTURE_2D);
-    if (mipped && slanting) gl.texParameterf(gl.TEXTURE_2D, slanting.TEXTURE_MAX_ANISOTROPY_EXT, 8);
   }
 }
 
@@ -176,7 +174,7 @@ function flatMapping({ zoom, pan, inputs }, window) {
 function painter(gl) {
   const longest = Math.max(...sides);
   const meshes = { plane: mesh(gl, square(sides[0] / longest, sides[1] / longest)), sphere: mesh(gl, sphere()), flat: mesh(gl, square(1, 1)) };
-  const programs = {};
+  const [programs, slanting] = [{}, gl.getExtension("EXT_texture_filter_anisotropic")];
   gl.enable(gl.BLEND);
   gl.blendFunc(gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
   return (state) => {
@@ -190,6 +188,11 @@ function painter(gl) {
     const focus = Math.min(width, height) / NARROW;
     const [x, y, z] = turned(state);
     const bearing = (state.sun * Math.PI) / 180;
+    // Some drivers' anisotropic filter blurs, and nothing slants in the flat view.
+    for (const [unit, sampler] of slanting ? Object.keys(images).entries() : []) {
+      gl.activeTexture(gl.TEXTURE0 + unit);
+      gl.texParameterf(gl.TEXTURE_2D, slanting.TEXTURE_MAX_ANISOTROPY_EXT, flat || sampler === "dynatile_tables" ? 1 : 8);
+    }
     gl.useProgram(program);
     gl.viewport(0, 0, width, height);
     gl.clear(gl.COLOR_BUFFER_BIT);

@@ -22,6 +22,7 @@ from ...tiling.lattice import Lattice, find_lattice
 from ...tiling.loop import SEARCH_PIXELS, find_loop
 from ...tiling.survey import still_share
 from ...tiling.tiling import Pages, Tiling, find_tiling
+from ...tiling.variation import varying_noise
 from ..tiled.pacing import paced
 from ..tiled.texture import TiledTexture
 from . import neighbours
@@ -142,7 +143,8 @@ def _with_true_heights(samples: Samples, span: tuple[float, float], plan: Plan) 
 def paced_softly(surface: TiledTexture, appearance: Appearance, seed: int = 0) -> TiledTexture:
     """The surface with the playback that suits its soft picture, as shadows move over what stays in place."""
     soft = paced(soft_surface(appearance, surface), seed, advice=ADVICE)
-    return replace(surface, playback=soft.playback, noise=soft.noise)
+    # The noise also says where a take gives way to the next, for which it must be fine.
+    return replace(surface, playback=soft.playback, noise=None if soft.noise is None else varying_noise(seed))
 
 
 _ALIGNMENT_NOTES: dict[tuple[bool, ...], str] = {

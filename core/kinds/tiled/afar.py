@@ -60,7 +60,7 @@ def varied(
     # What could not be flattened, such as fire, would turn grey where it was dimmed.
     if surface or (tone.gain != 1).any():
         variation = Variation(_light(np.log(tone.gain)), CONTRAST * surface)
-        texture = replace(texture, variation=variation, noise=varying_noise(seed))
+        texture = replace(texture, variation=variation, noise=varying_noise(seed, broad=texture.played.sharp))
     if surface and _shows_rows(small, subject):
         texture = _warped(texture, subject.billows, seed)
     warps = bool(texture.variation and texture.variation.warp)

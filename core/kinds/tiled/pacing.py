@@ -97,7 +97,7 @@ def paced(texture: TiledTexture, seed: int = 0, spare: int = 0, advice: str = ""
         warn(
             f"The footage is too {cause} to hide that it repeats: {seconds:.1f} s is kept. {advice or usual}"
         )
-    return replace(texture, playback=playback, noise=varying_noise(seed))
+    return replace(texture, playback=playback, noise=varying_noise(seed, broad=playback.sharp))
 
 
 def _dissolving(small: np.ndarray) -> float:
