@@ -105,7 +105,9 @@ def still(name: str, folder: Path) -> None:
     scene = empty_scene()
     collection = bed(name)
     texture = load_texture(captured(folder, name, "--size", f"{SIDE}x{SIDE}", "--axes", "t"))
-    shoot, files = find_renders(folder / f"{name}_renders")
+    renders = find_renders(folder / f"{name}_renders")
+    assert renders
+    shoot, files = renders
     patch, random = shoot.patch, np.random.default_rng(1)
     thetas = np.degrees(np.arccos(random.uniform(math.sin(math.radians(LOWEST)), 1, (2, TRIALS))))
     thetas[1, :2] = thetas[0, 1:3] = 90 - LOWEST
@@ -118,7 +120,7 @@ def still(name: str, folder: Path) -> None:
     true, baked = _pictures(scene, sun, patch, trials), _baked(scene, patch, folder)
     collection.hide_render, scene.cycles.samples = True, SAMPLES // 4
     np.savez(folder / f"{name}_true.npz", true=true, trials=trials)
-    plane = stage.add_object(scene, shapes.plane(*patch[2:], (0, 0, 1, 1)), surface_material(texture))
+    plane = stage.add_object(scene, shapes.plane(patch[2], patch[3], (0, 0, 1, 1)), surface_material(texture))
     plane.location = patch[0] + patch[2] / 2, patch[1] + patch[3] / 2, 0
     follow_scene(plane.data.materials[0].node_tree, scene)
     shown = {"ours": _pictures(scene, sun, patch, trials)}
@@ -135,7 +137,7 @@ def still(name: str, folder: Path) -> None:
                 way, *scores.mean(0), scores[:, 1].min(), *low
             )
         )
-    write_image(folder / f"{name}.png", np.vstack([np.hstack(row[:8]) for row in (true, *shown.values())]))
+    write_image(folder / f"{name}.png", np.vstack([np.hstack([*row[:8]]) for row in (true, *shown.values())]))
 
 
 def _set(shape: str, way: str, folder: Path) -> None:

@@ -69,7 +69,8 @@ float4 main(float2 uv : TEXCOORD0) : SV_Target {{
     "unity.hlsl": """struct UnityTexture2D {{ Texture2D tex; SamplerState samplerstate; }};
 #include "unity.hlsl"
 {declared} SamplerState chosen;
-UnityTexture2D wrapped(Texture2D image) {{ UnityTexture2D own; own.tex = image; own.samplerstate = chosen; return own; }}
+UnityTexture2D wrapped(Texture2D image) {{
+    UnityTexture2D own; own.tex = image; own.samplerstate = chosen; return own; }}
 float4 main(float3 at : TEXCOORD0) : SV_Target {{
     float3 colour, normal, glow; float alpha, smoothness;
     Dynatile_float(at.xy, at.z, at, at, {wrapped}, colour, alpha, normal, smoothness, glow);
@@ -80,7 +81,8 @@ float3 custom(float2 UV, float Seconds, float3 View, float3 Light, out float3 No
     float Opacity, Roughness, Specular; float3 Emissive;
 {custom}
 }}
-float4 main(float3 at : TEXCOORD0) : SV_Target {{ float3 n; return float4(custom(at.xy, at.z, at, at, n) + n, 1); }}""",
+float4 main(float3 at : TEXCOORD0) : SV_Target {{
+    float3 n; return float4(custom(at.xy, at.z, at, at, n) + n, 1); }}""",
 }
 
 

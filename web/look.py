@@ -1,6 +1,7 @@
 """The graph that an engine gets: the texture's own, in a preset. A compact model plays a tile instead."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -101,7 +102,7 @@ def _fed(graph: Graph, socket: Socket, settings: ExportSettings) -> Operand:
             return graph.combine(x, y, values[2])
     if socket.type != FLOAT:
         return socket.default
-    about = vars(socket) | ({"default": settings.seed} if socket.name == "Seed" else {})
+    about: dict[str, Any] = vars(socket) | ({"default": settings.seed} if socket.name == "Seed" else {})
     return graph.input(about.pop("name"), about.pop("type"), **about)
 
 

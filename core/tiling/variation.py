@@ -27,8 +27,8 @@ CALM_WIDTHS, CALM_SHARE = 3.0, 0.15
 # The spectra of a warp and of the shapes that go with it: their longest and shortest waves in widths, and the
 # power by which amplitude falls with frequency between those.
 WARP_WAVES, SHAPE_WAVES = (4.0, 1.0, 1.5), (6.0, 0.4, 1.3)
-# Likewise, of the delays with which a change-over starts.
-FRONT_WAVES = (3.0, 0.6, 1.0)
+# Likewise, of the delays with which a change-over starts. It reads the noise over far fewer widths.
+FRONT_WAVES = (WIDTHS, WIDTHS / 4, 1.0)
 # Out to the first number of widths from the UV square, only the shapes that a blur of the second removes are
 # kept. Shapes have this standard deviation, with the noise's range as -1 to 1.
 NEAR_WIDTHS, NEAR_SHAPES, SHAPE_SPREAD = 1.5, 0.55, 0.4
@@ -188,8 +188,8 @@ def varying_noise(seed: int, warps: bool = False, broad: bool = False) -> np.nda
         random = np.random.default_rng(seed)
         x, y, shapes = (_waves(random, *waves) for waves in (WARP_WAVES, WARP_WAVES, SHAPE_WAVES))
         x, y = map(_level_at_first, (x, y))
-        broad = cv2.GaussianBlur(np.tile(shapes, (3, 3)), (0, 0), NEAR_SHAPES * SIDE / WIDTHS)
-        shapes -= np.clip(2 - away / NEAR_WIDTHS, 0, 1) * broad[SIDE:-SIDE, SIDE:-SIDE]
+        blurred = cv2.GaussianBlur(np.tile(shapes, (3, 3)), (0, 0), NEAR_SHAPES * SIDE / WIDTHS)
+        shapes -= np.clip(2 - away / NEAR_WIDTHS, 0, 1) * blurred[SIDE:-SIDE, SIDE:-SIDE]
         # The first two are spread nearly evenly over all levels, which their other uses need.
         noise[..., [0, 3, 1]] = 127.5 * np.tanh(np.dstack([0.85 * x, 0.85 * y, 1.2 * SHAPE_SPREAD * shapes]))
     return np.rint(127.5 + noise).astype(np.uint8)

@@ -19,7 +19,7 @@ def translated(source: str) -> dict[str, str]:
 
 def _cast(text: str) -> str:
     """HLSL makes a vector of one argument by a cast, and not by a call."""
-    pieces, opened = [], list[tuple[int, bool]]()
+    pieces, opened = list[str](), list[tuple[int, bool]]()
     for piece in re.split(r"(\b(?:float|int)[234]\(|[(),])", text):
         if piece.endswith("("):
             opened.append((len(pieces), len(piece) > 1))

@@ -259,6 +259,7 @@ def test_the_docs_example_for_three_js_draws_the_texture(tab, three, tmp_path, n
     check = f"""
         await new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)));
         renderer.setAnimationLoop(null);
+        renderer.setSize(32, 32);
         const played = uniforms.seconds.value;
         renderer.render(scene, camera);
         const first = renderer.domElement.toDataURL();
@@ -289,5 +290,5 @@ def test_the_docs_example_for_three_js_draws_the_texture(tab, three, tmp_path, n
             server.shutdown()
     wanted = texture.painter(texture.size, SynthesisSettings())(0.4 * texture.fps)
     first, plain, turned = (tab.decoded(address)[..., :3] for address in result[1:])
-    assert result[0] > 0 and np.abs(np.diff(first[16].astype(float), axis=0)).mean() > 2
+    assert result[0] > 0 and np.abs(np.diff(first[len(first) // 2].astype(float), axis=0)).mean() > 2
     assert psnr(plain, over_black(wanted)) > 35 and psnr(turned, plain) > 50

@@ -176,9 +176,9 @@ def _measured(sighting: _Sighting, lens: _Lens) -> _Take:
         sheet, film = sighting.corners[time]
         plain = cv2.undistortPoints(film[:, None], lens.matrix, lens.distortion)
         # A marker that a finger or a glint spoils is left out.
-        pose, good = cv2.findHomography(sheet, plain, cv2.RANSAC, 3 / lens.matrix[0, 0])
+        pose, marks = cv2.findHomography(sheet, plain, cv2.RANSAC, 3 / lens.matrix[0, 0])
         if pose is not None:
-            good = good.ravel() > 0
+            good = marks.ravel() > 0
             _, turn, shift = cv2.solvePnP(_flat(sheet[good]), film[good], lens.matrix, lens.distortion)
             poses[time] = pose
             cameras.append(-cv2.Rodrigues(turn)[0].T @ shift.ravel())
