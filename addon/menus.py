@@ -4,7 +4,7 @@ from typing import Any
 
 import bpy
 
-from ..assets import SAMPLES
+from ..assets import SAMPLES, sample_title
 from ..operators.base.worker.sources import PICTURE_SUFFIXES, VIDEO_SUFFIXES
 from ..shaders.backends.images import images_in
 from ..shaders.upkeep.record import texture_groups
@@ -36,7 +36,9 @@ class DYNATILE_MT_sources(bpy.types.Menu):
         layout.operator("dynatile.load", text="Texture Folder…", icon="FILE_FOLDER")
         layout.separator()
         for name in SAMPLES:
-            layout.operator("dynatile.sample", text=f"{name.title()} Sample", icon="TEXTURE").sample = name
+            layout.operator(
+                "dynatile.sample", text=f"{sample_title(name)} Sample", icon="TEXTURE"
+            ).sample = name
         layout.separator()
         for clip in bpy.data.movieclips:
             layout.operator(
@@ -72,7 +74,7 @@ def _import(menu: Any, context: bpy.types.Context) -> None:
 
 
 def _export(menu: Any, context: bpy.types.Context) -> None:
-    menu.layout.operator("dynatile.export", text="Dynatile Tile (flipbook, sequence, video)")
+    menu.layout.operator("dynatile.export", text="Dynatile Tile or Shader")
 
 
 def _add(menu: Any, context: bpy.types.Context) -> None:

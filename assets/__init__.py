@@ -4,7 +4,16 @@ from pathlib import Path
 
 from ..core.base.errors import DynatileError
 
-SAMPLES = ("water", "grass", "fire")
+SAMPLES = {
+    "water": "water",
+    "grass": "foliage",
+    "fire": "fire",
+    "sea": "water",
+    "white_water": "waterfall",
+    "smoke": "smoke",
+    "clouds": "clouds",
+}
+"""The samples of the library, each with its subject."""
 SNOW, SMOKE, CLOUDS = (Path(__file__).with_name(f"{name}.mp4") for name in ("snow", "smoke", "clouds"))
 """What weather, smoke and a sky are made of where no clip is given."""
 MEADOW = Path(__file__).with_name("meadow")
@@ -20,6 +29,10 @@ def sample_path(name: str) -> Path:
     if name not in SAMPLES:
         raise DynatileError(f"There is no sample called {name!r}. Choose one of {', '.join(SAMPLES)}.")
     return Path(__file__).with_name(f"{name}.mp4")
+
+
+def sample_title(name: str) -> str:
+    return name.replace("_", " ").title()
 
 
 def thumbnail_path(name: str) -> Path:

@@ -39,7 +39,7 @@ _PLANS = {
     "compare": [Stage("Comparing", 1)],
     "info": [Stage("Counting frames", 1)],
     "dbtf": _SET,
-    "demo": [*_ANALYSIS * 3, Stage("Rendering", 600, 5)],
+    "demo": [*_ANALYSIS * 4, Stage("Rendering", 900, 5)],
     "edit": [Stage("Cutting seams", 10, 10), *_STORING],
     "mix": [Stage("Looping", 10, 10), Stage("Cutting seams", 20, 10), *_STORING],
     "timeline": [Stage("Counting frames", 97, 3)],

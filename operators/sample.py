@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ..assets import SAMPLES, sample_path
+from ..assets import SAMPLES, sample_path, sample_title
 from ..shaders.materials.material import group_node
 from ..shaders.upkeep.record import update_facts
 from .base import TextureOperator, properties
@@ -16,14 +16,12 @@ from .base import TextureOperator, properties
 if TYPE_CHECKING:
     from ..core.texture.texture import Texture
 
-_PRESETS = {"water": "WATER", "grass": "FOLIAGE", "fire": "FIRE"}
-
 
 @properties(
     sample=bpy.props.EnumProperty(
         name="Sample",
         description="The built-in clip",
-        items=[(name, name.title(), f"The built-in {name} clip") for name in SAMPLES],
+        items=[(name, sample_title(name), "A built-in clip") for name in SAMPLES],
     )
 )
 class DYNATILE_OT_sample(TextureOperator):
@@ -31,12 +29,13 @@ class DYNATILE_OT_sample(TextureOperator):
 
     bl_idname = "dynatile.sample"
     bl_label = "Dynatile Sample"
-    preset: str
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, given: Any) -> str:
+        return f"{sample_title(given.sample)}\n{cls.__doc__}"
 
     def command(self, context: bpy.types.Context) -> list[object]:
-        if self.preset == "AUTO":
-            self.preset = _PRESETS.get(self.sample, "AUTO")
-        return ["analyze", sample_path(self.sample), "--layout=flipbook"]
+        return ["analyze", sample_path(self.sample), "--layout=flipbook", f"--subject={SAMPLES[self.sample]}"]
 
     def recipe(self, words: Sequence[object]) -> tuple[Sequence[object], Sequence[Path]]:
         return ["sample", *words[2:]], [sample_path(self.sample)]

@@ -76,6 +76,20 @@ class DYNATILE_OT_remove_textures(Operator):
         self.report({"INFO"}, done.format(space.counted(chosen)))
 
 
+class DYNATILE_OT_remove_bakes(Operator):
+    """Move the bakes that this file no longer uses to the trash, after asking"""
+
+    bl_idname = "dynatile.remove_bakes"
+    bl_label = "Remove Old Bakes"
+    bl_options = {"INTERNAL"}  # noqa: RUF012
+
+    def run(self, context: bpy.types.Context) -> None:
+        space.picked.clear()
+        space.picked.update(one.folder for one in space.old_bakes())
+        if space.picked:
+            bpy.ops.dynatile.remove_textures("INVOKE_DEFAULT")
+
+
 def _after_load(*_: object) -> None:
     space.picked.clear()
 

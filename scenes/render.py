@@ -61,7 +61,8 @@ def render_clip(scene: bpy.types.Scene, floats: bool = False) -> Clip:
 def save_blend(path: Path) -> None:
     """Save the open file with its images packed, so that it renders wherever it is moved."""
     with quiet():
-        packed = [pack_images(material.node_tree) for material in bpy.data.materials if material.node_tree]
+        owners = (*bpy.data.materials, *bpy.data.worlds)
+        packed = [pack_images(owner.node_tree) for owner in owners if owner.node_tree]
         with written_by_blender(path):
             bpy.ops.wm.save_as_mainfile(
                 filepath=str(path.absolute()), copy=True, relative_remap=False, compress=False

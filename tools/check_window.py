@@ -24,6 +24,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="tools/dev.py check-window", description=__doc__)
     parser.add_argument("--blender", default="blender", help="The program; --python must match its Python")
     parser.add_argument("--zip", type=Path, help="A zip to check, in place of a newly built one")
+    parser.add_argument(
+        "--pictures", type=Path, help="Only follow the guide, and put screenshots in this folder"
+    )
     args = parser.parse_args()
     if not shutil.which(args.blender):
         raise ToolError(f"{args.blender} was not found. Give Blender's program with --blender.")
@@ -35,14 +38,17 @@ def main() -> None:
         words = [args.blender, *_WINDOW, "--python", script, "--", archive, folder]
         with (folder / "console").open("wb") as console:
             environment = clean_profile(folder) | {"PYTHONUNBUFFERED": "1", "XDG_DATA_HOME": scratch}
+            environment["DYNATILE_PICTURES"] = str(args.pictures.absolute()) if args.pictures else ""
             subprocess.run(words, env=environment, stdout=console, stderr=console, timeout=LONGEST_SECONDS)
         lines = (folder / "console").read_text("utf-8", "replace").splitlines()
         print("\n".join(lines))
-        if "ok: quitting in the middle of an analysis" not in lines:
+        if (
+            "ok: the guide's first steps" if args.pictures else "ok: quitting in the middle of an analysis"
+        ) not in lines:
             raise ToolError("The run did not reach its end.")
         if dirt := [line for line in lines if _DIRT.search(line) and not _REPORT.match(line)]:
             raise ToolError(f"The console is not clean: {dirt[0]}")
-        names = [path.name for path in (folder / "dynatile_textures").iterdir()]
+        names = [path.name for path in folder.glob("dynatile_textures/*")]
         if left := [name for name in names if name.startswith((".", "unfinished"))]:
             raise ToolError(f"Quitting left {', '.join(left)} behind.")
     print("ok: the console is clean, and quitting left nothing behind")

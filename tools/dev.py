@@ -19,7 +19,7 @@ else:
 
 # Each command's help, and what follows `python -m`. Further arguments are passed on.
 COMMANDS = {
-    "demo": ("Analyse a sample and render it into dynatile-demo/", "dynatile demo -o dynatile-demo"),
+    "demo": ("Render a shot made of the samples into dynatile-demo/", "dynatile demo -o dynatile-demo"),
     "test": ("Run ruff, mypy and pytest", "tools.checks"),
     "lint": ("Run ruff and mypy", "tools.checks --lint"),
     "data": ("Fetch the footage that tests and benchmarks read", "tools.data"),

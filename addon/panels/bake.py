@@ -2,6 +2,7 @@
 
 import bpy
 
+from ...operators.base.library import space
 from ...shaders.materials.baked import ABOUT, live_material
 from .base import SubPanel, active_node, paragraph
 from .sidebar import in_sidebar
@@ -22,11 +23,13 @@ def _draw(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     row = layout.row(align=True)
     row.operator("dynatile.bake", text="Bake Frame", icon="RENDER_STILL").form = "frame"
     row.operator("dynatile.bake", text="Bake…", icon="RENDER_ANIMATION")
+    if old := space.old_bakes():
+        text = f"Remove Old Bakes ({space.spell_size(space.size(old))})…"
+        layout.operator("dynatile.remove_bakes", text=text, icon="TRASH")
 
 
 class DYNATILE_PT_bake(SubPanel):
     bl_label = "Bake"
-    bl_options = set()  # noqa: RUF012
     bl_order = 28
 
     @classmethod

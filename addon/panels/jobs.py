@@ -12,9 +12,13 @@ from .remarks import draw_failure
 _PICTURE = 9
 
 
+def _shown() -> list[tuple[int, job.Job]]:
+    return [(index, running) for index, running in enumerate(job.running) if not running.quiet]
+
+
 def draw_bars(layout: bpy.types.UILayout) -> None:
     """For the status bar: each running job's name, progress and Cancel."""
-    for index, running in enumerate(job.running):
+    for index, running in _shown():
         row = layout.row(align=True)
         row.ui_units_x = 16
         _draw_bar(row, index, f"{running.name}: ")
@@ -23,7 +27,7 @@ def draw_bars(layout: bpy.types.UILayout) -> None:
 def draw_jobs(layout: bpy.types.UILayout) -> None:
     """For a panel: each running job, and the last one if it failed."""
     draw_failure(layout, bpy.context)
-    for index, running in enumerate(job.running):
+    for index, running in _shown():
         box = layout.box()
         box.label(text=f"{running.name}: {running.stage}", translate=False)
         _draw_bar(box.row(align=True), index)

@@ -2,15 +2,15 @@
 
 import bpy
 
-from ...assets import SAMPLES, thumbnail_path
+from ...assets import SAMPLES, sample_title, thumbnail_path
 from ...operators.base.library import shelf
-from .base import SubPanel
+from .base import LETTER, SubPanel
 from .pictures import icon
 
 # The grid holds this many of the user's textures, and a menu the older ones.
 SHOWN = 9
 # The least width of a thumbnail's cell, a panel's margins, and Blender's unit of width, in pixels.
-CELL, MARGINS, UNIT = 72, 48, 20
+CELL, MARGINS, UNIT = 62, 48, 20
 
 
 class DYNATILE_PT_library(SubPanel):
@@ -49,6 +49,8 @@ class DYNATILE_MT_library(bpy.types.Menu):
 
 def stored_icon(one: shelf.Stored) -> int:
     """A texture's thumbnail. One that the add-on did not make has only its preview, until it is used."""
+    if one.is_bake:
+        return 0
     return icon(one.thumbnail if one.card else one.folder / "preview.png", one.identity)
 
 
@@ -57,16 +59,29 @@ def _draw_library(layout: bpy.types.UILayout, context: bpy.types.Context) -> Non
     columns = max(2, int(width / CELL))
     grid = layout.grid_flow(row_major=True, columns=columns, even_columns=True)
 
-    def cell(picture: int, operator: str, text: str) -> bpy.types.OperatorProperties:
-        column = grid.column(align=True)
-        column.template_icon(picture, scale=max(2.0, width / columns / UNIT - 0.4))
-        return column.operator(operator, text=text, translate=False)
+    def cell(picture: int, operator: str, text: str, **values: str) -> None:
+        """An icon cannot be clicked, so it is given no height of its own, and a bare button lies over it."""
+        column, side = grid.column(align=True), max(2.0, width / columns / UNIT - 0.4)
+        under = column.column()
+        under.ui_units_y = 0.01
+        under.template_icon(picture, scale=side)
+        over = column.column()
+        over.scale_y = side
+        # Names that are cut short differ mostly at their ends.
+        letters = max(7, int(width / columns / LETTER) - 2)
+        text = text if len(text) <= letters else f"{text[: letters - 5]}…{text[-4:]}"
+        for button in (
+            over.operator(operator, text=" ", emboss=False),
+            column.operator(operator, text=text, translate=False),
+        ):
+            for name, value in values.items():
+                setattr(button, name, value)
 
     for name in SAMPLES:
-        cell(icon(thumbnail_path(name)), "dynatile.sample", name.title()).sample = name
+        cell(icon(thumbnail_path(name)), "dynatile.sample", sample_title(name), sample=name)
     own = shelf.own_textures()
     for one in own[:SHOWN]:
-        cell(stored_icon(one), "dynatile.reuse", one.folder.name).folder = str(one.folder)
+        cell(stored_icon(one), "dynatile.reuse", one.folder.name, folder=str(one.folder))
     # Blender would make do with fewer columns, and move the samples, if the last row were short.
     for _ in range(-(len(SAMPLES) + len(own[:SHOWN])) % columns):
         grid.label()

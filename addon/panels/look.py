@@ -3,7 +3,7 @@
 import bpy
 
 from ...operators.base import active_owner
-from ...operators.base.scene.wearing import MAPPING_ITEMS, PRESET_ITEMS
+from ...operators.base.scene.wearing import MAPPING_ITEMS
 from ...scenes.rigs.base import rig_of
 from ...shaders.looks.mapping import RIG
 from ...shaders.materials.adjustments import COLOUR, PLACEMENT, adjustment
@@ -14,37 +14,32 @@ from ...shaders.materials.mixed_look import PART
 from ...shaders.materials.roles import with_role
 from ...shaders.upkeep.record import facts
 from .base import SubPanel, active_node, paragraph
+from .lead import leading
 from .remarks import draw_notes
 from .sidebar import in_sidebar
 from .sockets import MAP_PLACE, draw_inputs, draw_sockets, shown_inputs
 
 
-def _draw_choice(
-    layout: bpy.types.UILayout,
-    material: bpy.types.Material,
-    role: str,
-    key: str,
-    items: list[tuple[str, str, str]],
-) -> None:
-    """The menu that restyles a material, and the values of the nodes that it made."""
+def _draw_values(layout: bpy.types.UILayout, material: bpy.types.Material, role: str) -> None:
+    """The values of the nodes of the preset or the mapping, but for those that lead the main panel."""
     parts: dict[str, list[bpy.types.Node]] = {}
     for node in with_role(material.node_tree, role):
         if node.type == "GROUP":
             parts.setdefault(node.get(PART, ""), []).append(node)
-    label = next((label for name, label, _ in items if name == material.get(key)), "Custom")
-    layout.operator_menu_enum("dynatile.restyle", role, text="Each Its Own" if any(parts) else label)
     for name, nodes in parts.items():
         column = layout.column()
         if name:
             column.label(text=name, icon="MATERIAL", translate=False)
         for node in nodes:
-            draw_inputs(column, node)
+            draw_inputs(column, node, skip=[one.name for one in leading(material, role)])
 
 
-def draw_adjustment(layout: bpy.types.UILayout, group: bpy.types.Node, role: str) -> None:
+def draw_adjustment(
+    layout: bpy.types.UILayout, group: bpy.types.Node, role: str, skip: tuple[str, ...] = ()
+) -> None:
     """The values of a texture's Placement or Colour node, or the button that adds those nodes."""
     if node := adjustment(group, role):
-        draw_inputs(layout.column(), node)
+        draw_inputs(layout.column(), node, skip=skip)
     else:
         layout.operator("dynatile.add_controls", icon="ADD")
 
@@ -58,12 +53,12 @@ class _ColourPanel(SubPanel):
 
 
 class DYNATILE_PT_preset(_ColourPanel):
-    bl_label = "Preset"
+    bl_label = "More of the Preset"
     bl_order = 10
 
     def draw(self, context: bpy.types.Context) -> None:
         material = active_owner(context)
-        _draw_choice(self.layout, material, "preset", PRESET, PRESET_ITEMS)
+        _draw_values(self.layout, material, "preset")
         if any("Height" in node.outputs for node in with_role(material.node_tree, "preset")):
             text = "Height, normal and roughness are estimates, from how light the footage is."
             paragraph(self.layout, context, text, "INFO")
@@ -81,8 +76,12 @@ class DYNATILE_PT_mapping(SubPanel):
 
     def draw(self, context: bpy.types.Context) -> None:
         material = active_owner(context)
-        _draw_choice(self.layout, material, "mapping", MAPPING, MAPPING_ITEMS)
-        draw_adjustment(self.layout, active_node(context), PLACEMENT)
+        label = next((label for name, label, _ in MAPPING_ITEMS if name == material.get(MAPPING)), "Custom")
+        self.layout.operator_menu_enum("dynatile.restyle", "mapping", text=label)
+        _draw_values(self.layout, material, "mapping")
+        draw_adjustment(
+            self.layout, active_node(context), PLACEMENT, () if rig_of(context.object) else ("Rotation",)
+        )
         for node in (node for node in with_role(material.node_tree, FLOW) if node.type == "GROUP"):
             draw_inputs(self.layout.column(), node)
         row = self.layout.row()
@@ -114,7 +113,8 @@ class DYNATILE_PT_notes(SubPanel):
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return super().poll(context) and bool(facts(active_node(context).node_tree).get("notes"))
+        known = facts(active_node(context).node_tree) if super().poll(context) else {}
+        return bool(known.get("notes") or known.get("warnings"))
 
     def draw(self, context: bpy.types.Context) -> None:
         draw_notes(self.layout, context, facts(active_node(context).node_tree))

@@ -13,12 +13,14 @@ from ...shaders.materials.roles import with_role
 from ...shaders.materials.world import SUN
 from ...shaders.upkeep.record import facts
 from ..upkeep import troubles
-from .base import AXES, active_node, paragraph
+from .base import AXES, SubPanel, active_node, paragraph
 from .edit import draw_mix
 from .jobs import draw_jobs
+from .lead import draw_lead
 from .look import draw_adjustment
 from .remarks import draw_warnings
 from .rig import draw_rig
+from .sidebar import in_sidebar
 from .sockets import draw_inputs
 from .start import draw_start
 
@@ -55,6 +57,7 @@ class DYNATILE_PT_world(bpy.types.Panel):
         draw_jobs(layout)
         layout.operator("dynatile.analyze", text="Clouds from Clip…", icon="FILE_MOVIE").preset = "CLOUDS"
         if context.world and (node := active_node(context)):
+            _draw_about(layout, context, node)
             _draw_texture(layout, context, node)
             for name in (name for name in SUN if name in context.world):
                 layout.prop(context.world, f'["{name}"]', text=name)
@@ -65,23 +68,37 @@ class DYNATILE_PT_world(bpy.types.Panel):
                 draw_inputs(layout.column(), colour)
 
 
+class DYNATILE_PT_texture(SubPanel):
+    bl_label = "Texture"
+    bl_order = 26
+
+    def draw(self, context: bpy.types.Context) -> None:
+        _draw_texture(self.layout, context, active_node(context), ("Speed",))
+
+
+DYNATILE_PT_sidebar_texture = in_sidebar(DYNATILE_PT_texture)
+
+
 def _draw_material(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     draw_start(layout, context)
-    draw_rig(layout, context)
     if node := active_node(context):
-        _draw_texture(layout, context, node)
+        _draw_about(layout, context, node)
+    draw_rig(layout, context)
+    if node:
+        draw_lead(layout, context, active_owner(context), node)
         if len(selected_objects(context)) > 1:
             layout.operator("dynatile.apply", icon="MATERIAL")
         if len(selected_materials(context)) > 1:
             draw_mix(layout)
 
 
-def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: Any) -> None:
+def _draw_about(layout: bpy.types.UILayout, context: bpy.types.Context, node: Any) -> None:
+    """What the texture is, and what is wrong with it."""
     tree = node.node_tree
     known = facts(tree)
     row = layout.box().row()
     if tree.preview:
-        row.template_icon(tree.preview.icon_id, scale=5)
+        row.template_icon(tree.preview.icon_id, scale=3)
     column = row.column(align=True)
     for line in _summary(known):
         column.label(text=line, translate=False)
@@ -90,8 +107,18 @@ def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: 
         paragraph(layout.box(), context, trouble, "ERROR")
     if reason := why_locked(active_owner(context)):
         paragraph(layout, context, reason, "LINKED")
+
+
+def _draw_texture(
+    layout: bpy.types.UILayout, context: bpy.types.Context, node: Any, skip: tuple[str, ...] = ()
+) -> None:
+    """The node group's own values, and what can be done with its texture."""
+    tree, known = node.node_tree, facts(node.node_tree)
     sequence = known.get("layout") == "sequence"
-    draw_inputs(layout.column(), node, locked=("Speed", "Time Offset") if sequence else ())
+    if "size" in known:
+        memory = f", {max(1, round(known['memory'] / 1e6))} MB in memory" if "memory" in known else ""
+        layout.label(text="{} x {}".format(*known["size"]) + memory, translate=False)
+    draw_inputs(layout.column(), node, ("Speed", "Time Offset") if sequence else (), skip)
     if sequence:
         paragraph(
             layout, context, "An image sequence ignores Speed and Time Offset, and cannot be packed.", "INFO"
@@ -106,22 +133,17 @@ def _draw_texture(layout: bpy.types.UILayout, context: bpy.types.Context, node: 
         grid.operator("dynatile.pick_region", text="Region…", icon="MOD_LATTICE")
         grid.operator("dynatile.reanalyze", text="Reanalyse…", icon="SETTINGS")
     grid.operator("dynatile.mark_asset", icon="ASSET_MANAGER")
-    grid.operator("dynatile.export", text="Export Tile…", icon="EXPORT")
+    grid.operator("dynatile.export", text="Export…", icon="EXPORT")
 
 
 def _summary(known: dict[str, Any]) -> list[str]:
     if "frames" not in known:
         return [known["kind"].title()]
-    frames, (width, height) = known["frames"], known["size"]
-    loop = (
-        f"Loop of {frames / known['fps']:.1f} s"
-        if known.get("loops", True)
-        else f"{frames / known['fps']:.1f} s kept, no repeat"
-    )
-    return [
-        str(known.get("source") or known["kind"].title()),
-        f"{width} x {height} pixels",
-        AXES[known["axes"]],
-        "A still" if frames == 1 else loop,
-        *([f"{max(1, round(known['memory'] / 1e6))} MB in memory"] if "memory" in known else []),
-    ]
+    seconds = f"{known['frames'] / known['fps']:.1f} s"
+    if known["frames"] == 1:
+        time = "A still"
+    elif known.get("loops", True):
+        time = f"Loop of {seconds}"
+    else:
+        time = f"{seconds} kept" + ", no repeat" * (not known.get("warnings"))
+    return [str(known.get("source") or known["kind"].title()), AXES[known["axes"]], time]

@@ -1,5 +1,6 @@
 """What a job said, in the panel's words, with a button for each fix that it names."""
 
+import re
 from typing import Any
 
 import bpy
@@ -19,23 +20,25 @@ def _said(known: dict[str, Any], kind: str) -> list[Message]:
 
 
 def draw_warnings(layout: bpy.types.UILayout, context: bpy.types.Context, known: dict[str, Any]) -> None:
-    """The warnings among a texture's facts."""
+    """What each of a texture's warnings finds wrong. Its advice is a button, if it can be."""
     for warning in _said(known, "warnings"):
-        _draw_remark(layout.box(), context, known, warning, "ERROR")
+        box, fault = layout.box(), re.split(r"(?<=[a-z)])(?:\. |: |, so )", in_panel_words(warning))
+        # One that starts with a file's name goes on after its colon.
+        fault = fault[1:] if fault[0] == known.get("source") else fault
+        text = re.sub(r" \(.*?\)", "", fault[0]).rstrip(".")
+        paragraph(box, context, f"{text[:1].upper()}{text[1:]}.", "ERROR")
+        if "corners" in known:
+            _draw_fixes(box, warning, "dynatile.reanalyze", {})
 
 
 def draw_notes(layout: bpy.types.UILayout, context: bpy.types.Context, known: dict[str, Any]) -> None:
-    """The choices that its analysis made."""
+    """The choices that its analysis made, and its warnings in full."""
+    for warning in _said(known, "warnings"):
+        paragraph(layout, context, in_panel_words(warning), "ERROR")
     for note in _said(known, "notes"):
-        _draw_remark(layout, context, known, note, "DOT")
-
-
-def _draw_remark(
-    layout: bpy.types.UILayout, context: bpy.types.Context, known: dict[str, Any], text: Message, icon: str
-) -> None:
-    paragraph(layout, context, in_panel_words(text), icon)
-    if "corners" in known:  # it came from footage, which can be analysed again
-        _draw_fixes(layout, text, "dynatile.reanalyze", {})
+        paragraph(layout, context, in_panel_words(note), "DOT")
+        if "corners" in known:  # it came from footage, which can be analysed again
+            _draw_fixes(layout, note, "dynatile.reanalyze", {})
 
 
 def draw_failure(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:

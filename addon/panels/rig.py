@@ -16,6 +16,12 @@ RIGS: tuple[tuple[str, str, str], ...] = (
     ("add_weather", "Snow, Rain or Sparks", "FREEZE"),
     ("add_sky", "Clouds over a Sky", "WORLD"),
 )
+# The controls that a rig with many shows at first.
+LEADING = {
+    "Sea": ("Swell Height", "Wind", "Footage Size", "Shores"),
+    "River": ("Width", "Current", "Obstacles"),
+    "Fire": ("Height", "Width", "Light"),
+}
 # The operators that the panel of each kind of rig ends with.
 BUTTONS: dict[str, tuple[str, ...]] = {"Sea": ("float_objects",)}
 
@@ -26,23 +32,40 @@ def draw_rig(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
         return
     box = layout.box()
     box.label(text=modifier.name, icon="GEOMETRY_NODES")
-    column = box.column()
-    column.use_property_split = True
-    for item in modifier.node_group.interface.items_tree:
-        kind = getattr(item, "socket_type", "").removeprefix("NodeSocket")
-        if kind in ("", "Geometry", "Material") or item.in_out != "INPUT" or item.hide_value:
-            continue
-        holder, path = modifier_input(modifier, item.name)
-        if kind in ("Collection", "Object"):
-            column.prop_search(holder, path, bpy.data, f"{kind.lower()}s", text=item.name)
-        elif kind.startswith("Vector"):
-            parts = column.column(align=True)
-            for index, text in enumerate((f"{item.name} X", "Y", "Z")):
-                parts.prop(holder, path, index=index, text=text)
-        else:
-            column.prop(holder, path, text=item.name)
+    sockets = (item for item in modifier.node_group.interface.items_tree if hasattr(item, "socket_type"))
+    kinds = {
+        one.name: one.socket_type.removeprefix("NodeSocket")
+        for one in sockets
+        if one.in_out == "INPUT" and not one.hide_value
+    }
+    kinds = {name: kind for name, kind in kinds.items() if kind not in ("Geometry", "Material")}
+    first = [name for name in LEADING.get(kind_of(context.object), kinds) if name in kinds]
+    _draw_controls(box, modifier, {name: kinds.pop(name) for name in first})
+    if kinds:
+        # A box cannot hold a panel.
+        header, body = layout.panel("dynatile_rig", default_closed=True)
+        header.label(text=f"More of the {modifier.name}")
+        if body:
+            _draw_controls(body, modifier, kinds)
     for name in BUTTONS.get(kind_of(context.object), ()):
         box.operator(f"dynatile.{name}")
+
+
+def _draw_controls(
+    layout: bpy.types.UILayout, modifier: bpy.types.NodesModifier, kinds: dict[str, str]
+) -> None:
+    column = layout.column()
+    column.use_property_split = True
+    for name, kind in kinds.items():
+        holder, path = modifier_input(modifier, name)
+        if kind in ("Collection", "Object"):
+            column.prop_search(holder, path, bpy.data, f"{kind.lower()}s", text=name)
+        elif kind.startswith("Vector"):
+            parts = column.column(align=True)
+            for index, text in enumerate((f"{name} X", "Y", "Z")):
+                parts.prop(holder, path, index=index, text=text)
+        else:
+            column.prop(holder, path, text=name)
 
 
 class DYNATILE_MT_add(bpy.types.Menu):

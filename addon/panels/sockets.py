@@ -1,5 +1,7 @@
 """A node's inputs as controls, each with its own tooltip."""
 
+from collections.abc import Collection
+
 import bpy
 
 from ...core.base.limits import MOST_SHIFT
@@ -8,9 +10,11 @@ MAP_PLACE = ("Map Corner", "Map Size")
 _SHIFT = "Time Shift"
 
 
-def draw_inputs(layout: bpy.types.UILayout, node: bpy.types.Node, locked: tuple[str, ...] = ()) -> None:
+def draw_inputs(
+    layout: bpy.types.UILayout, node: bpy.types.Node, locked: tuple[str, ...] = (), skip: Collection[str] = ()
+) -> None:
     """A control for each of a node's values that no other node feeds, but for the place of a mix's map."""
-    draw_sockets(layout, [socket for socket in shown_inputs(node) if socket.name not in MAP_PLACE], locked)
+    draw_sockets(layout, [one for one in shown_inputs(node) if one.name not in (*MAP_PLACE, *skip)], locked)
 
 
 def draw_sockets(
@@ -20,8 +24,10 @@ def draw_sockets(
         node = socket.node
         row = layout.row(align=True)
         row.active, row.use_property_split, row.use_property_decorate = socket.name not in locked, True, True
-        # `prop` would give every socket the same tooltip, and not its description.
-        row.template_node_view(node.id_data, node, socket)
+        if socket.name == "Variation" and "Roughness" in node.inputs:  # The texture has one of that name too.
+            row.prop(socket, "default_value", text="Rougher Darks")
+        else:  # `prop` gives every socket the same tooltip, and not its description.
+            row.template_node_view(node.id_data, node, socket)
 
 
 def shown_inputs(node: bpy.types.Node) -> list[bpy.types.NodeSocket]:

@@ -1,14 +1,14 @@
-"""Analyse the built-in samples, and write an animation of a coast made of them, with its .blend."""
+"""Analyse the built-in samples, and render a river, a sea, a fire and a sky made of them, with the .blend."""
 
 import argparse
 from dataclasses import dataclass
 from pathlib import Path
 
+from ... import analyze, register, unregister
 from ...assets import MEADOW, SAMPLES, sample_path
 from ...core.base.options import Settings, option
 from ...core.base.report import note
 from ...core.files.output import staged_folder
-from ...core.jobs.analysis import analyze_file
 from ...core.jobs.dbtf import import_set
 from ...core.media import write_clip
 from ...core.texture.texture import SynthesisSettings
@@ -16,17 +16,18 @@ from ...scenes.settings import RenderSettings
 from ..blender import need_blender, render_texture
 from ..flags import add_flags, read_flags
 
-# Small enough to stay within two minutes on two cores, with the analysis.
-SIZE, FRAMES, COAST_SAMPLES = (640, 360), 30, 2
+# Small enough to stay within three minutes on two cores, with the analysis.
+SIZE, FRAMES, COAST_SAMPLES = (640, 360), 24, 2
+USED = ("sea", "grass", "fire", "clouds")
 MEADOW_PICTURE, MEADOW_SAMPLES = SynthesisSettings(size=(512, 288)), 3
 
 
 @dataclass(frozen=True)
 class DemoSettings(Settings):
     sample: str = option(
-        SAMPLES[0],
+        "water",
         "The sample that the camera looks at. The meadow is a multi-light set, shown alone on a cylinder",
-        choices=(*SAMPLES, MEADOW.name),
+        choices=("water", "grass", "fire", MEADOW.name),
     )
 
 
@@ -50,12 +51,23 @@ def run(args: argparse.Namespace) -> None:
     note(f"Play {args.output / name}.mp4, or open {args.output / name}.blend. The textures are beside them.")
 
 
+def analysed(folder: Path) -> dict[str, Path]:
+    """The texture folders of the samples that the shot is made of."""
+    for name in USED:
+        analyze(sample_path(name), folder / name, subject=SAMPLES[name], layout="flipbook", trim=(0, 72))
+    return {name: (folder / name).absolute() for name in USED}
+
+
 def _coast(folder: Path, view: str, video: Path, blend: Path) -> None:
     from ...scenes.coast import build_coast
-    from ...scenes.render import empty_scene, render_clip, save_blend
+    from ...scenes.render import empty_scene, quiet, render_clip, save_blend
 
-    textures = {name: analyze_file(sample_path(name), folder / name) for name in SAMPLES}
-    scene = empty_scene()
-    build_coast(scene, textures, view, SIZE, FRAMES, COAST_SAMPLES)
+    textures, scene = analysed(folder), empty_scene()
+    register()
+    try:
+        with quiet():
+            build_coast(textures, view, SIZE, FRAMES, COAST_SAMPLES)
+    finally:
+        unregister()
     save_blend(blend)
     write_clip(render_clip(scene), video, stage="Rendering")

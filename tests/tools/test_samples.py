@@ -25,7 +25,7 @@ def test_sample_comes_from_its_script_is_even_and_does_not_loop(name):
 
 
 def test_samples_are_small():
-    assert sum(sample_path(name).stat().st_size for name in SAMPLES) < 6e6
+    assert sum(sample_path(name).stat().st_size for name in SAMPLES) < 8e6
 
 
 def test_an_unknown_sample_lists_the_choices():

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 from dynatile.assets import SAMPLES
 
-from . import clouds, fire, grass, sea, smoke, snow, water
+from . import clouds, falls, fire, grass, sea, smoke, snow, water
 from .common import FPS, HEIGHT, WIDTH
 
 # Each sample's simulation, seed, and H.264 rate factor, chosen to keep them small.
@@ -19,6 +19,7 @@ RECIPES = {
     "fire": (fire.frames, 3, 25),
     "sea": (sea.frames, 4, 25),
     "snow": (snow.frames, 4, 30),
+    "white_water": (falls.frames, 7, 29),
     "smoke": (smoke.frames, 5, 25),
     "clouds": (clouds.frames, 6, 23),
 }

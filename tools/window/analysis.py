@@ -1,6 +1,5 @@
 """From a clip to a material: candidates, the region tool, fixes, cards and the library."""
 
-import math
 from typing import Any
 
 import bpy
@@ -53,7 +52,7 @@ def region_tool() -> Steps:
     yield from confirm()
     assert np.allclose(facts()["crop"], (10, 5, 120, 90), atol=1), facts()["crop"]
 
-    yield from click(SIDEBAR, "Region…")
+    yield from click(f"{SIDEBAR}_texture", "Region…")
     yield from until(_overlay, "the region tool")
     assert np.allclose(_overlay().region.corners[0], (10, 5), atol=1)
     yield from press("R")
@@ -76,7 +75,7 @@ def materials() -> Steps:
     x, y, width, height = facts()["crop"]
     assert facts()["settings"]["material"] == 2 and x <= other[0] < x + width and y <= other[1] < y + height
 
-    yield from click(SIDEBAR, "Region…")
+    yield from click(f"{SIDEBAR}_texture", "Region…")
     yield from until(lambda: _overlay() and _overlay().result is not None, "the materials")
     assert _overlay().picker.material == 2
     for key in ("R", "B", "RIGHT_BRACKET", "RIGHT_BRACKET", "RIGHT_BRACKET", "RIGHT_BRACKET", "WHEELUPMOUSE"):
@@ -119,14 +118,13 @@ def card_and_library() -> Steps:
     yield from press("M")  # Make Dynatile Material, in Blender's list of what can take a video
     yield from showing("DYNATILE_OT_analyze", "small_fire.mov")
     yield from confirm()
-    assert material()["dynatile_preset"] == "FIRE" and math.isclose(
-        active().rotation_euler.x, math.pi / 2, rel_tol=1e-3
-    )
+    assert active().modifiers[0].name == "Fire" and active().children
+    add_plane("Card")
     active().location.x, before = -10, stored()
 
     for again in (
         invoke("analyze", filepath=small("fire"), ask=False),
-        click("DYNATILE_PT_sidebar_library", "small_fire"),
+        click("DYNATILE_PT_sidebar_library", "…fire"),
     ):
         old = material()
         yield from again
@@ -137,4 +135,4 @@ def card_and_library() -> Steps:
     old = material()
     yield from click("DYNATILE_PT_sidebar_library", "Water")
     assert material() != old and not jobs() and facts()["source"] == "water.mp4"
-    print("ok: dropped fire stands on a card, and a second use is instant")
+    print("ok: dropped fire stands in the scene, and a second use is instant")

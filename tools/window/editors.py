@@ -24,13 +24,14 @@ from .scene import FOLDER, add_plane, facts, material, select, small, stored
 # For an object of the session, words that each of these panels shows, with or without `sidebar_`.
 _PANELS = {
     "Pond": {
-        "material": "Variation",
+        "material": "Wave Height",
+        "texture": "Variation",
         "preset": "Clarity",
-        "mapping": "Rotation",
+        "mapping": "Offset",
         "colour": "Saturation",
         "bake": "Bake Frame",
         "edit": "Ban",
-        "library": "small_fire",
+        "library": "Smoke",
         "dbtf": "Import Set…",
         "combine": "Mix and Paint",
         "inpaint": "Clean a Clip…",

@@ -10,7 +10,7 @@ from .scene import active, add_plane, facts, node, select, small
 SIDEBAR = "DYNATILE_PT_sidebar"
 # Each operator's footage, and a control that the sidebar then shows.
 _RIGS = {
-    "add_river": ("water", "Bank Foam"),
+    "add_river": ("water", "Current"),
     "add_fire": ("fire", "Height"),
     "add_smoke": ("fire", "Height"),
     "add_weather": ("grass", "Weather"),

@@ -1,8 +1,11 @@
 """The order of the session."""
 
+import os
+from pathlib import Path
+
 import bpy
 
-from . import analysis, dialogs, editing, editors, lifetime, rigs
+from . import analysis, dialogs, editing, editors, first_use, lifetime, rigs
 from .eyes import missed, open_panels, open_tab, watch
 from .hands import Steps, area, ours
 from .scene import select, small
@@ -34,6 +37,9 @@ def _tour() -> Steps:
 
 def session(archive: str) -> Steps:
     yield from lifetime.install(archive)
+    if os.environ.get("DYNATILE_PICTURES"):
+        yield from first_use.first_use(Path(os.environ["DYNATILE_PICTURES"]))
+        return
     open_panels()
     yield from lifetime.cancel_and_import()
     yield from lifetime.undo_and_reopen()

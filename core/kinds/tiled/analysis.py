@@ -122,7 +122,8 @@ def analyze_tiled(
         glides=bool(any(travel) and journey and journey.glides),
     )
     say_storage(storage, clip, texture.frames / texture.fps)
-    texture = paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest))
+    more = f"Keep more of the clip with {control('length')}." * (len(clip) > 2 * texture.frames)
+    texture = paced(texture, settings.seed, int(BRIDGE_SHARE * storage.longest), more)
     texture = varied(texture, tone, small, known.subject, settings.seed)
     texture = replace(texture, drift=drift(texture))
     if not parted:

@@ -14,7 +14,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.axes import Axes
-from ...base.message import control
 from ...base.parallel import parallel_map
 from ...base.report import warn
 from ...image.colour import grey, to_float
@@ -60,7 +59,7 @@ SHORT_SECONDS, FEWEST_CHANGES = 1.5, 2.0
 def paced(texture: TiledTexture, seed: int = 0, spare: int = 0, advice: str = "") -> TiledTexture:
     """The texture with a playback. If it does not tile, up to `spare` more pages are stored as bridges.
 
-    `advice` replaces the usual one for footage that is too short.
+    For footage that is too short, the `advice` is by default to film more.
     """
     layout, stride = texture.atlas.layout, texture.atlas.sampling.stride
     if layout.frames < FEWEST_PAGES or layout.sequence:
@@ -93,10 +92,8 @@ def paced(texture: TiledTexture, seed: int = 0, spare: int = 0, advice: str = ""
     seconds = texture.frames / texture.fps
     if seconds < SHORT_SECONDS or (texture.frames < FEWEST_CHANGES * natural and not travels):
         cause = "short" if seconds < SHORT_SECONDS else "slow"
-        usual = f"Film {max(8, round(3 * seconds))} seconds or more, and keep them with {control('length')}."
-        warn(
-            f"The footage is too {cause} to hide that it repeats: {seconds:.1f} s is kept. {advice or usual}"
-        )
+        advice = advice or f"Film {max(8, round(3 * seconds))} seconds or more."
+        warn(f"The footage is too {cause} to hide that it repeats: {seconds:.1f} s is kept. {advice}")
     return replace(texture, playback=playback, noise=varying_noise(seed, broad=playback.sharp))
 
 

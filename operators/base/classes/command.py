@@ -13,6 +13,7 @@ import numpy as np
 from ....core.base.message import Message
 from ....core.files.fingerprint import fingerprint
 from ....shaders.materials.material import group_node, swap_texture
+from ....shaders.upkeep.record import facts, texture_folder
 from ..library import shelf
 from ..options.labels import in_panel_words
 from ..options.properties import given_values, properties
@@ -72,7 +73,9 @@ class CommandOperator(Operator):
         if self.by_hand and (message.mentions or hasattr(self, "_job")):
             name, owner = f"dynatile.{self.short_name}", getattr(self, "_owner", None)
             values = {
-                k: v for k, v in given_values(self).items() if k not in ("ask", "choose_region", "point_to")
+                k: v
+                for k, v in given_values(self).items()
+                if k not in ("ask", "choose_region", "point_to", "pick")
             }
             failure.last[:] = [failure.Failure(name, values, message, owner)]
             show_sidebar(bpy.context)
@@ -232,9 +235,13 @@ class TextureOperator(CommandOperator):
 
         texture = load_texture(folder)
         picture = draw_thumbnail(texture) if picture is None else picture
-        shelf.remember(folder, picture, **self.card(), **known)
+        shelf.remember(folder, picture, **self.card(), **known, rejected=False)
         owners = by_uid([*bpy.data.materials, *bpy.data.worlds], [self._owner])
-        if owners and group_node(owners[0]):
+        if owners and (node := group_node(owners[0])):
+            # An attempt that gives way to another of the same footage leaves the library, but not the disk.
+            old, source = texture_folder(node.node_tree), facts(node.node_tree).get("source")
+            if old and old != folder and source and source == texture.about.get("source"):
+                shelf.remember(old, None, rejected=True)
             owner = edit_despite_previews(
                 owners[0], lambda owner: swap_texture(owner, texture, context.scene, picture)
             )

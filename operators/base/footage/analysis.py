@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ import bpy
 import numpy as np
 
 from ....core.base.axes import Axes
+from ....core.base.errors import DynatileError
 from ....core.base.options import Settings
 from ....core.jobs.settings import SETTINGS
 from ....shaders.materials.material import group_node
@@ -27,6 +29,7 @@ from ..viewport.tool import Tool
 from ..worker import job
 from ..worker.job import DRAWN
 from ..worker.sources import SOURCE, source_frame, source_name, source_path
+from .glimpse import PICK, Glimpse
 from .questions import QUALITY, draw_first, draw_rest, idle_options
 
 if TYPE_CHECKING:
@@ -46,6 +49,7 @@ _REGIONS, _POINTERS = ("crop", "quad", "find_region"), ("material", "at", "withi
         description="The options for the dialog to show first", options={"HIDDEN", "SKIP_SAVE"}
     ),
     quality=QUALITY,
+    pick=PICK,
     **SOURCE,
     **settings_properties(*SETTINGS, layout="flipbook", length=8.0, patches=12, components=20, trim=(0, 100)),
 )
@@ -58,6 +62,26 @@ class AnalysisOperator(DialogOperator, TextureOperator):
         """The settings. One that the dialog has hidden may hold a value from before, which does not count."""
         idle = idle_options(self) if self.by_hand else ()
         return [read_settings(self, settings, idle) for settings in SETTINGS]
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> Outcome:
+        if self.ask and self.has_source():
+            with suppress(DynatileError):  # The analysis will say what is wrong.
+                self._glimpse: Glimpse | None = Glimpse(self._words_without(_POINTERS))
+        return super().invoke(context, event)
+
+    def execute(self, context: bpy.types.Context) -> Outcome:
+        self._close_glimpse()
+        return super().execute(context)
+
+    def _close_glimpse(self) -> None:
+        if glimpse := getattr(self, "_glimpse", None):
+            glimpse.close()
+            self._glimpse = None
+
+    def _words_without(self, names: Sequence[str]) -> list[object]:
+        """The analysis's words after its name, with these options left open."""
+        rest = (replace(one, **dict.fromkeys(vars(one).keys() & set(names))) for one in self.chosen())
+        return [source_path(self), *(word for settings in rest for word in settings.flags())]
 
     def start(self, context: bpy.types.Context) -> Outcome:
         earlier = getattr(self, "_job", None)
@@ -98,10 +122,7 @@ class AnalysisOperator(DialogOperator, TextureOperator):
         region = Region.start((picture.shape[1], picture.shape[0]), _corners(asked["crop"], asked["quad"]))
         picker = Picker(region, picture, asked["material"])
         picker.painted = _painted(asked["within"], picker.mask.shape)
-        open_ended = (
-            replace(one, **dict.fromkeys({*_REGIONS, *_POINTERS} & vars(one).keys())) for one in chosen
-        )
-        words = [source_path(self), *(word for settings in open_ended for word in settings.flags())]
+        words = self._words_without((*_REGIONS, *_POINTERS))
         area = max(context.window.screen.areas, key=lambda area: area.width * area.height)
         self._tool: Tool | None = Tool(area, picker, words, Axes.given(asked["axes"]), asked["at"])
         self._start_timer(context)
@@ -139,15 +160,12 @@ class AnalysisOperator(DialogOperator, TextureOperator):
             tool.overlay.area.tag_redraw()
 
     def cancel(self, context: bpy.types.Context) -> None:
+        self._close_glimpse()
         self._close_tool(context)
         super().cancel(context)
 
     def command(self, context: bpy.types.Context) -> list[object]:
-        return [
-            "analyze",
-            source_path(self),
-            *(word for settings in self.chosen() for word in settings.flags()),
-        ]
+        return ["analyze", *self._words_without(())]
 
     def recipe(self, words: Sequence[object]) -> tuple[Sequence[object], Sequence[Path]]:
         chosen = self.chosen()
@@ -195,6 +213,8 @@ class AnalysisOperator(DialogOperator, TextureOperator):
         self.replace = True
 
     def draw_dialog(self, context: bpy.types.Context) -> None:
+        if glimpse := getattr(self, "_glimpse", None):
+            glimpse.draw(self.layout, context, self)
         draw_first(self.layout, self)
         self.draw_own(self.layout)
         draw_rest(self.layout, self)

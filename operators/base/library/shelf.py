@@ -9,6 +9,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 import shutil
 import time
 from contextlib import suppress
@@ -26,6 +27,7 @@ from ..scene import places
 # Panels are drawn many times a second, and look at the disk no more often than this.
 FRESH_SECONDS = 5.0
 
+_BAKE = re.compile(r"bake_[0-9a-f]{6}")
 _listed: dict[tuple[Path, ...], tuple[float, list[Stored]]] = {}
 
 
@@ -35,7 +37,12 @@ class Stored:
     identity: str
     made: float
     card: dict[str, Any]
-    """`name`, `preset`, `folders`, and perhaps `sample` and the `key` of its analysis. May be empty."""
+    """`name`, `preset`, `folders`, and perhaps `sample`, `rejected` and the `key` of its analysis."""
+
+    @property
+    def is_bake(self) -> bool:
+        """Whether it is no texture, but the maps of a bake."""
+        return _BAKE.fullmatch(self.folder.name) is not None and not (self.folder / RECORD).exists()
 
     @property
     def thumbnail(self) -> Path:
@@ -68,9 +75,10 @@ def _card(file: Path) -> dict[str, Any]:
 
 
 def stored_at(folder: Path) -> Stored | None:
-    """The texture in a folder, if it holds one."""
+    """The texture in a folder, if it holds one; or the bake."""
     with suppress(OSError):
-        made, sums = (folder / RECORD).stat().st_mtime, folder / ownership.RECORD
+        sums = folder / ownership.RECORD
+        made = (sums if _BAKE.fullmatch(folder.name) else folder / RECORD).stat().st_mtime
         identity = hashlib.sha256((sums if sums.is_file() else folder / RECORD).read_bytes()).hexdigest()[:24]
         return Stored(folder, identity, made, _card(_cards() / f"{identity}.json"))
     return None
@@ -92,8 +100,9 @@ def everything(fresh: bool = False) -> list[Stored]:
 
 
 def own_textures() -> list[Stored]:
-    """One copy of each texture that is not a sample's, newest first."""
-    nearest = {one.identity: one for one in everything()[::-1] if not one.card.get("sample")}
+    """One copy of each texture that is not a sample's, nor was analysed again, newest first."""
+    own = (one for one in everything()[::-1] if not (one.card.get("sample") or one.card.get("rejected")))
+    nearest = {one.identity: one for one in own if not one.is_bake}
     return sorted(nearest.values(), key=lambda one: -one.made)
 
 

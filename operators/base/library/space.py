@@ -44,6 +44,10 @@ def unused(textures: Iterable[Stored]) -> list[Stored]:
     return [one for one in textures if one.folder.resolve() not in used]
 
 
+def old_bakes() -> list[Stored]:
+    return unused(one for one in kept_here() if one.is_bake)
+
+
 def removable(fresh: bool = False) -> list[Stored]:
     """The textures that are picked, and may still be removed."""
     return [one for one in unused(kept_here(fresh)) if one.folder in picked]

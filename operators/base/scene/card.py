@@ -1,12 +1,14 @@
-"""What a new material is shown on when nothing is selected: a level plane, or an upright card."""
+"""What a new material is shown on when nothing is selected: a rig, a level plane, or an upright card."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import bpy
 import numpy as np
 from mathutils import Vector
 
+from ....core.base.kinds import TILED
 from ....shaders.materials.material import PRESET, group_node
 from ....shaders.materials.roles import with_role
 from ....shaders.upkeep.record import facts, thumbnail
@@ -16,6 +18,8 @@ from .geometry import uv_aspect
 SIDE, LENGTHS = 2.0, (1.5, 3.0)
 # Flames have no top of their own if more than this share of the frame's top edge is lit.
 LIT_TOP = 0.1
+# The side of a field in metres. Water that keeps this share of its filmed colour shows a bed, and is no sea.
+FIELD, SHALLOW = 30.0, 0.5
 _CARD = "dynatile_card"
 
 
@@ -25,9 +29,21 @@ def stands_upright(known: dict[str, Any], preset: str) -> bool:
     return rises or known.get("axes") == "yt"
 
 
-def add_plane(context: bpy.types.Context) -> bpy.types.Object:
+def fitting_rig(context: bpy.types.Context, texture: Any, preset: str) -> Callable[..., object] | None:
+    """The operator that stands a texture in the scene as what it shows, if there is one."""
+    subject = texture.about.get("subject", "") if preset == "AUTO" else preset.lower()
+    if context.mode != "OBJECT" or texture.kind != TILED or texture.atlas.layout.sequence:
+        return None
+    if subject == "water":
+        deep = texture.axes == "xyt" and texture.water and texture.water.kept < SHALLOW
+        return bpy.ops.dynatile.add_sea if deep else None
+    return {"fire": bpy.ops.dynatile.add_fire, "smoke": bpy.ops.dynatile.add_smoke}.get(subject)
+
+
+def add_plane(context: bpy.types.Context, field: bool = False) -> bpy.types.Object:
     """A level square at the 3D cursor."""
-    return _add_quad(context, "Plane", (-1, 1), (-1, 1))
+    half = (FIELD if field else SIDE) / 2
+    return _add_quad(context, "Field" if field else "Plane", (-half, half), (-half, half))
 
 
 def add_card(context: bpy.types.Context, known: dict[str, Any], preset: str) -> bpy.types.Object:

@@ -20,7 +20,16 @@ from ....shaders.materials.material import (
 )
 from ....shaders.materials.world import set_sky
 from ....shaders.upkeep.record import facts
-from .card import add_card, add_plane, fitted_aspect, hide_edges, is_card, main_view, stands_upright
+from .card import (
+    add_card,
+    add_plane,
+    fitted_aspect,
+    fitting_rig,
+    hide_edges,
+    is_card,
+    main_view,
+    stands_upright,
+)
 from .geometry import MODIFIER, has_uvs, show_on_generated, uv_lengths
 from .places import ADDON
 from .targets import why_locked
@@ -83,13 +92,17 @@ def wear(
         add_group_node(owner.node_tree, shown_group(texture, picture))
     elif operator.preset == "CLOUDS" or _is_sky(operator, texture, objects):
         owner = set_sky(context.scene, shown_group(texture, picture))
+    elif not objects and operator.by_hand and (rig := fitting_rig(context, texture, operator.preset)):
+        rig(filepath=str(texture.folder))
+        owner = context.view_layer.objects.active.active_material
     else:
         tree = shown_group(texture, picture)
-        preset = chosen_preset(tree, operator.preset)
+        preset, mapping = chosen_preset(tree, operator.preset), operator.mapping
         if not objects and operator.by_hand:
+            field = preset == "FOLIAGE" and texture.axes == "xyt"
             card = stands_upright(facts(tree), preset)
-            objects = [add_card(context, facts(tree), preset) if card else add_plane(context)]
-        mapping = operator.mapping
+            objects = [add_card(context, facts(tree), preset) if card else add_plane(context, field)]
+            mapping = "OBJECT" if field and mapping == "AUTO" else mapping
         if mapping == "AUTO":
             mapping = "UV" if all(map(has_uvs, objects)) else "BOX"
         fitted = fitted_uvs(operator, objects[0] if objects else None, texture.axes, mapping)

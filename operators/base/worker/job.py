@@ -73,6 +73,8 @@ class Job:
         self.taken: int | None = None
         """Which of the candidates is being analysed."""
         self.steerable = False
+        self.quiet = False
+        """Whether it has no bar."""
         self.wanted: int | None = None
         """The candidate that the artist wants instead, or `DRAWN`. The operator of a steerable job obeys."""
         self._logs = Path(tempfile.mkdtemp(prefix="dynatile-", dir=bpy.app.tempdir or None))
