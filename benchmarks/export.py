@@ -14,7 +14,8 @@ from typing import Any
 import dynatile
 import numpy as np
 from common import WORK, analysed, run_parts, target
-from dynatile.assets import sample_path
+from dynatile.assets import MEADOW, sample_path
+from dynatile.core.jobs.dbtf import import_set
 from dynatile.core.jobs.settings import ExportSettings
 from dynatile.core.kinds.store import load_texture
 from dynatile.core.media import read_raw
@@ -118,31 +119,33 @@ def web() -> None:
         for file in PRESETS:
             texture = analysed(file)
             export_web(texture, folder / "web", ExportSettings())
-            width, height = np.where(texture.axes.tiles, PAGE, np.minimum(PAGE, texture.size)).tolist()
+            width, height = np.where(texture.axes.tiles, PAGE, texture.size).tolist()
             tab.open((folder / "web/index.html").as_uri() + "#view=flat&speed=0&controls=0", (width, height))
             paint, found = texture.painter((width, height), SynthesisSettings()), []
             for frame in (0, FRAME, 5000):
-                tab.show(time=frame / texture.fps)
+                tab.show(view="flat", speed=0, time=frame / texture.fps)
                 found.append(psnr(over_black(tab.canvas()), over_black(paint(frame))))
             wrong = psnr(over_black(paint(FRAME)), over_black(paint(FRAME + 1)))
             scale, size = tab.value("about.stored_scale"), (folder / "web/index.html").stat().st_size / 1e6
-            about = f"scale {scale}, page of {size:.0f} MB"
+            about = f"scale {scale}, page of {size:.1f} MB, lookups {tab.value('about.lookups')}"
             target(f"{file}, {about}: {min(found):.1f} dB; the next frame {wrong:.1f} dB", min(found) >= 35)
 
 
 def sample(name: str) -> Texture:
     if not (WORK / name).exists():
-        dynatile.analyze(sample_path(name), WORK / name)
+        import_set(MEADOW, WORK / name) if name == MEADOW.name else dynatile.analyze(
+            sample_path(name), WORK / name
+        )
     return load_texture(WORK / name)
 
 
 def pictures() -> None:
     shots = []
     with browser() as (tab, folder):
-        for name, view in (("water", "plane"), ("grass", "sphere")):
+        for name, view in (("sea", "plane"), ("meadow", "sphere")):
             export_web(sample(name), folder / name, ExportSettings())
             tab.open((folder / name / "index.html").as_uri() + "#speed=0", (720, 540))
-            tab.show(view=view, time=1)
+            tab.show(view=view, time=1, speed=0, controls=int(view == "plane"))
             tab.value("state.speed = 1; state.paused = true; showControls()")
             shots.append(tab.screenshot()[..., :3])
     write_picture("web", np.hstack(shots))

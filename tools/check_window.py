@@ -6,7 +6,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
+
+from PIL import ImageGrab
 
 from .check_install import clean_profile, local_zip
 from .environment import ROOT, ToolError
@@ -17,6 +20,17 @@ _DIRT = re.compile(r"Traceback|Error|ERROR|Warning:.*(RNA|bpy|\.py)|WARN|rna_|no
 _REPORT = re.compile(r"[\d:.]+ +operator +\| (?!.*(Traceback|Python))")
 _WINDOW = ("--enable-event-simulate", "--window-geometry", "0", "0", "1400", "900")
 LONGEST_SECONDS = 1200
+
+
+def _attend(blender: subprocess.Popen, pictures: Path | None) -> None:
+    """Wait for Blender, and take each screenshot that it asks for."""
+    deadline = time.monotonic() + LONGEST_SECONDS
+    while blender.poll() is None and time.monotonic() < deadline:
+        for wish in pictures.glob("*.wanted") if pictures else ():
+            ImageGrab.grab().save(wish.with_suffix(".png"))
+            wish.unlink()
+        time.sleep(0.2)
+    blender.kill()
 
 
 def main() -> None:
@@ -39,7 +53,8 @@ def main() -> None:
         with (folder / "console").open("wb") as console:
             environment = clean_profile(folder) | {"PYTHONUNBUFFERED": "1", "XDG_DATA_HOME": scratch}
             environment["DYNATILE_PICTURES"] = str(args.pictures.absolute()) if args.pictures else ""
-            subprocess.run(words, env=environment, stdout=console, stderr=console, timeout=LONGEST_SECONDS)
+            with subprocess.Popen(words, env=environment, stdout=console, stderr=console) as blender:
+                _attend(blender, args.pictures)
         lines = (folder / "console").read_text("utf-8", "replace").splitlines()
         print("\n".join(lines))
         if (

@@ -51,7 +51,7 @@ def _unfold(operator: str, *sections: str, found: list[Point] | None = None) -> 
         assert not has(name, words), f"{words} should be folded away"
         while not has(name, words):
             y -= ROW * unit / 2
-            assert y > home()[1] - 16 * ROW * unit, f"no section holds {words}"
+            assert y > home()[1] - 23 * ROW * unit, f"no section holds {words}"
             folded = texts(name)
             yield from press("LEFTMOUSE", (x, y))
             yield 0.4
@@ -126,3 +126,17 @@ def light_set_dialog(path: Path) -> Steps:
     yield from showing("DYNATILE_OT_dbtf", "Tiling")
     yield from _unfold("dbtf", "Alignment")
     yield from confirm()
+
+
+def capture_dialogs() -> Steps:
+    yield from invoke("target")
+    yield from answer_browser(FOLDER / "target.png")
+    yield from idle()
+    add_plane("Tile", x=40)
+    bpy.data.collections.new("Tiles").objects.link(bpy.context.view_layer.objects.active)
+    select()
+    yield from dialog("capture", "About", collection="Tiles", size=(16, 16), quality="draft", axes="t")
+    yield from press("RET", (home()[0] - 280 * bpy.context.preferences.system.ui_scale, home()[1]))
+    yield from until(lambda: "Tiles" in bpy.data.materials, "the capture")
+    assert (FOLDER / "target.png").exists() and "Shader" in node().outputs
+    print("ok: a capture, and the phone's target")

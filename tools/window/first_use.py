@@ -5,7 +5,7 @@ from pathlib import Path
 import bpy
 
 from .eyes import click, dialog, open_tab, see, showing, watch
-from .hands import Steps, confirm, editor, idle, in_editor, invoke, jobs, move, press, region, until
+from .hands import Steps, confirm, editor, idle, invoke, jobs, move, press, region, until
 from .scene import active, material, select, small, two_materials
 
 SIDEBAR, LIBRARY = "DYNATILE_PT_sidebar", "DYNATILE_PT_sidebar_library"
@@ -15,9 +15,10 @@ TO_THUMBNAIL = (50, -175)
 
 def first_use(folder: Path) -> Steps:
     def shot(name: str) -> Steps:
+        """Blender's own screenshots are black on a virtual screen, so `check_window` takes them."""
         yield 1.5
-        with in_editor():
-            bpy.ops.screen.screenshot(filepath=str(folder / f"{name}.png"))
+        (folder / f"{name}.wanted").touch()
+        yield from until(lambda: not (folder / f"{name}.wanted").exists(), "a screenshot")
 
     def clear() -> None:
         select()

@@ -25,7 +25,7 @@ def _tour() -> Steps:
         analysis.fixes,
         *(analysis.card_and_library, dialogs.other_dialogs, editing.mix_and_paint, editing.bake),
         *(editing.lamps, editors.panels, editors.shader_editor, editors.clip_editor, editors.image_editor),
-        *(rigs.rigs, editors.preferences),
+        *(dialogs.capture_dialogs, rigs.rigs, editors.preferences),
     ):
         yield from part()
     # The region tool has the analysis dialog's code, but never opens it.
