@@ -27,6 +27,8 @@ CALM_WIDTHS, CALM_SHARE = 3.0, 0.15
 # The spectra of a warp and of the shapes that go with it: their longest and shortest waves in widths, and the
 # power by which amplitude falls with frequency between those.
 WARP_WAVES, SHAPE_WAVES = (4.0, 1.0, 1.5), (6.0, 0.4, 1.3)
+# Likewise, of the stream function of a warp that swirls.
+SWIRL_WAVES = (1.6, 0.5, 2.5)
 # Likewise, of the delays with which a change-over starts. It reads the noise over far fewer widths.
 FRONT_WAVES = (WIDTHS, WIDTHS / 4, 1.0)
 # Out to the first number of widths from the UV square, only the shapes that a blur of the second removes are
@@ -172,11 +174,12 @@ def rounded(values: np.ndarray) -> tuple[float, ...]:
     return tuple(values.astype(float).round(4).tolist())
 
 
-def varying_noise(seed: int, warps: bool = False, broad: bool = False) -> np.ndarray:
+def varying_noise(seed: int, warps: bool = False, broad: bool = False, swirls: bool = False) -> np.ndarray:
     """`make_noise`, with its light and contrast calmed around the UV square.
 
     If it `warps`, its first and last channels are smooth, and its light has shapes within one width. If it is
-    `broad`, the first is smooth, so that a change-over moves in long fronts and not in blots.
+    `broad`, the first is smooth, so that a change-over moves in long fronts and not in blots. A warp that
+    `swirls` is finer, and turns and shears without squeezing, so it can be far stronger.
     """
     noise = make_noise(seed) - 127.5
     if broad:
@@ -192,6 +195,11 @@ def varying_noise(seed: int, warps: bool = False, broad: bool = False) -> np.nda
         shapes -= np.clip(2 - away / NEAR_WIDTHS, 0, 1) * blurred[SIDE:-SIDE, SIDE:-SIDE]
         # The first two are spread nearly evenly over all levels, which their other uses need.
         noise[..., [0, 3, 1]] = 127.5 * np.tanh(np.dstack([0.85 * x, 0.85 * y, 1.2 * SHAPE_SPREAD * shapes]))
+    if swirls:
+        stream = _waves(np.random.default_rng(seed + 1), *SWIRL_WAVES)
+        down, across = (np.roll(stream, -1, axis) - np.roll(stream, 1, axis) for axis in (0, 1))
+        curl = np.dstack([_level_at_first(part) for part in (-down, across)])
+        noise[..., [0, 3]] = 127.5 * np.clip(curl / (3 * curl.std()), -1, 1)
     return np.rint(127.5 + noise).astype(np.uint8)
 
 

@@ -124,7 +124,7 @@ def card_and_library() -> Steps:
 
     for again in (
         invoke("analyze", filepath=small("fire"), ask=False),
-        click("DYNATILE_PT_sidebar_library", "…fire"),
+        click("DYNATILE_PT_sidebar_library", "small_fire"),
     ):
         old = material()
         yield from again

@@ -66,6 +66,8 @@ def _unfold(operator: str, *sections: str, found: list[Point] | None = None) -> 
 
 def analysis_dialog() -> Steps:
     name, headers = "DYNATILE_OT_analyze", list[Point]()
+    # A dialog that outgrows the window moves, and its sections with it.
+    bpy.context.preferences.view.ui_scale = 0.7
     yield from dialog("analyze", "The settings come next")
     yield from answer_browser(small("water"))
     yield from showing(name, "small_water.mov", "Footage Of", "Quality", "Length", "Tiling")
@@ -80,6 +82,7 @@ def analysis_dialog() -> Steps:
     yield from _unfold("analyze", "Frame Range", "Source Mask")
     yield from press("ESC")
     yield from idle()
+    bpy.context.preferences.view.ui_scale = 1
     print("ok: the analysis dialog, its sections, and its mask's folder button")
 
 

@@ -114,11 +114,7 @@ def showing(name: str, *wanted: str) -> Steps:
 def click(name: str, label: str, which: int = 0) -> Steps:
     """Invoke the operator of a button that a class draws, with that button's values."""
     yield from see(name, label)
-    calls = [
-        one["operator"]
-        for one in shown[name]
-        if one.get("draw_string", "").endswith(label) and "operator" in one
-    ]
+    calls = [one["operator"] for one in shown[name] if one.get("draw_string") == label and "operator" in one]
     call = ast.parse(calls[which], mode="eval").body
     assert isinstance(call, ast.Call) and isinstance(call.func, ast.Attribute)
     yield from invoke(call.func.attr, **{str(k.arg): ast.literal_eval(k.value) for k in call.keywords})

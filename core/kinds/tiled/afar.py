@@ -10,7 +10,7 @@ import numpy as np
 from ...base.axes import Axes
 from ...base.parallel import parallel_map
 from ...base.subject import Subject
-from ...image.colour import channel_moments, from_float, to_float
+from ...image.colour import channel_moments, from_float, grey, to_float
 from ...image.resize import sharpened
 from ...quality.figures import LATTICE_TIMES, LIMITS
 from ...tiling.lattice import in_step
@@ -33,8 +33,11 @@ CONTRAST = 0.25
 LASTING, FAINT = 0.3, 0.025
 # What is tried against them: how much a warp stretches the picture, as a root mean square, and how much it
 # counts that neighbours fit. Where that counts in full, the same chains of patches may come back. Flowers
-# smear beyond a stretch of a tenth, while clouds have no true shape and start from there.
+# smear beyond a stretch of a tenth.
 REMEDIES = ((0.08, 1.0), (0.08, 0.3), (0.11, 1.0), (0.11, 0.3), (0.15, 1.0), (0.15, 0.3))
+# Clouds have no true shape, and start from there. Heaps are swirled until no two copies of one look alike.
+# Layers, which have more than this grain, would look like marble.
+SWIRLS, HEAPED = ((0.2, 1.0), (0.2, 0.3)), 0.4
 # If none is enough, each unit of stretch counts as this much lattice, and having no warp at all as this.
 STRETCH_COST, UNWARPED_COST = 0.15, 0.025
 # A warp reads between pixels, which this makes up for. Pages that are stored at less than the second share of
@@ -89,10 +92,18 @@ def _shows_rows(small: TiledTexture, subject: Subject) -> bool:
     return lasts or lattice_of(small) > FAINT
 
 
+def _grain(page: np.ndarray) -> float:
+    """From 0, where edges run every way alike, to 1, where all are parallel."""
+    down, right = np.gradient(cv2.GaussianBlur(grey(page[..., :3]), (0, 0), 1.5))
+    slopes = (right + 1j * down).ravel()
+    return float(abs(slopes @ slopes) / (np.vdot(slopes, slopes).real + 1e-12))
+
+
 def _warped(texture: TiledTexture, billows: bool, seed: int) -> TiledTexture:
     """The texture with large shapes, and the mildest of the `REMEDIES` that hides its rows."""
     assert texture.variation
-    noise = varying_noise(seed, warps=True)
+    swirls = billows and _grain(texture.atlas.page(0)) < HEAPED
+    noise = varying_noise(seed, warps=True, swirls=swirls)
     side, tiling = float(np.sqrt(np.prod(texture.size))), texture.tiling
     slope = np.diff(noise[..., 0] / 127.5).std() * len(noise) / (WIDTHS * side)
     even = replace(texture.variation, widths=rounded(np.full(2, side * WIDTHS / texture.unit)))
@@ -104,12 +115,12 @@ def _warped(texture: TiledTexture, billows: bool, seed: int) -> TiledTexture:
         return tiling if fit == 1 else replace(tiling, seams=seams).rearranged(seed)
 
     tried = []
-    for stretch, fit in REMEDIES[2 * billows :]:
+    for stretch, fit in SWIRLS if swirls else REMEDIES[2 * billows :]:
         warp = round(float(stretch / slope), 2)
         mended = replace(texture, tiling=arranged(fit), variation=replace(variation, warp=warp), noise=noise)
         if (figure := lattice_of(shrunk(mended))) <= FAINT:
             return mended
-        tried.append((figure + STRETCH_COST * stretch, mended))
+        tried.append((figure + STRETCH_COST * stretch * (not swirls), mended))
     tried.append((lattice_of(shrunk(texture)) + UNWARPED_COST, texture))
     return min(tried, key=lambda trial: trial[0])[1]
 
