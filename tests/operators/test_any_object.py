@@ -137,3 +137,14 @@ def test_adding_controls_outlasts_a_preview(addon):
         addon.ops.dynatile.add_controls()
     (material,) = addon.data.materials
     assert material.name == "tiled" and len(material.node_tree.nodes) == count
+
+
+def test_the_size_in_metres_follows_the_object_and_sets_the_scale(addon, small_texture):
+    addon.ops.dynatile.load(filepath=str(small_texture), preset="SURFACE", mapping="UV")
+    plane = addon.context.object
+    scale = group_node(plane.active_material).inputs["Scale"]
+    plane.dynatile_size = 0.5
+    assert scale.default_value == pytest.approx(4)
+    plane.scale = 3, 3, 3
+    addon.context.view_layer.update()
+    assert plane.dynatile_size == pytest.approx(1.5)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from addon_support import rendered, top_view
+from dynatile.operators.base.scene.baking import BAKE_UVS
 from dynatile.operators.base.worker import job
 from textures import psnr
 
@@ -73,6 +74,9 @@ def test_baked_objects_survive_gltf_and_go_back_to_live(addon, tmp_path):
     assert twin.active_material == materials[2] and len(ball.data.uv_layers) == 1
     assert not any(node.type == "GROUP" for item in items for node in item.active_material.node_tree.nodes)
     assert shader(fire.active_material).inputs["Emission Color"].is_linked
+    # An FBX file puts every picture on the first UV map.
+    assert [layer.name for layer in fire.data.uv_layers] == [BAKE_UVS, "UVMap"]
+    assert fire.data.uv_layers["UVMap"].active_render and fire.data.uv_layers[1].uv[1].vector[:] == (1.5, 0)
     bpy.ops.export_scene.gltf(filepath=str(tmp_path / "out.glb"), use_selection=True)
     fire.name = fire.data.name = "Fire"
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "baked.blend"), copy=True)

@@ -59,6 +59,24 @@ def test_the_same_analysis_is_not_run_again_until_something_changes(addon, small
     assert len(started) == 3
 
 
+def test_an_attempt_that_was_analysed_again_leaves_the_library_but_not_the_disk(addon, small_clip):
+    asked = {"filepath": str(small_clip), "quality": "DRAFT"}
+    addon.ops.dynatile.analyze(**asked, axes="t")
+    first = worn(addon)
+    addon.ops.dynatile.analyze(**asked, axes="xyt", replace=True)
+    assert [one.folder for one in shelf.own_textures()] == [worn(addon)] != [first]
+    assert (first / "texture.json").exists()
+
+
+def test_only_bakes_that_nothing_shows_are_old(addon, small_texture):
+    addon.ops.dynatile.load(filepath=str(small_texture), preset="SURFACE")
+    addon.ops.dynatile.bake(size=16)
+    (bake,) = (one for one in space.kept_here(fresh=True) if one.is_bake)
+    assert not space.old_bakes() and bake not in shelf.own_textures()
+    addon.ops.dynatile.unbake()
+    assert space.old_bakes() == [bake]
+
+
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_samples_thumbnail_shows_it(name):
     clip = read_clip(sample_path(name))

@@ -53,7 +53,8 @@ def mix_and_paint() -> Steps:
     assert active().mode == "TEXTURE_PAINT" and not _parts().any()
     assert bpy.data.objects["Pond"].active_material.name == "small_water"
     yield from see("DYNATILE_PT_sidebar_paint", "small_grass", "small_water", "Done")
-    yield from see("DYNATILE_PT_sidebar_preset", "Each Its Own", "Translucency")
+    yield from see("DYNATILE_PT_sidebar", "Each Its Own")
+    yield from see("DYNATILE_PT_sidebar_preset", "Translucency")
     yield from _take_brush()
     stroke = _on_screen(-1, 0), _on_screen(-5, 0)
     for _ in range(2):  # Blender drops the first simulated stroke after any dialog was closed.

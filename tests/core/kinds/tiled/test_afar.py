@@ -41,6 +41,15 @@ def test_slow_clouds_show_no_rows_and_have_banks_and_gaps(sky):
     assert banked > 2 * even
 
 
+def test_heaped_clouds_are_swirled_and_layered_ones_are_not(sky):
+    def squeeze(texture):
+        (y_of_x, x_of_x), (y_of_y, x_of_y) = (np.gradient(texture.noise[..., c] / 255) for c in (0, 3))
+        return (x_of_x + y_of_y).std() / (y_of_x - x_of_y).std()
+
+    layers = tiled(clouds(width=24).repeat(4, axis=2), subject="clouds")
+    assert layers.variation.warp and squeeze(sky) < 0.4 < 0.7 < squeeze(layers)
+
+
 def test_clouds_keep_the_colours_of_their_footage(sky):
     source, out = (frames.reshape(-1, 3) for frames in (clouds(), drawn(sky, (1500, 1000), frames=1)))
     assert np.abs(out.mean(0) - source.mean(0)).max() < 5

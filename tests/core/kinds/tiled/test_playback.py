@@ -41,6 +41,13 @@ def test_it_never_recurs_and_keeps_detail_and_motion(name):
     assert 0.8 < changes(out)[1:].mean() / changes(source)[1:].mean() < 1.3
 
 
+def test_quick_footage_changes_over_in_broad_fronts():
+    quick, slow = tiled(ripples(60, 48, 64, pace=0.5)), made("swaying")
+    assert quick.played.sharp and not slow.played.sharp
+    fronts, blots = (np.diff(texture.noise[..., 0] / 255).std() for texture in (quick, slow))
+    assert fronts < blots / 2
+
+
 def test_the_stored_loop_alone_does_recur():
     assert recur(drawn(replace(made("water"), playback=None), (64, 48), frames=300)) > 0.95
 
