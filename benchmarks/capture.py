@@ -96,8 +96,8 @@ def _baked(scene: bpy.types.Scene, patch: Patch, folder: Path) -> bpy.types.Mate
 
 def _scores(found: np.ndarray, true: np.ndarray) -> tuple[float, float]:
     error = np.square(found.astype(float) - true).mean()
-    greys = (picture.mean(2).ravel() for picture in (found, true))
-    return 10 * math.log10(255**2 / error), float(np.corrcoef(*greys)[0, 1])
+    greys = np.stack([picture.mean(2).ravel() for picture in (found, true)])
+    return 10 * math.log10(255**2 / error), float(np.corrcoef(greys)[0, 1])
 
 
 def still(name: str, folder: Path) -> None:

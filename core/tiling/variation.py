@@ -174,6 +174,12 @@ def rounded(values: np.ndarray) -> tuple[float, ...]:
     return tuple(values.astype(float).round(4).tolist())
 
 
+def is_swirl(noise: np.ndarray) -> bool:
+    """Whether the warp in a `varying_noise` turns far more than it squeezes."""
+    (x_down, x_across), (y_down, y_across) = (np.gradient(noise[..., channel] / 255) for channel in (0, 3))
+    return bool((x_across + y_down).std() < (x_down - y_across).std() / 2)
+
+
 def varying_noise(seed: int, warps: bool = False, broad: bool = False, swirls: bool = False) -> np.ndarray:
     """`make_noise`, with its light and contrast calmed around the UV square.
 

@@ -111,7 +111,9 @@ class Parallax:
 def moved(picture: np.ndarray, height: np.ndarray | float, apart: np.ndarray) -> np.ndarray:
     """The picture read `height` times `apart` further on. Beyond its edges it is mirrored."""
     rows, columns = np.indices(picture.shape[:2], np.float32)
-    x, y = (np.float32(way) * height + own for way, own in zip(apart, (columns, rows), strict=True))
+    x, y = (
+        np.asarray(np.float32(way) * height + own) for way, own in zip(apart, (columns, rows), strict=True)
+    )
     return cv2.remap(np.ascontiguousarray(picture), x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT_101)
 
 

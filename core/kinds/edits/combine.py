@@ -17,7 +17,7 @@ from ...prepare import PrepareSettings, prepare
 from ...texture.atlas import gutter_for
 from ...texture.channels import channel_names
 from ...texture.texture import Texture
-from ...tiling.variation import varying_noise
+from ...tiling.variation import is_swirl, varying_noise
 from ..dbtf.analysis import paced_softly
 from ..dbtf.painting import soft_surface
 from ..dbtf.texture import DbtfTexture
@@ -36,6 +36,8 @@ BORDER_PATCHES = 8
 BORDER_PHASES = 4
 # By default, the shade is this dark between parts that are quite unlike.
 SHADE = 0.6
+# A warp that squeezes may have only this share of the strength of one that swirls, or it smears.
+UNSWIRLED = 0.6
 # Matching a tone changes a channel by no more than the first factor, and contrast by the second.
 MOST_GAIN, MOST_STRETCH = 3.0, 2.0
 # Added to both sides of a ratio of colours, so that black does not need an endless gain.
@@ -52,6 +54,26 @@ def choose_map(settings: MapSettings, parts: int) -> PartMap:
     if settings.map:
         return PartMap.painted(read_image(settings.map), parts)
     return PartMap.grown(parts, settings.regions or DEFAULT_REGION, settings.seed)
+
+
+def _sharing_noise(parts: list[TiledTexture], seed: int) -> tuple[list[TiledTexture], np.ndarray]:
+    """The parts, and the one noise that they all read. It swirls only if every warp among them does."""
+    warped = [
+        (number, part.variation)
+        for number, part in enumerate(parts)
+        if part.variation and part.variation.warp
+    ]
+    swirled = [(number, variation) for number, variation in warped if is_swirl(parts[number].noise_image)]
+    swirls = 0 < len(swirled) == len(warped)
+    eased = {
+        number: replace(
+            parts[number], variation=replace(variation, warp=round(UNSWIRLED * variation.warp, 2))
+        )
+        for number, variation in swirled
+        if not swirls
+    }
+    noise = varying_noise(seed, bool(warped), swirls=swirls)
+    return [eased.get(number, part) for number, part in enumerate(parts)], noise
 
 
 def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
@@ -73,7 +95,7 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
         )
     sources = [Part.of(_soft(texture)) for texture in textures]
     shared_lattice(sources)  # refuses parts whose axes or frames do not agree
-    parts = [_playable(texture) for texture in textures]
+    parts, noise = _sharing_noise([_playable(texture) for texture in textures], settings.seed)
     fps = next((part.fps for part in parts if part.frames > 1), primary.fps)
     means, spreads = zip(*(tone_of(source.clip) for source in sources), strict=True)
     border = None
@@ -109,7 +131,7 @@ def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:
         spreads=[round(spread, 5) for spread in spreads],
         shade=round(SHADE * float(unlike), 3) if settings.shade is None else settings.shade,
         map=part_map,
-        noise=varying_noise(settings.seed, any(part.variation.warp for part in parts if part.variation)),
+        noise=noise,
         border=border,
         appearances=appearances,
     )

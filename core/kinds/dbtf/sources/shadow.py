@@ -33,7 +33,7 @@ def light_from(disc: np.ndarray, camera: np.ndarray) -> np.ndarray | None:
         return None
     votes = np.where(hidden, 0, dark - depth / 2).astype(np.float32)
     middle = ((side - 1) / 2, (side - 1) / 2)
-    rays = cv2.warpPolar(votes, (side // 2, TURNS), middle, side / 2 - 1, cv2.INTER_LINEAR).cumsum(1)
+    rays = np.cumsum(cv2.warpPolar(votes, (side // 2, TURNS), middle, side / 2 - 1, cv2.INTER_LINEAR), axis=1)
     best = rays.max(1)
     if best.max() <= 0:
         return None

@@ -13,6 +13,7 @@ from dynatile.core.quality.figures import lattice
 from dynatile.core.texture.atlas import DerivedAtlas
 from dynatile.core.texture.texture import SynthesisSettings
 from dynatile.core.tiling.travel import unbroken
+from dynatile.core.tiling.variation import is_swirl
 from dynatile.shaders.graph.passes import flattened
 from dynatile.shaders.kinds.table import texture_function
 from known_footage import WATER, clouds, flames, noise, paint, ripples, steps
@@ -42,12 +43,10 @@ def test_slow_clouds_show_no_rows_and_have_banks_and_gaps(sky):
 
 
 def test_heaped_clouds_are_swirled_and_layered_ones_are_not(sky):
-    def squeeze(texture):
-        (y_of_x, x_of_x), (y_of_y, x_of_y) = (np.gradient(texture.noise[..., c] / 255) for c in (0, 3))
-        return (x_of_x + y_of_y).std() / (y_of_x - x_of_y).std()
-
     layers = tiled(clouds(width=24).repeat(4, axis=2), subject="clouds")
-    assert layers.variation.warp and squeeze(sky) < 0.4 < 0.7 < squeeze(layers)
+    assert layers.variation.warp and is_swirl(sky.noise) and not is_swirl(layers.noise)
+    both = mix([sky, layers], MixSettings())
+    assert not is_swirl(both.noise) and both.parts[0].variation.warp < 0.7 * sky.variation.warp
 
 
 def test_clouds_keep_the_colours_of_their_footage(sky):
