@@ -1,4 +1,12 @@
-"""Polynomial texture maps (Malzbender, Gelb and Wolters 2001), as .ptm files hold them."""
+"""Polynomial texture maps (Malzbender, Gelb and Wolters 2001), as .ptm files hold them.
+
+A `.ptm` file starts with lines of text: its version, its form, its size, six scales and six biases. The
+coefficients are those of u^2, v^2, uv, u, v and 1, and rows run from the bottom. LRGB holds six bytes for
+each pixel and then three of colour for each, or all nine together in version 1.1. RGB holds three blocks of
+six. In the JPEG forms each plane is a grey picture. Further lines give the quality, and for each plane
+whether its reference is inverted, two motion vectors, its turn, its reference, its length, and the length of
+the mended pixels that follow it.
+"""
 
 import re
 from pathlib import Path

@@ -1,6 +1,9 @@
 """Relightable pictures, which hold a function of the light for each pixel, and Relight's folders of them.
 
-A set is made from one by drawing it under a dome of lights. docs/contributors/methods.md gives the layouts.
+A set is made from one by drawing it under a dome of lights.
+
+A Relight folder holds an RGB picture for each term, with its scale and bias in `info.json`. Its polynomial's
+order is 1, u, v, u^2, uv, v^2.
 """
 
 import json

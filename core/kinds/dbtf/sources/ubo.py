@@ -1,6 +1,22 @@
-"""Bonn's binary .btf files, such as those of UBO2014. docs/contributors/methods.md gives the layout.
+"""Bonn's binary .btf files, such as those of UBO2014.
 
 A file holds a matrix of samples by pixels as two factors, for each channel or for all three.
+
+A `.btf` file is little-endian, and holds these in order.
+
+1. A signature: `!DFMF08FC` for factors by channel, or `!FMF06FC` or `!FMF12FCE` for one matrix. An `R` after
+   it announces rotations.
+2. A header that starts with its length and its version, and says from version 2 whether the light's cosine is
+   in the values.
+3. Each view's theta and phi in radians, with the count and the angles of its lights; and then the width and
+   the height.
+4. The rotation matrices, which are passed over, and for DFMF the colour model.
+5. For each matrix: the bytes in a value, the counts of components, rows and columns, the singular values, and
+   two factors. In FMF, each sample or each pixel has three rows, one for each channel.
+
+The layout is that of Bonn's btflib, and so is the order of the rows, with the top one first. The reader of
+PyPI's btf-extractor 1.7.0 turns each picture upside down. Apart from that, it gave the same values to within
+0.00003 on DFMF files that the tests write.
 """
 
 import struct
