@@ -1,0 +1,1 @@
+from lit_scenes import made, takes  # noqa: F401
