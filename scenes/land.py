@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 from mathutils import noise
 
+from ..core.image.blend import eased
 from ..shaders import compat
 from ..shaders.backends.nodes import Nodes
 from ..shaders.graph.builder import Value, ramp
@@ -22,8 +23,7 @@ BOULDERS = ((1.3, 0.45, 0.42), (3.4, -0.7, 0.5), (6.5, 0.6, 0.55), (10.5, -0.4, 
 
 
 def _smooth(value: np.ndarray, low: float, high: float) -> np.ndarray:
-    share = np.clip((value - low) / (high - low), 0, 1)
-    return share * share * (3 - 2 * share)
+    return eased((value - low) / (high - low))
 
 
 def _rough(scale: float, *place: np.ndarray) -> np.ndarray:

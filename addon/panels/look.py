@@ -26,12 +26,13 @@ def _draw_values(layout: bpy.types.UILayout, material: bpy.types.Material, role:
     for node in with_role(material.node_tree, role):
         if node.type == "GROUP":
             parts.setdefault(node.get(PART, ""), []).append(node)
+    led = [one.name for one in leading(material, role)]
     for name, nodes in parts.items():
         column = layout.column()
         if name:
             column.label(text=name, icon="MATERIAL", translate=False)
         for node in nodes:
-            draw_inputs(column, node, skip=[one.name for one in leading(material, role)])
+            draw_inputs(column, node, skip=led)
 
 
 def draw_adjustment(

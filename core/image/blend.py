@@ -127,6 +127,12 @@ def _blend_bytes(
     return mixed
 
 
+def eased(share: np.ndarray) -> np.ndarray:
+    """A smooth step from 0 to 1."""
+    share = np.clip(share, 0, 1).astype(np.float32)
+    return share * share * (3 - 2 * share)
+
+
 def blendable(pixels: np.ndarray) -> np.ndarray:
     """`pixels` at a depth that `blend` need not convert: for a chain of blends."""
     return pixels if pixels.dtype in (np.uint8, np.float32) else to_float(pixels)

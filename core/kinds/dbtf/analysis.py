@@ -64,7 +64,7 @@ def analyze_set(
     `angles` is as in `Appearance`."""
     aligned, fps = _alignment(clips, angles, settings, heights), clips[0].fps
     raised = bool(height or heights) or (aligned[0] and tells_height(unit(angles[:, :2])))
-    size, views = (clips[0].width, clips[0].height), find_views(angles)[0]
+    size, (views, view_of) = (clips[0].width, clips[0].height), find_views(angles)
     deep = len(views) > 1 and all(aligned)
     plan, stride, lengths = planned(
         size, len(clips[0]), fps, angles, aligned, axes, settings.components, raised, deep
@@ -81,7 +81,7 @@ def analyze_set(
     plan.check_memory(first.name, loop.stop * first.width * first.height * first.channels)
     leaders = find_leaders(angles, aligned, leading[0])
     # A view's height is cut where its samples are, and the given one where the primary sample is.
-    rows = np.unique(find_views(angles)[1], return_index=True)[1][: len(known)]
+    rows = np.unique(view_of, return_index=True)[1][: len(known)]
     leaders = np.r_[leaders, leaders[rows], leaders[leading[0]]][: len(clips)]
     loops = Looper(clips, loop, leaders, axes == Axes.XYT)
     samples = Samples(first.name, loops, angles, aligned, leading[0], layout, axes)

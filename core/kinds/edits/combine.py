@@ -58,22 +58,15 @@ def choose_map(settings: MapSettings, parts: int) -> PartMap:
 
 def _sharing_noise(parts: list[TiledTexture], seed: int) -> tuple[list[TiledTexture], np.ndarray]:
     """The parts, and the one noise that they all read. It swirls only if every warp among them does."""
-    warped = [
-        (number, part.variation)
-        for number, part in enumerate(parts)
-        if part.variation and part.variation.warp
-    ]
-    swirled = [(number, variation) for number, variation in warped if is_swirl(parts[number].noise_image)]
-    swirls = 0 < len(swirled) == len(warped)
-    eased = {
-        number: replace(
-            parts[number], variation=replace(variation, warp=round(UNSWIRLED * variation.warp, 2))
-        )
-        for number, variation in swirled
-        if not swirls
-    }
-    noise = varying_noise(seed, bool(warped), swirls=swirls)
-    return [eased.get(number, part) for number, part in enumerate(parts)], noise
+    warped = [part for part in parts if part.variation and part.variation.warp]
+    swirls = bool(warped) and all(is_swirl(part.noise_image) for part in warped)
+    return parts if swirls else [*map(_unswirled, parts)], varying_noise(seed, bool(warped), swirls=swirls)
+
+
+def _unswirled(part: TiledTexture) -> TiledTexture:
+    if not (part.variation and part.variation.warp and is_swirl(part.noise_image)):
+        return part
+    return replace(part, variation=replace(part.variation, warp=round(UNSWIRLED * part.variation.warp, 2)))
 
 
 def mix(textures: Sequence[Texture], settings: MixSettings) -> MixTexture:

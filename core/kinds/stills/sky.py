@@ -12,6 +12,7 @@ from scipy import ndimage
 
 from ...base.axes import Axes
 from ...base.report import warn
+from ...image.blend import eased
 from ...image.colour import from_float, grey, to_float
 from ...image.flow import fit_size, shrink, warp
 from ...inpaint.masks import distance, grown, smooth_fill
@@ -20,7 +21,7 @@ from ...tiling.lattice import find_lattice
 from ...tiling.tiling import find_tiling
 from .cache import cached
 from .layers import Cutout, Draw
-from .surfaces import blended, eased, interior, laid
+from .surfaces import blended, interior, laid
 from .wind import Wind
 
 # As shares of the picture's longer side: how far clouds go in a second of breeze, and in one life at most;

@@ -8,6 +8,7 @@ import numpy as np
 from ...base.limits import need_memory
 from ...base.message import control
 from ...image.areas import Slices
+from ...image.blend import eased
 from ...image.colour import from_float, to_float
 from ...image.flow import warp
 from ...inpaint.masks import box_around, distance, smooth_fill
@@ -41,12 +42,6 @@ def interior(layer: Cutout, without: np.ndarray | None = None) -> tuple[Slices, 
     inside = inside if inside.any() else layer.mask
     box = box_around(inside)
     return box, np.minimum(distance(~inside)[box], 1e4)
-
-
-def eased(share: np.ndarray) -> np.ndarray:
-    """A smooth step from 0 to 1."""
-    share = np.clip(share, 0, 1).astype(np.float32)
-    return share * share * (3 - 2 * share)
 
 
 def blended(first: np.ndarray, second: np.ndarray, weight: np.ndarray) -> np.ndarray:

@@ -45,7 +45,9 @@ def unused(textures: Iterable[Stored]) -> list[Stored]:
 
 
 def old_bakes() -> list[Stored]:
-    return unused(one for one in kept_here() if one.is_bake)
+    """The Bake panel asks on every redraw, so the file's paths are gone through only if there is a bake."""
+    bakes = [one for one in kept_here() if one.is_bake]
+    return bakes and unused(bakes)
 
 
 def removable(fresh: bool = False) -> list[Stored]:
